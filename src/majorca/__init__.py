@@ -1,0 +1,55 @@
+"""Majority cellular automata: a laboratory for the density classification problem.
+
+The words for writing rules are in `majorca.notation`. Everything else is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from majorca.errors import Interrupted, MajorcaError, MajorcaWarning
+
+if TYPE_CHECKING:
+    from majorca.catalogue import load_scheme, scheme_names
+    from majorca.experiments.measure import measure, paper
+    from majorca.experiments.single import classify, run, step
+    from majorca.formats import load, save
+
+__version__ = "0.1.0"
+
+# Imported on first use, so that the command line starts quickly.
+_HOMES = {
+    "load_scheme": "catalogue",
+    "scheme_names": "catalogue",
+    "measure": "experiments.measure",
+    "paper": "experiments.measure",
+    "classify": "experiments.single",
+    "run": "experiments.single",
+    "step": "experiments.single",
+    "load": "formats",
+    "save": "formats",
+}
+
+__all__ = [
+    "Interrupted",
+    "MajorcaError",
+    "MajorcaWarning",
+    "classify",
+    "load",
+    "load_scheme",
+    "measure",
+    "paper",
+    "run",
+    "save",
+    "scheme_names",
+    "step",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'majorca' has no attribute {name!r}")
+    return getattr(import_module(f"majorca.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,3 @@
+from majorca.cli import main
+
+main()

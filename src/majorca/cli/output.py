@@ -1,0 +1,58 @@
+"""Printing results and messages."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from majorca.errors import Interrupted, MajorcaError
+from majorca.views.tables import printable
+
+if TYPE_CHECKING:
+    from majorca.experiments.results import Measurements
+
+
+def tell(message: str) -> None:
+    print(f"majorca: {printable(message)}", file=sys.stderr)
+
+
+def leave_interrupted(message: str) -> NoReturn:
+    """Exit at once, without waiting for a thread that is inside the compiler."""
+    sys.stdout.flush()
+    tell(message)
+    sys.stderr.flush()
+    os._exit(130)
+
+
+def print_json(value: Any) -> None:
+    """A list is printed one row a line."""
+    if isinstance(value, list):
+        print("[\n" + ",\n".join(f"  {json.dumps(row)}" for row in value) + "\n]")
+    else:
+        print(json.dumps(value))
+
+
+def choose_form(**flags: bool) -> str:
+    chosen = [name for name, given in flags.items() if given]
+    if len(chosen) > 1:
+        raise MajorcaError(f"give either --{chosen[0]} or --{chosen[1]}")
+    return chosen[0] if chosen else "table"
+
+
+def report(compute: Callable[[], Measurements], form: str) -> None:
+    """Print measurements, also those that Ctrl-C cut short."""
+    from majorca.views import exports
+
+    try:
+        results, complete = compute(), True
+    except Interrupted as stop:
+        results, complete = stop.results, False
+    if form == "json":
+        print_json(results.as_dicts())
+    else:
+        print(exports.as_csv(results) if form == "csv" else results)
+    if not complete:
+        leave_interrupted("interrupted: these are the counts so far")

@@ -1,0 +1,1 @@
+"""Stepping lattices: bit layouts, random streams, and the reference and compiled engines."""

@@ -1,0 +1,44 @@
+"""What both engines offer."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from majorca.engine.layout import Lattices
+from majorca.rules.rule import Rule
+
+# Called several times a second with the steps done since the last call. It may raise to stop.
+Tick = Callable[[int], None]
+
+
+def no_tick(steps: int) -> None:
+    """For callers that show no progress."""
+
+
+class Ending(NamedTuple):
+    """For each trial: the uniform value reached or -1, and the steps that made it final or -1."""
+
+    verdicts: NDArray[np.int8]
+    steps: NDArray[np.int64]
+
+
+class Engine(Protocol):
+    def advance(
+        self, lattices: Lattices, rules: tuple[Rule, ...], steps: int, tick: Tick = no_tick
+    ) -> None:
+        """Take exactly this many steps, in place."""
+
+    def settle(
+        self,
+        lattices: Lattices,
+        rules: tuple[Rule, ...],
+        steps: int,
+        final: tuple[bool, bool],
+        tick: Tick = no_tick,
+    ) -> Ending:
+        """Take up to this many steps. `final` says whether all zeros, and all ones, end a trial.
+
+        A packed lattice is left in its last state. Sliced lattices are used up.
+        """

@@ -1,0 +1,57 @@
+"""Memory and time slices for native calls."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from majorca.engine.native.schedule import Schedule
+from majorca.engine.streams import Words
+
+_CALL_SECONDS = 0.05
+
+
+def aligned(*shape: int, slack: int = 0) -> Words:
+    """Zeroed words that start on a cache line, with readable words before them."""
+    size = math.prod(shape)
+    raw = np.zeros(slack + size + 16, np.uint64)
+    start = slack + -(raw.ctypes.data // 8 + slack) % 8
+    return raw[start : start + size].reshape(shape)
+
+
+def workspace(plan: Schedule, groups: int, lanes: int) -> Words:
+    """States with their ghost cells: [group, plane, row, column, lane]."""
+    shape = groups, len(plan.shape.planes), plan.stored_rows, plan.pitch, lanes
+    return aligned(*shape, slack=plan.slack * lanes)
+
+
+def interior(plan: Schedule, work: Words) -> Words:
+    rows, columns = plan.shape.rows, plan.shape.columns
+    return work[:, :, plan.top : plan.top + rows, plan.left : plan.left + columns]
+
+
+def scratch(plan: Schedule, lanes: int) -> Words:
+    return aligned(plan.scratch_size, lanes, slack=plan.slack * lanes)
+
+
+def final_masks(final: tuple[bool, bool]) -> tuple[int, int]:
+    return -final[0], -final[1]
+
+
+class Pace:
+    """Sizes native calls so that they return several times a second."""
+
+    def __init__(self, plan: Schedule) -> None:
+        operations = len(plan.gates) + 12 * sum(how.words for how in plan.recipes) + 4
+        # A slow first guess, corrected by measurement. Fast calls may be ones that ended early.
+        self.steps = max(1, int(1e8 / (operations * plan.plane_size + 100)))
+        self._most = 8 * self.steps
+
+    @contextmanager
+    def timing(self, steps: int) -> Iterator[None]:
+        began = time.perf_counter()
+        yield
+        fitting = int(steps * _CALL_SECONDS / (time.perf_counter() - began + 1e-9))
+        self.steps = max(1, min(fitting, self._most))

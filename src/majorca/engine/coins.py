@@ -1,0 +1,69 @@
+"""How 64 coins of any probability are made from a fixed number of random words.
+
+The leading binary digits of p take one word each. What is left is a rare event, which takes one
+more: its top 40 bits give a Poisson number of hits, and each hit lands on a uniform one of the 64
+coins. The hits on different coins are then independent, and p is met to better than 2^-32.
+"""
+
+from decimal import Context, Decimal, localcontext
+from fractions import Fraction
+from functools import cache
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from majorca.engine.streams import Words, mix
+
+RAREST_ENOUGH = Fraction(1, 64)
+# The first hits are placed by the word's low 24 bits, and the few after them by its hash.
+DIRECT_HITS = 4
+MOST_HITS = 14
+
+
+class Recipe(NamedTuple):
+    digits: tuple[int, ...]  # least significant first
+    thresholds: tuple[int, ...]  # hit k happens when the word is below threshold k
+    inverted: bool
+
+    @property
+    def words(self) -> int:
+        return len(self.digits) + bool(self.thresholds)
+
+
+@cache
+def recipe(p: Fraction) -> Recipe:
+    small = min(p, 1 - p)
+    for places in count():
+        top = int(small * 2**places)
+        rest = (small * 2**places - top) / (2**places - top)
+        if rest <= RAREST_ENOUGH:
+            break
+    return Recipe(tuple(top >> k & 1 for k in range(places)), _thresholds(rest), p != small)
+
+
+def _thresholds(rare: Fraction) -> tuple[int, ...]:
+    # Decimal arithmetic gives the same digits on every platform; the C library's log does not.
+    with localcontext(Context(prec=40)):
+        mean = -64 * (1 - Decimal(rare.numerator) / rare.denominator).ln()
+        term, tail, found = (-mean).exp(), Decimal(1), []
+        for hits in range(1, MOST_HITS + 1):
+            tail -= term
+            term *= mean / hits
+            found.append(round(tail * 2**40) << 24)
+    return tuple(threshold for threshold in found if threshold)
+
+
+def toss(how: Recipe, words: Words) -> Words:
+    """Coins from random words, whose last axis is `how.words` long."""
+    coins = np.zeros(words.shape[:-1], np.uint64)
+    for k, digit in enumerate(how.digits):
+        coins = coins | words[..., k] if digit else coins & words[..., k]
+    if how.thresholds:
+        word = places = words[..., -1]
+        for k, threshold in enumerate(how.thresholds):
+            if k == DIRECT_HITS:
+                places = mix(word)
+            coins |= (word < np.uint64(threshold)).astype(np.uint64) << (places & np.uint64(63))
+            places = places >> np.uint64(6)
+    return ~coins if how.inverted else coins

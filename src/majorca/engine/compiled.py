@@ -1,0 +1,68 @@
+"""The compiled engine: chooses vector width and threads, and hands over to a layout's driver."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from majorca.engine import sliced
+from majorca.engine.base import Ending, Tick, no_tick
+from majorca.engine.layout import Lattices
+from majorca.engine.native.kernels import Kernel, compile_kernel
+from majorca.engine.native.schedule import Shape
+from majorca.engine.native.target import Target, host
+from majorca.engine.packed import Bands
+from majorca.rules.rule import Rule, fuse
+
+_FEWEST_BAND_ROWS = 2
+
+
+@dataclass(frozen=True)
+class Compiled:
+    """No field changes a result. `threads` share one packed lattice; `width` is words a vector."""
+
+    threads: int = 1
+    width: int | None = None
+    target: Target = field(default_factory=host)
+    words_per_thread: int = 4096  # below this, meeting at each step costs more than it saves
+
+    def _kernel(
+        self, lattices: Lattices, rules: tuple[Rule, ...], width: int, bands: int
+    ) -> Kernel:
+        rows = -(-lattices.height // bands)
+        shape = Shape(lattices.planes, lattices.width, lattices.height, rows, lattices.packed)
+        return compile_kernel(fuse(rules), shape, self.target, width)
+
+    def _sliced(self, lattices: Lattices, rules: tuple[Rule, ...]) -> tuple[Kernel, int]:
+        width = self.width or min(self.target.widest, 1 << (len(lattices.words) - 1).bit_length())
+        return self._kernel(lattices, rules, width, 1), width
+
+    def _bands(self, lattices: Lattices, rules: tuple[Rule, ...]) -> Bands:
+        most = max(1, lattices.height // _FEWEST_BAND_ROWS)
+        width = self.width or min(self.target.widest, 1 << most.bit_length() - 1)
+        worthwhile = lattices.words[0, 0].size // self.words_per_thread
+        threads = max(1, min(self.threads, worthwhile, most // width))
+        return Bands(
+            lattices, self._kernel(lattices, rules, width, width * threads), width, threads
+        )
+
+    def advance(
+        self, lattices: Lattices, rules: tuple[Rule, ...], steps: int, tick: Tick = no_tick
+    ) -> None:
+        if steps and lattices.packed:
+            self._bands(lattices, rules).run(steps, (False, False), tick)
+        elif steps:
+            sliced.advance(lattices, *self._sliced(lattices, rules), steps, tick)
+
+    def settle(
+        self,
+        lattices: Lattices,
+        rules: tuple[Rule, ...],
+        steps: int,
+        final: tuple[bool, bool],
+        tick: Tick = no_tick,
+    ) -> Ending:
+        if not lattices.packed:
+            return sliced.settle(lattices, *self._sliced(lattices, rules), steps, final, tick)
+        taken = self._bands(lattices, rules).run(steps, final, tick) if steps else 0
+        verdicts = lattices.verdicts()
+        return Ending(verdicts, np.array([taken if (*final, False)[verdicts[0]] else -1], np.int64))

@@ -1,0 +1,181 @@
+"""Emits the loops round the sweep: steps, ghost rows, and the watch for consensus."""
+
+import threading
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
+
+from llvmlite import ir
+
+from majorca.engine.native import target as targets
+from majorca.engine.native.builder import FLAG, INT32, Code, Pointer, Value
+from majorca.engine.native.schedule import Schedule, Shape
+from majorca.engine.native.sweep import Sweep
+from majorca.engine.native.target import Target
+from majorca.rules.rule import Rule
+
+ARGUMENTS = 11
+MIXED = 2
+# Words of the array that a packed lattice's threads share, a cache line or two apart.
+ARRIVED, ABORT, FLAGS, LINE = 0, 16, 32, 16
+
+_SPINS = 2000
+_compiling = threading.Lock()
+
+
+class Kernel(NamedTuple):
+    run: Callable[..., int]
+    schedule: Schedule
+
+
+def _scan(sweep: Sweep, first: Value, seen: Value, enough: Callable[[Value], Value]) -> Value:
+    """The bits in which some word of `s` differs from `first`. Gives up once it has seen enough."""
+    code, (rows, columns) = sweep.code, (sweep.shape.rows, sweep.shape.columns)
+    pieces = -(-columns // 16)
+    length = -(-columns // pieces)
+    differs = code.variable(seen)
+    with code.block() as leave_if, code.loop(0, rows) as y, code.loop(0, columns, length) as x:
+        start = x.test("<", columns - length).select(x, columns - length)
+        piece, found = sweep.cells + y * sweep.schedule.pitch + start, differs.get()
+        for k in range(length):
+            found = code.gate(0b11110110, [piece[k], first, found])
+        differs.set(found)
+        leave_if(enough(found))
+    return differs.get()
+
+
+def _ghost_rows(plan: Schedule) -> list[int]:
+    return [*range(plan.ghosts.low, 0), *range(plan.shape.rows, plan.shape.rows + plan.ghosts.high)]
+
+
+def _begin(code: Code, plan: Schedule, group: Pointer, scratch: Value) -> Sweep:
+    sweep = Sweep(code, plan, group + (plan.top * plan.pitch + plan.left), code.vectors(scratch))
+    with code.loop(0, plan.shape.rows) as y:
+        sweep.wrap(y, list(range(len(plan.shape.planes))))
+    return sweep
+
+
+def _record(code: Code, ended: Pointer, when: Pointer, step: Value) -> None:
+    """Write the step for each trial whose bit is set."""
+    with code.loop(0, code.lanes) as block:
+        bits = code.variable(ended.words[block])
+        with code.block(repeat=True) as leave_if:
+            word = bits.get()
+            leave_if(word.test("==", 0))
+            lane = code.intrinsic("llvm.cttz.i64", word, Value(code, FLAG(1)))
+            when[block * 64 + lane] = step
+            bits.set(word & (word - 1))
+
+
+def _sliced(code: Code, plan: Schedule) -> None:
+    """Steps groups of blocks. `marks` has three vectors a group: ended, value, and newly ended."""
+    with code.entry(ARGUMENTS) as arguments:
+        work, scratch, streams, start, stop, zeros, ones, marks_at, when, first, last = arguments
+        with code.loop(first, last) as group:
+            sweep = _begin(code, plan, code.vectors(work) + group * plan.group_size, scratch)
+            marks, counter = code.vectors(marks_at) + group * 3, code.variable(start)
+            with code.block(repeat=True) as leave_if:
+                step = counter.get()
+                with code.when((zeros | ones).test("!=", 0)):
+                    value, ended = sweep.cells[0], marks[0]
+                    mixed = _scan(sweep, value, ended, lambda seen: ~seen.test("!=", -1).any())
+                    new = ~mixed & (value & code.splat(ones) | ~value & code.splat(zeros))
+                    with code.when(new.test("!=", 0).any()):
+                        marks[0], marks[1], marks[2] = ended | new, marks[1] | new & value, new
+                        steps = code.vectors(when).words + group * (64 * code.lanes)
+                        _record(code, marks + 2, steps, step)
+                    leave_if(~marks[0].test("!=", -1).any())
+                leave_if(step.test("==", stop))
+                if ghosts := _ghost_rows(plan):
+                    with code.loop(0, len(plan.shape.planes)) as k, code.loop(0, plan.pitch) as x:
+                        column = sweep.cells + (k * plan.plane_size + x - plan.left)
+                        for y in ghosts:
+                            column[y * plan.pitch] = column[y % plan.shape.rows * plan.pitch]
+                sweep.step(code.vectors(streams) + group * 4)
+                counter.set(step + 1)
+        code.finish()
+
+
+def _barrier(code: Code, shared: Pointer, goal: Value, pause: Value) -> Value:
+    """Wait until the arrivals reach a goal. True if the run was aborted instead."""
+
+    def peek(k: int) -> Value:
+        return Value(code, code.ir.load_atomic((shared + k).raw, "acquire", 8, typ=shared.element))
+
+    code.ir.atomic_rmw("add", (shared + ARRIVED).raw, code.word(1).raw, "acq_rel")
+    spins = code.variable(0)
+    with code.block(repeat=True) as leave_if:
+        leave_if(peek(ARRIVED).test(">=", goal))
+        leave_if(peek(ABORT).test("!=", 0))
+        spins.set(spins.get() + 1)
+        if code.target.is_x86:
+            code.intrinsic("llvm.x86.sse2.pause")
+        # With more threads than free cores, the one that we wait for may need this core.
+        with code.when(spins.get().test(">", _SPINS)):
+            code.ir.call(code.ir.inttoptr(pause.raw, ir.FunctionType(INT32, []).as_pointer()), [])
+    return peek(ABORT).test("!=", 0)
+
+
+def _packed(code: Code, plan: Schedule) -> None:
+    """Steps one thread's bands in time with the others. Returns the steps taken.
+
+    `copies` lists the word offsets (to, from) of this thread's ghost rows.
+    """
+    with code.entry(ARGUMENTS) as arguments:
+        work, scratch, streams, stop, zeros, ones, copies, shared_at, me, threads, pause = arguments
+        sweep = _begin(code, plan, code.vectors(work) + me * plan.group_size, scratch)
+        shared, words = code.vectors(shared_at).words, code.vectors(work).words
+        counter, goal, watching = code.variable(0), code.variable(0), (zeros | ones).test("!=", 0)
+        with code.block(repeat=True) as leave_if:
+
+            def meet() -> None:
+                with code.when(threads.test(">", 1)):
+                    goal.set(goal.get() + threads)
+                    leave_if(_barrier(code, shared, goal.get(), pause))
+
+            with code.when(watching):
+                value = sweep.cells.words[0] & 1
+                filled = code.splat(code.word(0) - value)
+                differs = _scan(sweep, filled, code.zero, lambda seen: seen.test("!=", 0).any())
+                shared[me * LINE + FLAGS] = (
+                    differs.test("!=", 0).any().select(code.word(MIXED), value)
+                )
+            meet()
+            with code.when(watching):
+                seen = code.variable(0)
+                with code.loop(0, threads) as k:
+                    seen.set(seen.get() | code.word(1) << shared[k * LINE + FLAGS])
+                all_zeros, all_ones = seen.get().test("==", 1), seen.get().test("==", 2)
+                leave_if(all_zeros & zeros.test("!=", 0) | all_ones & ones.test("!=", 0))
+            leave_if(counter.get().test("==", stop))
+            with code.loop(0, len(_ghost_rows(plan)) * code.lanes * len(plan.shape.planes)) as k:
+                to, source = (words + code.vectors(copies).words[k * 2 + side] for side in (0, 1))
+
+                def copy(first: Value, length: int) -> None:
+                    a, b = to + first * code.lanes, source + first * code.lanes
+                    for x in range(length):
+                        a[x * code.lanes] = b[x * code.lanes]
+
+                code.repeat(plan.pitch, 4, copy)
+            meet()
+            sweep.step(code.vectors(streams) + me * (4 * plan.stored_rows))
+            counter.set(counter.get() + 1)
+        code.finish(counter.get())
+
+
+def emit(rule: Rule, shape: Shape, target: Target, lanes: int) -> tuple[str, Schedule]:
+    code = Code(target, lanes)
+    schedule = Schedule(rule, shape, code.ternary)
+    (_packed if shape.packed else _sliced)(code, schedule)
+    return str(code.module), schedule
+
+
+@lru_cache(maxsize=128)
+def _compile(rule: Rule, shape: Shape, target: Target, lanes: int) -> Kernel:
+    text, schedule = emit(rule, shape, target, lanes)
+    return Kernel(targets.load(text, target, ARGUMENTS), schedule)
+
+
+def compile_kernel(rule: Rule, shape: Shape, target: Target, lanes: int) -> Kernel:
+    with _compiling:  # threads that want the same kernel wait for one compilation
+        return _compile(rule, shape, target, lanes)

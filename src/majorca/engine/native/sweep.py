@@ -1,0 +1,136 @@
+"""Emits one step: the sweep that a schedule plans. It is the same for both layouts."""
+
+from functools import cache
+
+from majorca.engine.native import seams
+from majorca.engine.native.builder import Code, Pointer, Value
+from majorca.engine.native.draw import draw_row
+from majorca.engine.native.schedule import Gate, Read, Schedule
+
+_MOST_PEELED = 400
+# Added to row numbers, so that a remainder is never taken of a negative one.
+_ROW_BIAS = 1 << 20
+
+
+class Sweep:
+    """`cells` points at row 0, column 0 of the first plane of a group."""
+
+    def __init__(self, code: Code, schedule: Schedule, cells: Pointer, scratch: Pointer) -> None:
+        self.code, self.schedule, self.cells, self.scratch = code, schedule, cells, scratch
+        self.shape = schedule.shape
+
+    def wrap(self, y: Value, planes: list[int]) -> None:
+        plan = self.schedule
+        ghosts = seams.ghost_columns(self.shape, plan.ghosts.left, plan.ghosts.right)
+        for plane in planes:
+            seams.fill(self.cells + y * plan.pitch + plane * plan.plane_size, self.shape, ghosts)
+
+    def step(self, streams: Pointer) -> None:
+        """Update rows 0 to `shape.rows`, given their ghost rows."""
+        code, plan = self.code, self.schedule
+        coin_rows = plan.coin_box.high - plan.coin_box.low
+        # A sliced block has one stream. Rows past the last replay it from where the step began.
+        replays = bool(plan.recipes and coin_rows and not self.shape.packed)
+        began = [code.variable(streams[k]) for k in range(4 * replays)]
+        ended = [code.variable(code.zero) for _ in began]
+        with code.loop(-max(plan.early_rows, coin_rows), self.shape.rows) as y:
+            if plan.recipes:
+                drawn = y + coin_rows
+                with code.when(drawn.test(">=", 0)):
+                    if replays:
+                        with code.when(
+                            drawn.test(">", 0) & (drawn % self.shape.rows).test("==", 0)
+                        ):
+                            for k in range(4):
+                                ended[k].set(streams[k])
+                                streams[k] = began[k].get()
+                    self._draw(y, streams)
+            if early := [gate for gate in plan.gates if gate.head_start[1]]:
+                with code.when(y.test("<", 0) & y.test(">=", -plan.early_rows)):
+                    self._row(y, early, write=False)
+            with code.when(y.test(">=", 0)):
+                self._row(y, plan.gates, write=True)
+                self.wrap(y, list(plan.outputs))
+        for k, variable in enumerate(ended):
+            streams[k] = variable.get()
+
+    def _slot(self, depth: int, y: Value) -> Pointer:
+        if depth == 1:
+            return self.scratch
+        return self.scratch + (y + _ROW_BIAS) % depth * self.schedule.slot_size[depth]
+
+    def _draw(self, y: Value, streams: Pointer) -> None:
+        plan, shape = self.schedule, self.shape
+        row = y + plan.coin_box.high
+        slot = self._slot(plan.coin_depth, row)
+        rows = [slot + plan.ring_place["coin", k][1] for k in range(len(plan.recipes))]
+        state = streams + (row + plan.top) * 4 if shape.packed else streams
+        ahead = self.cells + (y + plan.ghosts.high) * plan.pitch
+        draw_row(self.code, plan.recipes, shape.columns, state, rows, ahead)
+        for k, box in plan.coin_boxes.items():
+            # Cells that are held twice, in a packed row's last word, must see the same coin.
+            ghosts = seams.ghost_columns(shape, box.left, box.right)
+            seams.fill(rows[k], shape, [*ghosts, shape.columns - 1])
+
+    def _row(self, y: Value, gates: list[Gate], write: bool) -> None:
+        code, plan = self.code, self.schedule
+        history = {
+            number: [code.variable(code.zero) for _ in range(length)]
+            for number, length in plan.registers.items()
+        }
+        # Row addresses are worked out here, outside the loop over columns.
+        bases = {(0, 0): self.cells + y * plan.pitch}
+        touched = {(read.kind, read.number, read.y) for gate in gates for read in gate.reads}
+        for kind, number, dy in sorted(touched | {("gate", n, 0) for n in plan.rings}):
+            if place := plan.ring_place.get((kind, number)):
+                key = place[0], dy % place[0]
+                bases[key] = bases.get(key) or self._slot(place[0], y + dy)
+
+        def emit(first: Value, positions: list[tuple[int, list[Gate]]], write: bool) -> None:
+            at = cache(lambda key: bases[key] + first)
+            loaded: dict[Read, Value] = {}
+
+            def address(kind: str, number: int, x: int, dy: int) -> Pointer:
+                if kind == "plane":
+                    return at((0, 0)) + (number * plan.plane_size + dy * plan.pitch + x)
+                depth, offset = plan.ring_place[kind, number]
+                return at((depth, dy % depth)) + (offset + x)
+
+            def fetch(read: Read, x: int, now: dict[int, Value]) -> Value:
+                if read.kind == "gate" and not read.y:
+                    return history[read.number][-read.x - 1].get() if read.x else now[read.number]
+                read = read._replace(x=read.x + x)
+                if read not in loaded:
+                    loaded[read] = address(*read)[0]
+                return loaded[read]
+
+            for x, active in positions:
+                now: dict[int, Value] = {}
+                for gate in active:
+                    now[gate.number] = code.gate(gate.table, [fetch(r, x, now) for r in gate.reads])
+                # Stores come last, since they may overwrite what this position reads.
+                for number, value in now.items():
+                    if number in plan.rings:
+                        address("gate", number, x, 0)[0] = value
+                    if number in history:
+                        older = [variable.get() for variable in history[number]]
+                        for variable, moved in zip(history[number], [value, *older]):
+                            variable.set(moved)
+                for plane, number in plan.outputs.items() if write else ():
+                    address("plane", plane, x, 0)[0] = now[number]
+
+        if sum(gate.head_start[0] for gate in gates) <= _MOST_PEELED:
+            lead_in = [
+                (x, [gate for gate in gates if gate.head_start[0] >= -x])
+                for x in range(-plan.early_columns, 0)
+            ]
+            emit(code.word(0), lead_in, False)
+        else:
+            with code.loop(-plan.early_columns, 0) as x:
+                emit(x, [(0, [gate for gate in gates if gate.head_start[0]])], False)
+        unroll = 1 if len(gates) > 40 else 2 if len(gates) > 16 or not write else 4
+        code.repeat(
+            self.shape.columns,
+            unroll,
+            lambda first, length: emit(first, [(x, gates) for x in range(length)], write),
+        )

@@ -1,0 +1,1 @@
+"""Running schemes: on one lattice, and on many trials with statistics."""

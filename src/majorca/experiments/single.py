@@ -1,0 +1,221 @@
+"""One lattice: classify it, follow it state by state, or apply one rule."""
+
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from majorca.catalogue import SchemeLike, load_scheme
+from majorca.engine import layout, reference
+from majorca.engine.base import Engine, Tick, no_tick
+from majorca.engine.layout import Lattices
+from majorca.engine.streams import choose_seed
+from majorca.errors import Interrupted, MajorcaError, MajorcaWarning, describe_count, whole
+from majorca.experiments.arguments import make_engine, thread_count
+from majorca.experiments.jobs import prepare
+from majorca.experiments.measure import warn_of_odd_width
+from majorca.lattice import Cells, as_cells
+from majorca.limits import MAX_STEPS
+from majorca.progress import Progress
+from majorca.rules.bits import Bit
+from majorca.rules.rule import Rule, as_rule
+from majorca.rules.scheme import Plan, Scheme
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """A lattice after `step` steps in all. `phase` counts from 1, and is that of the last step."""
+
+    step: int
+    phase: int
+    planes: Mapping[str, Cells] = field(repr=False)
+
+    @property
+    def lattice(self) -> Cells:
+        return self.planes["s"]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Classification:
+    """`majority` is None for a tie, and `verdict` when the lattice did not become uniform."""
+
+    scheme: str
+    width: int
+    height: int
+    ones: int
+    majority: int | None
+    verdict: int | None
+    seed: int
+    steps: int
+    """The parameter T."""
+    steps_taken: int
+    """The steps of all phases, up to the end or to a consensus that cannot change."""
+    final: Cells = field(repr=False)
+
+    @property
+    def correct(self) -> bool | None:
+        """None for a tie, which has no right answer."""
+        return None if self.majority is None else self.verdict == self.majority
+
+    def as_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        keys = "scheme width height ones majority verdict correct seed steps steps_taken"
+        return {key: getattr(self, key) for key in keys.split()}
+
+    def __str__(self) -> str:
+        from majorca.views.tables import describe_classification
+
+        return describe_classification(self)
+
+
+@dataclass
+class Course:
+    """One trial's way through a plan, which can be paused at any step."""
+
+    plan: Plan
+    lattices: Lattices
+    engine: Engine
+    lane: int = 0
+    step: int = 0
+    settled: bool = False
+
+    @property
+    def length(self) -> int:
+        return sum(stage.steps for stage in self.plan.stages)
+
+    @property
+    def over(self) -> bool:
+        return self.settled or self.step == self.length
+
+    def go_to(self, goal: int, tick: Tick = no_tick) -> None:
+        begins = 0
+        for number, (rules, length) in enumerate(self.plan.stages, 1):
+            steps = min(goal, begins + length) - self.step
+            if not self.settled and self.step >= begins and steps >= 0:
+                if number < len(self.plan.stages):
+                    self.engine.advance(self.lattices, rules, steps, tick)
+                else:
+                    steps = self._settle(rules, steps, tick)
+                self.step += steps
+            begins += length
+
+    def _settle(self, rules: tuple[Rule, ...], steps: int, tick: Tick) -> int:
+        # Settling uses up a block of trials, so it scouts ahead on a copy.
+        scout = self.lattices if self.lattices.packed else self.lattices.copy()
+        ended = int(self.engine.settle(scout, rules, steps, self.plan.final, tick).steps[self.lane])
+        self.settled = ended >= 0
+        steps = ended if self.settled else steps
+        if scout is not self.lattices:
+            self.engine.advance(self.lattices, rules, steps)
+        return steps
+
+    def state(self) -> State:
+        ends = np.cumsum([stage.steps for stage in self.plan.stages])
+        planes = {name: self.lattices.cells(name, self.lane) for name in self.plan.planes}
+        return State(self.step, int(np.searchsorted(ends, self.step)) + 1, planes)
+
+    def states(self, every: int) -> Iterator[State]:
+        self.go_to(self.step)
+        yield self.state()
+        while not self.over:
+            self.go_to(self.step + every)
+            yield self.state()
+
+
+def default_scheme(height: int) -> str:
+    return "fuks-1d" if height == 1 else "fuks-2d"
+
+
+def scheme_for(cells: Cells, scheme: SchemeLike | None) -> Scheme:
+    height, width = cells.shape
+    chosen = load_scheme(default_scheme(height) if scheme is None else scheme)
+    warn_of_odd_width(chosen, width)
+    if chosen.dimensions == 1 and height > 1 and chosen.origin:
+        message = f"{chosen.name} is a scheme for rings, so the {height} rows never meet"
+        warnings.warn(message, MajorcaWarning, stacklevel=3)
+    return chosen
+
+
+def begin(cells: Cells, plan: Plan, seed: int, engine: Engine) -> Course:
+    return Course(plan, prepare(layout.packed(cells, ("s",), seed), plan, engine), engine)
+
+
+def classify(
+    lattice: Any,
+    scheme: SchemeLike | None = None,
+    *,
+    steps: int | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    engine: str = "compiled",
+    progress: bool = False,
+) -> Classification:
+    """Run a scheme on an array of 0s and 1s. The default is fuks-1d on one row, else fuks-2d."""
+    cells = as_cells(lattice)
+    height, width = cells.shape
+    chosen, seed = scheme_for(cells, scheme), choose_seed(seed)
+    plan = chosen.plan(width, height, steps)
+    course = begin(cells, plan, seed, make_engine(engine, thread_count(threads)))
+    with Progress("classifying", progress) as bar:
+        done = course.step
+
+        def tick(taken: int) -> None:
+            nonlocal done
+            done += taken
+            bar.show(done / max(course.length, 1))
+
+        try:
+            tick(0)
+            course.go_to(course.length, tick)
+        except KeyboardInterrupt:
+            raise Interrupted(f"stopped at step {done:,} of {course.length:,}") from None
+    ones, verdict = int(np.count_nonzero(cells)), int(course.lattices.verdicts()[0])
+    return Classification(
+        scheme=chosen.name,
+        width=width,
+        height=height,
+        ones=ones,
+        majority=None if 2 * ones == cells.size else int(2 * ones > cells.size),
+        verdict=None if verdict < 0 else verdict,
+        seed=seed,
+        steps=chosen.default_steps(width, height) if steps is None else int(steps),
+        steps_taken=course.step,
+        final=course.lattices.cells(),
+    )
+
+
+def run(
+    lattice: Any,
+    scheme: SchemeLike | None = None,
+    *,
+    steps: int | None = None,
+    every: int = 1,
+    seed: int | None = None,
+    threads: int | None = None,
+    engine: str = "compiled",
+) -> Iterator[State]:
+    """The states of the run that `classify` makes: the start, every so many steps, and the last."""
+    cells = as_cells(lattice)
+    plan = scheme_for(cells, scheme).plan(cells.shape[1], cells.shape[0], steps)
+    course = begin(cells, plan, choose_seed(seed), make_engine(engine, thread_count(threads)))
+    return course.states(whole("every", every, 1, MAX_STEPS))
+
+
+def step(
+    lattice: Any, rule: Rule | Bit, *, coins: Sequence[Any] | None = None, seed: int | None = None
+) -> Cells:
+    """Apply a rule of the plane `s` once. `coins` fixes the outcomes: one array for each coin."""
+    if not isinstance(rule, Rule | Bit) or as_rule(rule).planes - {"s"}:
+        raise MajorcaError("step takes one rule of the plane s: for a scheme, use run")
+    cells, rule = as_cells(lattice), as_rule(rule)
+    if coins is None:
+        tossed = reference.draw_coins(layout.packed(cells, ("s",), choose_seed(seed)), [rule])
+    else:
+        tossed = [as_cells(each, "a coin array") != 0 for each in coins]
+        if [each.shape for each in tossed] != [cells.shape] * len(rule.coins):
+            needed = describe_count(len(rule.coins), "coin array")
+            raise MajorcaError(f"the rule needs a list of {needed}, shaped like the lattice")
+    after = reference.apply_rule(rule, {"s": cells != 0}, tossed)["s"]
+    return after.astype(np.uint8).reshape(np.shape(lattice))

@@ -1,0 +1,84 @@
+"""The choices that settle an ambiguous file, and what readers hand back."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from majorca.errors import MajorcaError, quote
+from majorca.lattice import Cells
+from majorca.limits import check_size
+
+
+@dataclass
+class Reading:
+    size: tuple[int, int] | None = None
+    threshold: float | None = None
+    coordinates: str | None = None
+    spins: bool = False
+    empty: int | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if self.coordinates not in (None, "xy", "rc"):
+            raise MajorcaError(f"coordinates are 'xy' or 'rc', not {quote(self.coordinates)}")
+        if self.empty not in (None, 0, 1):
+            raise MajorcaError(f"an empty cell can be 0 or 1, not {quote(self.empty)}")
+        if self.threshold is not None and not 0 <= self.threshold <= 255:
+            raise MajorcaError(f"the threshold is from 0 to 255, not {self.threshold}")
+
+    def inferred(self, width: int, height: int) -> None:
+        if self.size is None:
+            self.notes.append(
+                f"the file gives no size, so {width}x{height} was inferred from its cells; "
+                "--size pads it with zeros"
+            )
+
+
+SPINS = "the cells are -1 and 1: give --spins to read -1 as 0"
+COORDINATES = (
+    "this looks like a list of coordinates: give --coordinates xy (column, row) "
+    "or --coordinates rc (row, column)"
+)
+
+
+def from_points(points: NDArray[np.int64], reading: Reading, keep_origin: bool = False) -> Cells:
+    """The cells at [(x, y), ...], in their bounding box or, if they fit `--size`, where they are."""
+    if not len(points) and reading.size is None:
+        raise MajorcaError("the file lists no cells and gives no size: give --size")
+    low = points.min(0) if len(points) else np.zeros(2, np.int64)
+    size = reading.size
+    if size is None or not (
+        (not len(points) or keep_origin) and (points >= 0).all() and (points < size).all()
+    ):
+        points = points - low
+        size = (int(points[:, 0].max()) + 1, int(points[:, 1].max()) + 1)
+        check_size(*size)
+        reading.inferred(*size)
+    cells = np.zeros(size[::-1], np.uint8)
+    cells[points[:, 1], points[:, 0]] = 1
+    return cells
+
+
+def from_numbers(array: NDArray[Any], reading: Reading) -> Cells:
+    """Cells from an array of any numeric type."""
+    if array.ndim not in (1, 2):
+        raise MajorcaError(f"the array has shape {array.shape}, but a lattice has one or two axes")
+    array = np.atleast_2d(array)
+    pairs = array.shape[1] == 2 and bool(((abs(array) < 1e15) & (array == np.rint(array))).all())
+    if reading.coordinates:
+        if not pairs:
+            raise MajorcaError("coordinates must be pairs of whole numbers, one pair a row")
+        points = array.astype(np.int64)[:, :: 1 if reading.coordinates == "xy" else -1]
+        return from_points(points, reading, keep_origin=True)
+    check_size(array.shape[1], array.shape[0])
+    ones = array == 1
+    bad = ~ones & (array != (-1 if reading.spins else 0))
+    if bad.any():
+        y, x = np.unravel_index(bad.argmax(), bad.shape)
+        allowed = "-1 or 1" if reading.spins else "0 or 1"
+        hint = f"; {COORDINATES}" if pairs else ""
+        hint = f"; {SPINS}" if (ones | (array == -1)).all() else hint
+        raise MajorcaError(f"row {y + 1}, column {x + 1} is {array[y, x]}, not {allowed}{hint}")
+    return np.ascontiguousarray(ones).view(np.uint8)

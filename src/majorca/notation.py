@@ -1,0 +1,34 @@
+"""The vocabulary of rules. Scheme files use the same words."""
+
+from majorca.rules.bits import plane, s, where
+from majorca.rules.chance import asynchronous, coin, mix
+from majorca.rules.counts import count, majority
+from majorca.rules.geometry import box, diamond, down, left, move, right, row, up
+from majorca.rules.rule import Rule
+from majorca.rules.scheme import Phase, Scheme
+from majorca.rules.tables import hex_table, table, wolfram
+
+__all__ = [
+    "Phase",
+    "Rule",
+    "Scheme",
+    "asynchronous",
+    "box",
+    "coin",
+    "count",
+    "diamond",
+    "down",
+    "hex_table",
+    "left",
+    "majority",
+    "mix",
+    "move",
+    "plane",
+    "right",
+    "row",
+    "s",
+    "table",
+    "up",
+    "where",
+    "wolfram",
+]

@@ -1,0 +1,57 @@
+"""A progress bar with the time left, on standard error. Short work shows nothing."""
+
+import sys
+import time
+from datetime import timedelta
+from typing import Any, Self
+
+_QUIET_SECONDS = 0.7
+_LOG_SECONDS = 15
+
+
+class Progress:
+    def __init__(self, title: str, enabled: bool) -> None:
+        self.title, self.enabled = title, enabled
+        self.began = self.logged = time.monotonic()
+        self.first: float | None = None
+        self.bar: Any = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self.bar:
+            self.bar.stop()
+
+    def show(self, fraction: float, note: str = "") -> None:
+        if self.first is None:  # resumed work does not begin at 0
+            self.first = fraction
+        elapsed = time.monotonic() - self.began
+        if not self.enabled or elapsed < _QUIET_SECONDS:
+            return
+        done = fraction - self.first
+        seconds = elapsed * (1 - fraction) / done if done > 0 else float("inf")
+        left = f"{timedelta(seconds=round(seconds))} left" if seconds < 1e9 else "time left unknown"
+        text = f"{fraction:4.0%}, {left}{note and ', '}{note}"
+        if sys.stderr.isatty() or "ipykernel" in sys.modules:
+            self._draw(fraction, text)
+        elif time.monotonic() - self.logged > _LOG_SECONDS:
+            self.logged = time.monotonic()
+            print(f"{self.title}: {text.strip()}", file=sys.stderr, flush=True)
+
+    def _draw(self, fraction: float, text: str) -> None:
+        if self.bar is None:
+            from rich import progress
+            from rich.console import Console
+
+            self.bar = progress.Progress(
+                progress.TextColumn(self.title, markup=False),
+                progress.BarColumn(30),
+                progress.TextColumn("{task.description}", markup=False),
+                console=Console(stderr=True),
+                transient=True,
+                refresh_per_second=4,
+            )
+            self.bar.add_task(text, total=1)
+            self.bar.start()
+        self.bar.update(0, completed=fraction, description=text)

@@ -1,0 +1,96 @@
+"""Coins, mixtures and asynchronous updating."""
+
+import itertools
+import math
+import numbers
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from majorca.errors import MajorcaError
+from majorca.rules.bits import ZERO, Bit, Node, as_bit, describe, gate, plane, where
+from majorca.rules.diagrams import from_entries
+from majorca.rules.rule import MAX_COINS, Rule
+
+_serial = itertools.count()
+_DIGITS = 32
+# Past this many coins, comparing one random number with the table's binary digits is cheaper.
+_MOST_SEPARATE = 8
+
+
+def _exact(value: Any, what: str) -> Fraction:
+    if isinstance(value, Bit) or not hasattr(value, "__float__"):
+        raise MajorcaError(f"{what} must be a number, not {describe(value)}")
+    if isinstance(value, numbers.Rational):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if not math.isfinite(value):
+        raise MajorcaError(f"{what} must be a finite number, not {value}")
+    return Fraction(float(value))
+
+
+def probability(value: Any, what: str = "a probability") -> Fraction:
+    """A checked probability. Rounding makes the float 0.1 and the fraction 1/10 the same coin."""
+    p = _exact(value, what)
+    if not 0 <= p <= 1:
+        shown = f"{float(p):.12g}" if abs(p) < 10**100 else "a huge number"
+        raise MajorcaError(f"{what} must lie between 0 and 1, not {shown}")
+    return p.limit_denominator(2**36)
+
+
+def coin(p: Any = 0.5) -> Bit:
+    """A new coin at every cell, drawn afresh each time that the rule is applied."""
+    odds = probability(p)
+    return as_bit(int(odds)) if odds.denominator == 1 else Bit(Node("coin", (next(_serial), odds)))
+
+
+def from_probabilities(cells: Sequence[Bit], odds: Sequence[Fraction]) -> Bit:
+    """1 with the probability that the cells select."""
+    distinct = sorted({min(p, 1 - p) for p in odds} - {Fraction(0)})
+    result = ZERO
+    if len(distinct) <= _MOST_SEPARATE:
+        for q in distinct:
+            result |= coin(q) & from_entries(cells, [min(p, 1 - p) == q for p in odds])
+        return result ^ from_entries(cells, [2 * p > 1 for p in odds])
+    scaled = [round(p * 2**_DIGITS) for p in odds]
+    for k in range(_DIGITS):
+        digit = from_entries(cells, [value >> k & 1 for value in scaled])
+        if (result | digit).constant is not False:
+            result = gate(0b11101000, [result, digit, coin()])
+    return result | from_entries(cells, [value >> _DIGITS for value in scaled])
+
+
+def _planes(rule: Any) -> dict[str, Bit]:
+    if isinstance(rule, Rule):
+        return rule.build({}, [coin(p) for p in rule.coins])
+    return {"s": as_bit(rule)}
+
+
+def _choose(options: list[tuple[Fraction, dict[str, Bit]]]) -> dict[str, Bit]:
+    if len(options) == 1:
+        return options[0][1]
+    half = len(options) // 2
+    pick = coin(sum(w for w, _ in options[:half]) / sum(w for w, _ in options))
+    first, second = _choose(options[:half]), _choose(options[half:])
+    return {
+        name: where(pick, first.get(name, plane(name)), second.get(name, plane(name)))
+        for name in first | second
+    }
+
+
+def mix(*options: tuple[Any, Bit | Rule]) -> Bit | Rule:
+    """Each cell follows one of the rules, picked afresh by weight: `mix((1, a), (9, b))`."""
+    if not all(isinstance(option, tuple | list) and len(option) == 2 for option in options):
+        raise MajorcaError("a mixture takes pairs: mix((weight, rule), (weight, rule), ...)")
+    if len(options) > MAX_COINS:
+        raise MajorcaError(f"a mixture takes at most {MAX_COINS} rules")
+    weights = [_exact(weight, "a weight") for weight, _ in options]
+    if not any(weights) or min(weights) < 0:
+        raise MajorcaError("a mixture's weights must be 0 or more, and not all 0")
+    planes = _choose([(w, _planes(rule)) for w, (_, rule) in zip(weights, options) if w])
+    return planes["s"] if set(planes) == {"s"} else Rule(**planes)
+
+
+def asynchronous(rule: Bit | Rule, rate: Any) -> Bit | Rule:
+    """Each cell follows the rule with probability `rate`, and otherwise keeps its state."""
+    p = probability(rate, "the rate")
+    return mix((p, rule), (1 - p, Rule()))

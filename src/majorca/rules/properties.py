@@ -1,0 +1,122 @@
+"""What follows from a circuit, for lattices of every size."""
+
+from collections import Counter
+from collections.abc import Iterable
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from majorca.rules import logic
+from majorca.rules.bits import Bit, as_bit, s
+from majorca.rules.chance import coin
+from majorca.rules.rule import Rule
+
+_MOST_ENUMERATED = 18
+_MOST_EXPANSIONS = 2000
+
+Place = tuple[str, int, int]
+
+
+def _cone(bit: Bit, cut: dict[Place, Bit], gates: list[tuple[Bit, list[Bit]]]) -> NDArray[np.bool_]:
+    """The truth table of a bit over a cut, given the gates between them from the top down."""
+    rows = np.arange(1 << len(cut))
+    values = {place: rows >> k & 1 == 1 for k, place in enumerate(cut)}
+    zero = np.zeros(len(rows), bool)
+    for top, inputs in reversed(gates):
+        form = logic.formula(top.node.label, len(inputs))
+        values[top.place] = logic.compute(form, [values[b.place] for b in inputs], zero)
+    return values.get(bit.place, zero) ^ bit.negated
+
+
+def _cuts(bit: Bit) -> Iterable[tuple[dict[Place, Bit], list[tuple[Bit, list[Bit]]]]]:
+    """Ever deeper sets of bits that determine `bit`. The last holds only cells and coins."""
+    depth: dict[str, int] = {}
+    stack = [bit.node]
+    while stack:
+        waiting = [b.node for b in stack[-1].inputs if b.node.key not in depth]
+        if not waiting:
+            node = stack.pop()
+            depth[node.key] = max((depth[b.node.key] + 1 for b in node.inputs), default=0)
+        stack += waiting
+    cut = {} if bit.constant is not None else {bit.place: bit}
+    gates: list[tuple[Bit, list[Bit]]] = []
+    while len(gates) < _MOST_EXPANSIONS:
+        yield cut, gates
+        deepest = max((depth[place[0]] for place in cut), default=0)
+        if not deepest:
+            return
+        for top in [cut.pop(place) for place in list(cut) if depth[place[0]] == deepest]:
+            inputs = [b.shift(top.dx, top.dy) for b in top.node.inputs]
+            cut.update({b.place: b for b in inputs})
+            gates.append((top, inputs))
+
+
+def _output(rule: Rule, before: Bit) -> Bit:
+    return rule.build({"s": before}, [coin(p) for p in rule.coins])["s"]
+
+
+@lru_cache(maxsize=256)
+def keeps_uniform(rule: Rule, value: int) -> bool | None:
+    """Whether `s` stays all `value`, whatever the coins and other planes. None: too wide to tell."""
+    after = _output(rule, as_bit(value))
+    for cut, gates in _cuts(after):
+        if len(cut) <= _MOST_ENUMERATED:
+            if (_cone(after, cut, gates) == value).all():
+                return True
+            if _is_complete(cut):
+                return False
+    return None
+
+
+def _is_complete(cut: dict[Place, Bit]) -> bool:
+    return all(bit.node.kind != "gate" for bit in cut.values())
+
+
+def _balanced(table: NDArray[np.bool_], cut: list[Place]) -> bool:
+    """Whether the output's polynomial, summed over a torus, leaves just the sum of `s`.
+
+    Monomials that are translates of each other have equal sums, so their coefficients must cancel.
+    """
+    coefficients = table.astype(np.int64)
+    for k in range(len(cut)):
+        pairs = coefficients.reshape(-1, 2, 1 << k)
+        pairs[:, 1] -= pairs[:, 0]
+    sums: Counter[tuple[Place, ...]] = Counter({(s.place,): -1})
+    for monomial in np.flatnonzero(coefficients).tolist():
+        places = sorted(place for k, place in enumerate(cut) if monomial >> k & 1)
+        shape = tuple((key, dy - places[0][1], dx - places[0][2]) for key, dy, dx in places)
+        sums[shape] += int(coefficients[monomial])
+    return not any(sums.values())
+
+
+def conserves_ones(rule: Rule) -> bool | None:
+    """Whether the number of ones in `s` never changes. None: the circuit is too wide to tell."""
+    after = _output(rule, s)
+    for cut, gates in _cuts(after):
+        complete = _is_complete(cut)
+        if len(cut) <= (_MOST_ENUMERATED if complete else 10):
+            if _balanced(_cone(after, cut, gates), list(cut)):
+                return True
+            if complete:
+                return False
+    # One cell alone on a lattice of its opposite often shows the change.
+    return None if _keeps_lone_cells(rule) else False
+
+
+def _keeps_lone_cells(rule: Rule) -> bool:
+    rx, ry = rule.reach
+    for value in (False, True):
+        before = np.full((2 * ry + 1, 2 * rx + 1), value)
+        before[0, 0] = not value
+        zero = np.zeros_like(before)
+        values: list[NDArray[np.bool_]] = []
+        for kind, label, inputs in rule.ops:
+            if kind == "gate":
+                read = [np.roll(values[i], (dy, -dx), (0, 1)) for i, dx, dy in inputs]
+                values.append(logic.compute(logic.formula(label, len(read)), read, zero))
+            else:
+                values.append(before if label == "s" else zero)
+        if values[rule.outputs["s"]].sum() != before.sum():
+            return False
+    return True

@@ -1,0 +1,239 @@
+"""Schemes: phases of rules, and the plans that they become on a lattice of a given size."""
+
+from __future__ import annotations
+
+import graphlib
+import math
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from majorca.errors import MajorcaError, quote, whole
+from majorca.limits import MAX_STEPS, check_size
+from majorca.rules.bits import Bit
+from majorca.rules.expressions import Expression, number
+from majorca.rules.properties import conserves_ones, keeps_uniform
+from majorca.rules.rule import Rule, as_rule, fuse
+
+MAX_PLANES = 16
+MAX_PHASES = 64
+MAX_RULES = 64
+SIZE_NAMES = ("T", "width", "height", "cells")
+
+
+@contextmanager
+def at(key: str) -> Iterator[None]:
+    """Put the key that was being read in front of errors."""
+    try:
+        yield
+    except MajorcaError as error:
+        joint = ", " if str(error).startswith(("column ", "line ")) else ": "
+        raise MajorcaError(f"{key}{joint}{error}") from None
+
+
+def in_order(definitions: Mapping[str, Sequence[Expression]]) -> list[str]:
+    """The names, each after those that it uses."""
+    uses = {
+        name: [used for part in parts for used in part.names if used in definitions]
+        for name, parts in definitions.items()
+    }
+    try:
+        return list(graphlib.TopologicalSorter(uses).static_order())
+    except graphlib.CycleError as error:
+        circle = " -> ".join(error.args[1][:10])
+        raise MajorcaError(f"a definition depends on itself: {circle}") from None
+
+
+def check_settings(settings: Iterable[str], parameters: Collection[str]) -> None:
+    for name in settings:
+        if name not in parameters:
+            known = ", ".join(parameters) or "none"
+            raise MajorcaError(f"there is no parameter {quote(name)} (its parameters: {known})")
+
+
+def label(name: str, settings: Mapping[str, str]) -> str:
+    """A scheme's name with the parameters that were set."""
+    return " ".join([name, *(f"{key}={value}" for key, value in settings.items())])
+
+
+class Phase:
+    """Rules applied in order, again and again. One pass through them is a step.
+
+    `steps` is a number or arithmetic on T, width, height, cells and the scheme's parameters.
+    With `until="consensus"` a trial ends at its first uniform state, and `steps` is the cap.
+    """
+
+    def __init__(
+        self, *rules: Rule | Bit, steps: int | str = "T", until: str | None = None, name: str = ""
+    ) -> None:
+        if not 1 <= len(rules) <= MAX_RULES:
+            raise MajorcaError(f"a phase applies 1 to {MAX_RULES} rules, not {len(rules)}")
+        if until not in (None, "consensus"):
+            raise MajorcaError(f"until can only be 'consensus', not {quote(until)}")
+        self.rules = tuple(map(as_rule, rules))
+        self.steps, self.until, self.name = str(steps), until, name
+        fuse(self.rules)  # a whole step has the same limits as a rule
+
+    def __repr__(self) -> str:
+        return f"<Phase: {len(self.rules)} rules for {self.steps} steps>"
+
+
+class Published(NamedTuple):
+    """A score from the literature, and how far it can be trusted."""
+
+    size: str
+    score: float
+    source: str
+    steps: int | None = None
+    trials: int | None = None
+
+
+class Stage(NamedTuple):
+    """A phase with its length worked out."""
+
+    rules: tuple[Rule, ...]
+    steps: int
+
+
+@dataclass(frozen=True)
+class Plan:
+    """All that determines how a lattice evolves, and nothing else."""
+
+    width: int
+    height: int
+    planes: tuple[str, ...]
+    setup: Rule
+    stages: tuple[Stage, ...]
+    until_consensus: bool
+
+    @property
+    def cells(self) -> int:
+        return self.width * self.height
+
+    @property
+    def final(self) -> tuple[bool, bool]:
+        """Whether all zeros, and all ones, end a trial once the last phase has begun."""
+        step = fuse(self.stages[-1].rules)
+        zeros, ones = (self.until_consensus or bool(keeps_uniform(step, value)) for value in (0, 1))
+        return zeros, ones
+
+
+@dataclass(eq=False, repr=False)
+class Scheme:
+    """A list of phases.
+
+    `planes` gives each extra plane its initial value: 0, 1 or a bit. `steps` is the default T.
+    """
+
+    phases: Sequence[Phase]
+    name: str = field(default="scheme", kw_only=True)
+    planes: Mapping[str, Bit | int] = field(default_factory=dict, kw_only=True)
+    steps: int | str = field(default="2 * cells", kw_only=True)
+    parameters: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+    dimensions: int | None = field(default=None, kw_only=True)
+    # The rest comes from scheme files.
+    text: str = field(default="", init=False)
+    origin: str = field(default="", init=False)
+    settings: Mapping[str, str] = field(default_factory=dict, init=False)
+    about: Mapping[str, str] = field(default_factory=dict, init=False)
+    published: Sequence[Published] = field(default=(), init=False)
+
+    def __post_init__(self) -> None:
+        phases = self.phases if isinstance(self.phases, Sequence) else [self.phases]
+        if not 1 <= len(phases) <= MAX_PHASES or not all(isinstance(p, Phase) for p in phases):
+            raise MajorcaError(f"a scheme is a list of 1 to {MAX_PHASES} phases")
+        self.phases = tuple(phases)
+        if any(phase.until for phase in self.phases[:-1]):
+            raise MajorcaError("only the last phase can run until consensus")
+        if "s" in self.planes or len(self.planes) >= MAX_PLANES:
+            raise MajorcaError(f"a scheme has up to {MAX_PLANES - 1} extra planes, none named s")
+        self._setup = Rule(**self.planes)
+        if any(op.kind == "plane" and op.label != "s" for op in self._setup.ops):
+            raise MajorcaError("a plane's initial value can depend on s, but not on other planes")
+        rules = [rule for phase in self.phases for rule in phase.rules]
+        if unknown := {name for rule in rules for name in rule.planes} - {"s", *self.planes}:
+            raise MajorcaError(f"the plane {min(unknown)} has no initial value: add it to planes")
+        if self.dimensions is None:
+            self.dimensions = 2 if any(rule.reach[1] for rule in rules) else 1
+        whole("dimensions", self.dimensions, 1, 2)
+        self.parameters = {name: str(value) for name, value in self.parameters.items()}
+
+    def _values(self, width: int, height: int, steps: int | None) -> dict[str, Any]:
+        check_size(width, height)
+        values: dict[str, Any] = {"width": width, "height": height, "cells": width * height}
+        definitions = {}
+        for name, text in {**self.parameters, "T": str(self.steps)}.items():
+            with at(self._key("steps" if name == "T" else f"parameters.{name}")):
+                definitions[name] = [Expression(text)]
+        if steps is not None:
+            values["T"] = whole("steps", steps, 0, MAX_STEPS)
+            del definitions["T"]
+        for name in in_order(definitions):
+            with at(self._key("steps" if name == "T" else f"parameters.{name}")):
+                value = number(definitions[name][0].evaluate(values))
+                values[name] = _length(value) if name == "T" else value
+        return values
+
+    def _key(self, key: str) -> str:
+        return f"{self.origin or self.name}: {key}"
+
+    def with_lengths(self, settings: Mapping[str, str]) -> Scheme:
+        """A copy with other parameters. Rules built in Python are fixed, so only lengths change."""
+        with at(self.name):
+            check_settings(settings, self.parameters)
+        changed = replace(self, parameters={**self.parameters, **settings})
+        changed.settings = {**self.settings, **settings}
+        return changed
+
+    @property
+    def label(self) -> str:
+        return label(self.name, self.settings)
+
+    def default_steps(self, width: int, height: int) -> int:
+        return int(self._values(width, height, None)["T"])
+
+    def plan(self, width: int, height: int, steps: int | None = None) -> Plan:
+        values = self._values(width, height, steps)
+        stages = []
+        for k, phase in enumerate(self.phases, 1):
+            with at(self._key(f"phases[{k}].steps")):
+                stages.append(Stage(phase.rules, _length(Expression(phase.steps).evaluate(values))))
+        until = bool(self.phases[-1].until)
+        return Plan(width, height, ("s", *self.planes), self._setup, tuple(stages), until)
+
+    def describe(self) -> dict[str, Any]:
+        """Its definition, and what follows from each phase's circuit."""
+        steps = [fuse(phase.rules) for phase in self.phases]
+        return {
+            "name": self.name,
+            **self.about,
+            "dimensions": self.dimensions,
+            "steps": str(self.steps),
+            "parameters": dict(self.parameters),
+            "planes": ["s", *self.planes],
+            "published": [each._asdict() for each in self.published],
+            "phases": [
+                {
+                    "name": phase.name,
+                    "steps": phase.steps,
+                    "until": phase.until,
+                    "gates": step.gates,
+                    "reach": list(step.reach),
+                    "coins": len(step.coins),
+                    "conserves_ones": conserves_ones(step),
+                    "zeros_stay": keeps_uniform(step, 0),
+                    "ones_stay": keeps_uniform(step, 1),
+                }
+                for phase, step in zip(self.phases, steps)
+            ],
+            "definition": self.text,
+        }
+
+    def __repr__(self) -> str:
+        return f"<Scheme {self.name}: {len(self.phases)} phases>"
+
+
+def _length(value: Any) -> int:
+    """Lengths are rounded down, so that `T / 3` is valid for every T."""
+    return whole("the number of steps", math.floor(number(value)), 0, MAX_STEPS)

@@ -1,0 +1,90 @@
+"""Lookup tables. Entry k is the output when the listed cells, the first most significant, spell k."""
+
+import itertools
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from majorca.errors import MajorcaError, describe_count, quote, whole
+from majorca.rules import chance
+from majorca.rules.bits import Bit, as_bit, describe
+from majorca.rules.diagrams import from_entries
+from majorca.rules.geometry import row
+
+MAX_INPUTS = 13
+
+
+def _neighbourhood(cells: Any) -> list[Bit]:
+    if not isinstance(cells, list | tuple):
+        raise MajorcaError(f"a table needs a list of cells, such as row(1), not {describe(cells)}")
+    if not 1 <= len(cells) <= MAX_INPUTS:
+        raise MajorcaError(f"a table takes 1 to {MAX_INPUTS} cells, not {len(cells)}")
+    return [as_bit(cell) for cell in cells]
+
+
+def table(cells: Sequence[Bit], entries: str | Sequence[Any] | Callable[..., Any]) -> Bit:
+    """Look the cells up. Entries are 0, 1 or probabilities of 1, from all zeros to all ones.
+
+    They come as a string of 0s and 1s, a list, or a function that takes the cells' values.
+    """
+    cells = _neighbourhood(cells)
+    values: Any = entries.tolist() if hasattr(entries, "tolist") else entries
+    if callable(values):
+        values = [values(*bits) for bits in itertools.product((0, 1), repeat=len(cells))]
+    elif isinstance(values, str):
+        if bad := re.search(r"[^01\s_]", values):
+            raise MajorcaError(
+                f"character {bad.start() + 1} of the table is {bad[0]!r}, not 0 or 1"
+            )
+        values = [int(digit) for digit in values if digit in "01"]
+    elif not isinstance(values, list | tuple):
+        raise MajorcaError(f"a table's entries are a list or a string, not {describe(values)}")
+    if len(values) != 1 << len(cells):
+        raise MajorcaError(
+            f"a table over {describe_count(len(cells), 'cell')} needs {1 << len(cells)} entries, "
+            f"not {len(values)}"
+        )
+    odds = [chance.probability(value, f"entry {k}") for k, value in enumerate(values)]
+    if all(p.denominator == 1 for p in odds):
+        return from_entries(cells, [int(p) for p in odds])
+    return chance.from_probabilities(cells, odds)
+
+
+def wolfram(number: int | str, cells: Sequence[Bit] | None = None, *, radius: int = 1) -> Bit:
+    """The table whose entry k is bit k of a number, over `row(radius)` or the listed cells."""
+    radius = whole("the radius", radius, 0, MAX_INPUTS // 2)
+    cells = _neighbourhood(row(radius) if cells is None else cells)
+    if isinstance(number, str) and re.fullmatch(
+        r"[0-9]{1,4000}", digits := "".join(number.split())
+    ):
+        number = int(digits)
+    elif hasattr(number, "__index__"):
+        number = number.__index__()
+    if not isinstance(number, int) or number < 0:
+        raise MajorcaError(f"a Wolfram number is written in whole digits, not {describe(number)}")
+    size = 1 << len(cells)
+    if number >> size:
+        raise MajorcaError(
+            f"a Wolfram number over {describe_count(len(cells), 'cell')} is below 2^{size}, "
+            f"but this one has {number.bit_length()} bits: give a larger radius"
+        )
+    return from_entries(cells, [number >> k & 1 for k in range(size)])
+
+
+def hex_table(digits: str, cells: Sequence[Bit] | None = None) -> Bit:
+    """The table whose entry k is bit k from the left of a hex string.
+
+    Without `cells`, the length chooses the row: 32 digits are radius 3.
+    """
+    if not isinstance(digits, str):
+        raise MajorcaError("hex digits go in quotes, so that leading zeros are kept")
+    digits = "".join(digits.split())
+    if bad := re.search(r"[^0-9a-fA-F]", digits):
+        raise MajorcaError(f"character {bad.start() + 1} of {quote(digits)} is not a hex digit")
+    if cells is None:
+        radii = {1 << (2 * radius - 1): radius for radius in range(1, MAX_INPUTS // 2 + 1)}
+        if len(digits) not in radii:
+            lengths = ", ".join(map(str, radii))
+            raise MajorcaError(f"a hex table on a row has {lengths} digits, not {len(digits)}")
+        cells = row(radii[len(digits)])
+    return table(cells, "".join(f"{int(digit, 16):04b}" for digit in digits))

@@ -1,0 +1,36 @@
+"""Results for other programs."""
+
+from __future__ import annotations
+
+import csv
+import io
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from majorca.experiments.results import Measurements
+
+
+def _as_text(value: Any) -> Any:
+    """A leading apostrophe keeps a spreadsheet from running a name or rounding a long number."""
+    if isinstance(value, int) and value >= 10**15:
+        value = str(value)
+    if not isinstance(value, str) or not value:
+        return value
+    return value if value[0].isalpha() and value.lower() not in ("true", "false") else f"'{value}"
+
+
+def as_csv(results: Measurements) -> str:
+    rows = []
+    for row in results.as_dicts():
+        del row["consensus"]
+        row["parameters"] = " ".join(f"{k}={v}" for k, v in row["parameters"].items())
+        failures = " ".join(map(str, row.pop("failures")))
+        paired = {f"paired_{k}": v for k, v in (row.pop("comparison") or {}).items()}
+        rows.append({k: _as_text(v) for k, v in (row | paired).items()} | {"failures": failures})
+    file = io.StringIO()
+    writer = csv.DictWriter(
+        file, list(dict.fromkeys(k for row in rows for k in row)), lineterminator="\n"
+    )
+    writer.writeheader()
+    writer.writerows(rows)
+    return file.getvalue().rstrip("\n")

@@ -1,0 +1,159 @@
+"""Results as text and HTML. A user's names stay text in both."""
+
+from __future__ import annotations
+
+import html
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from majorca.experiments.results import Measurement, Measurements
+    from majorca.experiments.single import Classification
+
+_LEFT = ("scheme", "start", "against", "name", "description", "first failing trials", "", "source")
+
+
+class Table(NamedTuple):
+    title: str
+    rows: Sequence[dict[str, str]]
+    note: str = ""
+
+
+def printable(text: str) -> str:
+    """Without control characters, which a terminal would obey."""
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+
+
+def percent(row: Measurement, value: float) -> str:
+    """With enough digits that one failure shows."""
+    digits = max(2, math.ceil(math.log10(max(row.trials, 1))) - 2)
+    near_an_end = min(row.correct, row.trials - row.correct) * 1000 < row.trials
+    return f"{100 * value:.{digits if near_an_end else min(digits, 3)}f}" if row.trials else "-"
+
+
+def _identity(row: Measurement) -> dict[str, str]:
+    return {
+        "scheme": row.label,
+        "size": f"{row.width}x{row.height}",
+        "T": str(row.steps),
+        "start": row.start,
+        "seed": "several" if row.seed is None else str(row.seed),
+        "trials": f"{row.trials:,}",
+    }
+
+
+def _score(row: Measurement, published: bool) -> dict[str, str]:
+    cells = {
+        "correct": f"{row.correct:,}",
+        "wrong": f"{row.wrong:,}",
+        "undecided": f"{row.undecided:,}",
+        "% correct": percent(row, row.performance),
+        "95% interval": f"{percent(row, row.low)} to {percent(row, row.high)}",
+    }
+    if published:
+        cells["published"] = f"{100 * row.published.score:.6g}" if row.published else ""
+        cells[""] = "*" if row.differs else ""
+    return cells
+
+
+def _consensus(row: Measurement) -> dict[str, str]:
+    values = row.as_dict()
+    names = {"mean": "mean", "median": "median", "99%": "p99", "largest": "max"}
+    found = {title: values[f"consensus_{key}"] for title, key in names.items()}
+    more = " ..." if row.trials - row.correct > 5 else ""
+    return {title: "-" if value is None else f"{value:.0f}" for title, value in found.items()} | {
+        "first failing trials": " ".join(map(str, row.failures[:5])) + more
+    }
+
+
+def score_table(results: Measurements) -> tuple[Table, list[dict[str, str]]]:
+    """The scores, and what tells each row from the others. What they share goes in the title."""
+    keys = [_identity(row) for row in results]
+    shared = {k: v for k, v in keys[0].items() if all(key[k] == v for key in keys)}
+    keys = [{k: v for k, v in key.items() if k not in shared} for key in keys]
+    forms = {"T": "T = {}", "start": "{} starts", "seed": "seed {}", "trials": "{} trials"}
+    title = ", ".join(forms.get(k, "{}").format(v) for k, v in shared.items())
+    published = any(row.published for row in results)
+    note = (
+        "* differs from the published value by more than sampling error (Fisher's test, p < 0.05)"
+    )
+    rows = [key | _score(row, published) for key, row in zip(keys, results)]
+    return Table(title, rows, note if any(row.differs for row in results) else ""), keys
+
+
+def _tables(results: Measurements) -> list[Table]:
+    if not results:
+        return []
+    scores, keys = score_table(results)
+    keys = [{k: v for k, v in key.items() if k != "trials"} for key in keys]
+    steps = [key | _consensus(row) for key, row in zip(keys, results)]
+    tables = [scores, Table("Steps of the last phase to consensus", steps)]
+    key_of = {id(row): key for key, row in zip(keys, results)}
+    paired = [
+        key_of[id(each.second)]
+        | {
+            "against": each.first.label,
+            "won": f"{each.only_second:,}",
+            "lost": f"{each.only_first:,}",
+            "gain, points": f"{100 * each.difference:+.3f}",
+            "95% interval": f"{100 * each.low:+.3f} to {100 * each.high:+.3f}",
+            "p": f"{each.p_value:.2g}" if each.p_value > 1e-300 else "<1e-300",
+        }
+        for each in results.comparisons
+    ]
+    return tables + [Table("Paired on the same starts (McNemar's exact test)", paired)] * bool(
+        paired
+    )
+
+
+def render(table: Table) -> str:
+    titles = list(table.rows[0])
+    grid = [titles, *([printable(row[title]) for title in titles] for row in table.rows)]
+    widths = [max(map(len, column)) for column in zip(*grid)]
+    lines = [
+        "  ".join(
+            cell.ljust(width) if title in _LEFT else cell.rjust(width)
+            for cell, title, width in zip(line, titles, widths)
+        ).rstrip()
+        for line in grid
+    ]
+    return "\n".join(filter(None, [printable(table.title), *lines, table.note]))
+
+
+def as_text(results: Measurements) -> str:
+    return "\n\n".join(map(render, _tables(results)))
+
+
+def as_html(results: Measurements) -> str:
+    def line(tag: str, cells: Sequence[str]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+    return "".join(
+        f'<table class="tex2jax_ignore mathjax_ignore"><caption>{html.escape(title)}</caption>'
+        + line("th", list(rows[0]))
+        + "".join(line("td", list(row.values())) for row in rows)
+        + f"</table><p>{html.escape(note)}</p>"
+        for title, rows, note in _tables(results)
+    )
+
+
+def describe_classification(result: Classification) -> str:
+    cells, names = result.width * result.height, {0: "zeros", 1: "ones"}
+    if result.verdict is None:
+        verdict = f"none: the lattice is not uniform after {result.steps_taken:,} steps"
+    else:
+        verdict = f"all {names[result.verdict]}, after {result.steps_taken:,} steps"
+    if result.majority is None:
+        outcome = "TIED: there is no majority, so no verdict is right"
+    elif result.verdict is None:
+        outcome = "UNDECIDED: the automaton reached no verdict"
+    else:
+        outcome = "correct" if result.correct else "WRONG: the automaton chose the minority"
+    return (
+        f"lattice   {result.width}x{result.height}, {result.ones:,} ones in {cells:,} cells\n"
+        f"scheme    {printable(result.scheme)}, T = {result.steps}, seed {result.seed}\n"
+        f"majority  {'none' if result.majority is None else names[result.majority]}\n"
+        f"verdict   {verdict}\n"
+        f"result    {outcome}"
+    )
