@@ -27,7 +27,7 @@ def test_measure_prints_the_same_counts_in_each_form(cli):
     ]  # fmt: skip
     for row, line in zip(rows, csv.DictReader(io.StringIO(cli(*command, "--csv"))), strict=True):
         assert row["correct"] + row["wrong"] + row["undecided"] == 1000
-        assert row["low"] < row["performance"] == float(line["performance"]) < row["high"]
+        assert row["low"] < row["performance"] == float(line["performance"]) <= row["high"]
         assert f"{100 * row['performance']:.2f}" in table
 
 

@@ -13,7 +13,9 @@ SIMULATED = {
         (50, [250, 500, 1000, 2000], [0.8148, 0.9438, 0.9887, 0.9991], 20480),
         (100, [250, 500, 1000, 2000], [0.2551, 0.6300, 0.8762, 0.9463], 20480),
     ],
-    "fuks-2d-equations": [(50, [250, 500, 1000, 2000, 4000], [0.756, 0.905, 0.94, 0.959, 0.967], 4096)],
+    "fuks-2d-equations": [
+        (50, [250, 500, 1000, 2000, 4000], [0.756, 0.905, 0.94, 0.959, 0.967], 4096)
+    ],
 }
 
 
@@ -69,7 +71,10 @@ def test_failing_trials_are_numbered_from_zero():
     [row] = majorca.measure(size=10, steps=30, trials=2000, seed=1)
     first, second = row.failures[:2]
     assert majorca.measure(size=10, steps=30, trials=second, seed=1)[0].failures == (first,)
-    assert majorca.measure(size=10, steps=30, trials=second + 1, seed=1)[0].failures == (first, second)
+    assert majorca.measure(size=10, steps=30, trials=second + 1, seed=1)[0].failures == (
+        first,
+        second,
+    )
 
 
 def test_steps_to_consensus_are_those_of_the_last_phase():

@@ -10,7 +10,12 @@ LATTICE = (np.random.default_rng(0).random((9, 14)) < 0.55).astype(int)
 
 def test_one_row_takes_the_ring_scheme():
     result = majorca.classify([1, 0, 0, 1, 1, 0, 1])
-    assert (result.scheme, result.majority, result.verdict, result.correct) == ("fuks-1d", 1, 1, True)
+    assert (result.scheme, result.majority, result.verdict, result.correct) == (
+        "fuks-1d",
+        1,
+        1,
+        True,
+    )
 
 
 def test_wrong_undecided_and_tied_are_said_plainly():
@@ -31,7 +36,10 @@ def test_an_odd_width_is_warned_of():
 def test_watching_does_not_change_the_result(every, engine):
     result = majorca.classify(LATTICE, steps=20, seed=4)
     states = list(majorca.run(LATTICE, steps=20, seed=4, every=every, engine=engine))
-    assert [state.step for state in states] == [*range(0, result.steps_taken, every), result.steps_taken]
+    assert [state.step for state in states] == [
+        *range(0, result.steps_taken, every),
+        result.steps_taken,
+    ]
     assert [state.phase for state in states] == [1 + (state.step > 20) for state in states]
     np.testing.assert_array_equal(states[0].lattice, LATTICE)
     np.testing.assert_array_equal(states[-1].lattice, result.final)

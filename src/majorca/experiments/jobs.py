@@ -66,7 +66,7 @@ def run_plans(
     families: defaultdict[object, dict[int, Plan]] = defaultdict(dict)
     for k, plan in plans.items():
         families[plan.planes, plan.setup][k] = plan
-    endings = {}
+    endings: dict[int, Ending] = {}
     for number, family in enumerate(families.values(), 1):
         own = start if number == len(families) else start.copy()
         lattices = prepare(own, next(iter(family.values())), engine)

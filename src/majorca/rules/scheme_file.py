@@ -9,7 +9,7 @@ from typing import Any
 
 from majorca.errors import MajorcaError, quote, suggest
 from majorca.rules import bits, chance, counts, geometry, tables
-from majorca.rules.expressions import NUMERIC, Budget, Expression
+from majorca.rules.expressions import NUMERIC, Budget, Expression, number
 from majorca.rules.rule import Rule, as_rule
 from majorca.rules.scheme import SIZE_NAMES, Phase, Published, Scheme, at, check_settings, in_order
 
@@ -46,12 +46,10 @@ def _typed(key: str, value: Any, *kinds: type) -> Any:
 
 def _text(key: str, value: Any) -> str:
     """An expression, which may have been written as a bare number."""
-    value = int(value) if isinstance(value, bool) else value
-    return (
-        hex(value)
-        if isinstance(value, int) and value >> 64 > 0
-        else str(_typed(key, value, str, int, Decimal))
-    )
+    if isinstance(value, int):
+        with at(key):
+            return str(number(value))
+    return str(_typed(key, value, str, int, Decimal))
 
 
 def _table(key: str, value: Any, known: tuple[str, ...]) -> dict[str, Any]:

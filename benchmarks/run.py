@@ -1,0 +1,53 @@
+"""Times majorca beside tuned C: `python benchmarks/run.py [WORD...]` runs the rows with those words."""
+
+import argparse
+from collections.abc import Callable
+from functools import partial
+
+import peers
+from harness import against_baseline, majorca, ratio
+
+
+def needed_updates(row: dict, first_phase: int) -> int:
+    """The cell updates that the trials needed: each counts only up to its own consensus."""
+    ended = sum(trials for _, trials in row["consensus"])
+    steps = sum(step * trials for step, trials in row["consensus"])
+    steps += (row["trials"] - ended) * row["steps"] + row["trials"] * first_phase
+    return steps * row["width"] * row["height"]
+
+
+def ensemble(scheme: object, size: int, steps: int, trials: int, threads: int = 1) -> float:
+    options = ("--size", size, "--steps", steps, "--trials", trials, "--threads", threads)
+    process = majorca("measure", scheme, *options, "--seed", 1, "--json")
+    return needed_updates(process.json[0], steps * (scheme == "fuks-2d")) / process.seconds
+
+
+def memory(repeats: int) -> str:
+    peaks = [
+        f"{majorca('measure', '--size', 100, '--steps', 10, '--trials', n).megabytes:.0f} MB at {n:,}"
+        for n in (4096, 409_600)
+    ]
+    return ", ".join(peaks) + " trials"
+
+
+def rate_row(rate: Callable[..., float], *arguments: object) -> Callable[[int], str]:
+    return partial(against_baseline, partial(rate, *arguments))
+
+
+ROWS: dict[str, Callable[[int], str]] = {
+    "ensemble fuks-2d 100x100": rate_row(ensemble, "fuks-2d", 100, 16000, 4096),
+    "threads ensemble, two against one": partial(
+        ratio, *(partial(ensemble, "fuks-2d", 100, 16000, 8192, n) for n in (2, 1))
+    ),
+    "memory ensemble 100x100": memory,
+    "peer NumPy": rate_row(peers.numpy_loop),
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("words", nargs="*")
+    parser.add_argument("--repeats", type=int, default=3)
+    given = parser.parse_args()
+    for name, row in ROWS.items():
+        if not given.words or any(word in name for word in given.words):
+            print(f"{name:46}{row(given.repeats)}", flush=True)

@@ -1,0 +1,53 @@
+"""The catalogue against figures from separate programs."""
+
+import json
+from pathlib import Path
+
+import pytest
+from sampling_error import assert_rate
+
+import majorca
+
+TABLES = json.loads((Path(__file__).parents[1] / "data/tables.json").read_text())["rules"]
+
+
+@pytest.mark.parametrize("rule", TABLES, ids=lambda rule: rule["name"])
+def test_radius_3_tables(rule):
+    for case in rule["simulated"]:
+        trials = 100_000 if case["size"] == 149 else 4096
+        options = {"size": case["size"], "steps": case["steps"], "trials": trials, "seed": 1}
+        [row] = majorca.measure(rule["name"], **options)
+        assert_rate(row.correct, trials, case["score"], case["trials"])
+    number = int(f"{int(rule['hex'], 16):0128b}"[::-1], 2)
+    forms = (rule["name"], f"hex:{rule['hex']}", f"wolfram:r3:{number}")
+    assert len({majorca.load_scheme(form).plan(149, 1) for form in forms}) == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters", "score", "trials", "mean_steps"),
+    [
+        ("traffic-majority", {"eta": 0.1}, 0.823, 20_000, 520),
+        ("traffic-majority", {"eta": 0.01}, 0.911, 10_000, 4933),
+        ("fuks-diffusive", {"p": 0.25}, 0.527, 10_000, None),
+        ("toom", {}, 0.49, 10_000, None),
+        ("majority-moore", {}, 0.0003, 10_000, None),
+        ("majority-von-neumann", {}, 0.0, 10_000, None),
+    ],
+)
+def test_other_rules(name, parameters, score, trials, mean_steps):
+    [row] = majorca.measure(name, parameters=parameters, trials=10_000, seed=1)
+    assert_rate(row.correct, row.trials, score, trials)
+    if mean_steps:
+        mean = row.as_dict()["consensus_mean"]
+        variance = sum(n * (k - mean) ** 2 for k, n in row.consensus.items()) / row.trials
+        assert abs(mean - mean_steps) < 4 * (variance * (1 / trials + 1 / row.trials)) ** 0.5
+
+
+def test_the_diffusive_rule_ends_in_ones_as_often_as_the_density():
+    [row] = majorca.measure("fuks-diffusive", size=20, start="ones:6", trials=50_000, seed=1)
+    assert_rate(row.wrong, row.trials, 0.3)
+
+
+@pytest.mark.parametrize("name", majorca.scheme_names())
+def test_every_entry_says_where_it_is_from(name):
+    assert {"description", "citation", "size"} <= majorca.load_scheme(name).describe().keys()
