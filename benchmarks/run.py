@@ -3,9 +3,13 @@
 import argparse
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
+import numpy as np
 import peers
-from harness import against_baseline, majorca, ratio
+from harness import SCRATCH, against_baseline, majorca, ratio, seconds
+
+import majorca as library
 
 
 def needed_updates(row: dict, first_phase: int) -> int:
@@ -30,6 +34,17 @@ def memory(repeats: int) -> str:
     return ", ".join(peaks) + " trials"
 
 
+def loading(ending: str, repeats: int) -> str:
+    cells, folder = np.random.default_rng(1).integers(0, 2, (4000, 4000)), Path(SCRATCH.name)
+    library.save(path := folder / f"a.{ending}", cells)
+    library.save(plain := folder / "plain.tsv", cells)
+    return ratio(
+        lambda: seconds(lambda: library.load(path)),
+        lambda: seconds(lambda: np.loadtxt(plain)),
+        repeats,
+    )
+
+
 def rate_row(rate: Callable[..., float], *arguments: object) -> Callable[[int], str]:
     return partial(against_baseline, partial(rate, *arguments))
 
@@ -40,6 +55,10 @@ ROWS: dict[str, Callable[[int], str]] = {
         ratio, *(partial(ensemble, "fuks-2d", 100, 16000, 8192, n) for n in (2, 1))
     ),
     "memory ensemble 100x100": memory,
+    **{
+        f"load 4000x4000 .{ending}, time against loadtxt": partial(loading, ending)
+        for ending in ("txt", "csv", "rle")
+    },
     "peer NumPy": rate_row(peers.numpy_loop),
 }
 

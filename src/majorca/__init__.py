@@ -11,6 +11,7 @@ from majorca.errors import Interrupted, MajorcaError, MajorcaWarning
 if TYPE_CHECKING:
     from majorca.catalogue import load_scheme, scheme_names
     from majorca.experiments.measure import measure, paper
+    from majorca.experiments.recording import watch
     from majorca.experiments.single import classify, run, step
     from majorca.formats import load, save
 
@@ -25,6 +26,7 @@ _HOMES = {
     "classify": "experiments.single",
     "run": "experiments.single",
     "step": "experiments.single",
+    "watch": "experiments.recording",
     "load": "formats",
     "save": "formats",
 }
@@ -42,6 +44,7 @@ __all__ = [
     "save",
     "scheme_names",
     "step",
+    "watch",
 ]
 
 

@@ -22,10 +22,14 @@ _MARKS = (
 )
 
 
+def display_name(path: FilePath) -> str:
+    return "standard input" if path == "-" else os.fspath(path)
+
+
 @contextmanager
 def blame(path: FilePath) -> Iterator[None]:
     """Put the file's name in front of errors."""
-    name = "standard input" if path == "-" else os.fspath(path)
+    name = display_name(path)
     try:
         yield
     except MajorcaError as error:

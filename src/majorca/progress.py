@@ -2,6 +2,7 @@
 
 import sys
 import time
+from collections.abc import Callable
 from datetime import timedelta
 from typing import Any, Self
 
@@ -15,6 +16,7 @@ class Progress:
         self.began = self.logged = time.monotonic()
         self.first: float | None = None
         self.bar: Any = None
+        self.done = 0
 
     def __enter__(self) -> Self:
         return self
@@ -22,6 +24,17 @@ class Progress:
     def __exit__(self, *_: object) -> None:
         if self.bar:
             self.bar.stop()
+
+    def counter(self, total: int, done: int = 0) -> Callable[[int], None]:
+        """A function that adds to the work done."""
+
+        def tick(more: int) -> None:
+            self.done += more
+            self.show(self.done / max(total, 1))
+
+        self.done = done
+        tick(0)
+        return tick
 
     def show(self, fraction: float, note: str = "") -> None:
         if self.first is None:  # resumed work does not begin at 0

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 import majorca
-from majorca.cli import classify, measure, paper, schemes
+from majorca.cli import classify, convert, measure, paper, schemes, watch
 from majorca.cli.output import leave_interrupted, tell
 
 app = typer.Typer(
@@ -20,7 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for module in (classify, measure, paper, schemes):
+for module in (classify, measure, paper, schemes, watch, convert):
     app.command(module.__name__.rpartition(".")[2])(module.command)
 
 

@@ -25,6 +25,7 @@ def command(
     start: Annotated[list[str] | None, option("--start", "KIND", _START)] = None,
     settings: options.Settings = None,
     seed: options.Seed = None,
+    plot: options.Plot = None,
     threads: options.Threads = None,
     engine: options.Engine = "compiled",
     json: options.Json = False,
@@ -49,4 +50,5 @@ def command(
             progress=True,
         ),
         choose_form(json=json, csv=csv),
+        plot,
     )

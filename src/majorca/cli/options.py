@@ -42,6 +42,26 @@ OneScheme = Annotated[
 ]
 
 
+Plot = Annotated[str | None, option("--plot", "FILE", "Draw the results as .png, .svg or .pdf.")]
+
+FILE_HELP = (
+    "A lattice as text, RLE, .cells, Life, an image, .npy, JSON or .xlsx; - is standard input."
+)
+Padding = Annotated[
+    str | None, option("--size", "S", "Pad the lattice with zeros to WIDTHxHEIGHT.")
+]
+Threshold = Annotated[
+    float | None,
+    option("--threshold", "LEVEL", "In an image, pixels darker than this (of 255) are 1."),
+]
+Coordinates = Annotated[
+    str | None,
+    option("--coordinates", "xy|rc", "The file lists the ones, as x, y or as row, column."),
+]
+Spins = Annotated[bool, option("--spins", None, "The file has -1 for 0.")]
+Empty = Annotated[int | None, option("--empty", "0|1", "The value of an empty field.")]
+
+
 def settings(given: list[str] | None) -> dict[str, str]:
     found: dict[str, str] = {}
     for item in given or []:

@@ -42,10 +42,12 @@ def choose_form(**flags: bool) -> str:
     return chosen[0] if chosen else "table"
 
 
-def report(compute: Callable[[], Measurements], form: str) -> None:
+def report(compute: Callable[[], Measurements], form: str, plot: str | None) -> None:
     """Print measurements, also those that Ctrl-C cut short."""
-    from majorca.views import exports
+    from majorca.views import exports, figures
 
+    if plot:
+        figures.picture_format(plot)
     try:
         results, complete = compute(), True
     except Interrupted as stop:
@@ -56,3 +58,5 @@ def report(compute: Callable[[], Measurements], form: str) -> None:
         print(exports.as_csv(results) if form == "csv" else results)
     if not complete:
         leave_interrupted("interrupted: these are the counts so far")
+    if plot:
+        results.plot(plot)

@@ -6,6 +6,7 @@ from majorca.cli.output import choose_form, report
 def command(
     trials: options.Trials = None,
     seed: options.Seed = None,
+    plot: options.Plot = None,
     threads: options.Threads = None,
     json: options.Json = False,
     csv: options.Csv = False,
@@ -14,4 +15,5 @@ def command(
     report(
         lambda: majorca.paper(trials=trials, seed=seed, threads=threads, progress=True),
         choose_form(json=json, csv=csv),
+        plot,
     )

@@ -6,6 +6,7 @@ from typing import Any
 
 from majorca.engine import streams
 from majorca.experiments import statistics
+from majorca.files import FilePath
 from majorca.rules.scheme import Published, label
 
 
@@ -134,7 +135,17 @@ class Measurements(list[Measurement]):
 
         return as_text(self)
 
-    def _repr_html_(self) -> str:
-        from majorca.views.tables import as_html
+    def plot(self, path: FilePath | None = None) -> Any:
+        """A Matplotlib figure of performance, saved if a .png, .svg or .pdf path is given."""
+        from majorca.views import figures, plots
 
-        return as_html(self)
+        figure = plots.performance(self)
+        if path is not None:
+            figures.save_figure(figure, path)
+        return figure
+
+    def _repr_html_(self) -> str:
+        from majorca.views import figures, plots, tables
+
+        picture = figures.image_tag(figures.encode(self.plot())) if plots.sweep_axis(self) else ""
+        return tables.as_html(self) + picture

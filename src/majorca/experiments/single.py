@@ -1,5 +1,6 @@
 """One lattice: classify it, follow it state by state, or apply one rule."""
 
+import html
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -36,6 +37,11 @@ class State:
     def lattice(self) -> Cells:
         return self.planes["s"]
 
+    def _repr_png_(self) -> bytes:
+        from majorca.views.figures import lattice_png
+
+        return lattice_png(self.lattice)
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Classification:
@@ -68,6 +74,11 @@ class Classification:
         from majorca.views.tables import describe_classification
 
         return describe_classification(self)
+
+    def _repr_html_(self) -> str:
+        from majorca.views.figures import image_tag, lattice_png
+
+        return f"<pre>{html.escape(str(self))}</pre>{image_tag(lattice_png(self.final))}"
 
 
 @dataclass
@@ -142,6 +153,24 @@ def begin(cells: Cells, plan: Plan, seed: int, engine: Engine) -> Course:
     return Course(plan, prepare(layout.packed(cells, ("s",), seed), plan, engine), engine)
 
 
+def conclude(
+    course: Course, scheme: Scheme, ones: int, steps: int | None, seed: int
+) -> Classification:
+    plan, verdict = course.plan, int(course.lattices.verdicts()[course.lane])
+    return Classification(
+        scheme=scheme.name,
+        width=plan.width,
+        height=plan.height,
+        ones=ones,
+        majority=None if 2 * ones == plan.cells else int(2 * ones > plan.cells),
+        verdict=None if verdict < 0 else verdict,
+        seed=seed,
+        steps=scheme.default_steps(plan.width, plan.height) if steps is None else int(steps),
+        steps_taken=course.step,
+        final=course.lattices.cells("s", course.lane),
+    )
+
+
 def classify(
     lattice: Any,
     scheme: SchemeLike | None = None,
@@ -159,31 +188,11 @@ def classify(
     plan = chosen.plan(width, height, steps)
     course = begin(cells, plan, seed, make_engine(engine, thread_count(threads)))
     with Progress("classifying", progress) as bar:
-        done = course.step
-
-        def tick(taken: int) -> None:
-            nonlocal done
-            done += taken
-            bar.show(done / max(course.length, 1))
-
         try:
-            tick(0)
-            course.go_to(course.length, tick)
+            course.go_to(course.length, bar.counter(course.length))
         except KeyboardInterrupt:
-            raise Interrupted(f"stopped at step {done:,} of {course.length:,}") from None
-    ones, verdict = int(np.count_nonzero(cells)), int(course.lattices.verdicts()[0])
-    return Classification(
-        scheme=chosen.name,
-        width=width,
-        height=height,
-        ones=ones,
-        majority=None if 2 * ones == cells.size else int(2 * ones > cells.size),
-        verdict=None if verdict < 0 else verdict,
-        seed=seed,
-        steps=chosen.default_steps(width, height) if steps is None else int(steps),
-        steps_taken=course.step,
-        final=course.lattices.cells(),
-    )
+            raise Interrupted(f"stopped at step {bar.done:,} of {course.length:,}") from None
+    return conclude(course, chosen, int(np.count_nonzero(cells)), steps, seed)
 
 
 def run(

@@ -13,6 +13,7 @@ from majorca.limits import check_size
 
 EMPTY, MINUS, OTHER = 2, 3, 4
 
+_DIGITS = bytes.maketrans(b"01", bytes([0, 1]))
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]{1,4})?")
 _WORDS = {"": EMPTY} | {
     word: value
@@ -20,6 +21,7 @@ _WORDS = {"": EMPTY} | {
     for word in words.split()
 }
 _MISSING = ("nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf")
+_COORDINATE_NAMES = (["x", "y"], ["row", "col"], ["row", "column"])
 _INDEX_NAMES = ("", "index", "id", "row", "unnamed: 0")
 
 
@@ -85,12 +87,21 @@ def is_title(line: str) -> bool:
 
 
 class Table:
-    """`fields(k)` splits row k when it is needed, so that a large file is never held as strings."""
+    """`fields(k)` splits row k when it is needed, so that a large file is never held as strings.
+
+    A `bare` table holds cells and nothing else.
+    """
 
     def __init__(
-        self, lines: Sequence[int], fields: Callable[[int], list[str]], reading: Reading, unit: str
+        self,
+        lines: Sequence[int],
+        fields: Callable[[int], list[str]],
+        reading: Reading,
+        unit: str,
+        bare: bool = False,
     ) -> None:
-        self.lines, self.fields, self.reading, self.unit = lines, fields, reading, unit
+        self.lines, self.fields, self.reading = lines, fields, reading
+        self.unit, self.bare = unit, bare
         self.code = Codes().__getitem__
 
     def _headers(self) -> tuple[int, list[str] | None]:
@@ -135,42 +146,50 @@ class Table:
             point[:] = pair
         return from_numbers(points, self.reading)
 
+    def _coded(self, fields: list[str]) -> bytes:
+        joined = "".join(fields).encode(errors="replace")
+        if len(joined) == len(fields) and all(fields) and not joined.translate(None, b"01"):
+            return joined.translate(_DIGITS)
+        return bytes(map(self.code, fields))
+
     def cells(self) -> Cells:
-        first, header = self._headers()
+        first, header = (0, None) if self.bare else self._headers()
+        margins = not self.bare and self.reading.empty is None  # empty rows and columns are dropped
         codes, total = {}, 0
         for k in range(first, len(self.lines)):
-            row = bytes(map(self.code, self.fields(k)))
-            if self.reading.empty is not None or row.count(EMPTY) < len(row):
+            row = self._coded(self.fields(k))
+            if not margins or row.count(EMPTY) < len(row):
                 codes[k], total = row, total + len(row)
-                check_size(total, 1)
-        if not (rows := list(codes)):
+                check_size(total + 1, 1)
+        if not total:
             raise MajorcaError("there are no cells in it: expected rows of 0s and 1s")
+        rows = list(codes)
         if self.reading.coordinates:
             return self._points(rows)
-        if [clean(name).lower() for name in header or ()] in (
-            ["x", "y"],
-            ["row", "col"],
-            ["row", "column"],
-        ):
+        if [clean(name).lower() for name in header or ()] in _COORDINATE_NAMES:
             raise MajorcaError(COORDINATES)
-        blank, start = bytes([EMPTY]), 0
-        if self.reading.empty is None:
+        blank, start, stop = bytes([EMPTY]), 0, max(map(len, codes.values()))
+        if margins:
             start = min(len(row) - len(row.lstrip(blank)) for row in codes.values())
-        stop = max(
-            len(row.rstrip(blank) if self.reading.empty is None else row) for row in codes.values()
-        )
-        if (
-            (stop - start > 2 or header)
-            and stop - start > 1
-            and self._has_index(rows, start, header)
-        ):
+            full, stop = stop, max(len(row.rstrip(blank)) for row in codes.values())
+            if start or stop < full:
+                self.reading.notes.append(
+                    f"column {1 if start else full} is empty and was skipped; --empty 0 would keep it"
+                )
+        labelled = not self.bare and stop - start > (1 if header else 2)
+        if labelled and self._has_index(rows, start, header):
             start += 1
             self.reading.notes.append(f"column {start} was skipped as an index")
         check_size(stop - start, len(rows))
-        if self.reading.empty is None:
+        if self.reading.empty is None or self.bare:
             self._check_lengths(codes, start, stop)
         joined = b"".join(row[start:stop].ljust(stop - start, blank) for row in codes.values())
-        return self._values(np.frombuffer(joined, np.uint8).reshape(len(rows), -1), rows, start)
+        cells = self._values(np.frombuffer(joined, np.uint8).reshape(len(rows), -1), rows, start)
+        if margins and (gap := next((k for k in range(rows[0], rows[-1]) if k not in codes), None)):
+            self.reading.notes.append(
+                f"{self.unit} {self.lines[gap]} is empty and was skipped; --empty 0 would keep it"
+            )
+        return cells
 
     def _check_lengths(self, codes: dict[int, bytes], start: int, stop: int) -> None:
         lengths = {k: min(len(row), stop) - start for k, row in codes.items()}

@@ -14,7 +14,8 @@ from majorca.formats.table import Table, clean, is_title
 from majorca.lattice import Cells
 from majorca.limits import MAX_HEIGHT, check_size
 
-_COMMENTS = ("#", "%", "//", "!", "sep=")
+# A spreadsheet's error values, such as #DIV/0!, are bad cells and not comments.
+_COMMENT = re.compile(r"""[ \t"]*(?:#(?![A-Z/0]+[!?]|N/A|#*[,;\t][-01])|%|//|!|sep=)""")
 _DEAD, _ALIVE = ".-_\u00b7\u25a1\u2591", "#Xx@Oo*\u25a0\u2588"
 _PICTURE = re.compile(f"[{re.escape(_DEAD + _ALIVE)} \t]+")
 _PIXELS = str.maketrans(
@@ -90,12 +91,16 @@ def _note_gaps(lines: Lines, raw: list[str], reading: Reading) -> None:
         )
 
 
-def read(text: str, reading: Reading) -> Cells:
+def lines(text: str) -> list[str]:
     if text.count("\n") > 4 * MAX_HEIGHT:
         raise MajorcaError(f"the file has too many lines: the limit is {MAX_HEIGHT:,} rows")
-    raw = text.split("\n")
+    return text.split("\n")
+
+
+def read(text: str, reading: Reading) -> Cells:
+    raw = lines(text)
     filled = [(k, line) for k, line in enumerate(raw, 1) if line and not line.isspace()]
-    plain = [(k, line) for k, line in filled if not line.lstrip(' \t"').startswith(_COMMENTS)]
+    plain = [(k, line) for k, line in filled if not _COMMENT.match(line)]
     plain = [
         (k, line.partition(" #")[0] if line.lstrip()[0] in "01" else line) for k, line in plain
     ]

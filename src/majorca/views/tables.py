@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
+    from majorca.experiments.recording import Frame, Recording
     from majorca.experiments.results import Measurement, Measurements
     from majorca.experiments.single import Classification
 
@@ -32,7 +33,7 @@ def percent(row: Measurement, value: float) -> str:
     return f"{100 * value:.{digits if near_an_end else min(digits, 3)}f}" if row.trials else "-"
 
 
-def _identity(row: Measurement) -> dict[str, str]:
+def identity(row: Measurement) -> dict[str, str]:
     return {
         "scheme": row.label,
         "size": f"{row.width}x{row.height}",
@@ -69,7 +70,7 @@ def _consensus(row: Measurement) -> dict[str, str]:
 
 def score_table(results: Measurements) -> tuple[Table, list[dict[str, str]]]:
     """The scores, and what tells each row from the others. What they share goes in the title."""
-    keys = [_identity(row) for row in results]
+    keys = [identity(row) for row in results]
     shared = {k: v for k, v in keys[0].items() if all(key[k] == v for key in keys)}
     keys = [{k: v for k, v in key.items() if k not in shared} for key in keys]
     forms = {"T": "T = {}", "start": "{} starts", "seed": "seed {}", "trials": "{} trials"}
@@ -138,22 +139,33 @@ def as_html(results: Measurements) -> str:
     )
 
 
+def outcome(result: Classification) -> str:
+    if result.majority is None:
+        return "TIED, so no verdict is right"
+    if result.verdict is None:
+        return "UNDECIDED, with no verdict"
+    return "correct" if result.correct else "WRONG, the minority won"
+
+
+def caption(recording: Recording, frame: Frame, named: bool = True) -> str:
+    if not frame.step:
+        return "start"
+    name = next(span.name for span in recording.phases if span.number == frame.phase)
+    return f"step {frame.step}, phase {frame.phase}" + f": {printable(name)[:40]}" * bool(
+        named and name
+    )
+
+
 def describe_classification(result: Classification) -> str:
     cells, names = result.width * result.height, {0: "zeros", 1: "ones"}
     if result.verdict is None:
         verdict = f"none: the lattice is not uniform after {result.steps_taken:,} steps"
     else:
         verdict = f"all {names[result.verdict]}, after {result.steps_taken:,} steps"
-    if result.majority is None:
-        outcome = "TIED: there is no majority, so no verdict is right"
-    elif result.verdict is None:
-        outcome = "UNDECIDED: the automaton reached no verdict"
-    else:
-        outcome = "correct" if result.correct else "WRONG: the automaton chose the minority"
     return (
         f"lattice   {result.width}x{result.height}, {result.ones:,} ones in {cells:,} cells\n"
         f"scheme    {printable(result.scheme)}, T = {result.steps}, seed {result.seed}\n"
         f"majority  {'none' if result.majority is None else names[result.majority]}\n"
         f"verdict   {verdict}\n"
-        f"result    {outcome}"
+        f"result    {outcome(result)}"
     )

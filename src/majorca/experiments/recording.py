@@ -1,0 +1,181 @@
+"""`watch`: a bounded record of one run, to be played or drawn."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from majorca.catalogue import SchemeLike, load_scheme
+from majorca.engine.streams import choose_seed
+from majorca.errors import MajorcaError, whole
+from majorca.experiments.arguments import lattice_size, make_engine, thread_count
+from majorca.experiments.jobs import prepare
+from majorca.experiments.measure import warn_of_odd_width
+from majorca.experiments.sampling import sample, trials_per_unit
+from majorca.experiments.single import Classification, Course, begin, conclude, scheme_for
+from majorca.experiments.starts import parse_starts
+from majorca.files import FilePath
+from majorca.lattice import Cells, Size, as_cells
+from majorca.limits import MAX_TRIALS
+from majorca.progress import Progress
+from majorca.rules.scheme import Scheme
+
+MAX_FRAMES = 500
+_MOST_PIXELS = 600  # a side
+_RING_ROWS = 600
+_CHART_POINTS = 120  # a phase
+
+
+class Frame(NamedTuple):
+    """`kinds` is each cell's value, plus 2 where it is part of a 00 or 11 pair along its row."""
+
+    step: int
+    phase: int
+    ones: int
+    pairs_00: int
+    pairs_11: int
+    kinds: Cells | None
+
+
+class Span(NamedTuple):
+    """A phase that took at least one step."""
+
+    number: int
+    name: str
+    first: int
+    last: int
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """A run at chosen steps. Every sample has counts, and those that are frames have a picture."""
+
+    title: str
+    result: Classification
+    phases: list[Span] = field(repr=False)
+    samples: list[Frame] = field(repr=False)
+
+    @property
+    def frames(self) -> list[Frame]:
+        return [each for each in self.samples if each.kinds is not None]
+
+    def save(self, path: FilePath, *, fps: float = 10) -> None:
+        """Write an animation (.gif) or a sheet of snapshots (.png, .svg, .pdf)."""
+        from majorca.views.animation import save
+
+        save(self, path, _checked(fps))
+
+    def play(self, *, fps: float = 10) -> None:
+        """Play in the terminal."""
+        from majorca.views.terminal import play
+
+        play(self, _checked(fps))
+
+    def _repr_html_(self) -> str:
+        from majorca.views.animation import as_html
+
+        return as_html(self)
+
+
+def _checked(fps: float) -> float:
+    if not 0.1 <= fps <= 1000:
+        raise MajorcaError(f"frames a second must be from 0.1 to 1000, not {fps}")
+    return fps
+
+
+def _frame(cells: Cells, step: int, phase: int, picture: bool) -> Frame:
+    equal = cells == np.roll(cells, -1, 1)
+    pairs, ones = np.count_nonzero(equal), np.count_nonzero(cells)
+    pairs_11 = (pairs + 2 * ones - cells.size) // 2  # on a ring, 11s less 00s is ones less zeros
+    kinds = None
+    if picture:
+        # An odd stride keeps the look of an alternating row.
+        stride = -(-max(cells.shape) // _MOST_PIXELS) | 1
+        paired = (equal | np.roll(equal, 1, 1))[::stride, ::stride]
+        kinds = cells[::stride, ::stride] + np.uint8(2) * paired
+    return Frame(step, phase, int(ones), int(pairs - pairs_11), int(pairs_11), kinds)
+
+
+def _spread(span: Span, count: int, power: int) -> set[int]:
+    """Steps up to a phase's last. A power above 1 begins step by step, so that motion shows."""
+    length = span.last - span.first
+    spare = max(0, length - count)
+    return {
+        span.first + min(length, k + round(spare * (k / count) ** power))
+        for k in range(1, count + 1)
+    }
+
+
+def _trial(
+    scheme: Scheme,
+    size: Size | None,
+    steps: int | None,
+    start: str,
+    trial: int,
+    seed: int,
+    threads: int,
+) -> Course:
+    shape = lattice_size(size, scheme)
+    warn_of_odd_width(scheme, shape[0])
+    plan, (kind, *others) = scheme.plan(*shape, steps), parse_starts(start)
+    if others or kind.arrays is not None:
+        raise MajorcaError("watch takes one kind of start")
+    kind.check(*shape)
+    unit, lane = divmod(trial, trials_per_unit(plan.cells))
+    engine = make_engine("compiled", threads)
+    return Course(plan, prepare(sample(kind, plan, seed, unit, 1)[0], plan, engine), engine, lane)
+
+
+def watch(
+    lattice: Any = None,
+    scheme: SchemeLike | None = None,
+    *,
+    size: Size | None = None,
+    steps: int | None = None,
+    start: str | None = None,
+    trial: int | None = None,
+    seed: int | None = None,
+    frames: int = 80,
+    threads: int | None = None,
+    progress: bool = False,
+) -> Recording:
+    """Record the run that `classify` makes on a lattice or, with none, a trial of `measure`."""
+    frames, threads = whole("frames", frames, 1, MAX_FRAMES), thread_count(threads)
+    if trial is not None and seed is None:
+        raise MajorcaError("to replay a trial, give the seed of its run")
+    seed = choose_seed(seed)
+    if lattice is None:
+        chosen = load_scheme("fuks-2d" if scheme is None else scheme)
+        trial = whole("the trial", trial or 0, 0, MAX_TRIALS)
+        course = _trial(chosen, size, steps, start or "unbiased", trial, seed, threads)
+    elif (size, start, trial) != (None, None, None):
+        raise MajorcaError("give either a lattice, or the size, start and trial of a random one")
+    else:
+        cells = as_cells(lattice)
+        chosen = scheme_for(cells, scheme)
+        plan = chosen.plan(cells.shape[1], cells.shape[0], steps)
+        course = begin(cells, plan, seed, make_engine("compiled", threads))
+    with Progress("recording", progress) as bar:
+        tick = bar.counter(2 * course.length)
+        # A first run finds where the last phase ends, so that it gets its share of the frames.
+        scout = replace(course, lattices=course.lattices.copy())
+        scout.go_to(scout.length, tick)
+        ends = (
+            np.cumsum([0, *(stage.steps for stage in course.plan.stages)])
+            .clip(0, scout.step)
+            .tolist()
+        )
+        spans = [Span(k + 1, phase.name, *ends[k : k + 2]) for k, phase in enumerate(chosen.phases)]
+        spans = [span for span in spans if span.last > span.first]
+        count, power = (_RING_ROWS, 1) if course.plan.height == 1 else (frames, 4)
+        shown = {0}.union(*(_spread(span, max(1, count // len(spans)), power) for span in spans))
+        samples = []
+        for step in sorted(shown.union(*(_spread(span, _CHART_POINTS, 2) for span in spans))):
+            course.go_to(step, tick)
+            state = course.state()
+            samples.append(_frame(state.lattice, step, state.phase, step in shown))
+    result = conclude(course, chosen, samples[0].ones, steps, seed)
+    title = f"{chosen.label}, {result.width}x{result.height}, T = {result.steps}, seed {seed}"
+    return Recording(title + ("" if trial is None else f", trial {trial}"), result, spans, samples)

@@ -1,0 +1,43 @@
+"""Portable bitmaps, plain (P1) and raw (P4). Black is 1, as in the format itself."""
+
+import re
+from typing import IO
+
+import numpy as np
+
+from majorca.errors import MajorcaError, quote
+from majorca.lattice import Cells
+from majorca.limits import check_size
+
+_GAP = rb"(?:\s|#[^\r\n]*+)++"
+_HEADER = re.compile(rb"P([14])" + _GAP + rb"(\d{1,30})" + _GAP + rb"(\d{1,30})(?:#[^\r\n]*)?\s")
+
+
+def matches(data: bytes) -> bool:
+    return bool(re.match(rb"P[14][\s#]", data))
+
+
+def read(data: bytes) -> Cells:
+    """Read here, not by Pillow, which would pass over cells beyond the size in the header."""
+    if not (header := _HEADER.match(data)):
+        raise MajorcaError("the PBM header needs a width and a height")
+    width, height, body = int(header[2]), int(header[3]), data[header.end() :]
+    check_size(width, height)
+    if header[1] == b"1":
+        body = re.sub(rb"#[^\r\n]*", b"", body).translate(None, b" \t\r\n\v\f")
+        if stray := body.translate(None, b"01"):
+            raise MajorcaError(f"the bitmap holds {quote(chr(stray[0]))}, not just 0s and 1s")
+        if len(body) != width * height:
+            raise MajorcaError(f"the header says {width}x{height}, but {len(body):,} cells follow")
+        return np.frombuffer(body, np.uint8).reshape(height, width) & np.uint8(1)
+    size = -(-width // 8) * height
+    if len(body) < size or body[size:].strip() or (header[0].endswith(b"\r") and len(body) > size):
+        raise MajorcaError(
+            f"a {width}x{height} bitmap has {size:,} bytes, but {len(body):,} follow"
+        )
+    return np.unpackbits(np.frombuffer(body, np.uint8, size).reshape(height, -1), 1, count=width)
+
+
+def write(cells: Cells, file: IO[bytes]) -> None:
+    file.write(f"P4\n{cells.shape[1]} {cells.shape[0]}\n".encode())
+    file.write(np.packbits(cells, axis=1).tobytes())

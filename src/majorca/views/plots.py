@@ -1,0 +1,160 @@
+"""Performance against steps, size, starting density or a parameter."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from majorca.views.figures import LINE_COLOURS, new_figure, style
+from majorca.views.tables import identity, printable
+
+if TYPE_CHECKING:
+    from majorca.experiments.results import Measurement
+
+_MARKERS = "os^Dv"
+
+
+class Axis(NamedTuple):
+    """`replaces` are the columns that may change along one curve."""
+
+    title: str
+    value: Callable[[Measurement], float | None]
+    replaces: tuple[str, ...]
+
+
+def _number(text: str) -> float | None:
+    try:
+        return float(Fraction(text)) if len(text) < 30 and "e" not in text.lower() else float(text)
+    except (ValueError, ZeroDivisionError):
+        return None
+
+
+def _density(row: Measurement) -> float | None:
+    kind, _, amount = row.start.partition(":")
+    return (
+        float(amount) / (row.width * row.height if kind == "ones" else 1)
+        if kind in ("density", "ones")
+        else None
+    )
+
+
+def _margin(row: Measurement) -> float | None:
+    kind, *amounts = row.start.split(":")
+    return float(amounts[0]) if amounts and kind not in ("density", "ones", "arrays") else None
+
+
+def _axes(rows: Sequence[Measurement]) -> list[Axis]:
+    plain = all(row.height in (1, row.width) for row in rows)
+    size = Axis("side L", lambda row: row.width, ("size", "T"))
+    return [
+        Axis("starting density", _density, ("start",)),
+        Axis("starting margin", _margin, ("start",)),
+        Axis("steps T", lambda row: row.steps, ("T",)),
+        size if plain else size._replace(title="cells", value=lambda row: row.width * row.height),
+        *(
+            Axis(name, lambda row, name=name: _number(row.parameters.get(name, "")), ("scheme",))  # type: ignore[misc]
+            for name in rows[0].parameters
+        ),
+    ]
+
+
+def _curves(
+    rows: Sequence[Measurement], axis: Axis | None
+) -> dict[tuple[str, ...], list[Measurement]]:
+    curves = defaultdict(list)
+    for row in rows:
+        key = identity(row) | {
+            "T": f"T = {row.steps}",
+            "start": f"{row.start} starts",
+            "seed": "",
+            "trials": "",
+        }
+        key |= dict.fromkeys(axis.replaces if axis else (), "")
+        if axis and "start" in axis.replaces and _density(row) is None:
+            key["start"] = ":".join(row.start.split(":")[::2])
+        if axis and "scheme" in axis.replaces:
+            others = (f"{k}={v}" for k, v in row.parameters.items() if k != axis.title)
+            key["scheme"] = " ".join([row.scheme, *others])
+        curves[tuple(map(printable, key.values()))].append(row)
+    return curves
+
+
+def sweep_axis(rows: Sequence[Measurement]) -> Axis | None:
+    """The first quantity that varies along some curve."""
+    for axis in _axes(rows) if rows else ():
+        curves = _curves(rows, axis).values()
+        if all(axis.value(row) is not None for row in rows) and any(
+            len({axis.value(row) for row in curve}) > 1 for curve in curves
+        ):
+            return axis
+    return None
+
+
+def _published(plot: Any, xs: list[Any], rows: list[Measurement], colour: str) -> None:
+    for x, row in zip(xs, rows):
+        if row.published:
+            plot.plot(x, 100 * row.published.score, "x", color=colour, markersize=6, clip_on=False)
+
+
+def performance(rows: Sequence[Measurement]) -> Any:
+    from matplotlib.ticker import NullLocator
+
+    axis, rows = sweep_axis(rows), [row for row in rows if row.trials]
+    curves = _curves(rows, axis)
+    varies = [len(set(column)) > 1 for column in zip(*curves)]
+
+    def words(key: tuple[str, ...], varying: bool) -> str:
+        parts = [part for part, differs in zip(key, varies) if part and differs == varying]
+        return ", ".join(part if len(part) < 42 else part[:39] + "..." for part in parts)
+
+    with style():
+        figure = new_figure(5.2, 3.5 if axis else max(2.2, 1.2 + 0.3 * len(curves)))
+        plot = figure.add_subplot()
+        handles, names = [], []
+        for k, (key, curve) in enumerate(curves.items()):
+            colour = LINE_COLOURS[k % len(LINE_COLOURS)]
+            curve.sort(key=lambda row: (axis and axis.value(row)) or 0)
+            y, low, high = (
+                [100 * getattr(r, n) for r in curve] for n in ("performance", "low", "high")
+            )
+            if axis:
+                xs = [axis.value(row) for row in curve]
+                plot.fill_between(xs, low, high, color=colour, alpha=0.25, linewidth=0)
+                handles += plot.plot(
+                    xs, y, marker=_MARKERS[k % 5], color=colour, markersize=3, linewidth=1
+                )
+                names.append(words(key, True) or "computed")
+                _published(plot, xs, curve, colour)
+            else:
+                plot.hlines([k] * len(y), low, high, color=colour)
+                plot.plot(y, [k] * len(y), "o", color=colour, markersize=4)
+                scores = [100 * row.published.score for row in curve if row.published]
+                plot.plot(scores, [k] * len(scores), "x", color=colour)
+        if any(row.published for row in rows):
+            handles += plot.plot([], [], "x", color="black")
+            names.append("published")
+        if len(handles) > bool(axis):
+            plot.legend(handles, names, frameon=True, edgecolor="none")
+        score = "correct (%), with 95% interval"
+        if axis:
+            values = sorted({axis.value(row) or 0 for row in rows})
+            if (
+                values
+                and values[0] > 0
+                and values[-1] >= 10 * values[0]
+                and "start" not in axis.replaces
+            ):
+                plot.set_xscale("log")
+                ticks = values[:: 1 + len(values) // 9]
+                plot.set_xticks(ticks, [f"{value:g}" for value in ticks])
+                plot.xaxis.set_minor_locator(NullLocator())
+            plot.set(xlabel=axis.title, ylabel=score)
+        else:
+            plot.set_yticks(range(len(curves)), [words(key, True) for key in curves])
+            plot.set(xlabel=score, ylim=(len(curves) - 0.5, -0.5))
+        plot.ticklabel_format(axis="y" if axis else "x", useOffset=False)
+        plot.set_title(words(next(iter(curves), ()), False))
+        plot.grid(alpha=0.25)
+    return figure
