@@ -1,65 +1,65 @@
-"""Times majorca beside tuned C: `python benchmarks/run.py [WORD...]` runs the rows with those words."""
+"""Times majorca beside tuned C and its peers. Give words to run only the rows that hold one."""
 
 import argparse
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
-import numpy as np
 import peers
-from harness import SCRATCH, against_baseline, majorca, ratio, seconds
+import workloads as w
+from harness import against_baseline, ratio
 
-import majorca as library
-
-
-def needed_updates(row: dict, first_phase: int) -> int:
-    """The cell updates that the trials needed: each counts only up to its own consensus."""
-    ended = sum(trials for _, trials in row["consensus"])
-    steps = sum(step * trials for step, trials in row["consensus"])
-    steps += (row["trials"] - ended) * row["steps"] + row["trials"] * first_phase
-    return steps * row["width"] * row["height"]
+Row = Callable[[int], str]
 
 
-def ensemble(scheme: object, size: int, steps: int, trials: int, threads: int = 1) -> float:
-    options = ("--size", size, "--steps", steps, "--trials", trials, "--threads", threads)
-    process = majorca("measure", scheme, *options, "--seed", 1, "--json")
-    return needed_updates(process.json[0], steps * (scheme == "fuks-2d")) / process.seconds
+def rate(work: Callable[..., float], *arguments: object) -> Row:
+    return partial(against_baseline, partial(work, *arguments))
 
 
-def memory(repeats: int) -> str:
-    peaks = [
-        f"{majorca('measure', '--size', 100, '--steps', 10, '--trials', n).megabytes:.0f} MB at {n:,}"
-        for n in (4096, 409_600)
-    ]
-    return ", ".join(peaks) + " trials"
+def two_threads(work: Callable[..., float], *arguments: object) -> Row:
+    return partial(ratio, partial(work, *arguments, 2), partial(work, *arguments, 1))
 
 
-def loading(ending: str, repeats: int) -> str:
-    cells, folder = np.random.default_rng(1).integers(0, 2, (4000, 4000)), Path(SCRATCH.name)
-    library.save(path := folder / f"a.{ending}", cells)
-    library.save(plain := folder / "plain.tsv", cells)
-    return ratio(
-        lambda: seconds(lambda: library.load(path)),
-        lambda: seconds(lambda: np.loadtxt(plain)),
-        repeats,
-    )
-
-
-def rate_row(rate: Callable[..., float], *arguments: object) -> Callable[[int], str]:
-    return partial(against_baseline, partial(rate, *arguments))
-
-
-ROWS: dict[str, Callable[[int], str]] = {
-    "ensemble fuks-2d 100x100": rate_row(ensemble, "fuks-2d", 100, 16000, 4096),
-    "threads ensemble, two against one": partial(
-        ratio, *(partial(ensemble, "fuks-2d", 100, 16000, 8192, n) for n in (2, 1))
+ROWS: dict[str, Row] = {
+    "memory, ensemble 100x100": partial(w.ensemble_memory, 100, (4096, 204_800)),
+    "memory, ensemble 4000x4000": partial(w.ensemble_memory, 4000, (4, 100)),
+    "memory, lattice 10000x10000": w.lattice_memory,
+    "ensemble fuks-2d 21x21": rate(w.ensemble, "fuks-2d", 21, 882, 800_000),
+    "ensemble fuks-2d 50x50": rate(w.ensemble, "fuks-2d", 50, 4000, 49_152),
+    "ensemble fuks-2d 100x100": rate(w.ensemble, "fuks-2d", 100, 16_000, 4096),
+    "ensemble fuks-2d 400x400": rate(w.ensemble, "fuks-2d", 400, 4000, 512),
+    "lattice 100x100": rate(w.one_lattice, 100, 100, 8_000_000),
+    "lattice 1001x1000": rate(w.one_lattice, 1001, 1000, 300_000),
+    "lattice 2048x2048": rate(w.one_lattice, 2048, 2048, 80_000),
+    "rule: radius-3 table, 149 cells": rate(w.ensemble, "wolz-oliveira-4", 149, 298, 10**7),
+    "rule: random 512-entry table, 21x21": rate(
+        w.ensemble, w.random_moore_table(), 21, 882, 102_400
     ),
-    "memory ensemble 100x100": memory,
+    "rule: traffic-majority, eta 0.01": rate(
+        w.ensemble, w.fixed_traffic_majority(), 149, 1000, 10**6
+    ),
+    "rule: mixture of ten 512-entry tables": rate(
+        w.ensemble, w.ten_table_mixture(), 21, 882, 10_240
+    ),
+    "kernel for AVX2, baseline also AVX2": partial(rate(w.kernel_for, "avx2"), cpu="haswell"),
+    "threads, two against one: ensemble": two_threads(w.ensemble, "fuks-2d", 100, 16_000, 8192),
+    "threads, two against one: 2048x2048": two_threads(w.one_lattice, 2048, 2048, 200_000),
+    "paper on two threads, time against baseline": w.paper_against_baseline,
+    "scaling, cost at 3200x3200 against 1000x1000": partial(
+        ratio,
+        partial(w.one_lattice, 1000, 1000, 300_000),
+        partial(w.one_lattice, 3200, 3200, 30_000),
+    ),
+    "start-up, --help against import numpy": partial(w.against_numpy_import, "--help"),
+    "start-up, classify against import numpy": partial(w.against_numpy_import, "classify FILE"),
+    "start-up, measure against import numpy": partial(w.against_numpy_import, "measure --size 10"),
     **{
-        f"load 4000x4000 .{ending}, time against loadtxt": partial(loading, ending)
-        for ending in ("txt", "csv", "rle")
+        f"load 4000x4000 .{end} against loadtxt": partial(w.loading, end)
+        for end in ("txt", "csv", "rle")
     },
-    "peer NumPy": rate_row(peers.numpy_loop),
+    "peer NumPy": rate(peers.numpy_loop),
+    "peer Numba": rate(peers.numba_loop),
+    "peer JAX": rate(peers.jax_loop),
+    "peer CellPyLib": rate(peers.cellpylib_loop),
 }
 
 if __name__ == "__main__":
@@ -69,4 +69,7 @@ if __name__ == "__main__":
     given = parser.parse_args()
     for name, row in ROWS.items():
         if not given.words or any(word in name for word in given.words):
-            print(f"{name:46}{row(given.repeats)}", flush=True)
+            try:
+                print(f"{name:48}{row(given.repeats)}", flush=True)
+            except ModuleNotFoundError as error:
+                print(f'{name:48}needs {error.name}: pip install ".[bench]"')

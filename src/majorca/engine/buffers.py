@@ -11,13 +11,18 @@ from majorca.engine.native.schedule import Schedule
 from majorca.engine.streams import Words
 
 _CALL_SECONDS = 0.05
+_HUGE_PAGE = 2**21 // 8
 
 
 def aligned(*shape: int, slack: int = 0) -> Words:
     """Zeroed words that start on a cache line, with readable words before them."""
     size = math.prod(shape)
-    raw = np.zeros(slack + size + 16, np.uint64)
-    start = slack + -(raw.ctypes.data // 8 + slack) % 8
+    # One huge page spreads evenly over the L2 cache, where small ones collide. NumPy asks for huge
+    # pages from 4 MiB up, and what is never touched costs nothing.
+    boundary, spare = (_HUGE_PAGE, 2 * _HUGE_PAGE) if size > _HUGE_PAGE // 8 else (8, 8)
+    raw = np.empty(slack + size + spare + 16, np.uint64)
+    start = slack + -(raw.ctypes.data // 8 + slack) % boundary
+    raw[start : start + size] = 0
     return raw[start : start + size].reshape(shape)
 
 

@@ -1,6 +1,7 @@
 """The compiled engine: chooses vector width and threads, and hands over to a layout's driver."""
 
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -32,9 +33,12 @@ class Compiled:
         shape = Shape(lattices.planes, lattices.width, lattices.height, rows, lattices.packed)
         return compile_kernel(fuse(rules), shape, self.target, width)
 
-    def _sliced(self, lattices: Lattices, rules: tuple[Rule, ...]) -> tuple[Kernel, int]:
-        width = self.width or min(self.target.widest, 1 << (len(lattices.words) - 1).bit_length())
-        return self._kernel(lattices, rules, width, 1), width
+    def _sliced(self, lattices: Lattices, rules: tuple[Rule, ...], blocks: int) -> Kernel:
+        # Vectors of one or two words are no faster than those of four, so they get no kernel.
+        # A light circuit on lattices far beyond the L2 cache waits for memory, so less is more.
+        streaming = lattices.words[0].size > 2**16 and fuse(rules).gates < 16
+        width = min(self.target.widest, 4 if blocks <= 4 or streaming else 8)
+        return self._kernel(lattices, rules, self.width or width, 1)
 
     def _bands(self, lattices: Lattices, rules: tuple[Rule, ...]) -> Bands:
         most = max(1, lattices.height // _FEWEST_BAND_ROWS)
@@ -51,7 +55,9 @@ class Compiled:
         if steps and lattices.packed:
             self._bands(lattices, rules).run(steps, (False, False), tick)
         elif steps:
-            sliced.advance(lattices, *self._sliced(lattices, rules), steps, tick)
+            sliced.advance(
+                lattices, self._sliced(lattices, rules, len(lattices.words)), steps, tick
+            )
 
     def settle(
         self,
@@ -62,7 +68,9 @@ class Compiled:
         tick: Tick = no_tick,
     ) -> Ending:
         if not lattices.packed:
-            return sliced.settle(lattices, *self._sliced(lattices, rules), steps, final, tick)
+            return sliced.settle(
+                lattices, partial(self._sliced, lattices, rules), steps, final, tick
+            )
         taken = self._bands(lattices, rules).run(steps, final, tick) if steps else 0
         verdicts = lattices.verdicts()
         return Ending(verdicts, np.array([taken if (*final, False)[verdicts[0]] else -1], np.int64))

@@ -1,5 +1,6 @@
 """Runs the compiled kernel on blocks of trials."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from majorca.engine.native.kernels import Kernel
 from majorca.engine.streams import Words
 
 _FIRST_LOOK = 64
+_WORTH_A_KERNEL = 10**7  # word updates
 # Moving one trial into another block costs about as much as this many of its gate evaluations.
 _MOVE_COST = 3000
 
@@ -19,9 +21,9 @@ _MOVE_COST = 3000
 class Groups:
     """Blocks gathered into vectors, with the ghost cells that a kernel needs."""
 
-    def __init__(self, lattices: Lattices, kernel: Kernel, width: int) -> None:
+    def __init__(self, lattices: Lattices, kernel: Kernel) -> None:
+        plan, width = kernel.schedule, kernel.lanes
         self.lattices, self.kernel, self.width = lattices, kernel, width
-        plan = kernel.schedule
         self.count = -(-len(lattices.words) // width)
         self.work = buffers.workspace(plan, self.count, width)
         self.scratch = buffers.scratch(plan, width)
@@ -37,14 +39,12 @@ class Groups:
         """Matching parts of the lattices and of the vectors."""
         plan, words = self.kernel.schedule, self.lattices.words
         cells = buffers.interior(plan, self.work)
-        # The sweep starts at the row that makes row 0's coins the first that it needs.
-        turn = -plan.coin_box.low % self.lattices.height
-        rest = self.lattices.height - turn
-        pairs = [
-            (words[:, :, turn:], cells[:, :, :rest]),
-            (words[:, :, :turn], cells[:, :, rest:]),
-            (self.lattices.streams, self.streams),
-        ]
+        rows, columns = (
+            [(slice(turn, None), slice(size - turn)), (slice(turn), slice(size - turn, None))]
+            for turn, size in zip(plan.origin, words.shape[2:])
+        )
+        pairs = [(words[:, :, y, x], cells[:, :, v, u]) for y, v in rows for x, u in columns]
+        pairs.append((self.lattices.streams, self.streams))
         full, spare = divmod(len(words), self.width)
         views = []
         for outside, inside in pairs:
@@ -78,8 +78,8 @@ class Groups:
                 return
 
 
-def advance(lattices: Lattices, kernel: Kernel, width: int, steps: int, tick: Tick) -> None:
-    groups = Groups(lattices, kernel, width)
+def advance(lattices: Lattices, kernel: Kernel, steps: int, tick: Tick) -> None:
+    groups = Groups(lattices, kernel)
     groups.run(0, steps, (False, False), tick)
     groups.write_back()
 
@@ -98,18 +98,17 @@ def _gather(lattices: Lattices, trials: NDArray[np.intp]) -> Lattices:
 
 def settle(
     lattices: Lattices,
-    kernel: Kernel,
-    width: int,
+    kernel_for: Callable[[int], Kernel],
     steps: int,
     final: tuple[bool, bool],
     tick: Tick,
 ) -> Ending:
     """Step on, and close ranks whenever enough trials have ended for that to pay."""
-    plan = kernel.schedule
     ending = Ending(np.empty(lattices.trials, np.int8), np.empty(lattices.trials, np.int64))
     owners, now = np.arange(lattices.trials), 0
-    groups = Groups(lattices, kernel, width)
+    groups = Groups(lattices, kernel_for(len(lattices.words)))
     while True:
+        plan, width = groups.kernel.schedule, groups.width
         stop = min(steps, now + max(_FIRST_LOOK if now == 0 else 16, now // 4))
         groups.run(now, stop, final, tick)
         now, running = stop, ~groups.mark(0)
@@ -120,7 +119,10 @@ def settle(
         share = trials / (max(busy, 1) * width * BLOCK)
         by_trial = not plan.recipes and share * (_MOVE_COST + ahead) < ahead / 2
         needed = -(-trials // (BLOCK * width)) if by_trial else -(-len(blocks) // width)
-        if not finished and 4 * needed > 3 * busy:
+        # A step of the last few blocks is quicker on narrower vectors.
+        long_tail = (steps - now) * lattices.words[0].size > _WORTH_A_KERNEL
+        narrow = width > 4 and len(blocks) <= 4 and long_tail and not by_trial
+        if not finished and not narrow and 4 * needed > 3 * busy:
             continue
         ended, values = (lanes(groups.mark(k)).ravel()[: len(owners)] for k in (0, 1))
         verdicts = (ended + values).view(np.int8) - np.int8(1)
@@ -142,6 +144,6 @@ def settle(
                 lattices, words=lattices.words[blocks], streams=lattices.streams[blocks]
             )
             owners = owners.reshape(-1, BLOCK)[blocks].ravel()
-        groups = Groups(lattices, kernel, width)
-        retired = np.resize(from_lanes(owners.reshape(-1, BLOCK) < 0), groups.count * width)
-        groups.marks[:, 0] |= retired.reshape(-1, width)
+        groups = Groups(lattices, kernel_for(4) if narrow else groups.kernel)
+        retired = np.resize(from_lanes(owners.reshape(-1, BLOCK) < 0), (groups.count, groups.width))
+        groups.marks[:, 0] |= retired

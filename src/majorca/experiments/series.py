@@ -12,7 +12,8 @@ from majorca.experiments.starts import Start
 from majorca.experiments.tally import PairTally, Tally
 from majorca.rules.scheme import Plan
 
-_JOB_SECONDS = 0.2
+# Long jobs let the few slow trials of many blocks share vectors. A crash loses the jobs under way.
+_JOB_SECONDS = 2
 _MOST_JOB_WORDS = 1 << 20
 _MOST_JOB_TRIALS = 1 << 19
 _VECTOR = 8  # blocks

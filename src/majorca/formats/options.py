@@ -73,9 +73,11 @@ def from_numbers(array: NDArray[Any], reading: Reading) -> Cells:
         points = array.astype(np.int64)[:, :: 1 if reading.coordinates == "xy" else -1]
         return from_points(points, reading, keep_origin=True)
     check_size(array.shape[1], array.shape[0])
+    zero = -1 if reading.spins else 0
+    zeros = np.count_nonzero(array == zero)
     ones = array == 1
-    bad = ~ones & (array != (-1 if reading.spins else 0))
-    if bad.any():
+    if zeros + np.count_nonzero(ones) < array.size:
+        bad = ~ones & (array != zero)
         y, x = np.unravel_index(bad.argmax(), bad.shape)
         allowed = "-1 or 1" if reading.spins else "0 or 1"
         hint = f"; {COORDINATES}" if pairs else ""

@@ -10,9 +10,24 @@ from majorca.engine.streams import MIX
 _WORTH_INLINING = 2**64 // 400
 
 
-class _Generator:
+class Generator:
+    """A stream whose state is held in registers until `save`."""
+
     def __init__(self, code: Code, state: Pointer) -> None:
+        self.code, self.state = code, state
         self.variables = [code.variable(state[k]) for k in range(4)]
+
+    def save(self) -> None:
+        for k, variable in enumerate(self.variables):
+            self.state[k] = variable.get()
+
+    def toss(self, how: Recipe) -> Value:
+        coins = self.code.zero
+        for digit in how.digits:
+            coins = coins | self.next() if digit else coins & self.next()
+        if how.thresholds:
+            coins = _with_hits(self.code, coins, self.next(), how.thresholds)
+        return ~coins if how.inverted else coins
 
     def next(self) -> Value:
         a, b, c, counter = (variable.get() for variable in self.variables)
@@ -54,22 +69,16 @@ def _with_hits(code: Code, coins: Value, word: Value, thresholds: tuple[int, ...
 def _row(
     code: Code, how: Recipe, columns: int, state: Pointer, row: Pointer, ahead: Pointer
 ) -> None:
-    generator = _Generator(code, state)
+    generator = Generator(code, state)
 
     def body(first: Value, length: int) -> None:
         for k in range(length):
-            coins = code.zero
-            for digit in how.digits:
-                coins = coins | generator.next() if digit else coins & generator.next()
-            if how.thresholds:
-                coins = _with_hits(code, coins, generator.next(), how.thresholds)
-            (row + first)[k] = ~coins if how.inverted else coins
+            (row + first)[k] = generator.toss(how)
             if k * code.lanes % 8 == 0:
                 code.prefetch(ahead + first + k)
 
     code.repeat(columns, 4 if how.words == 1 and not how.thresholds else 1, body)
-    for k, variable in enumerate(generator.variables):
-        state[k] = variable.get()
+    generator.save()
 
 
 def draw_row(

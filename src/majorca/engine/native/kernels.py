@@ -26,6 +26,7 @@ _compiling = threading.Lock()
 class Kernel(NamedTuple):
     run: Callable[..., int]
     schedule: Schedule
+    lanes: int
 
 
 def _scan(sweep: Sweep, first: Value, seen: Value, enough: Callable[[Value], Value]) -> Value:
@@ -173,7 +174,7 @@ def emit(rule: Rule, shape: Shape, target: Target, lanes: int) -> tuple[str, Sch
 @lru_cache(maxsize=128)
 def _compile(rule: Rule, shape: Shape, target: Target, lanes: int) -> Kernel:
     text, schedule = emit(rule, shape, target, lanes)
-    return Kernel(targets.load(text, target, ARGUMENTS), schedule)
+    return Kernel(targets.load(text, target, ARGUMENTS), schedule, lanes)
 
 
 def compile_kernel(rule: Rule, shape: Shape, target: Target, lanes: int) -> Kernel:

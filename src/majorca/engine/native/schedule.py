@@ -15,6 +15,8 @@ from majorca.engine.native.lower import lower
 from majorca.rules.rule import Box, Rule, extents
 
 _HERE = Box(0, 0, 0, 0)
+_MOST_PEELED = 400
+_MOST_GATES_BESIDE_COIN = 40
 
 
 class Shape(NamedTuple):
@@ -42,8 +44,10 @@ class Read(NamedTuple):
 
 @dataclass
 class Gate:
+    """With no table, it is a coin that is drawn in the sweep itself."""
+
     number: int
-    table: int
+    table: int | None
     reads: list[Read]
     box: Box
 
@@ -66,22 +70,50 @@ class Schedule:
         ops = lower(rule, shape.width, shape.height, ternary)
         boxes = extents(ops, rule.outputs.values())
 
+        self.coin_boxes = {ops[k].label: box for k, box in boxes.items() if ops[k].kind == "coin"}
+        self.coin_box = _cover([*self.coin_boxes.values()])
+        # Gates that start early are written out once for each column, if that stays small.
+        self.peeled = (
+            sum(b.right - b.left for k, b in boxes.items() if ops[k].inputs) <= _MOST_PEELED
+        )
+        # A lone coin need not pass through memory. Several must, as each is drawn a row at a time.
+        self.coin_in_sweep = (
+            len(self.recipes) == len(self.coin_boxes) == 1
+            and self.peeled
+            and not shape.packed
+            and len(boxes) <= _MOST_GATES_BESIDE_COIN
+            and self.coin_box.right - self.coin_box.left < min(shape.width, 8)
+        )
+        computed = ("gate", "coin") if self.coin_in_sweep else ("gate",)
+
         def read(source: int, x: int, y: int) -> Read:
             kind, label, _ = ops[source]
-            if kind == "gate":
-                return Read(kind, source, x - boxes[source].right, y - boxes[source].high)
+            if kind in computed:
+                return Read("gate", source, x - boxes[source].right, y - boxes[source].high)
             return Read(kind, shape.planes.index(label) if kind == "plane" else label, x, y)
 
         self.gates = [
-            Gate(k, op.label, [read(i, box.right + x, box.high + y) for i, x, y in op.inputs], box)
-            for k, op in enumerate(ops)
-            if op.kind == "gate" and (box := boxes.get(k))
+            Gate(
+                k,
+                label if kind == "gate" else None,
+                [read(i, box.right + x, box.high + y) for i, x, y in inputs],
+                box,
+            )
+            for k, (kind, label, inputs) in enumerate(ops)
+            if kind in computed and (box := boxes.get(k))
         ]
-        self.coin_boxes = {ops[k].label: box for k, box in boxes.items() if ops[k].kind == "coin"}
-        self.coin_box = _cover([*self.coin_boxes.values()])
         self.ghosts = _cover([_HERE, *(b for k, b in boxes.items() if ops[k].kind == "plane")])
         self._keep_overwritten(first_number=len(ops))
         self._plan_memory()
+
+    @property
+    def origin(self) -> tuple[int, int]:
+        """The sliced lattice's row and column at which the sweep starts.
+
+        It is where the first coin that the sweep needs is also the first in the stream.
+        """
+        column = -self.coin_box.left % self.shape.width if self.coin_in_sweep else 0
+        return -self.coin_box.low % self.shape.height, column
 
     def _keep_overwritten(self, first_number: int) -> None:
         """Route reads of cells that the sweep has already passed through a copying gate."""
@@ -130,7 +162,9 @@ class Schedule:
 
         # Rings of one depth share their slots' addresses: [depth][slot][ring][column].
         depths = {("gate", number): depth for number, depth in self.rings.items()}
-        depths |= {("coin", k): self.coin_depth for k in range(len(self.recipes))}
+        depths |= {
+            ("coin", k): self.coin_depth for k in range(len(self.recipes) - self.coin_in_sweep)
+        }
         self.ring_place: dict[tuple[str, int], tuple[int, int]] = {}
         self.slot_size: dict[int, int] = {}
         self.scratch_size = 0

@@ -1,13 +1,13 @@
 """Emits one step: the sweep that a schedule plans. It is the same for both layouts."""
 
+from collections.abc import Callable
 from functools import cache
 
 from majorca.engine.native import seams
 from majorca.engine.native.builder import Code, Pointer, Value
-from majorca.engine.native.draw import draw_row
+from majorca.engine.native.draw import Generator, draw_row
 from majorca.engine.native.schedule import Gate, Read, Schedule
 
-_MOST_PEELED = 400
 # Added to row numbers, so that a remainder is never taken of a negative one.
 _ROW_BIAS = 1 << 20
 
@@ -34,22 +34,20 @@ class Sweep:
         began = [code.variable(streams[k]) for k in range(4 * replays)]
         ended = [code.variable(code.zero) for _ in began]
         with code.loop(-max(plan.early_rows, coin_rows), self.shape.rows) as y:
-            if plan.recipes:
-                drawn = y + coin_rows
-                with code.when(drawn.test(">=", 0)):
-                    if replays:
-                        with code.when(
-                            drawn.test(">", 0) & (drawn % self.shape.rows).test("==", 0)
-                        ):
-                            for k in range(4):
-                                ended[k].set(streams[k])
-                                streams[k] = began[k].get()
+            drawn = y + coin_rows
+            with code.when(drawn.test(">=", 0)):
+                if replays:
+                    with code.when((drawn % self.shape.rows).test("==", 0)):
+                        for k in range(4):
+                            ended[k].set(streams[k])
+                            streams[k] = began[k].get()
+                if plan.recipes and not plan.coin_in_sweep:
                     self._draw(y, streams)
             if early := [gate for gate in plan.gates if gate.head_start[1]]:
                 with code.when(y.test("<", 0) & y.test(">=", -plan.early_rows)):
-                    self._row(y, early, write=False)
+                    self._row(y, early, streams, write=False)
             with code.when(y.test(">=", 0)):
-                self._row(y, plan.gates, write=True)
+                self._row(y, plan.gates, streams, write=True)
                 self.wrap(y, list(plan.outputs))
         for k, variable in enumerate(ended):
             streams[k] = variable.get()
@@ -72,7 +70,7 @@ class Sweep:
             ghosts = seams.ghost_columns(shape, box.left, box.right)
             seams.fill(rows[k], shape, [*ghosts, shape.columns - 1])
 
-    def _row(self, y: Value, gates: list[Gate], write: bool) -> None:
+    def _row(self, y: Value, gates: list[Gate], streams: Pointer, write: bool) -> None:
         code, plan = self.code, self.schedule
         history = {
             number: [code.variable(code.zero) for _ in range(length)]
@@ -86,7 +84,22 @@ class Sweep:
                 key = place[0], dy % place[0]
                 bases[key] = bases.get(key) or self._slot(place[0], y + dy)
 
-        def emit(first: Value, positions: list[tuple[int, list[Gate]]], write: bool) -> None:
+        coin = next((gate for gate in gates if gate.table is None), None)
+        generator, opening = Generator(code, streams), []
+
+        def toss() -> Value:
+            return generator.toss(plan.recipes[0])
+
+        def toss_and_keep() -> Value:
+            opening.append(toss())
+            return opening[-1]
+
+        def emit(
+            first: Value,
+            positions: list[tuple[int, list[Gate]]],
+            write: bool,
+            tossed: Callable[[], Value] = toss,
+        ) -> None:
             at = cache(lambda key: bases[key] + first)
             loaded: dict[Read, Value] = {}
 
@@ -107,7 +120,10 @@ class Sweep:
             for x, active in positions:
                 now: dict[int, Value] = {}
                 for gate in active:
-                    now[gate.number] = code.gate(gate.table, [fetch(r, x, now) for r in gate.reads])
+                    inputs = [fetch(read, x, now) for read in gate.reads]
+                    now[gate.number] = (
+                        tossed() if gate.table is None else code.gate(gate.table, inputs)
+                    )
                 # Stores come last, since they may overwrite what this position reads.
                 for number, value in now.items():
                     if number in plan.rings:
@@ -119,18 +135,28 @@ class Sweep:
                 for plane, number in plan.outputs.items() if write else ():
                     address("plane", plane, x, 0)[0] = now[number]
 
-        if sum(gate.head_start[0] for gate in gates) <= _MOST_PEELED:
+        if plan.peeled:
             lead_in = [
                 (x, [gate for gate in gates if gate.head_start[0] >= -x])
                 for x in range(-plan.early_columns, 0)
             ]
-            emit(code.word(0), lead_in, False)
+            emit(code.word(0), lead_in, False, toss_and_keep)
         else:
             with code.loop(-plan.early_columns, 0) as x:
                 emit(x, [(0, [gate for gate in gates if gate.head_start[0]])], False)
         unroll = 1 if len(gates) > 40 else 2 if len(gates) > 16 or not write else 4
+        fresh = self.shape.columns - len(opening)
         code.repeat(
-            self.shape.columns,
+            fresh,
             unroll,
             lambda first, length: emit(first, [(x, gates) for x in range(length)], write),
         )
+        if coin:
+            # The row's last coins are its first ones again.
+            emit(
+                code.word(fresh),
+                [(x, gates) for x in range(len(opening))],
+                write,
+                iter(opening).__next__,
+            )
+            generator.save()

@@ -1,0 +1,112 @@
+"""The work that is timed. Rates are cell updates a second."""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+from harness import SCRATCH, baseline, majorca, ratio, seconds, timed
+
+import majorca as library
+
+FOLDER = Path(SCRATCH.name)
+
+
+def scheme_file(name: str, rule: str) -> Path:
+    (path := FOLDER / f"{name}.toml").write_text(f'[rules]\nrule = "{rule}"')
+    return path
+
+
+def random_moore_table() -> Path:
+    return scheme_file("moore", f"hex_table('{np.random.default_rng(1).bytes(64).hex()}', box(1))")
+
+
+def fixed_traffic_majority() -> Path:
+    return scheme_file("mixture", "mix((0.01, wolfram(232)), (0.99, wolfram(184)))")
+
+
+def ten_table_mixture() -> Path:
+    rng = np.random.default_rng(1)
+    parts = (f"({k + 1}, hex_table('{rng.bytes(64).hex()}', box(1)))" for k in range(10))
+    return scheme_file("ten", f"mix({', '.join(parts)})")
+
+
+def needed_updates(row: dict, first_phase: int) -> int:
+    """The cell updates that the trials needed: each counts only up to its own consensus."""
+    ended = sum(trials for _, trials in row["consensus"])
+    steps = sum(step * trials for step, trials in row["consensus"])
+    steps += (row["trials"] - ended) * row["steps"] + row["trials"] * first_phase
+    return steps * row["width"] * row["height"]
+
+
+def ensemble(scheme: object, size: int, steps: int, trials: int, threads: int = 1) -> float:
+    """The whole process: imports, compilation, starts and counting."""
+    options = ("--size", size, "--steps", steps, "--trials", trials, "--threads", threads)
+    process = majorca("measure", scheme, *options, "--seed", 1, "--json")
+    return needed_updates(process.json[0], steps * (scheme == "fuks-2d")) / process.seconds
+
+
+def lattice_file(width: int, height: int) -> Path:
+    cells = np.random.default_rng(1).integers(0, 2, (height, width), np.uint8)
+    np.save(path := FOLDER / "lattice.npy", cells)
+    return path
+
+
+def one_lattice(width: int, height: int, steps: int, threads: int = 1) -> float:
+    """The whole process of `classify` with fuks-2d."""
+    path = lattice_file(width, height)
+    process = majorca(
+        "classify", path, "--steps", steps, "--threads", threads, "--seed", 1, "--json"
+    )
+    return width * height * process.json["steps_taken"] / process.seconds
+
+
+def kernel_for(instruction_set: str) -> float:
+    """Phase 1 alone at 100x100, compiled for a given instruction set."""
+    from majorca.engine import layout
+    from majorca.engine.compiled import Compiled
+    from majorca.engine.native.target import named
+
+    engine, rules = (
+        Compiled(target=named(instruction_set)),
+        library.load_scheme("fuks-2d").phases[0].rules,
+    )
+    start = np.random.default_rng(1).integers(0, 2**64, (8, 100, 100), np.uint64)
+    lattices = layout.sliced(start, ("s",), 1, 0)
+    engine.advance(lattices, rules, 1)
+    return 512 * 10**4 * 8000 / seconds(lambda: engine.advance(lattices, rules, 8000))
+
+
+def paper_against_baseline(repeats: int, trials: int = 4096) -> str:
+    def theirs() -> float:
+        return sum(baseline(L, 250 * 2**k, trials).seconds for L in (50, 100) for k in range(7))
+
+    return ratio(
+        lambda: majorca("paper", "--trials", trials, "--threads", 2).seconds, theirs, repeats
+    )
+
+
+def against_numpy_import(arguments: str, repeats: int) -> str:
+    words = [lattice_file(20, 20) if word == "FILE" else word for word in arguments.split()]
+    importing = (sys.executable, "-c", "import numpy")
+    return ratio(lambda: majorca(*words).seconds, lambda: timed(*importing).seconds, 3 * repeats)
+
+
+def ensemble_memory(size: int, counts: tuple[int, ...], repeats: int) -> str:
+    options = ("measure", "--size", size, "--steps", 10, "--trials")
+    return ", ".join(f"{majorca(*options, n).megabytes:.0f} MB at {n:,} trials" for n in counts)
+
+
+def lattice_memory(repeats: int) -> str:
+    megabytes = majorca("classify", lattice_file(10_000, 10_000), "--steps", 10).megabytes
+    return f"{megabytes / 100:.2f} bytes a cell, interpreter included"
+
+
+def loading(ending: str, repeats: int) -> str:
+    cells = np.random.default_rng(1).integers(0, 2, (4000, 4000), np.uint8)
+    library.save(path := FOLDER / f"a.{ending}", cells)
+    library.save(plain := FOLDER / "plain.tsv", cells)
+    return ratio(
+        lambda: seconds(lambda: library.load(path)),
+        lambda: seconds(lambda: np.loadtxt(plain)),
+        repeats,
+    )
