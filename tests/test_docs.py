@@ -12,7 +12,6 @@ import sys
 from pathlib import Path
 
 import pytest
-import typer
 
 from majorca.cli import app
 
@@ -28,10 +27,9 @@ def check_console(cli, block):
 
 
 def check_flags(block):
-    commands = typer.main.get_command(app).commands
     for line in re.findall(r"^(?:\S*/)?majorca (.*)", block.replace("\\\n", " "), re.MULTILINE):
         name, *arguments = shlex.split(line, comments=True)
-        commands[name].make_context(name, arguments)
+        app.commands[name].make_context(name, arguments)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -3,40 +3,23 @@
 import os
 import sys
 import warnings
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
 import majorca
 from majorca.cli import classify, convert, measure, paper, schemes, watch
 from majorca.cli.output import leave_interrupted, tell
 
-app = typer.Typer(
-    help="Majority cellular automata: can cells that see only their neighbours agree on whether "
-    "the lattice began with more ones or more zeros?",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
+
+@click.group(
+    commands=[module.command for module in (classify, measure, paper, schemes, watch, convert)],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for module in (classify, measure, paper, schemes, watch, convert):
-    app.command(module.__name__.rpartition(".")[2])(module.command)
-
-
-def _show_version(asked: bool) -> None:
-    if asked:
-        print(f"majorca {majorca.__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
-    ] = False,
-) -> None:
-    """Options of the whole program."""
+@click.version_option(majorca.__version__, message="majorca %(version)s")
+def app() -> None:
+    """Majority cellular automata: can cells that see only their neighbours agree on whether the
+    lattice began with more ones or more zeros?"""
 
 
 def _show_warning(message: Any, *_: Any, **__: Any) -> None:
@@ -51,13 +34,17 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     warnings.showwarning = _show_warning
     try:
-        app(prog_name="majorca")
+        sys.exit(app(prog_name="majorca", standalone_mode=False))
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+    except click.ClickException as error:
+        tell(f"error: {error.format_message()}")
     except majorca.MajorcaError as error:
         tell(f"error: {error}")
     except MemoryError:
         tell("error: this machine has too little memory for that: try a smaller size")
     except OSError as error:
         tell(f"error: {error}")
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, click.Abort):
         leave_interrupted("interrupted")
     sys.exit(2)

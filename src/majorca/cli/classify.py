@@ -1,27 +1,25 @@
-from typing import Annotated
+from typing import Any
+
+import click
 
 import majorca
 from majorca.cli import options
-from majorca.cli.options import argument, option
-from majorca.cli.output import leave_interrupted, print_json
+from majorca.cli.output import leave_interrupted, print_result
 from majorca.files import check_writable
 
 
+@click.command("classify", epilog=f"FILE is {options.FILE_HELP}.")
+@click.argument("file")
+@options.together(options.scheme, options.steps, options.settings, options.seed)
+@options.option("--out", "FILE", "Save the final lattice.")
+@options.together(options.padding, options.reading, options.threads, options.engine, options.json)
 def command(
-    file: Annotated[str, argument("FILE", options.FILE_HELP)],
-    scheme: options.OneScheme = None,
-    steps: options.Steps = None,
-    settings: options.Settings = None,
-    seed: options.Seed = None,
-    out: Annotated[str | None, option("--out", "FILE", "Save the final lattice.")] = None,
-    size: options.Padding = None,
-    threshold: options.Threshold = None,
-    coordinates: options.Coordinates = None,
-    spins: options.Spins = False,
-    empty: options.Empty = None,
-    threads: options.Threads = None,
-    engine: options.Engine = "compiled",
-    json: options.Json = False,
+    file: str,
+    scheme: str | None,
+    parameters: dict[str, str],
+    out: str | None,
+    json: bool,
+    **given: Any,
 ) -> None:
     """Run a scheme on one lattice and check its verdict."""
     from majorca.experiments.single import default_scheme
@@ -30,27 +28,12 @@ def command(
     if out:
         check_writable(out)
         writer_for(out)
-    lattice = majorca.load(
-        file, size=size, threshold=threshold, coordinates=coordinates, spins=spins, empty=empty
-    )
-    chosen = majorca.load_scheme(
-        scheme or default_scheme(len(lattice)), **options.settings(settings)
-    )
+    lattice = options.load_lattice(file, given)
+    chosen = majorca.load_scheme(scheme or default_scheme(len(lattice)), **parameters)
     try:
-        result = majorca.classify(
-            lattice,
-            chosen,
-            steps=options.steps(steps),
-            seed=seed,
-            threads=threads,
-            engine=engine,
-            progress=True,
-        )
+        result = majorca.classify(lattice, chosen, progress=True, **given)
     except majorca.Interrupted as stop:
         leave_interrupted(f"interrupted: {stop.results}")
-    if json:
-        print_json(result.as_dict())
-    else:
-        print(result)
+    print_result(result, json)
     if out:
         majorca.save(out, result.final)

@@ -1,33 +1,27 @@
-from typing import Annotated
+from typing import Any
+
+import click
 
 import majorca
 from majorca.cli import options
-from majorca.cli.options import argument, option
 from majorca.cli.output import print_json, tell
 
-_OUT = (
-    "Its ending chooses the format: txt, csv, tsv, rle, cells, lif, pbm, png, gif, bmp, tiff, npy, "
-    "json, m or xlsx. - is standard output."
-)
 
+@click.command("convert", epilog=f"IN is {options.FILE_HELP}.")
+@click.argument("source", metavar="IN")
+@click.argument("target", metavar="OUT")
+@options.option("--to", "FORMAT", "Use this ending, not OUT's own.")
+@options.together(options.padding, options.reading)
+@options.flag("--json", "Print width, height and ones as JSON.")
+def command(source: str, target: str, to: str | None, json: bool, **given: Any) -> None:
+    """Write a lattice file in another format.
 
-def command(
-    source: Annotated[str, argument("IN", options.FILE_HELP)],
-    target: Annotated[str, argument("OUT", _OUT)],
-    to: Annotated[str | None, option("--to", "FORMAT", "Use this ending, not OUT's own.")] = None,
-    size: options.Padding = None,
-    threshold: options.Threshold = None,
-    coordinates: options.Coordinates = None,
-    spins: options.Spins = False,
-    empty: options.Empty = None,
-    json: Annotated[bool, option("--json", None, "Print width, height and ones as JSON.")] = False,
-) -> None:
-    """Write a lattice file in another format."""
+    OUT's ending chooses it: txt, csv, tsv, rle, cells, lif, pbm, png, gif, bmp, tiff, npy, json, m
+    or xlsx. - is standard output.
+    """
     if json and target == "-":
         raise majorca.MajorcaError("--json and the lattice cannot both go to standard output")
-    cells = majorca.load(
-        source, size=size, threshold=threshold, coordinates=coordinates, spins=spins, empty=empty
-    )
+    cells = options.load_lattice(source, given)
     majorca.save(target, cells, format=to)
     (height, width), ones = cells.shape, int(cells.sum())
     if json:

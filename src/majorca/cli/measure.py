@@ -1,8 +1,9 @@
-from typing import Annotated
+from typing import Any
+
+import click
 
 import majorca
 from majorca.cli import options
-from majorca.cli.options import argument, option
 from majorca.cli.output import choose_form, report
 
 _SIZE = (
@@ -15,40 +16,21 @@ _START = (
 )
 
 
+@click.command("measure", epilog=f"SCHEME is {options.SCHEME_HELP}. Default: fuks-2d.")
+@click.argument("schemes", metavar="[SCHEME]...", nargs=-1)
+@options.option("--size", "S", _SIZE)
+@options.together(options.step_lists, options.trials)
+@options.option("--start", "KIND", _START, multiple=True, default=["unbiased"])
+@options.together(
+    options.settings, options.seed, options.threads, options.engine, options.reporting
+)
 def command(
-    schemes: Annotated[
-        list[str] | None, argument("[SCHEME]...", f"{options.SCHEME_HELP} Default: fuks-2d.")
-    ] = None,
-    size: Annotated[str | None, option("--size", "S", _SIZE)] = None,
-    steps: options.Steps = None,
-    trials: options.Trials = None,
-    start: Annotated[list[str] | None, option("--start", "KIND", _START)] = None,
-    settings: options.Settings = None,
-    seed: options.Seed = None,
-    plot: options.Plot = None,
-    threads: options.Threads = None,
-    engine: options.Engine = "compiled",
-    json: options.Json = False,
-    csv: options.Csv = False,
+    schemes: tuple[str, ...], plot: str | None, json: bool, csv: bool, **given: Any
 ) -> None:
     """Measure how often schemes classify random starts correctly.
 
     --size, --steps, --start and the values of --set take comma lists. Several schemes run on the
     same starts, and each is compared with the first. Ctrl-C prints the counts so far.
     """
-    report(
-        lambda: majorca.measure(
-            schemes or "fuks-2d",
-            size=size,
-            steps=steps,
-            trials=trials,
-            start=start or "unbiased",
-            parameters=options.settings(settings),
-            seed=seed,
-            threads=threads,
-            engine=engine,
-            progress=True,
-        ),
-        choose_form(json=json, csv=csv),
-        plot,
-    )
+    form = choose_form(json=json, csv=csv)
+    report(lambda: majorca.measure(schemes or "fuks-2d", progress=True, **given), form, plot)

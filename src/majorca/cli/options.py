@@ -1,70 +1,37 @@
 """Options that several commands share."""
 
-from typing import Annotated, Any
+from collections.abc import Callable
+from functools import reduce
+from typing import Any
 
-import typer
+import click
 
 from majorca.errors import MajorcaError, quote
 
+Decorator = Callable[[Any], Any]
+
 SCHEME_HELP = (
-    "A name from `majorca schemes`, a scheme file, wolfram:184, wolfram:r3:NUMBER or hex:DIGITS."
+    "a name from `majorca schemes`, a scheme file, wolfram:184, wolfram:r3:NUMBER or hex:DIGITS"
 )
+READING = ("threshold", "coordinates", "spins", "empty")
+FILE_HELP = "text, RLE, .cells, Life, an image, .npy, JSON or .xlsx, or - for standard input"
 
 
-def option(name: str, metavar: str | None, text: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=text, show_default=False)
+def option(name: str, metavar: str, text: str, *names: str, **more: Any) -> Decorator:
+    return click.option(name, *names, metavar=metavar, help=text, **more)
 
 
-def argument(metavar: str, text: str) -> Any:
-    return typer.Argument(metavar=metavar, help=text, show_default=False)
+def flag(name: str, text: str) -> Decorator:
+    return click.option(name, is_flag=True, help=text)
 
 
-Json = Annotated[bool, option("--json", None, "Print JSON.")]
-Csv = Annotated[bool, option("--csv", None, "Print CSV.")]
-Seed = Annotated[
-    int | None, option("--seed", "N", "Fixes every count. Default: picked and printed.")
-]
-Threads = Annotated[int | None, option("--threads", "N", "Default: all cores.")]
-Engine = Annotated[
-    str, option("--engine", "NAME", "compiled (default), or reference: plain NumPy.")
-]
-Trials = Annotated[
-    str | None, option("--trials", "N", "Trials a row, such as 1e6. Default: 10000.")
-]
-Steps = Annotated[
-    str | None,
-    option("--steps", "T", "The scheme's parameter T. Default: usually twice the cells."),
-]
-Settings = Annotated[list[str] | None, option("--set", "NAME=VALUE", "Set a scheme's parameter.")]
-OneScheme = Annotated[
-    str | None,
-    option("--scheme", "SCHEME", f"{SCHEME_HELP} Default: fuks-1d on one row, else fuks-2d."),
-]
+def together(*decorators: Decorator) -> Decorator:
+    return lambda function: reduce(lambda f, decorate: decorate(f), reversed(decorators), function)
 
 
-Plot = Annotated[str | None, option("--plot", "FILE", "Draw the results as .png, .svg or .pdf.")]
-
-FILE_HELP = (
-    "A lattice as text, RLE, .cells, Life, an image, .npy, JSON or .xlsx; - is standard input."
-)
-Padding = Annotated[
-    str | None, option("--size", "S", "Pad the lattice with zeros to WIDTHxHEIGHT.")
-]
-Threshold = Annotated[
-    float | None,
-    option("--threshold", "LEVEL", "In an image, pixels darker than this (of 255) are 1."),
-]
-Coordinates = Annotated[
-    str | None,
-    option("--coordinates", "xy|rc", "The file lists the ones, as x, y or as row, column."),
-]
-Spins = Annotated[bool, option("--spins", None, "The file has -1 for 0.")]
-Empty = Annotated[int | None, option("--empty", "0|1", "The value of an empty field.")]
-
-
-def settings(given: list[str] | None) -> dict[str, str]:
+def _settings(context: Any, parameter: Any, given: tuple[str, ...]) -> dict[str, str]:
     found: dict[str, str] = {}
-    for item in given or []:
+    for item in given:
         name, _, value = (part.strip() for part in item.partition("="))
         if not name or not value:
             raise MajorcaError(f"--set {quote(item)}: write NAME=VALUE, such as eta=0.01")
@@ -76,8 +43,53 @@ def settings(given: list[str] | None) -> dict[str, str]:
     return found
 
 
-def steps(given: str | None) -> int | None:
+def _steps(context: Any, parameter: Any, given: str | None) -> int | None:
     from majorca.experiments.arguments import integer
     from majorca.limits import MAX_STEPS
 
     return None if given is None else integer("steps", given, 0, MAX_STEPS)
+
+
+def load_lattice(file: str, given: dict[str, Any]) -> Any:
+    """Load a file, taking the options that concern it out of `given`."""
+    from majorca import load
+
+    return load(file, **{name: given.pop(name) for name in ("size", *READING)})
+
+
+_STEPS = "The scheme's parameter T. Default: the scheme's own, usually twice the cells."
+
+json = flag("--json", "Print JSON.")
+seed = option("--seed", "N", "Fixes every count. Default: picked and printed.", type=int)
+threads = option("--threads", "N", "Default: all cores.", type=int)
+engine = option(
+    "--engine", "NAME", "compiled (default), or reference: plain NumPy.", default="compiled"
+)
+trials = option("--trials", "N", "Trials a row, such as 1e6. Default: 10000.")
+steps = option("--steps", "T", _STEPS, callback=_steps)
+step_lists = option("--steps", "T", _STEPS)
+settings = option(
+    "--set",
+    "NAME=VALUE",
+    "Set a scheme's parameter.",
+    "parameters",
+    multiple=True,
+    callback=_settings,
+)
+scheme = option(
+    "--scheme", "SCHEME", f"Give {SCHEME_HELP}. Default: fuks-1d on one row, else fuks-2d."
+)
+padding = option("--size", "S", "Pad the lattice with zeros to WIDTHxHEIGHT.")
+reading = together(
+    option(
+        "--threshold", "LEVEL", "In an image, pixels darker than this (of 255) are 1.", type=float
+    ),
+    option("--coordinates", "xy|rc", "The file lists the ones, as x, y or as row, column."),
+    flag("--spins", "The file has -1 for 0."),
+    option("--empty", "0|1", "The value of an empty field.", type=int),
+)
+reporting = together(
+    option("--plot", "FILE", "Draw the results as .png, .svg or .pdf."),
+    json,
+    flag("--csv", "Print CSV."),
+)

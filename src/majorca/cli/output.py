@@ -35,6 +35,10 @@ def print_json(value: Any) -> None:
         print(json.dumps(value))
 
 
+def print_result(result: Any, as_json: bool) -> None:
+    print(json.dumps(result.as_dict()) if as_json else result)
+
+
 def choose_form(**flags: bool) -> str:
     chosen = [name for name, given in flags.items() if given]
     if len(chosen) > 1:

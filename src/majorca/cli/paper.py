@@ -1,19 +1,14 @@
+from typing import Any
+
+import click
+
 import majorca
 from majorca.cli import options
 from majorca.cli.output import choose_form, report
 
 
-def command(
-    trials: options.Trials = None,
-    seed: options.Seed = None,
-    plot: options.Plot = None,
-    threads: options.Threads = None,
-    json: options.Json = False,
-    csv: options.Csv = False,
-) -> None:
+@click.command("paper")
+@options.together(options.trials, options.seed, options.threads, options.reporting)
+def command(plot: str | None, json: bool, csv: bool, **given: Any) -> None:
     """Compute Table 1 of Fukś 2015 beside its published values."""
-    report(
-        lambda: majorca.paper(trials=trials, seed=seed, threads=threads, progress=True),
-        choose_form(json=json, csv=csv),
-        plot,
-    )
+    report(lambda: majorca.paper(progress=True, **given), choose_form(json=json, csv=csv), plot)

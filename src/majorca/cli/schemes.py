@@ -1,8 +1,9 @@
-from typing import Annotated, Any
+from typing import Any
+
+import click
 
 import majorca
 from majorca.cli import options
-from majorca.cli.options import argument
 from majorca.cli.output import print_json
 from majorca.views.tables import Table, printable, render
 
@@ -29,14 +30,13 @@ def _show(facts: dict[str, Any]) -> None:
     print("\n" + render(Table("One step of each phase, from its circuit", rows, note)))
 
 
-def command(
-    scheme: Annotated[str | None, argument("[SCHEME]", options.SCHEME_HELP)] = None,
-    settings: options.Settings = None,
-    json: options.Json = False,
-) -> None:
+@click.command("schemes", epilog=f"SCHEME is {options.SCHEME_HELP}.")
+@click.argument("scheme", required=False)
+@options.together(options.settings, options.json)
+def command(scheme: str | None, parameters: dict[str, str], json: bool) -> None:
     """List the catalogue, or show one scheme's definition and properties."""
     if scheme:
-        facts = majorca.load_scheme(scheme, **options.settings(settings)).describe()
+        facts = majorca.load_scheme(scheme, **parameters).describe()
         (print_json if json else _show)(facts)
         return
     catalogue = [majorca.load_scheme(name) for name in majorca.scheme_names()]
