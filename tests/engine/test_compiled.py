@@ -9,6 +9,7 @@ from majorca.engine.compiled import Compiled
 from majorca.engine.native import kernels, target
 from majorca.engine.native.schedule import Shape
 from majorca.engine.reference import Reference
+from majorca.engine.settling import Settling
 from majorca.notation import Rule, box, coin, hex_table, majority, mix, move, s, table, up, wolfram
 from majorca.rules.rule import fuse
 
@@ -96,7 +97,11 @@ def test_every_instruction_set_gets_vector_code(name, register, packed):
 def test_settling_blocks(rule, size, steps, final):
     lattices, steps = random_lattices(2, *size, blocks=37), steps if all(final) else min(steps, 150)
     expected = Reference().settle(lattices.copy(), (Rule(rule),), steps, final)
-    found = Compiled(width=2).settle(lattices, (Rule(rule),), steps, final)
+    found = Compiled(width=2).settle(lattices.copy(), (Rule(rule),), steps, final)
+    if not Rule(rule).coins:  # then closing ranks can change nothing
+        np.testing.assert_array_equal(
+            Settling(lattices, (Rule(rule),), final, Compiled()).run(steps), expected
+        )
     np.testing.assert_array_equal(found.verdicts, expected.verdicts)
     np.testing.assert_array_equal(found.steps, expected.steps)
 

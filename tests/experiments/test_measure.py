@@ -1,3 +1,5 @@
+from collections import Counter
+
 import numpy as np
 import pytest
 from sampling_error import assert_rate
@@ -44,11 +46,12 @@ def test_large_lattices_give_the_same_rows_on_any_engine_and_threads():
     assert all(majorca.measure(**options, threads=n) == expected for n in (1, 4))
 
 
+@pytest.mark.filterwarnings("ignore::majorca.MajorcaWarning")
 def test_a_seed_fixes_the_counts_whatever_the_threads_and_jobs(monkeypatch):
-    options = {"size": "12x9", "steps": 15, "trials": 20_011, "seed": 8}
+    options = {"size": "11x9", "steps": 300, "trials": 20_011, "seed": 8}
     expected = majorca.measure(**options, threads=1)
     assert majorca.measure(**options, threads=3) == expected
-    monkeypatch.setattr(series, "_VECTOR", 3)
+    monkeypatch.setattr(series, "_VECTOR", 16)
     monkeypatch.setattr(series, "_MOST_JOB_TRIALS", 700)
     assert majorca.measure(**options) == expected
     assert majorca.measure(**options | {"seed": 9})[0].correct != expected[0].correct
@@ -60,6 +63,17 @@ def test_a_sweep_equals_its_single_runs(scheme):
     steps = [9, 0, 1, 30, 2]
     singles = [majorca.measure(scheme, steps=T, **options)[0] for T in steps]
     assert majorca.measure(scheme, steps=steps, **options) == singles
+
+
+def test_slow_trials_do_not_depend_on_how_many_were_asked_for():
+    options = {"size": 41, "seed": 2}
+    whole = majorca.measure("traffic-majority", steps=[100, 250, 2000], trials=1500, **options)
+    assert whole[1] == majorca.measure("traffic-majority", steps=250, trials=1500, **options)[0]
+    counts = [
+        majorca.measure("traffic-majority", trials=n, **options)[0].consensus for n in (30, 700)
+    ]
+    assert max(counts[0]) > 150
+    assert Counter(counts[0]) <= Counter(counts[1]) <= Counter(whole[2].consensus)
 
 
 def test_a_run_without_a_seed_reports_the_one_it_picked():

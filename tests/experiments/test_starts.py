@@ -21,9 +21,9 @@ KINDS = [
 ]
 
 
-def drawn(kind, width, height, blocks=200, first=0):
+def drawn(kind, width, height, batches=25, first=0):
     plan = majorca.load_scheme("toom").plan(width, height)
-    lattices, ones = sample(parse_starts(kind)[0], plan, 1, first, blocks)
+    lattices, ones = sample(parse_starts(kind)[0], plan, 1, first, batches)
     if lattices.packed:
         cells = lattices.cells()[None]
     else:
@@ -37,7 +37,7 @@ def drawn(kind, width, height, blocks=200, first=0):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_start_depends_only_on_its_number(kind, size):
     np.testing.assert_array_equal(
-        drawn(kind, *size, 9)[0][5 * 64 : 7 * 64], drawn(kind, *size, 2, 5)[0]
+        drawn(kind, *size, 9)[0][5 * 512 : 7 * 512], drawn(kind, *size, 2, 5)[0]
     )
 
 
@@ -52,7 +52,7 @@ def test_a_start_depends_only_on_its_number(kind, size):
     ],
 )
 def test_the_law_of_every_lattice_of_six_cells(kind, law):
-    cells, _ = drawn(kind, 3, 2, 1000)
+    cells, _ = drawn(kind, 3, 2, 125)
     seen = np.bincount(cells.reshape(-1, 6) @ (1 << np.arange(6)), minlength=64)
     ones = np.bitwise_count(np.arange(64))
     expected = len(cells) * np.array(law)[ones] / np.bincount(ones)[ones]

@@ -1,4 +1,5 @@
 import dataclasses
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -16,6 +17,16 @@ def test_replays_end_as_the_measured_trials_did():
     for trial in {*row.failures, *range(10)}:
         result = majorca.watch(**options, trial=trial, frames=4).result
         assert result.correct == (trial not in row.failures)
+
+
+def test_slow_trials_are_replayed_through_their_moves():
+    options = {"size": 41, "seed": 2}
+    [row] = majorca.measure("traffic-majority", **options, trials=12)
+    replays = [
+        majorca.watch(None, "traffic-majority", **options, trial=k).result for k in range(12)
+    ]
+    assert Counter(result.steps_taken for result in replays) == row.consensus
+    assert max(row.consensus) > 150
 
 
 def test_a_large_trial_is_replayed_too():

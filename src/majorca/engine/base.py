@@ -37,8 +37,10 @@ class Engine(Protocol):
         steps: int,
         final: tuple[bool, bool],
         tick: Tick = no_tick,
+        running: NDArray[np.bool_] | None = None,
     ) -> Ending:
         """Take up to this many steps. `final` says whether all zeros, and all ones, end a trial.
 
-        A packed lattice is left in its last state. Sliced lattices are used up.
+        Only the trials marked `running` are waited for. A block whose trials have all ended may be
+        left at any later step.
         """

@@ -1,9 +1,9 @@
 """The compiled engine: chooses vector width and threads, and hands over to a layout's driver."""
 
 from dataclasses import dataclass, field
-from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from majorca.engine import sliced
 from majorca.engine.base import Ending, Tick, no_tick
@@ -33,11 +33,13 @@ class Compiled:
         shape = Shape(lattices.planes, lattices.width, lattices.height, rows, lattices.packed)
         return compile_kernel(fuse(rules), shape, self.target, width)
 
-    def _sliced(self, lattices: Lattices, rules: tuple[Rule, ...], blocks: int) -> Kernel:
-        # Vectors of one or two words are no faster than those of four, so they get no kernel.
+    def _sliced(self, lattices: Lattices, rules: tuple[Rule, ...], steps: int) -> Kernel:
+        # Four words a vector are quicker for a few blocks, if the work repays a second kernel.
+        # Fewer than four are no quicker.
+        few = len(lattices.words) <= 4 and steps * lattices.words[0].size > 10**6
         # A light circuit on lattices far beyond the L2 cache waits for memory, so less is more.
         streaming = lattices.words[0].size > 2**16 and fuse(rules).gates < 16
-        width = min(self.target.widest, 4 if blocks <= 4 or streaming else 8)
+        width = min(self.target.widest, 4 if few or streaming else 8)
         return self._kernel(lattices, rules, self.width or width, 1)
 
     def _bands(self, lattices: Lattices, rules: tuple[Rule, ...]) -> Bands:
@@ -55,9 +57,7 @@ class Compiled:
         if steps and lattices.packed:
             self._bands(lattices, rules).run(steps, (False, False), tick)
         elif steps:
-            sliced.advance(
-                lattices, self._sliced(lattices, rules, len(lattices.words)), steps, tick
-            )
+            sliced.advance(lattices, self._sliced(lattices, rules, steps), steps, tick)
 
     def settle(
         self,
@@ -66,11 +66,11 @@ class Compiled:
         steps: int,
         final: tuple[bool, bool],
         tick: Tick = no_tick,
+        running: NDArray[np.bool_] | None = None,
     ) -> Ending:
         if not lattices.packed:
-            return sliced.settle(
-                lattices, partial(self._sliced, lattices, rules), steps, final, tick
-            )
+            kernel = self._sliced(lattices, rules, steps)
+            return sliced.settle(lattices, kernel, steps, final, tick, running)
         taken = self._bands(lattices, rules).run(steps, final, tick) if steps else 0
         verdicts = lattices.verdicts()
         return Ending(verdicts, np.array([taken if (*final, False)[verdicts[0]] else -1], np.int64))

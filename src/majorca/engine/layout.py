@@ -25,6 +25,11 @@ MOST_SLICED_CELLS = 2**18
 _CHUNK = 1 << 22
 
 
+def batch_size(cells: int) -> int:
+    """The trials of an ensemble that are always run together. This too is part of the promise."""
+    return 1 if cells > MOST_SLICED_CELLS else BLOCK if cells > 2**14 else 8 * BLOCK
+
+
 @dataclass
 class Lattices:
     """States and coin streams. `words` is [block, plane, row, column]; packed, it has one block."""

@@ -81,14 +81,15 @@ class Reference:
         steps: int,
         final: tuple[bool, bool],
         tick: Tick = no_tick,
+        running: NDArray[np.bool_] | None = None,
     ) -> Ending:
         ending = Ending(lattices.verdicts(), np.full(lattices.trials, -1, np.int64))
         for step in range(steps + 1):
             if step:
                 self.advance(lattices, rules, 1, tick)
-            running = ending.steps < 0
-            ending.verdicts[running] = lattices.verdicts()[running]
-            ending.steps[running & np.array([*final, False])[ending.verdicts]] = step
-            if (ending.steps >= 0).all():
+            open_ = ending.steps < 0
+            ending.verdicts[open_] = lattices.verdicts()[open_]
+            ending.steps[open_ & np.array([*final, False])[ending.verdicts]] = step
+            if (ending.steps[... if running is None else running] >= 0).all():
                 break
         return ending

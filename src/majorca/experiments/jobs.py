@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from majorca.engine.base import Ending, Engine, Tick, no_tick
-from majorca.engine.layout import Lattices
+from majorca.engine.layout import Lattices, batch_size
+from majorca.engine.settling import Settling
 from majorca.experiments.arguments import make_engine
-from majorca.experiments.sampling import sample, trials_per_unit
+from majorca.experiments.sampling import sample
 from majorca.experiments.starts import Start
 from majorca.experiments.tally import Outcomes, PairTally, Tally
 from majorca.rules.scheme import Plan
@@ -46,7 +47,7 @@ def _run_stages(
         rules, most = longest.stages[depth]
         lengths = {k: plans[k].stages[depth].steps for k in members}
         if depth == len(longest.stages) - 1:
-            ending = engine.settle(state, rules, most, longest.final, tick)
+            ending = Settling(state, rules, longest.final, engine).run(most, tick)
             for k, steps in lengths.items():
                 cut = (np.where(ending.steps > steps, -1, part) for part in ending)
                 endings[k] = ending if steps == most else Ending(*cut)
@@ -93,7 +94,7 @@ class Job:
 
     def outcomes(self, tick: Tick) -> dict[int, Outcomes]:
         plan = next(iter(self.plans.values()))
-        each = trials_per_unit(plan.cells)
+        each = batch_size(plan.cells)
         units = range(self.first // each, -(-(self.first + self.count) // each))
         engine = make_engine(self.engine, self.threads)
         pieces = defaultdict(list)

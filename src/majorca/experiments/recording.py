@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from majorca.catalogue import SchemeLike, load_scheme
+from majorca.engine.layout import batch_size
 from majorca.engine.streams import choose_seed
 from majorca.errors import MajorcaError, whole
 from majorca.experiments.arguments import lattice_size, make_engine, thread_count
 from majorca.experiments.jobs import prepare
 from majorca.experiments.measure import warn_of_odd_width
-from majorca.experiments.sampling import sample, trials_per_unit
+from majorca.experiments.sampling import sample
 from majorca.experiments.single import Classification, Course, begin, conclude, scheme_for
 from majorca.experiments.starts import parse_starts
 from majorca.files import FilePath
@@ -123,7 +124,7 @@ def _trial(
     if others or kind.arrays is not None:
         raise MajorcaError("watch takes one kind of start")
     kind.check(*shape)
-    unit, lane = divmod(trial, trials_per_unit(plan.cells))
+    unit, lane = divmod(trial, batch_size(plan.cells))
     engine = make_engine("compiled", threads)
     return Course(plan, prepare(sample(kind, plan, seed, unit, 1)[0], plan, engine), engine, lane)
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from majorca.engine import layout, streams
 from majorca.engine.coins import recipe, toss
-from majorca.engine.layout import BLOCK, MOST_SLICED_CELLS, Lattices
+from majorca.engine.layout import BLOCK, Lattices, batch_size
 from majorca.engine.streams import MIX, Purpose, Words
 from majorca.experiments.starts import PATTERNS, Start
 from majorca.lattice import Cells
@@ -82,7 +82,8 @@ def _blocks(start: Start, plan: Plan, seed: int, first: int, blocks: int) -> tup
     cells = plan.cells
     if start.arrays is not None:
         given = start.arrays[first * BLOCK - start.first_array :].reshape(-1, cells)
-        padded = np.resize(given[: blocks * BLOCK], (blocks, BLOCK, cells))
+        padded = np.zeros((blocks, BLOCK, cells), np.uint8)
+        padded.reshape(-1, cells)[: len(given)] = given[: blocks * BLOCK]
         words = layout.from_lanes(padded.transpose(0, 2, 1))
         return words, count_ones(words)
 
@@ -149,20 +150,15 @@ def _large(start: Start, plan: Plan, seed: int, trial: int) -> tuple[Cells, Coun
     return flat.reshape(plan.height, plan.width), targets
 
 
-def trials_per_unit(cells: int) -> int:
-    """Trials that are drawn and stepped together."""
-    return BLOCK if cells <= MOST_SLICED_CELLS else 1
-
-
-def sample(start: Start, plan: Plan, seed: int, first: int, units: int) -> tuple[Lattices, Counts]:
-    """Some blocks of trials, or one large trial, with each trial's number of ones."""
-    if trials_per_unit(plan.cells) == 1:
+def sample(
+    start: Start, plan: Plan, seed: int, first: int, batches: int
+) -> tuple[Lattices, Counts]:
+    """Some batches of trials, or one large trial, with each trial's number of ones."""
+    if batch_size(plan.cells) == 1:
         cells, ones = _large(start, plan, seed, first)
         return layout.packed(cells, ("s",), seed, first), ones
+    begin, end = (batch * batch_size(plan.cells) // BLOCK for batch in (first, first + batches))
     step = max(1, _PIECE // plan.cells)  # keeps the temporary arrays in cache
-    pieces = [
-        _blocks(start, plan, seed, block, min(step, first + units - block))
-        for block in range(first, first + units, step)
-    ]
+    pieces = [_blocks(start, plan, seed, b, min(step, end - b)) for b in range(begin, end, step)]
     words, ones = (np.concatenate(part) for part in zip(*pieces))
-    return layout.sliced(words.reshape(units, plan.height, plan.width), ("s",), seed, first), ones
+    return layout.sliced(words.reshape(-1, plan.height, plan.width), ("s",), seed, begin), ones

@@ -5,9 +5,8 @@ Counts are added in the order of the trials, so what is known is always trials 0
 
 from dataclasses import dataclass, field
 
-from majorca.engine.layout import BLOCK
+from majorca.engine.layout import BLOCK, batch_size
 from majorca.experiments.jobs import Job, Pair, Report
-from majorca.experiments.sampling import trials_per_unit
 from majorca.experiments.starts import Start
 from majorca.experiments.tally import PairTally, Tally
 from majorca.rules.scheme import Plan
@@ -63,23 +62,23 @@ class Series:
         """About the memory of the smallest job: its start, a branch, and the kernel's own copy."""
         plan = max(self.plans, key=lambda plan: len(plan.planes))
         copies = 3 * len(plan.planes) + 1
-        if trials_per_unit(plan.cells) == 1:
+        if batch_size(plan.cells) == 1:
             return plan.cells + copies * plan.height * (plan.width // 8 + 40)
         return 8 * _VECTOR * copies * plan.cells
 
     def next_job(self, slots: int, engine: str, threads: int) -> Job:
         cells, first = self.plans[0].cells, self.issued
-        unit = 1 if trials_per_unit(cells) == 1 else BLOCK * _VECTOR
+        unit = 1 if batch_size(cells) == 1 else BLOCK * _VECTOR
         planes = max(len(plan.planes) for plan in self.plans)
         most = min(_MOST_JOB_TRIALS // len(self.plans), BLOCK * _MOST_JOB_WORDS // (cells * planes))
         count = min(self._wanted, most if unit > 1 else 64, (self.goal - first) // slots)
-        if unit > 1 and self.goal <= slots * unit // 2:
+        if batch_size(cells) == BLOCK and self.goal <= slots * unit // 2:
             unit //= 2  # so that few trials still reach every core
         end = min(self.goal, max(first // unit + 1, (first + count) // unit) * unit)
         self.issued = end
         plans = dict(enumerate(self.plans))
-        lead = first - first % trials_per_unit(cells)
-        start = self.start.part(lead, end - lead)
+        lead = first - first % batch_size(cells)
+        start = self.start.part(lead, end - lead + batch_size(cells))
         return Job(plans, tuple(self.pairs), start, self.seed, first, end - first, engine, threads)
 
     def receive(self, job: Job, report: Report, seconds: float) -> None:

@@ -12,6 +12,7 @@ from majorca.catalogue import SchemeLike, load_scheme
 from majorca.engine import layout, reference
 from majorca.engine.base import Engine, Tick, no_tick
 from majorca.engine.layout import Lattices
+from majorca.engine.settling import Settling
 from majorca.engine.streams import choose_seed
 from majorca.errors import Interrupted, MajorcaError, MajorcaWarning, describe_count, whole
 from majorca.experiments.arguments import make_engine, thread_count
@@ -88,9 +89,14 @@ class Course:
     plan: Plan
     lattices: Lattices
     engine: Engine
-    lane: int = 0
+    trial: int = 0
     step: int = 0
     settled: bool = False
+    _last: Settling | None = None
+
+    @property
+    def lane(self) -> int:
+        return self._last.lane(self.trial) if self._last else self.trial
 
     @property
     def length(self) -> int:
@@ -108,19 +114,26 @@ class Course:
                 if number < len(self.plan.stages):
                     self.engine.advance(self.lattices, rules, steps, tick)
                 else:
-                    steps = self._settle(rules, steps, tick)
+                    steps = self._settle(self.step - begins, steps, tick)
                 self.step += steps
             begins += length
 
-    def _settle(self, rules: tuple[Rule, ...], steps: int, tick: Tick) -> int:
-        # Settling uses up a block of trials, so it scouts ahead on a copy.
-        scout = self.lattices if self.lattices.packed else self.lattices.copy()
-        ended = int(self.engine.settle(scout, rules, steps, self.plan.final, tick).steps[self.lane])
+    def _settle(self, done: int, steps: int, tick: Tick) -> int:
+        if self._last is None:
+            self._last = Settling(
+                self.lattices, self.plan.stages[-1].rules, self.plan.final, self.engine
+            )
+            self._last.step = done
+        # Other trials would carry this one past its end, so scout ahead on a copy.
+        scout = self._last if self.lattices.packed else self._last.copy()
+        ended = int(scout.run(done + steps, tick).steps[self.trial])
         self.settled = ended >= 0
-        steps = ended if self.settled else steps
-        if scout is not self.lattices:
-            self.engine.advance(self.lattices, rules, steps)
-        return steps
+        if self.settled and scout is not self._last:
+            self._last.run(ended)
+        else:
+            self._last = scout
+        self.lattices = self._last.lattices
+        return ended - done if self.settled else steps
 
     def state(self) -> State:
         ends = np.cumsum([stage.steps for stage in self.plan.stages])

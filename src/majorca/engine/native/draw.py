@@ -8,18 +8,33 @@ from majorca.engine.streams import MIX
 
 # Hits rarer than this are left to a branch.
 _WORTH_INLINING = 2**64 // 400
+_TABLED_DRAWS = range(16, 1025)
 
 
 class Generator:
-    """A stream whose state is held in registers until `save`."""
+    """A stream whose state is held in registers until `save`, after so many draws."""
 
-    def __init__(self, code: Code, state: Pointer) -> None:
-        self.code, self.state = code, state
+    def __init__(self, code: Code, state: Pointer, draws: int) -> None:
+        self.code, self.state, self.draws = code, state, draws
         self.variables = [code.variable(state[k]) for k in range(4)]
+        # All lanes have the same counter. Reading its values from a table spares the vector units.
+        self.counters = None
+        if code.lanes >= 4 and draws in _TABLED_DRAWS:
+            vectors = -(-draws // code.lanes)
+            self.counters, self.cursor = code.array(vectors), code.variable(0)
+            values = code.variable(code.splat(state.words[3 * code.lanes]) + code.lane_numbers)
+
+            def fill(first: Value, length: int, table: Pointer = self.counters) -> None:
+                for k in range(length):
+                    (table + first)[k] = values.get()
+                    values.set(values.get() + code.lanes)
+
+            code.repeat(vectors, 4, fill)
 
     def save(self) -> None:
-        for k, variable in enumerate(self.variables):
-            self.state[k] = variable.get()
+        *words, counter = (variable.get() for variable in self.variables)
+        for k, value in enumerate([*words, counter + self.draws if self.counters else counter]):
+            self.state[k] = value
 
     def toss(self, how: Recipe) -> Value:
         coins = self.code.zero
@@ -31,8 +46,12 @@ class Generator:
 
     def next(self) -> Value:
         a, b, c, counter = (variable.get() for variable in self.variables)
-        out = a + counter + b
-        after = (b ^ b >> 11, c + (c << 3), c.rotate(24) + out, counter + 1)
+        count = counter
+        if self.counters:
+            count = self.code.splat(self.counters.words[self.cursor.get()])
+            self.cursor.set(self.cursor.get() + 1)
+        out = a + count + b
+        after = (b ^ b >> 11, c + (c << 3), c.rotate(24) + out, counter + int(not self.counters))
         for variable, value in zip(self.variables, after):
             variable.set(value)
         return out
@@ -69,7 +88,7 @@ def _with_hits(code: Code, coins: Value, word: Value, thresholds: tuple[int, ...
 def _row(
     code: Code, how: Recipe, columns: int, state: Pointer, row: Pointer, ahead: Pointer
 ) -> None:
-    generator = Generator(code, state)
+    generator = Generator(code, state, columns * how.words)
 
     def body(first: Value, length: int) -> None:
         for k in range(length):

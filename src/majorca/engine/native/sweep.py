@@ -85,7 +85,10 @@ class Sweep:
                 bases[key] = bases.get(key) or self._slot(place[0], y + dy)
 
         coin = next((gate for gate in gates if gate.table is None), None)
-        generator, opening = Generator(code, streams), []
+        generator, opening = (
+            Generator(code, streams, self.shape.columns * plan.recipes[0].words if coin else 0),
+            [],
+        )
 
         def toss() -> Value:
             return generator.toss(plan.recipes[0])
