@@ -71,7 +71,7 @@ class Series:
         unit = 1 if batch_size(cells) == 1 else BLOCK * _VECTOR
         planes = max(len(plan.planes) for plan in self.plans)
         most = min(_MOST_JOB_TRIALS // len(self.plans), BLOCK * _MOST_JOB_WORDS // (cells * planes))
-        count = min(self._wanted, most if unit > 1 else 64, (self.goal - first) // slots)
+        count = min(self._wanted, most if unit > 1 else 64, (self.goal - first) // (2 * slots - 1))
         if batch_size(cells) == BLOCK and self.goal <= slots * unit // 2:
             unit //= 2  # so that few trials still reach every core
         end = min(self.goal, max(first // unit + 1, (first + count) // unit) * unit)

@@ -29,20 +29,44 @@ class Kernel(NamedTuple):
     lanes: int
 
 
-def _scan(sweep: Sweep, first: Value, seen: Value, enough: Callable[[Value], Value]) -> Value:
-    """The bits in which some word of `s` differs from `first`. Gives up once it has seen enough."""
-    code, (rows, columns) = sweep.code, (sweep.shape.rows, sweep.shape.columns)
-    pieces = -(-columns // 16)
-    length = -(-columns // pieces)
-    differs = code.variable(seen)
-    with code.block() as leave_if, code.loop(0, rows) as y, code.loop(0, columns, length) as x:
-        start = x.test("<", columns - length).select(x, columns - length)
-        piece, found = sweep.cells + y * sweep.schedule.pitch + start, differs.get()
-        for k in range(length):
-            found = code.gate(0b11110110, [piece[k], first, found])
-        differs.set(found)
-        leave_if(enough(found))
-    return differs.get()
+class _Watch:
+    """Finds where `s` is not uniform. It reads each row just after the sweep has written it, while
+    the row is in cache, and stops looking as soon as the answer is known."""
+
+    def __init__(self, sweep: Sweep, watching: Value, ignored: Value) -> None:
+        self.sweep, self.watching = sweep, watching
+        code = sweep.code
+        self.differs, self.open = code.variable(ignored), code.variable(watching)
+        with code.loop(0, sweep.shape.rows) as y:
+            self.row(y)
+
+    def value(self) -> Value:
+        """The first cell, which every other is compared with."""
+        code, cells = self.sweep.code, self.sweep.cells
+        return (
+            code.splat(code.word(0) - (cells.words[0] & 1)) if self.sweep.shape.packed else cells[0]
+        )
+
+    def reset(self, ignored: Value) -> None:
+        self.differs.set(ignored)
+        self.open.set(self.watching)
+
+    def row(self, y: Value) -> None:
+        sweep, code, columns = self.sweep, self.sweep.code, self.sweep.shape.columns
+        length = -(-columns // -(-columns // 8))
+        with code.when(self.open.get()), code.block() as leave_if:
+            first, cells = self.value(), sweep.cells + y * sweep.schedule.pitch
+            with code.loop(0, columns, length) as x:
+                piece = cells + x.test("<", columns - length).select(x, columns - length)
+                found = self.differs.get()
+                for k in range(length):
+                    found = code.gate(0b11110110, [piece[k], first, found])
+                self.differs.set(found)
+                known = (
+                    found.test("!=", 0).any() if sweep.shape.packed else ~found.test("!=", -1).any()
+                )
+                self.open.set(~known)
+                leave_if(known)
 
 
 def _ghost_rows(plan: Schedule) -> list[int]:
@@ -75,12 +99,14 @@ def _sliced(code: Code, plan: Schedule) -> None:
         with code.loop(first, last) as group:
             sweep = _begin(code, plan, code.vectors(work) + group * plan.group_size, scratch)
             marks, counter = code.vectors(marks_at) + group * 3, code.variable(start)
+            watch = _Watch(sweep, (zeros | ones).test("!=", 0), marks[0])
             with code.block(repeat=True) as leave_if:
                 step = counter.get()
-                with code.when((zeros | ones).test("!=", 0)):
-                    value, ended = sweep.cells[0], marks[0]
-                    mixed = _scan(sweep, value, ended, lambda seen: ~seen.test("!=", -1).any())
-                    new = ~mixed & (value & code.splat(ones) | ~value & code.splat(zeros))
+                with code.when(watch.watching):
+                    value, ended = watch.value(), marks[0]
+                    new = ~watch.differs.get() & (
+                        value & code.splat(ones) | ~value & code.splat(zeros)
+                    )
                     with code.when(new.test("!=", 0).any()):
                         marks[0], marks[1], marks[2] = ended | new, marks[1] | new & value, new
                         steps = code.vectors(when).words + group * (64 * code.lanes)
@@ -92,7 +118,8 @@ def _sliced(code: Code, plan: Schedule) -> None:
                         column = sweep.cells + (k * plan.plane_size + x - plan.left)
                         for y in ghosts:
                             column[y * plan.pitch] = column[y % plan.shape.rows * plan.pitch]
-                sweep.step(code.vectors(streams) + group * 4)
+                watch.reset(marks[0])
+                sweep.step(code.vectors(streams) + group * 4, watch.row)
                 counter.set(step + 1)
         code.finish()
 
@@ -127,6 +154,7 @@ def _packed(code: Code, plan: Schedule) -> None:
         sweep = _begin(code, plan, code.vectors(work) + me * plan.group_size, scratch)
         shared, words = code.vectors(shared_at).words, code.vectors(work).words
         counter, goal, watching = code.variable(0), code.variable(0), (zeros | ones).test("!=", 0)
+        watch = _Watch(sweep, watching, code.zero)
         with code.block(repeat=True) as leave_if:
 
             def meet() -> None:
@@ -135,12 +163,8 @@ def _packed(code: Code, plan: Schedule) -> None:
                     leave_if(_barrier(code, shared, goal.get(), pause))
 
             with code.when(watching):
-                value = sweep.cells.words[0] & 1
-                filled = code.splat(code.word(0) - value)
-                differs = _scan(sweep, filled, code.zero, lambda seen: seen.test("!=", 0).any())
-                shared[me * LINE + FLAGS] = (
-                    differs.test("!=", 0).any().select(code.word(MIXED), value)
-                )
+                mixed = watch.differs.get().test("!=", 0).any()
+                shared[me * LINE + FLAGS] = mixed.select(code.word(MIXED), sweep.cells.words[0] & 1)
             meet()
             with code.when(watching):
                 seen = code.variable(0)
@@ -159,7 +183,8 @@ def _packed(code: Code, plan: Schedule) -> None:
 
                 code.repeat(plan.pitch, 4, copy)
             meet()
-            sweep.step(code.vectors(streams) + me * (4 * plan.stored_rows))
+            watch.reset(code.zero)
+            sweep.step(code.vectors(streams) + me * (4 * plan.stored_rows), watch.row)
             counter.set(counter.get() + 1)
         code.finish(counter.get())
 

@@ -25,7 +25,7 @@ class Sweep:
         for plane in planes:
             seams.fill(self.cells + y * plan.pitch + plane * plan.plane_size, self.shape, ghosts)
 
-    def step(self, streams: Pointer) -> None:
+    def step(self, streams: Pointer, after_row: Callable[[Value], None]) -> None:
         """Update rows 0 to `shape.rows`, given their ghost rows."""
         code, plan = self.code, self.schedule
         coin_rows = plan.coin_box.high - plan.coin_box.low
@@ -49,6 +49,7 @@ class Sweep:
             with code.when(y.test(">=", 0)):
                 self._row(y, plan.gates, streams, write=True)
                 self.wrap(y, list(plan.outputs))
+                after_row(y)
         for k, variable in enumerate(ended):
             streams[k] = variable.get()
 
