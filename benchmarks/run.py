@@ -26,6 +26,7 @@ ROWS: dict[str, Row] = {
     "ensemble fuks-2d 21x21": rate(w.ensemble, "fuks-2d", 21, 882, 1_500_000),
     "ensemble fuks-2d 50x50": rate(w.ensemble, "fuks-2d", 50, 4000, 81_920),
     "ensemble fuks-2d 100x100": rate(w.ensemble, "fuks-2d", 100, 16_000, 4096),
+    "ensemble fuks-2d 100x100, long": rate(w.ensemble, "fuks-2d", 100, 16_000, 16_384),
     "ensemble fuks-2d 400x400, T = 4000": rate(w.ensemble, "fuks-2d", 400, 4000, 512),
     "ensemble fuks-2d 400x400, T = 1000": rate(w.ensemble, "fuks-2d", 400, 1000, 1536),
     "lattice 100x100": rate(w.one_lattice, 100, 100, 8_000_000),
@@ -44,6 +45,7 @@ ROWS: dict[str, Row] = {
     "kernel for AVX2, baseline also AVX2": partial(rate(w.kernel_for, "avx2"), cpu="haswell"),
     "threads, two against one: ensemble": two_threads(w.ensemble, "fuks-2d", 100, 16_000, 8192),
     "threads, two against one: 2048x2048": two_threads(w.one_lattice, 2048, 2048, 200_000),
+    "threads, two baselines at once against one": w.two_baselines,
     "paper on two threads, time against baseline": w.paper_against_baseline,
     "scaling, cost at 3200x3200 against 1000x1000": partial(
         ratio,

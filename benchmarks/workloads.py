@@ -1,6 +1,7 @@
 """The work that is timed. Rates are cell updates a second."""
 
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -74,6 +75,19 @@ def kernel_for(instruction_set: str) -> float:
     lattices = layout.sliced(start, ("s",), 1, 0)
     engine.advance(lattices, rules, 1)
     return 512 * 10**4 * 8000 / seconds(lambda: engine.advance(lattices, rules, 8000))
+
+
+def two_baselines(repeats: int) -> str:
+    """What this machine's second core is worth to work that shares nothing."""
+
+    def rate(copies: int) -> float:
+        with ThreadPoolExecutor(copies) as pool:
+            return copies / seconds(
+                lambda: list(pool.map(lambda _: baseline(100, 8000, 4096), range(copies)))
+            )
+
+    baseline(10, 1, 1)
+    return ratio(lambda: rate(2), lambda: rate(1), repeats)
 
 
 def paper_against_baseline(repeats: int, trials: int = 4096) -> str:

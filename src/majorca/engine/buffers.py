@@ -10,7 +10,7 @@ import numpy as np
 from majorca.engine.native.schedule import Schedule
 from majorca.engine.streams import Words
 
-_CALL_SECONDS = 0.05
+_CALL_SECONDS = 0.1
 _HUGE_PAGE = 2**21 // 8
 
 

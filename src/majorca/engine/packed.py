@@ -2,7 +2,7 @@
 
 import ctypes
 import sys
-import threading
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
 import numpy as np
@@ -65,7 +65,7 @@ class Bands:
         for band, rows in enumerate(self.rows):
             self.lattices.streams[rows[drawn]] = self.streams[band // width, drawn, :, band % width]
 
-    def _call(self, steps: int, final: tuple[bool, bool]) -> int:
+    def _call(self, steps: int, final: tuple[bool, bool], pool: ThreadPoolExecutor) -> int:
         def work(me: int) -> int:
             memory = (self.work, self.scratch[me], self.streams)
             return self.kernel.run(
@@ -76,28 +76,27 @@ class Bands:
             )
 
         self.shared[:] = 0
-        helpers = [threading.Thread(target=work, args=(me,)) for me in range(1, self.threads)]
         try:
-            for helper in helpers:
-                helper.start()
+            helpers = [pool.submit(work, me) for me in range(1, self.threads)]
             taken = work(0)
         except BaseException:
             self.shared[ABORT] = 1  # or the others would wait at the barrier for ever
             raise
         for helper in helpers:
-            helper.join()
+            helper.result()
         return taken
 
     def run(self, steps: int, final: tuple[bool, bool], tick: Tick) -> int:
         """Take up to so many steps, and return the number taken."""
         pace, done = buffers.Pace(self.kernel.schedule), 0
-        while done < steps:
-            asked = min(pace.steps, steps - done)
-            with pace.timing(asked):
-                taken = self._call(asked, final)
-            done += taken
-            tick(taken)
-            if taken < asked:
-                break
+        with ThreadPoolExecutor(self.threads) as pool:
+            while done < steps:
+                asked = min(pace.steps, steps - done)
+                with pace.timing(asked):
+                    taken = self._call(asked, final, pool)
+                done += taken
+                tick(taken)
+                if taken < asked:
+                    break
         self.write_back()
         return done

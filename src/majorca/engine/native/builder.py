@@ -117,7 +117,6 @@ class Code:
         self.module = ir.Module()
         self.vector = ir.VectorType(WORD, lanes)
         self.zero = Value(self, self.vector([0] * lanes))
-        self.lane_numbers = Value(self, self.vector(list(range(lanes))))
         self.ir: Any = None
         self.ternary = target.has("avx512f") and (
             lanes == 8 or (lanes > 1 and target.has("avx512vl"))
@@ -133,11 +132,6 @@ class Code:
 
     def vectors(self, address: Value) -> Pointer:
         return Pointer(self, self.ir.inttoptr(address.raw, POINTER), self.vector)
-
-    def array(self, vectors: int) -> Pointer:
-        with self.ir.goto_entry_block():
-            slot = self.ir.alloca(self.vector, vectors)
-        return self.vectors(Value(self, self.ir.ptrtoint(slot, WORD)))
 
     def variable(self, initial: Value | int) -> Variable:
         return Variable(self, self.word(initial))

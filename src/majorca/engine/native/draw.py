@@ -1,5 +1,7 @@
 """Emits vector SFC64, and rows of coins that follow `coins.toss` bit for bit."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 
 from majorca.engine.coins import DIRECT_HITS, Recipe
@@ -8,33 +10,26 @@ from majorca.engine.streams import MIX
 
 # Hits rarer than this are left to a branch.
 _WORTH_INLINING = 2**64 // 400
-_TABLED_DRAWS = range(16, 1025)
 
 
 class Generator:
-    """A stream whose state is held in registers until `save`, after so many draws."""
+    """A stream whose state is held in registers until `save`."""
 
-    def __init__(self, code: Code, state: Pointer, draws: int) -> None:
-        self.code, self.state, self.draws = code, state, draws
+    def __init__(self, code: Code, state: Pointer) -> None:
+        self.code, self.state = code, state
         self.variables = [code.variable(state[k]) for k in range(4)]
-        # All lanes have the same counter. Reading its values from a table spares the vector units.
-        self.counters = None
-        if code.lanes >= 4 and draws in _TABLED_DRAWS:
-            vectors = -(-draws // code.lanes)
-            self.counters, self.cursor = code.array(vectors), code.variable(0)
-            values = code.variable(code.splat(state.words[3 * code.lanes]) + code.lane_numbers)
-
-            def fill(first: Value, length: int, table: Pointer = self.counters) -> None:
-                for k in range(length):
-                    (table + first)[k] = values.get()
-                    values.set(values.get() + code.lanes)
-
-            code.repeat(vectors, 4, fill)
 
     def save(self) -> None:
-        *words, counter = (variable.get() for variable in self.variables)
-        for k, value in enumerate([*words, counter + self.draws if self.counters else counter]):
-            self.state[k] = value
+        for k, variable in enumerate(self.variables):
+            self.state[k] = variable.get()
+
+    @contextmanager
+    def lent(self) -> Iterator[None]:
+        """Put the state in memory for a while, for other code to draw from."""
+        self.save()
+        yield
+        for k, variable in enumerate(self.variables):
+            variable.set(self.state[k])
 
     def toss(self, how: Recipe) -> Value:
         coins = self.code.zero
@@ -46,12 +41,8 @@ class Generator:
 
     def next(self) -> Value:
         a, b, c, counter = (variable.get() for variable in self.variables)
-        count = counter
-        if self.counters:
-            count = self.code.splat(self.counters.words[self.cursor.get()])
-            self.cursor.set(self.cursor.get() + 1)
-        out = a + count + b
-        after = (b ^ b >> 11, c + (c << 3), c.rotate(24) + out, counter + int(not self.counters))
+        out = a + counter + b
+        after = (b ^ b >> 11, c + (c << 3), c.rotate(24) + out, counter + 1)
         for variable, value in zip(self.variables, after):
             variable.set(value)
         return out
@@ -88,7 +79,7 @@ def _with_hits(code: Code, coins: Value, word: Value, thresholds: tuple[int, ...
 def _row(
     code: Code, how: Recipe, columns: int, state: Pointer, row: Pointer, ahead: Pointer
 ) -> None:
-    generator = Generator(code, state, columns * how.words)
+    generator = Generator(code, state)
 
     def body(first: Value, length: int) -> None:
         for k in range(length):

@@ -1,6 +1,7 @@
 """Emits one step: the sweep that a schedule plans. It is the same for both layouts."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import cache
 
 from majorca.engine.native import seams
@@ -10,6 +11,8 @@ from majorca.engine.native.schedule import Gate, Read, Schedule
 
 # Added to row numbers, so that a remainder is never taken of a negative one.
 _ROW_BIAS = 1 << 20
+# States too large for the L2 cache are fetched some words ahead of the sweep.
+_CACHED_WORDS, _AHEAD = 1 << 17, 512
 
 
 class Sweep:
@@ -31,27 +34,31 @@ class Sweep:
         coin_rows = plan.coin_box.high - plan.coin_box.low
         # A sliced block has one stream. Rows past the last replay it from where the step began.
         replays = bool(plan.recipes and coin_rows and not self.shape.packed)
-        began = [code.variable(streams[k]) for k in range(4 * replays)]
-        ended = [code.variable(code.zero) for _ in began]
+        generator = Generator(code, streams) if replays or plan.coin_in_sweep else None
+        state = generator.variables if generator and replays else []
+        began, ended = ([code.variable(part.get()) for part in state] for _ in range(2))
         with code.loop(-max(plan.early_rows, coin_rows), self.shape.rows) as y:
             drawn = y + coin_rows
             with code.when(drawn.test(">=", 0)):
                 if replays:
                     with code.when((drawn % self.shape.rows).test("==", 0)):
-                        for k in range(4):
-                            ended[k].set(streams[k])
-                            streams[k] = began[k].get()
+                        for now, first, last in zip(state, began, ended):
+                            last.set(now.get())
+                            now.set(first.get())
                 if plan.recipes and not plan.coin_in_sweep:
-                    self._draw(y, streams)
+                    with generator.lent() if generator else nullcontext():
+                        self._draw(y, streams)
             if early := [gate for gate in plan.gates if gate.head_start[1]]:
                 with code.when(y.test("<", 0) & y.test(">=", -plan.early_rows)):
-                    self._row(y, early, streams, write=False)
+                    self._row(y, early, generator, write=False)
             with code.when(y.test(">=", 0)):
-                self._row(y, plan.gates, streams, write=True)
+                self._row(y, plan.gates, generator, write=True)
                 self.wrap(y, list(plan.outputs))
                 after_row(y)
-        for k, variable in enumerate(ended):
-            streams[k] = variable.get()
+        for now, last in zip(state, ended):
+            now.set(last.get())
+        if generator:
+            generator.save()
 
     def _slot(self, depth: int, y: Value) -> Pointer:
         if depth == 1:
@@ -71,12 +78,13 @@ class Sweep:
             ghosts = seams.ghost_columns(shape, box.left, box.right)
             seams.fill(rows[k], shape, [*ghosts, shape.columns - 1])
 
-    def _row(self, y: Value, gates: list[Gate], streams: Pointer, write: bool) -> None:
+    def _row(self, y: Value, gates: list[Gate], generator: Generator | None, write: bool) -> None:
         code, plan = self.code, self.schedule
         history = {
             number: [code.variable(code.zero) for _ in range(length)]
             for number, length in plan.registers.items()
         }
+        streaming = plan.group_size * code.lanes > _CACHED_WORDS
         # Row addresses are worked out here, outside the loop over columns.
         bases = {(0, 0): self.cells + y * plan.pitch}
         touched = {(read.kind, read.number, read.y) for gate in gates for read in gate.reads}
@@ -85,13 +93,10 @@ class Sweep:
                 key = place[0], dy % place[0]
                 bases[key] = bases.get(key) or self._slot(place[0], y + dy)
 
-        coin = next((gate for gate in gates if gate.table is None), None)
-        generator, opening = (
-            Generator(code, streams, self.shape.columns * plan.recipes[0].words if coin else 0),
-            [],
-        )
+        opening: list[Value] = []
 
         def toss() -> Value:
+            assert generator
             return generator.toss(plan.recipes[0])
 
         def toss_and_keep() -> Value:
@@ -122,6 +127,11 @@ class Sweep:
                 return loaded[read]
 
             for x, active in positions:
+                if write and streaming and x * code.lanes % 8 == 0:
+                    for plane in range(len(self.shape.planes)):
+                        code.prefetch(
+                            address("plane", plane, x + _AHEAD // code.lanes, plan.ghosts.high)
+                        )
                 now: dict[int, Value] = {}
                 for gate in active:
                     inputs = [fetch(read, x, now) for read in gate.reads]
@@ -155,7 +165,7 @@ class Sweep:
             unroll,
             lambda first, length: emit(first, [(x, gates) for x in range(length)], write),
         )
-        if coin:
+        if opening:
             # The row's last coins are its first ones again.
             emit(
                 code.word(fresh),
@@ -163,4 +173,3 @@ class Sweep:
                 write,
                 iter(opening).__next__,
             )
-            generator.save()
