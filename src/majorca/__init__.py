@@ -10,6 +10,9 @@ from majorca.errors import Interrupted, MajorcaError, MajorcaWarning
 
 if TYPE_CHECKING:
     from majorca.catalogue import load_scheme, scheme_names
+    from majorca.exact.finite import exact_performance
+    from majorca.exact.limit import exact_limit
+    from majorca.exact.witness import load_witness
     from majorca.experiments.measure import measure, paper
     from majorca.experiments.recording import watch
     from majorca.experiments.single import classify, run, step
@@ -27,6 +30,9 @@ _HOMES = {
     "run": "experiments.single",
     "step": "experiments.single",
     "watch": "experiments.recording",
+    "exact_performance": "exact.finite",
+    "exact_limit": "exact.limit",
+    "load_witness": "exact.witness",
     "load": "formats",
     "save": "formats",
 }
@@ -36,8 +42,11 @@ __all__ = [
     "MajorcaError",
     "MajorcaWarning",
     "classify",
+    "exact_limit",
+    "exact_performance",
     "load",
     "load_scheme",
+    "load_witness",
     "measure",
     "paper",
     "run",

@@ -25,6 +25,10 @@ def parse_size(size: Size, dimensions: int = 2) -> tuple[int, int]:
     return width, height
 
 
+def as_rows(cells: Cells) -> list[str]:
+    return ["".join(map(str, row)) for row in cells.tolist()]
+
+
 def as_cells(lattice: Any, what: str = "the lattice") -> Cells:
     """A checked [row, column] array of 0s and 1s. A flat one is a ring."""
     try:

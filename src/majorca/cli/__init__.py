@@ -8,12 +8,14 @@ from typing import Any
 import click
 
 import majorca
-from majorca.cli import classify, convert, measure, paper, schemes, watch
+from majorca.cli import classify, convert, exact, measure, paper, schemes, watch
 from majorca.cli.output import leave_interrupted, tell
 
 
 @click.group(
-    commands=[module.command for module in (classify, measure, paper, schemes, watch, convert)],
+    commands=[
+        module.command for module in (classify, measure, paper, schemes, watch, convert, exact)
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(majorca.__version__, message="majorca %(version)s")

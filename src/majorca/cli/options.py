@@ -13,7 +13,6 @@ Decorator = Callable[[Any], Any]
 SCHEME_HELP = (
     "a name from `majorca schemes`, a scheme file, wolfram:184, wolfram:r3:NUMBER or hex:DIGITS"
 )
-READING = ("threshold", "coordinates", "spins", "empty")
 FILE_HELP = "text, RLE, .cells, Life, an image, .npy, JSON or .xlsx, or - for standard input"
 
 
@@ -50,11 +49,12 @@ def _steps(context: Any, parameter: Any, given: str | None) -> int | None:
     return None if given is None else integer("steps", given, 0, MAX_STEPS)
 
 
-def load_lattice(file: str, given: dict[str, Any]) -> Any:
-    """Load a file, taking the options that concern it out of `given`."""
+def load_lattice(file: str | None, given: dict[str, Any]) -> Any:
+    """Load a file, if there is one, taking the options that concern files out of `given`."""
     from majorca import load
 
-    return load(file, **{name: given.pop(name) for name in ("size", *READING)})
+    choices = {name: given.pop(name) for name in ("threshold", "coordinates", "spins", "empty")}
+    return None if file is None else load(file, size=given.pop("size"), **choices)
 
 
 _STEPS = "The scheme's parameter T. Default: the scheme's own, usually twice the cells."

@@ -9,7 +9,10 @@ from majorca.cli.output import print_result
 _OUT = "Write an animation (.gif) or a sheet of snapshots (.png, .svg, .pdf) instead of playing."
 
 
-@click.command("watch", epilog=f"FILE is {options.FILE_HELP}. Without it, the start is random.")
+@click.command(
+    "watch",
+    epilog=f"FILE is {options.FILE_HELP}, or a witness from `exact`. Without it, the start is random.",
+)
 @click.argument("file", required=False)
 @options.scheme
 @options.option("--size", "S", "The size of a random start, or to pad FILE to.")
@@ -32,21 +35,22 @@ def command(
     **given: Any,
 ) -> None:
     """Watch a run, with its 00 and 11 pairs in colour."""
+    from majorca.exact.witness import is_witness
     from majorca.experiments.single import default_scheme
     from majorca.lattice import parse_size
     from majorca.views import animation, figures
 
     if out:
         figures.picture_format(out, animation.FORMATS)
-    if file:
-        height = len(lattice := options.load_lattice(file, given))
+    if file and is_witness(file):
+        recording = majorca.load_witness(file).watch(frames=given["frames"])
     else:
+        lattice = options.load_lattice(file, given)
         # A replay must default to the scheme that measure defaults to.
-        lattice, sized = None, given["size"] and given["trial"] is None
-        height = parse_size(given["size"])[1] if sized else 2
-        given = {name: value for name, value in given.items() if name not in options.READING}
-    chosen = majorca.load_scheme(scheme or default_scheme(height), **parameters)
-    recording = majorca.watch(lattice, chosen, progress=True, **given)
+        sized = given.get("size") and given["trial"] is None
+        height = len(lattice) if file else parse_size(given["size"])[1] if sized else 2
+        chosen = majorca.load_scheme(scheme or default_scheme(height), **parameters)
+        recording = majorca.watch(lattice, chosen, progress=True, **given)
     if out:
         recording.save(out, fps=fps)
     elif not json:

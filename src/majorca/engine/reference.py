@@ -53,12 +53,11 @@ def draw_coins(lattices: Lattices, rules: Sequence[Rule]) -> list[Array]:
     return coins
 
 
-def _step(lattices: Lattices, rules: Sequence[Rule]) -> None:
+def _step(lattices: Lattices, rules: Sequence[Rule], coins: list[Array]) -> None:
     planes: dict[str, Array] = {
         name: lattices.cells(name).view(bool) if lattices.packed else lattices.words[:, k].copy()
         for k, name in enumerate(lattices.planes)
     }
-    coins = draw_coins(lattices, rules)
     for rule in rules:
         planes = apply_rule(rule, planes, coins)
         coins = coins[len(rule.coins) :]
@@ -67,11 +66,14 @@ def _step(lattices: Lattices, rules: Sequence[Rule]) -> None:
 
 
 class Reference:
+    def draw(self, lattices: Lattices, rules: Sequence[Rule]) -> list[Array]:
+        return draw_coins(lattices, rules)
+
     def advance(
         self, lattices: Lattices, rules: tuple[Rule, ...], steps: int, tick: Tick = no_tick
     ) -> None:
         for _ in range(steps):
-            _step(lattices, rules)
+            _step(lattices, rules, self.draw(lattices, rules))
             tick(1)
 
     def settle(

@@ -129,6 +129,40 @@ def _trial(
     return Course(plan, prepare(sample(kind, plan, seed, unit, 1)[0], plan, engine), engine, lane)
 
 
+def record(
+    course: Course,
+    scheme: Scheme,
+    steps: int | None,
+    seed: int | None,
+    remark: str,
+    frames: int,
+    progress: bool = False,
+) -> Recording:
+    frames = whole("frames", frames, 1, MAX_FRAMES)
+    with Progress("recording", progress) as bar:
+        tick = bar.counter(2 * course.length)
+        # A first run finds where the last phase ends, so that it gets its share of the frames.
+        scout = replace(course, lattices=course.lattices.copy())
+        scout.go_to(scout.length, tick)
+        ends = (
+            np.cumsum([0, *(stage.steps for stage in course.plan.stages)])
+            .clip(0, scout.step)
+            .tolist()
+        )
+        spans = [Span(k + 1, phase.name, *ends[k : k + 2]) for k, phase in enumerate(scheme.phases)]
+        spans = [span for span in spans if span.last > span.first]
+        count, power = (_RING_ROWS, 1) if course.plan.height == 1 else (frames, 4)
+        shown = {0}.union(*(_spread(span, max(1, count // len(spans)), power) for span in spans))
+        samples = []
+        for step in sorted(shown.union(*(_spread(span, _CHART_POINTS, 2) for span in spans))):
+            course.go_to(step, tick)
+            state = course.state()
+            samples.append(_frame(state.lattice, step, state.phase, step in shown))
+    result = conclude(course, scheme, samples[0].ones, steps, seed)
+    title = f"{scheme.label}, {result.width}x{result.height}, T = {result.steps}{remark}"
+    return Recording(title, result, spans, samples)
+
+
 def watch(
     lattice: Any = None,
     scheme: SchemeLike | None = None,
@@ -143,7 +177,7 @@ def watch(
     progress: bool = False,
 ) -> Recording:
     """Record the run that `classify` makes on a lattice or, with none, a trial of `measure`."""
-    frames, threads = whole("frames", frames, 1, MAX_FRAMES), thread_count(threads)
+    threads = thread_count(threads)
     if trial is not None and seed is None:
         raise MajorcaError("to replay a trial, give the seed of its run")
     seed = choose_seed(seed)
@@ -158,25 +192,5 @@ def watch(
         chosen = scheme_for(cells, scheme)
         plan = chosen.plan(cells.shape[1], cells.shape[0], steps)
         course = begin(cells, plan, seed, make_engine("compiled", threads))
-    with Progress("recording", progress) as bar:
-        tick = bar.counter(2 * course.length)
-        # A first run finds where the last phase ends, so that it gets its share of the frames.
-        scout = replace(course, lattices=course.lattices.copy())
-        scout.go_to(scout.length, tick)
-        ends = (
-            np.cumsum([0, *(stage.steps for stage in course.plan.stages)])
-            .clip(0, scout.step)
-            .tolist()
-        )
-        spans = [Span(k + 1, phase.name, *ends[k : k + 2]) for k, phase in enumerate(chosen.phases)]
-        spans = [span for span in spans if span.last > span.first]
-        count, power = (_RING_ROWS, 1) if course.plan.height == 1 else (frames, 4)
-        shown = {0}.union(*(_spread(span, max(1, count // len(spans)), power) for span in spans))
-        samples = []
-        for step in sorted(shown.union(*(_spread(span, _CHART_POINTS, 2) for span in spans))):
-            course.go_to(step, tick)
-            state = course.state()
-            samples.append(_frame(state.lattice, step, state.phase, step in shown))
-    result = conclude(course, chosen, samples[0].ones, steps, seed)
-    title = f"{chosen.label}, {result.width}x{result.height}, T = {result.steps}, seed {seed}"
-    return Recording(title + ("" if trial is None else f", trial {trial}"), result, spans, samples)
+    remark = f", seed {seed}" + ("" if trial is None else f", trial {trial}")
+    return record(course, chosen, steps, seed, remark, frames, progress)

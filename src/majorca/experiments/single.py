@@ -54,7 +54,7 @@ class Classification:
     ones: int
     majority: int | None
     verdict: int | None
-    seed: int
+    seed: int | None
     steps: int
     """The parameter T."""
     steps_taken: int
@@ -167,7 +167,7 @@ def begin(cells: Cells, plan: Plan, seed: int, engine: Engine) -> Course:
 
 
 def conclude(
-    course: Course, scheme: Scheme, ones: int, steps: int | None, seed: int
+    course: Course, scheme: Scheme, ones: int, steps: int | None, seed: int | None
 ) -> Classification:
     plan, verdict = course.plan, int(course.lattices.verdicts()[course.lane])
     return Classification(

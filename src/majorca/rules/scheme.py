@@ -15,6 +15,7 @@ from majorca.rules.bits import Bit
 from majorca.rules.expressions import Expression, number
 from majorca.rules.properties import conserves_ones, keeps_uniform
 from majorca.rules.rule import Rule, as_rule, fuse
+from majorca.rules.writer import spell, toml_lines
 
 MAX_PLANES = 16
 MAX_PHASES = 64
@@ -187,6 +188,39 @@ class Scheme:
         return changed
 
     @property
+    def definition(self) -> str:
+        """Its file or, for a scheme built in Python, a file that gives the same circuits."""
+        if self.text:
+            return self.text
+        values, planes = spell(self._setup, "_")
+        rules = {
+            rule: f"_rule{k}" for k, rule in enumerate(r for p in self.phases for r in p.rules)
+        }
+        sections = [("[parameters]", self.parameters), ("[planes]", planes), ("[values]", values)]
+        for rule, name in rules.items():
+            more, outputs = spell(rule, name[5:].join("__"))
+            values |= more
+            sections.append((f"[rules.{name}]", outputs))
+        for phase in self.phases:
+            apply = [rules[rule] for rule in phase.rules]
+            entries: Any = {
+                "name": phase.name,
+                "apply": apply,
+                "steps": phase.steps,
+                "until": phase.until,
+            }
+            sections.append(("[[phases]]", entries))
+        head = {
+            "version": 1,
+            "name": self.name,
+            "dimensions": self.dimensions,
+            "steps": str(self.steps),
+        }
+        return toml_lines(head) + "".join(
+            f"\n{title}\n{toml_lines(part)}" for title, part in sections
+        )
+
+    @property
     def label(self) -> str:
         return label(self.name, self.settings)
 
@@ -227,7 +261,7 @@ class Scheme:
                 }
                 for phase, step in zip(self.phases, steps)
             ],
-            "definition": self.text,
+            "definition": self.definition,
         }
 
     def __repr__(self) -> str:

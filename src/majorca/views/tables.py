@@ -158,13 +158,14 @@ def caption(recording: Recording, frame: Frame, named: bool = True) -> str:
 
 def describe_classification(result: Classification) -> str:
     cells, names = result.width * result.height, {0: "zeros", 1: "ones"}
+    seed = "" if result.seed is None else f", seed {result.seed}"
     if result.verdict is None:
         verdict = f"none: the lattice is not uniform after {result.steps_taken:,} steps"
     else:
         verdict = f"all {names[result.verdict]}, after {result.steps_taken:,} steps"
     return (
         f"lattice   {result.width}x{result.height}, {result.ones:,} ones in {cells:,} cells\n"
-        f"scheme    {printable(result.scheme)}, T = {result.steps}, seed {result.seed}\n"
+        f"scheme    {printable(result.scheme)}, T = {result.steps}{seed}\n"
         f"majority  {'none' if result.majority is None else names[result.majority]}\n"
         f"verdict   {verdict}\n"
         f"result    {outcome(result)}"

@@ -1,0 +1,65 @@
+from typing import Any
+
+import click
+
+import majorca
+from majorca.cli import options
+from majorca.cli.output import print_result, tell
+from majorca.files import blame, check_writable
+
+
+@click.command("exact", epilog=f"SCHEME is {options.SCHEME_HELP}. Default: fuks-2d.")
+@click.argument("scheme", default="fuks-2d")
+@options.option("--size", "S", "Up to 24 cells, or 36 for a scheme with no coins and a given T.")
+@options.together(options.steps, options.settings)
+@options.option("--start", "KIND", "As in measure, but no pattern. Default: unbiased.")
+@options.option(
+    "--lattice", "FILE", "Analyse this one start, which --size pads, not all of a size."
+)
+@options.flag("--limit", "Decide whether the error tends to zero as T grows.")
+@options.option("--witness", "FILE", "With --limit, save the counterexample. `watch` plays it.")
+@options.option("--check", "FILE", "Only run a saved witness on the reference engine.")
+@options.option(
+    "--max-states",
+    "N",
+    "Stop past this many states. Default: 4000000.",
+    type=int,
+    default=4_000_000,
+)
+@options.together(options.reading, options.threads, options.json)
+def command(
+    scheme: str,
+    steps: int | None,
+    parameters: dict[str, str],
+    lattice: str | None,
+    limit: bool,
+    witness: str | None,
+    check: str | None,
+    threads: int | None,
+    json: bool,
+    **given: Any,
+) -> None:
+    """Compute performance, or its limit, without sampling."""
+    if check:
+        saved = majorca.load_witness(check)
+        with blame(check):
+            print_result(saved.check(), json)
+        return
+    if (limit or witness) and steps is not None:
+        raise majorca.MajorcaError("give either --steps, or --limit and --witness")
+    if witness:
+        check_writable(witness)
+    cells = options.load_lattice(lattice, given)
+    chosen, given = (
+        majorca.load_scheme(scheme, **parameters),
+        given | {"lattice": cells, "progress": True},
+    )
+    if not (limit or witness):
+        print_result(majorca.exact_performance(chosen, steps=steps, threads=threads, **given), json)
+        return
+    result = majorca.exact_limit(chosen, **given)
+    print_result(result, json)
+    if witness and result.witness:
+        result.witness.save(witness)
+    elif witness:
+        tell(f"there is no witness, so {witness} was not written")

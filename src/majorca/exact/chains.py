@@ -1,0 +1,201 @@
+"""One phase as a Markov chain on the states that it can reach, up to translation.
+
+Layer k holds the states before rule k of a step. Keeping the rules apart keeps the matrices sparse.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from majorca.errors import MajorcaError
+from majorca.exact.branching import Brancher, Floats
+from majorca.exact.torus import States, Torus
+from majorca.rules.rule import Rule
+
+DEFAULT_MAX_STATES = 4_000_000
+BRANCHES_PER_STATE = 20
+_PIECE = 1 << 20
+_BEAM, _BEAM_BRANCHES, _BEAM_ROUNDS = 200, 4096, 100
+
+
+class TooLargeError(MajorcaError):
+    pass
+
+
+class Cap:
+    """The states and branches that an analysis may still hold, over all its phases."""
+
+    def __init__(self, states: int, torus: Torus, tick: Callable[[int], None]) -> None:
+        self.most, self.torus, self.tick = states, torus, tick
+        self.states = self.branches = 0.0
+
+    def spend(self, states: float = 0, branches: float = 0) -> None:
+        weight = 1 if self.torus.bits <= 64 else 4 + self.torus.bits / 256
+        self.states += states * weight
+        self.branches += branches * weight
+        over = max(self.states / self.most, self.branches / (self.most * BRANCHES_PER_STATE))
+        if over > 1:
+            # Both grow exponentially with the cells.
+            fitting = self.torus.cells * math.log(self.most + 1) / math.log((self.most + 1) * over)
+            raise TooLargeError(
+                f"the chain is past the cap of {self.most:,} states, or {BRANCHES_PER_STATE} branches "
+                f"for each: try {max(1, math.ceil(fitting) - 1)} cells or fewer, or raise --max-states"
+            )
+        self.tick(0)
+
+
+class Classes(NamedTuple):
+    """A chain's closed classes: each state's class or -1, and each class's period in steps."""
+
+    of_state: NDArray[np.int64]
+    periods: NDArray[np.int64]
+
+
+class Chain:
+    """With `stops`, a state in which `s` is uniform is never left.
+
+    With `towards`, the chain is partial: only the states nearest to all 0 or all 1 are followed. Its
+    paths are real, but it says nothing of what cannot happen.
+    """
+
+    def __init__(
+        self,
+        seeds: States,
+        rules: Sequence[Rule],
+        cap: Cap,
+        stops: bool = False,
+        towards: int | None = None,
+    ) -> None:
+        self.torus, self.stops, self.towards = cap.torus, stops, towards
+        self._rounds = 0
+        self.branchers = [Brancher(rule, self.torus) for rule in rules]
+        self._numbers: list[dict[int, int]] = [{} for _ in rules]
+        pieces: list[list[Any]] = [[] for _ in rules]
+        layer, (_, fresh) = 0, self._enter(0, seeds, cap)
+        while len(fresh):
+            after = (layer + 1) % len(rules)
+            fresh = self._expand(layer, fresh, pieces[layer], cap)
+            layer = after
+        self.states = np.array(list(self._numbers[0]), self.torus.dtype)
+        self.verdicts = self.torus.verdicts(self.states)
+        self.matrices = []
+        for layer, parts in enumerate(pieces):
+            columns = len(self._numbers[(layer + 1) % len(rules)])
+            for part in parts:
+                part.resize(part.shape[0], columns)
+            self.matrices.append(sparse.vstack(parts or [sparse.csr_array((0, columns))], "csr"))
+            parts.clear()
+
+    def _enter(self, layer: int, states: States, cap: Cap) -> tuple[NDArray[np.int32], States]:
+        """The numbers of some states, and those of them that are new."""
+        distinct, which = np.unique(self.torus.canonical(states), return_inverse=True)
+        numbers, known = self._numbers[layer], len(self._numbers[layer])
+        found = np.array([numbers.setdefault(x, len(numbers)) for x in distinct.tolist()], np.int32)
+        cap.spend(states=len(numbers) - known)
+        return found[which], distinct[found >= known]
+
+    def _followed(self, states: States, counts: Floats) -> NDArray[np.bool_]:
+        if self.towards is None:
+            return np.ones(len(states), bool)
+        self._rounds += 1
+        ones = self.torus.ones(self.torus.plane(states))
+        distance = self.torus.cells - ones if self.towards else ones
+        ranks = np.lexsort((counts, distance)).argsort()
+        return (ranks < _BEAM) & (counts <= _BEAM_BRANCHES) & (self._rounds < _BEAM_ROUNDS) | (
+            distance == 0
+        )
+
+    def _expand(self, layer: int, states: States, parts: list[Any], cap: Cap) -> States:
+        """Add the matrix rows of the newest states, and return the states that they newly reach."""
+        brancher, after = self.branchers[layer], (layer + 1) % len(self.branchers)
+        counts = brancher.counts(states)
+        followed = self._followed(states, counts)
+        counts[~followed] = 0
+        cap.spend(branches=float(counts.sum()))
+        cuts = np.flatnonzero(np.diff(np.cumsum(counts + self.torus.cells) // _PIECE)) + 1
+        fresh = []
+        for piece, chosen in zip(np.split(states, cuts), np.split(followed, cuts)):
+            if not chosen.any():
+                parts.append(sparse.csr_array((len(piece), 0)))
+                fresh.append(piece[:0])
+                continue
+            sources, targets, chances = brancher.branches(piece[chosen])
+            sources = np.flatnonzero(chosen)[sources]
+            if self.stops and layer == 0:
+                going = self.torus.verdicts(piece)[sources] == 2
+                sources, targets, chances = sources[going], targets[going], chances[going]
+            columns, new = self._enter(after, targets, cap)
+            # A branch stays possible, however unlikely it is.
+            entries = np.maximum(chances, 1e-250), (sources.astype(np.int32), columns)
+            parts.append(sparse.csr_array(entries, (len(piece), len(self._numbers[after]))))
+            fresh.append(new)
+        return np.concatenate(fresh)
+
+    def find(self, states: States, layer: int = 0) -> NDArray[np.int64]:
+        """The numbers of some states, with -1 for those that the chain does not hold."""
+        numbers = self._numbers[layer]
+        return np.array(
+            [numbers.get(x, -1) for x in self.torus.canonical(states).tolist()], np.int64
+        )
+
+    def pull_layers(self, values: NDArray[Any]) -> list[NDArray[Any]]:
+        """Expectations before each rule of a step, given values after it. Booleans mean `can reach`."""
+        layers = [values]
+        for matrix in reversed(self.matrices):
+            pulled = matrix @ layers[0].astype(float, copy=False)
+            layers.insert(0, pulled > 0 if values.dtype == bool else pulled)
+        if self.stops:
+            layers[0][self.verdicts < 2] = values[self.verdicts < 2]
+        return layers[:-1]
+
+    def pull(self, values: Floats) -> Floats:
+        return self.pull_layers(values)[0]
+
+    def closed_classes(self) -> Classes:
+        count = len(self.matrices)
+        blocks = [
+            [m if j == (k + 1) % count else None for j in range(count)]
+            for k, m in enumerate(self.matrices)
+        ]
+        graph = sparse.block_array(blocks, format="csr")
+        components, component = csgraph.connected_components(graph, connection="strong")
+        sources, targets = (
+            np.repeat(np.arange(len(component), dtype=np.int32), np.diff(graph.indptr)),
+            graph.indices,
+        )
+        closed = np.ones(components, bool)
+        closed[component[sources[component[sources] != component[targets]]]] = False
+        of_node = np.where(closed, np.cumsum(closed) - 1, -1)[component]
+        inside = of_node[sources] >= 0
+        sources, targets = sources[inside], targets[inside]
+        # A class's period is the gcd of the amounts by which its edges miss breadth-first order.
+        members = np.flatnonzero(of_node >= 0)
+        roots = members[np.unique(of_node[members], return_index=True)[1]]
+        depth = csgraph.dijkstra(graph, indices=roots, unweighted=True, min_only=True)
+        periods = np.zeros(len(roots), np.int64)
+        np.gcd.at(periods, of_node[sources], (depth[sources] + 1 - depth[targets]).astype(np.int64))
+        return Classes(of_node[: len(self.states)], np.maximum(1, periods // count))
+
+
+def repeat(
+    step: Callable[[Any], Any], values: NDArray[Any], times: int, tick: Callable[[int], None]
+) -> NDArray[Any]:
+    """Apply a function many times. Once the values recur to the last bit, whole cycles are skipped."""
+    marked, marked_at, done = values, 0, 0
+    while done < times:
+        values, done = step(values), done + 1
+        tick(1)
+        if values.dtype != bool and done % 64 == 0:
+            values[values < 1e-40] = 0  # or a vanishing chance would never recur
+        if np.array_equal(values[:64], marked[:64]) and np.array_equal(values, marked):
+            skipped = (times - done) // (done - marked_at) * (done - marked_at)
+            times -= skipped
+            tick(skipped)
+        if done >= 2 * marked_at:
+            marked, marked_at = values, done
+    return values

@@ -1,0 +1,91 @@
+"""A step as an operator on all 2^cells values, for cellwise rules with too many branches to list.
+
+The new cells are summed out one at a time, and old cells enter as each sum needs them. On a ring
+the array never has more than a few axes beyond its cells.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from majorca.exact.branching import Brancher, Floats, cell_chances
+from majorca.exact.torus import Torus
+from majorca.rules.rule import Rule, extents
+
+MOST_AXES = 24
+
+
+class _Cellwise:
+    def __init__(self, rule: Rule, torus: Torus) -> None:
+        self.cells, boxes = torus.cells, extents(rule.ops, rule.outputs.values())
+        [box] = [boxes[k] for k, op in enumerate(rule.ops) if op.kind == "plane"]
+        offsets = [
+            (dx, dy) for dy in range(box.low, box.high + 1) for dx in range(box.left, box.right + 1)
+        ]
+        places = [*dict.fromkeys((dx % torus.width, -dy % torus.height) for dx, dy in offsets)]
+        self.reads = [
+            [(y + dy) % torus.height * torus.width + (x + dx) % torus.width for dx, dy in places]
+            for y in range(torus.height)
+            for x in range(torus.width)
+        ]
+        self.axes = max(
+            torus.cells - k - 1 + len(set().union(*self.reads[: k + 1])) for k in range(torus.cells)
+        )
+        if self.axes <= MOST_AXES:
+            cases = np.zeros((1 << len(places), torus.cells), np.uint8)
+            cases[:, self.reads[0]] = np.indices((2,) * len(places)).reshape(len(places), -1).T
+            lattices = cases.reshape(-1, torus.height, torus.width)
+            sides = cell_chances(rule, {"s": lattices}, [*map(float, rule.coins)])
+            self.chances = [side[:, 0, 0].reshape((2,) * len(places)) for side in sides]
+
+    def pull(self, values: Floats) -> Floats:
+        # Axes: the old cells so far, newest first, then the new cells that are left, lowest first.
+        columns = values.shape[1]
+        array = values.reshape(*(2,) * self.cells, columns).transpose(*range(self.cells)[::-1], -1)
+        old: list[int] = []
+        for reads in self.reads:
+            added = [cell for cell in reads if cell not in old]
+            array = array.reshape(*(1,) * len(added), *(2,) * len(old), 2, -1)
+            old = added + old
+            order = np.argsort([old.index(cell) for cell in reads])
+            shape = [*(1 + (cell in reads) for cell in old), 1]
+            of_0, of_1 = (side.transpose(order).reshape(shape) for side in self.chances)
+            array, other = array[..., 0, :] * of_0, array[..., 1, :]
+            array += other * of_1
+        axes = [old.index(cell) for cell in reversed(range(self.cells))]
+        return array.transpose(*axes, -1).reshape(-1, columns)
+
+
+class Dense:
+    """Offers what `Chain` does for a finite number of steps."""
+
+    def __init__(self, rules: Sequence[Rule], torus: Torus, stops: bool) -> None:
+        self.stops, self.states = stops, np.arange(1 << torus.cells, dtype=np.uint64)
+        self.verdicts = torus.verdicts(self.states)
+        self.parts = [
+            _Cellwise(rule, torus) if rule.coins else Brancher(rule, torus).apply(self.states, [])
+            for rule in rules
+        ]
+
+    @staticmethod
+    def suits(rules: Sequence[Rule], torus: Torus) -> bool:
+        return len(torus.planes) == 1 and all(
+            not rule.coins
+            or (
+                Brancher(rule, torus).cellwise
+                and any(op.kind == "plane" for op in rule.ops)
+                and _Cellwise(rule, torus).axes <= MOST_AXES
+            )
+            for rule in rules
+        )
+
+    def find(self, states: np.ndarray) -> np.ndarray:
+        return states.astype(np.int64)
+
+    def pull(self, values: Floats) -> Floats:
+        pulled = values
+        for part in reversed(self.parts):
+            pulled = part.pull(pulled) if isinstance(part, _Cellwise) else pulled[part]
+        if self.stops:
+            pulled[self.verdicts < 2] = values[self.verdicts < 2]
+        return pulled

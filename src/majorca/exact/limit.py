@@ -1,0 +1,237 @@
+"""`exact_limit`: whether the error tends to zero as T grows.
+
+A long phase ends, all but surely, in one of its closed classes. So the error tends to zero unless a
+start can go from closed class to closed class and finish in a state that is not its answer. Which
+part of a periodic class a phase ends in depends on T, so each residue of T is followed in turn.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import count
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from majorca.catalogue import SchemeLike
+from majorca.errors import MajorcaError, whole
+from majorca.exact.branching import Brancher
+from majorca.exact.chains import DEFAULT_MAX_STATES, Cap, Chain, repeat
+from majorca.exact.finite import set_up
+from majorca.exact.question import Question
+from majorca.exact.witness import Witness
+from majorca.lattice import Cells, Size
+from majorca.progress import Progress
+
+Marks = NDArray[np.bool_]
+
+_MOST_RESIDUES = 720
+_MOST_WITNESS_STEPS = 20_000
+
+
+class PhaseClasses(NamedTuple):
+    """States are counted up to translation, on lattices of up to 64 bits."""
+
+    phase: int
+    states: int
+    closed_classes: int
+    largest_class: int
+    periods: list[int]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ExactLimit:
+    """`error_vanishes` is None if the phases' lengths and periods are too intricate to decide."""
+
+    scheme: str
+    width: int
+    height: int
+    start: str
+    error_vanishes: bool | None
+    starts: int
+    failing_starts: int
+    phases: list[PhaseClasses]
+    witness: Witness | None = field(repr=False)
+
+    def as_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        phases = [each._asdict() for each in self.phases]
+        return vars(self) | {"phases": phases, "witness": self.witness and self.witness.summary()}
+
+    def __str__(self) -> str:
+        from majorca.views.exact import describe_limit
+
+        return describe_limit(self)
+
+
+class _Analysis:
+    """Marks have a column for each ending: all zeros, all ones, undecided.
+
+    A `partial` analysis of one lattice only looks for a way through the last phase to the wrong end.
+    """
+
+    def __init__(self, question: Question, cap: Cap, partial: bool = False) -> None:
+        self.question, self.tick = question, cap.tick
+        self.starts, _ = question.starts()
+        try:
+            self.far = 10**9
+            doubled = self.lengths(2 * self.far)
+        except MajorcaError:  # lengths such as T * T
+            self.far = 10**4
+            doubled = self.lengths(2 * self.far)
+        self.long = [a != b for a, b in zip(self.lengths(self.far), doubled)]
+        self.plan = plan = question.scheme.plan(question.width, question.height, self.far)
+        self.first = set_up(plan, self.starts, cap)
+        self.chains: list[Chain] = []
+        self.ends: list[Marks] = []  # the states in which each phase can end
+        self.links: list[
+            NDArray[np.int64]
+        ] = []  # where the previous phase's ends lie in each chain
+        self.phases: list[PhaseClasses] = []
+        seeds = self.first.targets
+        for k, (rules, _) in enumerate(plan.stages):
+            last = k == len(plan.stages) - 1
+            wrong = 1 - int(question.majorities(self.starts)[0]) if partial and last else None
+            chain = Chain(seeds, rules, cap, plan.until_consensus and last, wrong)
+            self.chains.append(chain)
+            self.links.append(chain.find(seeds))
+            self.ends.append(np.ones(len(chain.states), bool))
+            if wrong is not None:
+                self.ends[k] = (chain.verdicts == wrong) & plan.final[wrong]
+            elif self.long[k]:
+                of_state, periods = chain.closed_classes()
+                self.ends[k] = of_state >= 0
+                largest = int(np.bincount(of_state[self.ends[k]]).max())
+                counts = len(chain.states), len(periods), largest
+                self.phases.append(PhaseClasses(k + 1, *counts, np.unique(periods).tolist()))
+            seeds = chain.states[self.ends[k]]
+
+    def lengths(self, steps: int) -> list[int]:
+        plan = self.question.scheme.plan(self.question.width, self.question.height, steps)
+        return [stage.steps for stage in plan.stages]
+
+    def goals(self, k: int, later: Marks | None) -> Marks:
+        """Marks at the end of a phase, from those at the start of the next."""
+        if later is None:
+            return np.eye(3, dtype=bool)[self.chains[k].verdicts] & self.ends[k][:, None]
+        marks = np.zeros((len(self.ends[k]), *later.shape[1:]), bool)
+        marks[self.ends[k]] = later[self.links[k + 1]]
+        return marks
+
+    def failures(self, lengths: list[int] | None) -> Marks:
+        """For each start, whether it can end wrong, and undecided. None allows any long lengths."""
+        marks = None
+        for k, chain in reversed(list(enumerate(self.chains))):
+            free = lengths is None and self.long[k]
+
+            def step(now: Marks, chain: Chain = chain, free: bool = free) -> Marks:
+                return chain.pull_layers(now)[0] | now & free
+
+            times = 10**12 if free else lengths[k] if lengths else self.plan.stages[k].steps
+            marks = repeat(step, self.goals(k, marks), times, lambda _: self.tick(0))
+        reach = np.zeros((len(self.starts), 3), bool)
+        np.logical_or.at(reach, self.first.sources, np.asarray(marks)[self.links[0]])
+        wrong = reach[np.arange(len(reach)), 1 - self.question.majorities(self.starts)]
+        return np.stack([wrong, reach[:, 2]], 1)
+
+    def path(self, start: int, ending: int, steps: int) -> Iterator[list[Cells]]:
+        """The coins of each rule application along a path that is known to exist."""
+        wanted: list[tuple[Brancher, Chain, int, Cells]] = []  # marks after each application
+        marks = None
+        for k, length in reversed(list(enumerate(self.lengths(steps)))):
+            chain, marks = self.chains[k], self.goals(k, marks)
+            marks = marks[:, ending] if marks.ndim == 2 else marks
+            for _ in range(length):
+                layers = chain.pull_layers(marks)
+                for j, after in reversed(list(enumerate([*layers[1:], marks]))):
+                    wanted.append(
+                        (chain.branchers[j], chain, (j + 1) % len(layers), np.packbits(after))
+                    )
+                marks = layers[0]
+        setup = Brancher(self.plan.setup, self.question.torus)
+        wanted.append((setup, self.chains[0], 0, np.packbits(np.asarray(marks))))
+        state, between_steps = self.starts[[start]], True
+        for brancher, chain, layer, packed in reversed(wanted):
+            if (
+                chain.stops
+                and between_steps
+                and brancher is not setup
+                and chain.torus.verdicts(state)[0] < 2
+            ):
+                return
+            targets = brancher.branches(state).targets
+            branch = int(np.unpackbits(packed)[chain.find(targets, layer)].argmax())
+            yield list(brancher.coins_for(state, branch))
+            state, between_steps = targets[[branch]], layer == 0
+
+    def witness(self, residue: int, period: int, failing: Marks) -> Witness | None:
+        """A failure that lasts along T = residue modulo period, at the least T that shows it."""
+        column = 0 if failing[:, 0].any() else 1
+        for doubling in count():
+            steps = residue % period + period * (1 << doubling >> 1)
+            if sum(self.lengths(steps)) > _MOST_WITNESS_STEPS or doubling > 40:
+                break
+            shown = self.failures(self.lengths(steps))[:, column] & failing[:, column]
+            if steps and shown.any():
+                start = int(shown.argmax())
+                ending = 2 if column else 1 - int(self.question.majorities(self.starts[[start]])[0])
+                lattice = self.question.torus.spread(self.starts[[start]])[0]
+                coins = [coin for each in self.path(start, ending, steps) for coin in each]
+                witness = Witness(
+                    self.question.scheme, lattice, steps, coins, ("wrong", "undecided")[column]
+                )
+                witness.check()
+                return witness
+        return None
+
+
+def exact_limit(
+    scheme: SchemeLike = "fuks-2d",
+    *,
+    size: Size | None = None,
+    start: str | None = None,
+    lattice: Any = None,
+    max_states: int = DEFAULT_MAX_STATES,
+    progress: bool = False,
+) -> ExactLimit:
+    """Decide whether the error tends to zero with T, from every start of a size or from one lattice."""
+    question, most = (
+        Question(scheme, size, lattice, start),
+        whole("max states", max_states, 1, 10**9),
+    )
+    with Progress("exploring", progress) as bar:
+        # One path is enough to show a failure, even where the whole last phase is out of reach.
+        for partial in (False,) if question.lattice is None else (True, False):
+            cap = Cap(most, question.torus, lambda _: bar.show(0, f"{cap.states:,.0f} states"))  # noqa: B023
+            analysis = _Analysis(question, cap, partial)
+            if (suspects := analysis.failures(None).any(1)).any() and (
+                not partial or analysis.failures(analysis.lengths(analysis.far)).any()
+            ):
+                break
+        failing, witness, decided = np.zeros_like(suspects), None, True
+        if suspects.any():
+            period = math.lcm(*(p for phase in analysis.phases for p in phase.periods))
+            slopes = np.diff([analysis.lengths(analysis.far + k) for k in range(14)], axis=0)
+            # Lengths such as T // 2 take longer to run through their residues.
+            linear = bool((slopes == slopes[0]).all() and (slopes[0][analysis.long] != 0).all())
+            period *= 1 if linear else 12
+            decided = linear and period <= _MOST_RESIDUES
+            for steps in range(analysis.far, analysis.far + min(period, _MOST_RESIDUES)):
+                found = analysis.failures(analysis.lengths(steps))
+                if found.any() and not failing.any():
+                    witness = analysis.witness(steps, period, found)
+                failing |= found.any(1)
+                if (failing == suspects).all():
+                    break
+    return ExactLimit(
+        scheme=question.scheme.name,
+        width=question.width,
+        height=question.height,
+        start=question.start_name,
+        error_vanishes=False if failing.any() else decided or None,
+        starts=len(failing),
+        failing_starts=int(failing.sum()),
+        phases=analysis.phases,
+        witness=witness,
+    )

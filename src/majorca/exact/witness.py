@@ -1,0 +1,123 @@
+"""A start and a path of coins to a bad end, which anyone can check with the reference engine."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from majorca.engine.layout import Lattices
+from majorca.engine.reference import Array, Reference
+from majorca.errors import MajorcaError, quote
+from majorca.experiments.recording import Recording, record
+from majorca.experiments.single import Classification, Course, begin, conclude
+from majorca.files import FilePath, blame, decode, read_bytes, write_whole
+from majorca.lattice import Cells, as_cells, as_rows
+from majorca.rules.rule import Rule
+from majorca.rules.scheme import Scheme
+from majorca.rules.scheme_file import parse_scheme
+
+FORMAT, VERSION = "majorca witness", 1
+_MAX_BYTES = 2**28
+_MAX_STEPS = 10**5
+
+
+class _Scripted(Reference):
+    """The reference engine with given coins. It keeps its place in the lattice's unused stream."""
+
+    def __init__(self, coins: Sequence[Cells]) -> None:
+        self.coins = coins
+
+    def draw(self, lattices: Lattices, rules: Sequence[Rule]) -> list[Array]:
+        used, more = int(lattices.streams[0, 3]) - 1, sum(len(rule.coins) for rule in rules)
+        if used + more > len(self.coins):
+            raise MajorcaError("the witness has too few coins")
+        lattices.streams[0, 3] += more
+        return [coin != 0 for coin in self.coins[used : used + more]]
+
+
+@dataclass(frozen=True, eq=False)
+class Witness:
+    """`coins` has a lattice of outcomes for each coin of each rule application, in order."""
+
+    scheme: Scheme
+    start: Cells = field(repr=False)
+    steps: int
+    coins: list[Cells] = field(repr=False)
+    ending: str
+
+    def _course(self) -> Course:
+        plan = self.scheme.plan(self.start.shape[1], self.start.shape[0], self.steps)
+        if sum(stage.steps for stage in plan.stages) > _MAX_STEPS:
+            raise MajorcaError(f"a witness has at most {_MAX_STEPS:,} steps")
+        return begin(self.start, plan, 0, _Scripted(self.coins))
+
+    def check(self) -> Classification:
+        """Run the path on the reference engine, and raise if it does not end as it claims."""
+        course = self._course()
+        course.go_to(course.length)
+        result = conclude(course, self.scheme, int(self.start.sum()), self.steps, None)
+        reached = {None: "tied", True: "correct", False: "wrong"}[result.correct]
+        if (
+            reached := "undecided" if result.verdict is None and reached == "wrong" else reached
+        ) != self.ending:
+            raise MajorcaError(
+                f"the witness claims to end {quote(self.ending)}, but it ends {reached}"
+            )
+        return result
+
+    def watch(self, *, frames: int = 80) -> Recording:
+        return record(self._course(), self.scheme, self.steps, None, ", witness", frames)
+
+    def summary(self) -> dict[str, Any]:
+        return {"start": as_rows(self.start), "steps": self.steps, "ending": self.ending}
+
+    def save(self, path: FilePath) -> None:
+        document = {
+            "format": FORMAT,
+            "version": VERSION,
+            "name": self.scheme.name,
+            "scheme": self.scheme.definition,
+            "parameters": dict(self.scheme.settings),
+            **self.summary(),
+            "coins": ["/".join(as_rows(coin)) for coin in self.coins],
+        }
+        with write_whole(path) as file:
+            file.write(json.dumps(document, indent=1).encode() + b"\n")
+
+
+def is_witness(path: FilePath) -> bool:
+    if not os.path.isfile(path):
+        return False
+    with blame(path), open(path, "rb") as file:
+        return FORMAT.encode() in file.read(400).replace(b"\0", b"")
+
+
+def _cells(rows: Any) -> Cells:
+    if not all(re.fullmatch("[01]+", row) for row in rows):
+        raise MajorcaError("the witness is damaged: its rows must be 0s and 1s")
+    return as_cells([np.frombuffer(row.encode(), np.uint8) & 1 for row in rows])
+
+
+def load_witness(path: FilePath) -> Witness:
+    """Read a witness that `Witness.save` or `majorca exact --witness` wrote."""
+    with blame(path):
+        try:
+            saved = json.loads(decode(read_bytes(path, _MAX_BYTES)))
+            if (saved["format"], saved["version"]) != (FORMAT, VERSION):
+                raise MajorcaError(f"this majorca reads witnesses of version {VERSION} only")
+            settings = {name: str(value) for name, value in saved["parameters"].items()}
+            scheme = parse_scheme(saved["scheme"], "its scheme", str(saved["name"]), settings)
+            start, coins = _cells(saved["start"]), [_cells(c.split("/")) for c in saved["coins"]]
+            if any(coin.shape != start.shape for coin in coins):
+                raise MajorcaError("the witness is damaged: its coins and its start differ in size")
+            return Witness(scheme, start, int(saved["steps"]), coins, saved["ending"])
+        except MajorcaError:
+            raise
+        except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
+            raise MajorcaError("this is no witness file, or it is damaged") from None

@@ -1,0 +1,58 @@
+"""The results of exact analysis, as text."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from majorca.views.tables import Table, printable, render
+
+if TYPE_CHECKING:
+    from majorca.exact.finite import ExactPerformance
+    from majorca.exact.limit import ExactLimit
+
+
+def _title(result: ExactPerformance | ExactLimit, steps: str) -> str:
+    starts = "the given start" if result.start == "given" else f"{result.start} starts"
+    return f"{printable(result.scheme)}, {result.width}x{result.height}, {steps}, {starts}"
+
+
+def describe_performance(result: ExactPerformance) -> str:
+    rows = "/".join(result.as_dict()["worst_start"])
+    worst = f"\nworst start  {rows}, correct with probability {result.worst_performance:.10g}"
+    return (
+        f"{_title(result, f'T = {result.steps}')}\n"
+        f"performance  {result.performance:.10f}\n"
+        f"wrong        {result.wrong:.10g}\n"
+        f"undecided    {result.undecided:.10g}"
+    ) + worst * (result.start != "given")
+
+
+def describe_limit(result: ExactLimit) -> str:
+    rows = [
+        {
+            "phase": str(each.phase),
+            "states": f"{each.states:,}",
+            "closed classes": f"{each.closed_classes:,}",
+            "largest": f"{each.largest_class:,}",
+            "periods": " ".join(map(str, each.periods[:12])) + " ..." * (len(each.periods) > 12),
+        }
+        for each in result.phases
+    ]
+    title = _title(result, "T -> infinity")
+    lines = [render(Table(title, rows)) if rows else title]
+    share = f"{result.failing_starts:,} of" if result.failing_starts else "all"
+    starts = f" from {share} {result.starts:,} starts (up to translation)" * (
+        result.start != "given"
+    )
+    if result.error_vanishes is None:
+        lines.append("Undecided: the answer depends on how the phases' lengths meet their periods.")
+    else:
+        lines.append(
+            f"The error {'tends' if result.error_vanishes else 'does NOT tend'} to zero{starts}."
+        )
+    if result.witness:
+        start, steps, ending = result.witness.summary().values()
+        lines.append(
+            f"Witness: {'/'.join(start)} ends {ending} at T = {steps}, checked on the reference engine."
+        )
+    return "\n".join(lines)
