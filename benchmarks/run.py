@@ -59,6 +59,10 @@ ROWS: dict[str, Row] = {
         f"load 4000x4000 .{end} against loadtxt": partial(w.loading, end)
         for end in ("txt", "csv", "rle")
     },
+    "store, share of the time": w.store_cost,
+    "store, size at 10^9 trials": w.billion_trials,
+    "cluster, two workers against two threads": w.cluster_against_threads,
+    "cluster, cost of a job": w.cluster_job_cost,
     "peer NumPy": rate(peers.numpy_loop),
     "peer Numba": rate(peers.numba_loop),
     "peer JAX": rate(peers.jax_loop),

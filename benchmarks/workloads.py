@@ -1,8 +1,12 @@
 """The work that is timed. Rates are cell updates a second."""
 
 import sys
+import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 from harness import SCRATCH, baseline, majorca, ratio, seconds, timed
@@ -97,6 +101,49 @@ def paper_against_baseline(repeats: int, trials: int = 4096) -> str:
     return ratio(
         lambda: majorca("paper", "--trials", trials, "--threads", 2).seconds, theirs, repeats
     )
+
+
+def store_cost(repeats: int) -> str:
+    """Saving is timed directly, since its cost is far below the noise between two runs."""
+    from majorca.experiments.store import Store
+
+    spent, transaction = [], Store.transaction
+
+    @contextmanager
+    def timing(store: Store) -> Iterator[None]:
+        began = time.perf_counter()
+        with transaction(store):
+            yield
+        spent.append(time.perf_counter() - began)
+
+    with patch.object(Store, "transaction", timing):
+        path = FOLDER / "cost.store"
+        whole = seconds(lambda: library.measure(size=10, steps=100, trials=5 * 10**7, store=path))
+    return f"{sum(spent) / whole:.2%} of {whole:.0f} s"
+
+
+def billion_trials(repeats: int) -> str:
+    process = majorca(
+        "measure", "gkl", "--size", 9, "--trials", "1e9", "--store", path := FOLDER / "big"
+    )
+    return f"{path.stat().st_size / 1000:.0f} kB store, {process.megabytes:.0f} MB process"
+
+
+def cluster_against_threads(repeats: int) -> str:
+    command = ("measure", "--size", 50, "--steps", 4000, "--trials", 10**6, "--threads", 2)
+    local, remote = majorca(*command).seconds, majorca(*command, "--cluster", "local").seconds
+    return f"{local / remote:.2f}, on a run of {local:.0f} s"
+
+
+def cluster_job_cost(repeats: int) -> str:
+    """Client and scheduler share this process, so its CPU time is their cost."""
+    from majorca.experiments import series
+    from majorca.experiments.cluster import Cluster
+
+    with closing(Cluster("local", 2)) as workers, patch.object(series, "_MOST_JOB_TRIALS", 512):
+        began = time.process_time()
+        library.measure(size=10, steps=10, trials=512 * 500, cluster=workers.client)
+        return f"{(time.process_time() - began) / 500 * 1000:.1f} ms of client and scheduler CPU"
 
 
 def against_numpy_import(arguments: str, repeats: int) -> str:

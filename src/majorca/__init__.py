@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from majorca.experiments.measure import measure, paper
     from majorca.experiments.recording import watch
     from majorca.experiments.single import classify, run, step
+    from majorca.experiments.stored import results
     from majorca.formats import load, save
 
 __version__ = "0.1.0"
@@ -33,6 +34,7 @@ _HOMES = {
     "exact_performance": "exact.finite",
     "exact_limit": "exact.limit",
     "load_witness": "exact.witness",
+    "results": "experiments.stored",
     "load": "formats",
     "save": "formats",
 }
@@ -49,6 +51,7 @@ __all__ = [
     "load_witness",
     "measure",
     "paper",
+    "results",
     "run",
     "save",
     "scheme_names",

@@ -79,8 +79,10 @@ def check_writable(path: FilePath) -> None:
             raise MajorcaError("this is a folder, not a file")
         if not target.parent.is_dir():
             raise MajorcaError("its folder does not exist")
-        if not os.access(target if target.exists() else target.parent, os.W_OK):
-            raise MajorcaError("it cannot be written: permission denied")
+        place = target if target.exists() else target.parent
+        # The superuser may write anything, but a file marked read-only is still meant to stay.
+        if not os.access(place, os.W_OK) or not place.stat().st_mode & 0o222:
+            raise MajorcaError(f"{'it' if place is target else 'its folder'} is read-only")
 
 
 @contextmanager

@@ -8,6 +8,7 @@ MAX_STEPS = 10**12
 MAX_TRIALS = 10**15
 MAX_SEED = 2**64 - 1
 MAX_THREADS = 1024
+MAX_MINUTES = 10**7
 
 
 def check_size(width: int, height: int) -> None:

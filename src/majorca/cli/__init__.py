@@ -8,13 +8,14 @@ from typing import Any
 import click
 
 import majorca
-from majorca.cli import classify, convert, exact, measure, paper, schemes, watch
-from majorca.cli.output import leave_interrupted, tell
+from majorca.cli import classify, convert, exact, measure, paper, results, schemes, watch
+from majorca.cli.output import leave_interrupted, stop_on_sigterm, tell
 
 
 @click.group(
     commands=[
-        module.command for module in (classify, measure, paper, schemes, watch, convert, exact)
+        module.command
+        for module in (classify, measure, paper, schemes, watch, convert, exact, results)
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
@@ -34,6 +35,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    stop_on_sigterm()
     warnings.showwarning = _show_warning
     try:
         sys.exit(app(prog_name="majorca", standalone_mode=False))

@@ -12,6 +12,7 @@ from majorca.files import check_writable
 @click.argument("file")
 @options.together(options.scheme, options.steps, options.settings, options.seed)
 @options.option("--out", "FILE", "Save the final lattice.")
+@options.checkpoint
 @options.together(options.padding, options.reading, options.threads, options.engine, options.json)
 def command(
     file: str,

@@ -22,15 +22,20 @@ _START = (
 @options.together(options.step_lists, options.trials)
 @options.option("--start", "KIND", _START, multiple=True, default=["unbiased"])
 @options.together(
-    options.settings, options.seed, options.threads, options.engine, options.reporting
+    options.settings,
+    options.seed,
+    options.campaign,
+    options.threads,
+    options.engine,
+    options.reporting,
 )
 def command(
-    schemes: tuple[str, ...], plot: str | None, json: bool, csv: bool, **given: Any
+    schemes: tuple[str, ...], plot: str | None, json: bool, csv: bool, latex: bool, **given: Any
 ) -> None:
     """Measure how often schemes classify random starts correctly.
 
     --size, --steps, --start and the values of --set take comma lists. Several schemes run on the
     same starts, and each is compared with the first. Ctrl-C prints the counts so far.
     """
-    form = choose_form(json=json, csv=csv)
+    form = choose_form(json=json, csv=csv, latex=latex)
     report(lambda: majorca.measure(schemes or "fuks-2d", progress=True, **given), form, plot)

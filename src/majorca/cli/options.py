@@ -65,7 +65,9 @@ threads = option("--threads", "N", "Default: all cores.", type=int)
 engine = option(
     "--engine", "NAME", "compiled (default), or reference: plain NumPy.", default="compiled"
 )
-trials = option("--trials", "N", "Trials a row, such as 1e6. Default: 10000.")
+trials = option(
+    "--trials", "N", "Trials a row, such as 1e6. Default: 10000, or no limit with a stopping rule."
+)
 steps = option("--steps", "T", _STEPS, callback=_steps)
 step_lists = option("--steps", "T", _STEPS)
 settings = option(
@@ -92,4 +94,18 @@ reporting = together(
     option("--plot", "FILE", "Draw the results as .png, .svg or .pdf."),
     json,
     flag("--csv", "Print CSV."),
+    flag("--latex", "Print a LaTeX table."),
+)
+cluster = option(
+    "--cluster", "ADDRESS", "Run on a Dask scheduler, or on `local`, one started here."
+)
+checkpoint = option("--checkpoint", "FILE", "Save the run here as it goes, and resume from it.")
+campaign = together(
+    option(
+        "--precision", "H", "End a row when its interval's half-width is at most H.", type=float
+    ),
+    option("--max-failures", "N", "End a row at its Nth failure.", type=int),
+    option("--minutes", "M", "End the run after this long.", type=float),
+    option("--store", "FILE", "Keep the counts in this file, and resume from it."),
+    cluster,
 )

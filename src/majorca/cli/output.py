@@ -4,15 +4,29 @@ from __future__ import annotations
 
 import json
 import os
+import signal
 import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from majorca.errors import Interrupted, MajorcaError
-from majorca.views.tables import printable
+from majorca.views.tables import as_text, printable
 
 if TYPE_CHECKING:
     from majorca.experiments.results import Measurements
+
+
+_signals = [signal.SIGINT]
+
+
+def stop_on_sigterm() -> None:
+    """Treat a job scheduler's SIGTERM as Ctrl-C."""
+
+    def stop(*_: Any) -> None:
+        _signals.append(signal.SIGTERM)
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGTERM, stop)
 
 
 def tell(message: str) -> None:
@@ -24,7 +38,7 @@ def leave_interrupted(message: str) -> NoReturn:
     sys.stdout.flush()
     tell(message)
     sys.stderr.flush()
-    os._exit(130)
+    os._exit(128 + _signals[-1])
 
 
 def print_json(value: Any) -> None:
@@ -58,9 +72,11 @@ def report(compute: Callable[[], Measurements], form: str, plot: str | None) -> 
         results, complete = stop.results, False
     if form == "json":
         print_json(results.as_dicts())
+    elif not results:
+        tell("no rows match")
     else:
-        print(exports.as_csv(results) if form == "csv" else results)
+        print({"csv": exports.as_csv, "latex": exports.as_latex, "table": as_text}[form](results))
     if not complete:
         leave_interrupted("interrupted: these are the counts so far")
-    if plot:
+    if plot and results:
         results.plot(plot)

@@ -1,68 +1,73 @@
-"""Feeds the jobs of several series to workers, and gathers their reports."""
+"""Feeds the jobs of several series to workers, gathers their reports, and saves as it goes."""
 
+import math
 import time
-from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import closing
-from dataclasses import dataclass
+from collections.abc import Callable
+from concurrent.futures import Future
 
-from majorca.experiments.jobs import Job, Report
-from majorca.experiments.series import Series
-from majorca.experiments.workers import Threads, Workers
+from majorca.experiments.jobs import Report
+from majorca.experiments.series import Series, Ticket
+from majorca.experiments.workers import Workers, finished
 from majorca.progress import Progress
 
 MEMORY_BUDGET = 1 << 30
+_SAVE_SECONDS = 1
 
 
-@dataclass
-class _Running:
-    series: Series
-    job: Job
-    steps: int = 0
-
-    def tick(self, steps: int) -> None:
-        self.steps += steps
+def local_slots(series: list[Series], threads: int) -> int:
+    """How many jobs run at once. Lattices too large or too few for one a thread share threads."""
+    room = max(1, MEMORY_BUDGET // max(each.job_bytes for each in series))
+    return min(threads, room, sum(each.goal for each in series))
 
 
 class Campaign:
-    def __init__(self, series: list[Series], engine: str, threads: int) -> None:
-        self.series, self.engine = series, engine
-        self.running: dict[Future[Report], _Running] = {}
-        # Lattices too large or too few for one on each thread are shared between threads.
-        room = max(1, MEMORY_BUDGET // max(each.job_bytes for each in series))
-        self.slots = min(threads, room, sum(each.goal for each in series))
-        self.threads_per_job = threads // self.slots
+    def __init__(
+        self, series: list[Series], workers: Workers, engine: str, threads_per_job: int
+    ) -> None:
+        self.series, self.workers = series, workers
+        self.engine, self.threads_per_job = engine, threads_per_job
+        self.running: dict[Future[Report], tuple[Series, Ticket]] = {}
+        self.weights = {each: each.plans[0].cells * each.expected_steps for each in series}
+        self.open = [each for each in series if not each.finished]
 
     def fraction(self) -> float:
-        done = {each: float(each.counted) for each in self.series}
-        for running in self.running.values():
-            share = min(0.95, running.steps / running.series.expected_steps)
-            done[running.series] += running.job.count * share
-        weights = {each: each.plans[0].cells * each.expected_steps for each in self.series}
-        total = sum(weights[each] * each.goal for each in self.series)
-        return min(1, sum(weights[each] * done[each] for each in self.series) / total)
+        left = sum(self.weights[each] * (1 - each.fraction()) for each in self.open)
+        return 1 - left / sum(self.weights.values())
 
-    def _feed(self, workers: Workers) -> None:
-        slots = workers.slots()
+    def _feed(self, slots: int) -> None:
+        # Reports wait for those before them, so those are bounded too.
         while len(self.running) < 2 * slots:
-            behind = [each for each in self.series if each.issued < each.goal]
-            if not behind:
+            ready = [each for each in self.open if len(each.tickets) < 4 * slots and each.has_jobs]
+            if not ready:
                 return
             # Taking turns gives every row counts early, and makes the time left a fair guess.
-            series = min(behind, key=lambda each: each.issued / each.goal)
-            running = _Running(series, series.next_job(slots, self.engine, self.threads_per_job))
-            self.running[workers.submit(running.job, running.tick)] = running
+            series = min(ready, key=lambda each: each.fraction(issued_counts=1))
+            ticket = series.next_ticket(slots, self.engine, self.threads_per_job)
+            self.running[self.workers.submit(ticket.job, ticket.tick)] = series, ticket
 
-    def run(self, progress: Progress) -> None:
-        with closing(Threads(self.slots)) as workers:
-            clock = time.perf_counter()
-            while any(each.counted < each.goal for each in self.series):
-                self._feed(workers)
-                progress.show(self.fraction())
-                for future in wait(self.running, 0.1, FIRST_COMPLETED).done:
-                    running, report = self.running.pop(future), future.result()
+    def run(self, progress: Progress, save: Callable[[], None], minutes: float | None) -> None:
+        began = clock = saved = shown = time.perf_counter()
+        limit, unsaved = 60 * minutes if minutes else math.inf, False
+        progress.show(self.fraction())
+        try:
+            while self.open and (now := time.perf_counter()) < began + limit:
+                self._feed(slots := self.workers.slots())
+                if now > shown + 0.1:
+                    progress.show(max(self.fraction(), (now - began) / limit))
+                    shown = now
+                for future in finished(self.running):
+                    (series, ticket), report = self.running.pop(future), future.result()
                     # Wall time is dealt out to jobs, so the rows' seconds add up to the run's.
-                    last = not self.running and all(s.issued >= s.goal for s in self.series)
                     elapsed = time.perf_counter() - clock
-                    seconds = elapsed if last else min(elapsed, report.seconds / workers.slots())
-                    clock += seconds
-                    running.series.receive(running.job, report, seconds)
+                    seconds = min(elapsed, report.seconds / slots) if self.running else elapsed
+                    clock, unsaved = clock + seconds, True
+                    series.receive(ticket, report, seconds)
+                    if series in self.open and series.finished:
+                        self.open.remove(series)
+                if unsaved and time.perf_counter() > saved + _SAVE_SECONDS:
+                    unsaved = False
+                    save()
+                    saved = time.perf_counter()
+        finally:
+            if unsaved:
+                save()

@@ -79,6 +79,7 @@ class Report(NamedTuple):
     tallies: dict[int, Tally]
     pairs: dict[Pair, PairTally]
     seconds: float
+    outcomes: dict[int, Outcomes]  # only where a stopping rule must find its trial
 
 
 @dataclass(frozen=True)
@@ -91,6 +92,7 @@ class Job:
     count: int
     engine: str = "compiled"
     threads: int = 1
+    keep_outcomes: bool = False
 
     def outcomes(self, tick: Tick) -> dict[int, Outcomes]:
         plan = next(iter(self.plans.values()))
@@ -111,4 +113,6 @@ class Job:
         outcomes = self.outcomes(tick)
         tallies = {k: Tally.of(each, self.first) for k, each in outcomes.items()}
         pairs = {(a, b): PairTally.of(outcomes[a], outcomes[b]) for a, b in self.pairs}
-        return Report(tallies, pairs, time.perf_counter() - began)
+        return Report(
+            tallies, pairs, time.perf_counter() - began, outcomes if self.keep_outcomes else {}
+        )

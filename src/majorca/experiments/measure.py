@@ -1,123 +1,34 @@
 """`measure` and `paper`: the share of random starts that schemes classify correctly."""
 
-import itertools
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from contextlib import ExitStack, closing
+from typing import Any
 
 from majorca.catalogue import SchemeLike, load_scheme
 from majorca.engine.streams import choose_seed
-from majorca.errors import Interrupted, MajorcaError, MajorcaWarning
-from majorca.experiments import arguments
-from majorca.experiments.arguments import integer, lattice_size, listed
-from majorca.experiments.campaign import Campaign
-from majorca.experiments.results import Comparison, Measurement, Measurements
-from majorca.experiments.series import Series
-from majorca.experiments.starts import Start, parse_starts
-from majorca.experiments.tally import PairTally
+from majorca.errors import Interrupted, MajorcaWarning
+from majorca.experiments.arguments import check_engine, integer, thread_count
+from majorca.experiments.campaign import Campaign, local_slots
+from majorca.experiments.results import Measurements
+from majorca.experiments.rows import Ledger, combinations, variants
+from majorca.experiments.starts import parse_starts
+from majorca.experiments.stopping import Stop, positive
+from majorca.experiments.store import Store
+from majorca.experiments.workers import open_workers
+from majorca.files import FilePath
 from majorca.lattice import Size
-from majorca.limits import MAX_STEPS, MAX_TRIALS
+from majorca.limits import MAX_MINUTES, MAX_TRIALS
 from majorca.progress import Progress
-from majorca.rules.scheme import Published, Scheme
+from majorca.rules.scheme import Scheme
 
 DEFAULT_TRIALS = 10_000
-MAX_ROWS = 2000
-
-
-class _Row(NamedTuple):
-    scheme: Scheme
-    steps: int
-    series: Series
-    task: int
-    baseline: int | None  # the row that it is compared with
 
 
 def warn_of_odd_width(scheme: Scheme, width: int) -> None:
     if width % 2 and "odd_width" in scheme.about:
         message = f"{scheme.name} on a width of {width}: {scheme.about['odd_width']}"
         warnings.warn(message, MajorcaWarning, stacklevel=3)
-
-
-def variants(schemes: Any, parameters: Mapping[str, Any]) -> list[Scheme]:
-    """Each scheme with each combination of the values given for its own parameters."""
-    loaded = [load_scheme(s) for s in (schemes if isinstance(schemes, list | tuple) else [schemes])]
-    found = []
-    for scheme in loaded:
-        # A name that no scheme has is passed on, to be refused with the list of real ones.
-        sweep = {
-            name: listed(values)
-            for name, values in parameters.items()
-            if name in scheme.parameters or not any(name in s.parameters for s in loaded)
-        }
-        for values in itertools.product(*sweep.values()):
-            found.append(load_scheme(scheme, **dict(zip(sweep, values))))
-            _check_rows(len(found))
-    return found
-
-
-def _check_rows(count: int) -> None:
-    if not 1 <= count <= MAX_ROWS:
-        raise MajorcaError(f"one run measures 1 to {MAX_ROWS:,} combinations, not {count:,}")
-
-
-def _published(scheme: Scheme, size: tuple[int, int], steps: int, start: Start) -> Published | None:
-    if scheme.settings or start.kind != "unbiased":
-        return None
-    same = [p for p in scheme.published if lattice_size(p.size, scheme) == size]
-    unstated = [p for p in same if p.steps is None and steps == scheme.default_steps(*size)]
-    return next(iter([p for p in same if p.steps == steps] + unstated), None)
-
-
-def _lay_out(
-    schemes: list[Scheme], size: Any, steps: Any, starts: list[Start], seed: int, trials: int
-) -> list[_Row]:
-    lengths = [None if T is None else integer("steps", T, 0, MAX_STEPS) for T in listed(steps)]
-    sizes = arguments.sizes(size)
-    _check_rows(len(schemes) * len(sizes) * len(lengths) * len(starts))
-    rows: list[_Row] = []
-    all_series: dict[object, Series] = {}
-    baselines: dict[object, int] = {}
-    for scheme, one_size, start, length in itertools.product(schemes, sizes, starts, lengths):
-        shape = lattice_size(one_size, scheme)
-        start.check(*shape)
-        series = all_series.setdefault((shape, start), Series(start, seed, trials))
-        task = series.include(scheme.plan(*shape, length))
-        first = baselines.setdefault((shape, start, length), len(rows))
-        baseline = first if first < len(rows) and rows[first].scheme is not scheme else None
-        if baseline is not None:
-            series.pairs[rows[baseline].task, task] = PairTally()
-        steps = scheme.default_steps(*shape) if length is None else length
-        rows.append(_Row(scheme, steps, series, task, baseline))
-    return rows
-
-
-def _collect(rows: list[_Row]) -> Measurements:
-    found = Measurements()
-    for scheme, steps, series, task, baseline in rows:
-        plan, tally = series.plans[task], series.tallies[task]
-        found.append(
-            Measurement(
-                scheme=scheme.name,
-                parameters=dict(scheme.settings),
-                width=plan.width,
-                height=plan.height,
-                steps=steps,
-                start=series.start.name,
-                seed=series.seed,
-                trials=tally.trials,
-                correct=tally.correct,
-                wrong=tally.wrong,
-                seconds=tally.seconds,
-                failures=tuple(tally.failures),
-                consensus=dict(sorted(tally.consensus.items())),
-                published=_published(scheme, (plan.width, plan.height), steps, series.start),
-            )
-        )
-        if baseline is not None:
-            pair = series.pairs[rows[baseline].task, task]
-            counts = pair.trials, pair.only_first, pair.only_second
-            found.comparisons.append(Comparison(found[baseline], found[-1], *counts))
-    return found
 
 
 def measure(
@@ -129,6 +40,11 @@ def measure(
     start: Any = "unbiased",
     parameters: Mapping[str, Any] | None = None,
     seed: int | None = None,
+    precision: float | None = None,
+    max_failures: int | None = None,
+    minutes: float | None = None,
+    store: FilePath | None = None,
+    cluster: Any = None,
     threads: int | None = None,
     engine: str = "compiled",
     progress: bool = False,
@@ -138,27 +54,57 @@ def measure(
     `size` is 50, "50x40", (50, 40) or a list of them; by default, the scheme's usual size.
     `start` is a kind, a list of kinds, or your own lattices, one for each trial.
     Schemes of one size get the same starts, and each is compared with the first.
+    A row ends at `trials`, at an interval of half-width `precision`, or at `max_failures`, and
+    the run after `minutes`. `store` keeps the counts and resumes from them. `cluster` is a Dask
+    scheduler's address, "local" or a `Client`.
     Ctrl-C raises `Interrupted`, whose `results` are the counts so far.
     """
-    starts = parse_starts(start)
-    most, usual = MAX_TRIALS, DEFAULT_TRIALS
+    failures = (
+        None if max_failures is None else integer("max failures", max_failures, 1, MAX_TRIALS)
+    )
+    stop, minutes = (
+        Stop(positive("the precision", precision, 0.5), failures),
+        positive("minutes", minutes, MAX_MINUTES),
+    )
+    starts, engine, threads = parse_starts(start), check_engine(engine), thread_count(threads)
+    most, usual = MAX_TRIALS, MAX_TRIALS if stop or minutes else DEFAULT_TRIALS
     if (arrays := starts[0].arrays) is not None:
         most = usual = len(arrays)
         size = (arrays.shape[2], arrays.shape[1]) if size is None else size
     goal = integer("trials", usual if trials is None else trials, 1, most)
-    rows = _lay_out(
-        variants(schemes, parameters or {}), size, steps, starts, choose_seed(seed), goal
-    )
-    series = list(dict.fromkeys(row.series for row in rows))
-    campaign = Campaign(series, arguments.check_engine(engine), arguments.thread_count(threads))
-    for scheme, width in dict.fromkeys((row.scheme, row.series.plans[0].width) for row in rows):
-        warn_of_odd_width(scheme, width)
-    try:
-        with Progress("measuring", progress) as bar:
-            campaign.run(bar)
-    except KeyboardInterrupt:
-        raise Interrupted(_collect(rows)) from None
-    return _collect(rows)
+    rows = combinations(variants(schemes, parameters or {}), size, steps, starts)
+    seed = None if seed is None else choose_seed(seed)
+    with ExitStack() as stack:
+        kept = None if store is None else stack.enter_context(closing(Store(store, write=True)))
+
+        def save() -> None:
+            if kept:
+                with kept.transaction():
+                    ledger.save(kept)
+
+        if kept:
+            # One transaction, so that two runs that begin together agree on their seed.
+            with kept.transaction():
+                seeds = [kept.seed(row.family) if seed is None else seed for row in rows]
+                (ledger := Ledger(rows, seeds, goal, stop)).load(kept)
+                ledger.save(kept)
+        else:
+            ledger = Ledger(rows, [seed] * len(rows), goal, stop)
+        if any(row.trials > goal for row in ledger.results()):
+            message = f"{store} holds more than {goal:,} trials, and all of them are reported"
+            warnings.warn(message, MajorcaWarning, stacklevel=2)
+        for scheme, width in dict.fromkeys((row.scheme, row.plan.width) for row in rows):
+            warn_of_odd_width(scheme, width)
+        slots = local_slots(ledger.series, threads) if cluster is None else threads
+        try:
+            with (
+                closing(open_workers(cluster, slots)) as workers,
+                Progress("measuring", progress) as bar,
+            ):
+                Campaign(ledger.series, workers, engine, threads // slots).run(bar, save, minutes)
+        except KeyboardInterrupt:
+            raise Interrupted(ledger.results()) from None
+    return ledger.results()
 
 
 def paper(

@@ -6,6 +6,7 @@ from typing import Any
 
 from majorca.engine import streams
 from majorca.experiments import statistics
+from majorca.experiments.tally import Tally
 from majorca.files import FilePath
 from majorca.rules.scheme import Published, label
 
@@ -31,6 +32,14 @@ class Measurement:
     """How many trials became uniform for good after each number of steps of the last phase."""
     published: Published | None = None
     stream_version: int = field(default=streams.VERSION, repr=False)
+
+    @classmethod
+    def of(cls, tally: Tally, **identity: Any) -> "Measurement":
+        counts = {
+            "failures": tuple(tally.failures),
+            "consensus": dict(sorted(tally.consensus.items())),
+        }
+        return cls(**vars(tally) | counts, **identity)
 
     @property
     def label(self) -> str:

@@ -1,6 +1,8 @@
 """One lattice: classify it, follow it state by state, or apply one rule."""
 
+import hashlib
 import html
+import time
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,15 +11,17 @@ from typing import Any
 import numpy as np
 
 from majorca.catalogue import SchemeLike, load_scheme
-from majorca.engine import layout, reference
+from majorca.engine import layout, reference, streams
 from majorca.engine.base import Engine, Tick, no_tick
 from majorca.engine.layout import Lattices
 from majorca.engine.settling import Settling
 from majorca.engine.streams import choose_seed
 from majorca.errors import Interrupted, MajorcaError, MajorcaWarning, describe_count, whole
 from majorca.experiments.arguments import make_engine, thread_count
+from majorca.experiments.checkpoints import Checkpoint
 from majorca.experiments.jobs import prepare
 from majorca.experiments.measure import warn_of_odd_width
+from majorca.files import FilePath
 from majorca.lattice import Cells, as_cells
 from majorca.limits import MAX_STEPS
 from majorca.progress import Progress
@@ -184,25 +188,56 @@ def conclude(
     )
 
 
+def _run_saving(course: Course, saved: Checkpoint, seed: int, bar: Progress) -> None:
+    if saved.header:
+        try:
+            course.lattices.words[:], course.lattices.streams[:] = (
+                saved.arrays[k] for k in ("words", "streams")
+            )
+            course.step = whole("its step", saved.header["step"], 0, course.length)
+        except (KeyError, ValueError):
+            raise MajorcaError(f"{saved.path}: the checkpoint is damaged") from None
+    tick, stride = bar.counter(course.length, course.step), 1
+    while True:
+        began = time.monotonic()
+        course.go_to(course.step + stride, tick)
+        stride = 1 + int(stride * min(30, saved.seconds / (time.monotonic() - began + 1e-6)))
+        arrays = {"words": course.lattices.words, "streams": course.lattices.streams}
+        saved.save({"seed": seed, "step": course.step}, arrays)
+        if course.over:
+            return
+
+
 def classify(
     lattice: Any,
     scheme: SchemeLike | None = None,
     *,
     steps: int | None = None,
     seed: int | None = None,
+    checkpoint: FilePath | None = None,
     threads: int | None = None,
     engine: str = "compiled",
     progress: bool = False,
 ) -> Classification:
-    """Run a scheme on an array of 0s and 1s. The default is fuks-1d on one row, else fuks-2d."""
+    """Run a scheme on an array of 0s and 1s. The default is fuks-1d on one row, else fuks-2d.
+
+    With `checkpoint`, the run is saved to that file every few seconds, and resumes from it.
+    """
     cells = as_cells(lattice)
     height, width = cells.shape
-    chosen, seed = scheme_for(cells, scheme), choose_seed(seed)
+    chosen, saved = scheme_for(cells, scheme), None
     plan = chosen.plan(width, height, steps)
+    if checkpoint is not None:
+        start = hashlib.sha256(np.ascontiguousarray(cells).data).hexdigest()
+        saved = Checkpoint(checkpoint, "classify", f"{plan.digest} {start} {streams.VERSION}", seed)
+    seed = choose_seed(saved.seed if saved else seed)
     course = begin(cells, plan, seed, make_engine(engine, thread_count(threads)))
     with Progress("classifying", progress) as bar:
         try:
-            course.go_to(course.length, bar.counter(course.length))
+            if saved:
+                _run_saving(course, saved, seed, bar)
+            else:
+                course.go_to(course.length, bar.counter(course.length))
         except KeyboardInterrupt:
             raise Interrupted(f"stopped at step {bar.done:,} of {course.length:,}") from None
     return conclude(course, chosen, int(np.count_nonzero(cells)), steps, seed)

@@ -3,17 +3,22 @@
 import math
 from collections.abc import Mapping
 from itertools import accumulate
+from typing import Any
 
 Z95 = 1.959963984540054
+
+
+def half_width(successes: Any, trials: Any) -> Any:
+    """Of Wilson's interval, for numbers or arrays."""
+    return Z95 * (successes / trials * (trials - successes) + Z95**2 / 4) ** 0.5 / (trials + Z95**2)
 
 
 def wilson(successes: int, trials: int) -> tuple[float, float]:
     """Wilson's 95% score interval."""
     if not trials:
         return 0.0, 1.0
-    centre = successes + Z95**2 / 2
-    spread = Z95 * math.sqrt(successes * (trials - successes) / trials + Z95**2 / 4)
-    low, high = ((centre + sign * spread) / (trials + Z95**2) for sign in (-1, 1))
+    centre, spread = (successes + Z95**2 / 2) / (trials + Z95**2), half_width(successes, trials)
+    low, high = centre - spread, centre + spread
     return low if successes else 0.0, high if successes < trials else 1.0
 
 

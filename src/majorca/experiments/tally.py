@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -47,13 +47,15 @@ class Tally:
             Counter(dict(zip(steps.tolist(), counts.tolist()))),
         )
 
-    def add(self, later: Tally) -> None:
-        self.trials += later.trials
-        self.correct += later.correct
-        self.wrong += later.wrong
-        self.failures = (self.failures + later.failures)[:FAILURES_KEPT]
-        self.consensus.update(later.consensus)
-        self.seconds += later.seconds
+    def __add__(self, later: Tally) -> Tally:
+        return Tally(
+            self.trials + later.trials,
+            self.correct + later.correct,
+            self.wrong + later.wrong,
+            (self.failures + later.failures)[:FAILURES_KEPT],
+            self.consensus + later.consensus,
+            self.seconds + later.seconds,
+        )
 
 
 @dataclass
@@ -69,7 +71,5 @@ class PairTally:
         a, b = first.correct, second.correct
         return cls(len(a), int(np.count_nonzero(a & ~b)), int(np.count_nonzero(b & ~a)))
 
-    def add(self, later: PairTally) -> None:
-        self.trials += later.trials
-        self.only_first += later.only_first
-        self.only_second += later.only_second
+    def __add__(self, later: PairTally) -> PairTally:
+        return PairTally(*(a + b for a, b in zip(astuple(self), astuple(later))))

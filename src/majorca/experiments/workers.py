@@ -1,8 +1,8 @@
 """Threads that run jobs while the main thread stays free to show progress and see Ctrl-C."""
 
 import threading
-from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Collection
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Any, Protocol, TypeVar
 
 from majorca.engine.base import Tick
@@ -22,6 +22,19 @@ class Workers(Protocol):
 
     def close(self) -> None:
         """Drop the jobs that are left."""
+
+
+def finished(futures: Collection[Future[T]]) -> set[Future[T]]:
+    """Those that are done, after a short wait for the first."""
+    return wait(futures, 0.1, FIRST_COMPLETED).done
+
+
+def open_workers(cluster: Any, threads: int) -> Workers:
+    if cluster is None:
+        return Threads(threads)
+    from majorca.experiments.cluster import Cluster
+
+    return Cluster(cluster, threads)
 
 
 class Threads:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import graphlib
+import hashlib
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -111,6 +112,20 @@ class Plan:
     @property
     def cells(self) -> int:
         return self.width * self.height
+
+    @property
+    def digest(self) -> str:
+        """Stores and checkpoints know a plan by this, so it must not change between releases."""
+        stages = [([rule.digest for rule in rules], steps) for rules, steps in self.stages]
+        parts = (
+            self.width,
+            self.height,
+            self.planes,
+            self.setup.digest,
+            stages,
+            self.until_consensus,
+        )
+        return hashlib.sha256(repr(parts).encode()).hexdigest()
 
     @property
     def final(self) -> tuple[bool, bool]:

@@ -4,10 +4,35 @@ from __future__ import annotations
 
 import csv
 import io
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
+
+from majorca.views.tables import printable, score_table
 
 if TYPE_CHECKING:
     from majorca.experiments.results import Measurements
+
+
+_LATEX = str.maketrans(
+    {char: f"\\{char}" for char in "#$%&_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
+    # After a line break these would be read as its arguments.
+    | {"[": "{[}", "*": "{*}"}
+)
+
+
+def as_latex(results: Measurements) -> str:
+    """A tabular that needs no package."""
+    (title, rows, note), keys = score_table(results)
+
+    def line(cells: Iterable[str]) -> str:
+        return " & ".join(printable(cell).translate(_LATEX) for cell in cells) + r" \\"
+
+    columns = "l" * len(keys[0]) + "r" * (len(rows[0]) - len(keys[0]))
+    comments = [f"% {printable(text)}" for text in (title, note) if text]
+    body = [line(rows[0]), r"\hline", *(line(row.values()) for row in rows)]
+    return "\n".join([*comments, rf"\begin{{tabular}}{{{columns}}}", *body, r"\end{tabular}"])
 
 
 def _as_text(value: Any) -> Any:

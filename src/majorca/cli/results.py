@@ -1,0 +1,28 @@
+from typing import Any
+
+import click
+
+import majorca
+from majorca.cli import options
+from majorca.cli.output import choose_form, report
+
+
+@click.command("results")
+@click.argument("stores", metavar="STORE...", nargs=-1, required=True)
+@options.option("--scheme", "PATTERN", "Only these schemes, such as 'fuks-*'.")
+@options.option("--size", "S", "Only these sizes.")
+@options.option("--steps", "T", "Only these values of T.")
+@options.option("--start", "PATTERN", "Only these kinds of start.")
+@options.option("--seed", "N", "Only this seed.", type=int)
+@options.flag("--by-seed", "Give each seed its own row, and do not pool them.")
+@options.option("--merge", "FILE", "Also add the chosen rows to this store.")
+@options.reporting
+def command(
+    stores: tuple[str, ...], plot: str | None, json: bool, csv: bool, latex: bool, **given: Any
+) -> None:
+    """List, merge, plot and export what --store has kept.
+
+    A trial that several stores hold counts once. Filters take comma lists.
+    """
+    form = choose_form(json=json, csv=csv, latex=latex)
+    report(lambda: majorca.results(*stores, **given), form, plot)
