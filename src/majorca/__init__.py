@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from majorca.experiments.single import classify, run, step
     from majorca.experiments.stored import results
     from majorca.formats import load, save
+    from majorca.search.run import search_rules
 
 __version__ = "0.1.0"
 
@@ -35,6 +36,7 @@ _HOMES = {
     "exact_limit": "exact.limit",
     "load_witness": "exact.witness",
     "results": "experiments.stored",
+    "search_rules": "search.run",
     "load": "formats",
     "save": "formats",
 }
@@ -55,6 +57,7 @@ __all__ = [
     "run",
     "save",
     "scheme_names",
+    "search_rules",
     "step",
     "watch",
 ]

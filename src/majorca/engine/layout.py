@@ -39,6 +39,8 @@ class Lattices:
     planes: tuple[str, ...]
     width: int
     packed: bool
+    # For a search: [block, choice] truth tables, the same within each run of eight blocks.
+    choices: NDArray[np.uint8] | None = None
 
     @property
     def height(self) -> int:

@@ -72,7 +72,7 @@ class Bands:
                 *(array.ctypes.data for array in memory),
                 *(steps, *buffers.final_masks(final)),
                 *(self.copies[me].ctypes.data, self.shared.ctypes.data),
-                *(me, self.threads, _yield_address()),
+                *(me, self.threads, _yield_address(), 0),
             )
 
         self.shared[:] = 0

@@ -16,18 +16,26 @@ from majorca.rules.rule import Rule
 Array = NDArray[Any]
 
 
-def apply_rule(rule: Rule, planes: Mapping[str, Array], coins: Sequence[Array]) -> dict[str, Array]:
+def apply_rule(
+    rule: Rule, planes: Mapping[str, Array], coins: Sequence[Array], choices: Any = None
+) -> dict[str, Array]:
     """One application to Boolean or bit-sliced arrays, whose last axes are [row, column]."""
     zero = np.zeros_like(planes["s"])
     last_use = {wire.source: k for k, op in enumerate(rule.ops) for wire in op.inputs}
     values: dict[int, Array] = {}
     for k, (kind, label, inputs) in enumerate(rule.ops):
-        if kind == "gate":
+        if kind in ("gate", "choice"):
             read = [
                 np.roll(values[i], (dy, -dx), (-2, -1)) if dx or dy else values[i]
                 for i, dx, dy in inputs
             ]
-            values[k] = logic.compute(logic.formula(label, len(read)), read, zero)
+            if kind == "gate":
+                values[k] = logic.compute(logic.formula(label, len(read)), read, zero)
+            else:
+                forms = (logic.formula(int(table), len(read)) for table in choices[:, label])
+                values[k] = np.stack(
+                    [logic.compute(f, [r[b] for r in read], zero[b]) for b, f in enumerate(forms)]
+                )
             for i in {wire.source for wire in inputs if last_use[wire.source] == k}:
                 del values[i]
         else:
@@ -59,7 +67,7 @@ def _step(lattices: Lattices, rules: Sequence[Rule], coins: list[Array]) -> None
         for k, name in enumerate(lattices.planes)
     }
     for rule in rules:
-        planes = apply_rule(rule, planes, coins)
+        planes = apply_rule(rule, planes, coins, lattices.choices)
         coins = coins[len(rule.coins) :]
     for k, name in enumerate(lattices.planes):
         lattices.words[:, k] = layout.pack(planes[name]) if lattices.packed else planes[name]

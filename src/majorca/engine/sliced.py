@@ -22,6 +22,13 @@ class Groups:
         self.streams = buffers.aligned(self.count, 4, width)
         self.marks = buffers.aligned(self.count, 3, width)
         self.when = np.full(self.count * width * BLOCK, -1, np.int64)
+        # A choice is passed as the word offset of its function in the kernel's menu.
+        given = (
+            np.zeros((1, 0))
+            if lattices.choices is None
+            else lattices.choices[::width, : plan.choices]
+        )
+        self.choices = np.ascontiguousarray(given, np.int64) * width
         self.pace = buffers.Pace(plan)
         for outside, inside in self._views():
             inside[...] = outside
@@ -63,7 +70,9 @@ class Groups:
             while first < self.count:
                 last = min(self.count, first + max(1, self.pace.steps // (end - start + 1)))
                 with self.pace.timing((last - first) * (end - start + 1)):
-                    self.kernel.run(*memory, start, end, *watch, first, last)
+                    self.kernel.run(
+                        *memory, start, end, *watch, self.choices.ctypes.data, first, last
+                    )
                 first = last
                 tick(end - start if last == self.count else 0)
             start = end

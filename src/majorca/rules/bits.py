@@ -21,7 +21,7 @@ MAX_REACH = 64
 
 
 class Node:
-    """Zero, a plane, a coin, or a gate whose label is its truth table."""
+    """Zero, a plane, a coin, a choice, or a gate whose label is its truth table."""
 
     __slots__ = ("inputs", "key", "kind", "label")
 
@@ -182,6 +182,17 @@ def gate(table: int, inputs: Sequence[Bit]) -> Bit:
 def where(condition: Bit | int, then: Bit | int, otherwise: Bit | int) -> Bit:
     """`then` at the cells where the condition is 1, and `otherwise` at the others."""
     return gate(0b11001010, [as_bit(otherwise), as_bit(then), as_bit(condition)])
+
+
+def choice(number: int, inputs: Sequence[Bit]) -> Bit:
+    """A gate of up to two inputs whose truth table is supplied when the circuit is run."""
+
+    def plain(bit: Bit) -> Bit:
+        if bit.constant is not None:
+            return Bit(Node("gate", int(bit.constant)))
+        return Bit(Node("gate", 0b01, (Bit(bit.node),)), bit.dx, bit.dy) if bit.negated else bit
+
+    return Bit(Node("choice", number, tuple(map(plain, inputs))))
 
 
 def plane(name: str) -> Bit:

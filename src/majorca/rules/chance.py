@@ -3,7 +3,7 @@
 import itertools
 import math
 import numbers
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -65,12 +65,14 @@ def _planes(rule: Any) -> dict[str, Bit]:
     return {"s": as_bit(rule)}
 
 
-def _choose(options: list[tuple[Fraction, dict[str, Bit]]]) -> dict[str, Bit]:
+def _choose(
+    options: list[tuple[Fraction, dict[str, Bit]]], toss: Callable[[Any], Bit]
+) -> dict[str, Bit]:
     if len(options) == 1:
         return options[0][1]
     half = len(options) // 2
-    pick = coin(sum(w for w, _ in options[:half]) / sum(w for w, _ in options))
-    first, second = _choose(options[:half]), _choose(options[half:])
+    pick = toss(sum(w for w, _ in options[:half]) / (sum(w for w, _ in options) or 1))
+    first, second = _choose(options[:half], toss), _choose(options[half:], toss)
     return {
         name: where(pick, first.get(name, plane(name)), second.get(name, plane(name)))
         for name in first | second
@@ -79,6 +81,12 @@ def _choose(options: list[tuple[Fraction, dict[str, Bit]]]) -> dict[str, Bit]:
 
 def mix(*options: tuple[Any, Bit | Rule]) -> Bit | Rule:
     """Each cell follows one of the rules, picked afresh by weight: `mix((1, a), (9, b))`."""
+    return mixture(options, coin)
+
+
+def mixture(
+    options: Sequence[Any], toss: Callable[[Any], Bit], drop_unused: bool = True
+) -> Bit | Rule:
     if not all(isinstance(option, tuple | list) and len(option) == 2 for option in options):
         raise MajorcaError("a mixture takes pairs: mix((weight, rule), (weight, rule), ...)")
     if len(options) > MAX_COINS:
@@ -86,7 +94,9 @@ def mix(*options: tuple[Any, Bit | Rule]) -> Bit | Rule:
     weights = [_exact(weight, "a weight") for weight, _ in options]
     if not any(weights) or min(weights) < 0:
         raise MajorcaError("a mixture's weights must be 0 or more, and not all 0")
-    planes = _choose([(w, _planes(rule)) for w, (_, rule) in zip(weights, options) if w])
+    planes = _choose(
+        [(w, _planes(rule)) for w, (_, rule) in zip(weights, options) if w or not drop_unused], toss
+    )
     return planes["s"] if set(planes) == {"s"} else Rule(**planes)
 
 

@@ -37,7 +37,8 @@ def _cuts(bit: Bit) -> Iterable[tuple[dict[Place, Bit], list[tuple[Bit, list[Bit
         waiting = [b.node for b in stack[-1].inputs if b.node.key not in depth]
         if not waiting:
             node = stack.pop()
-            depth[node.key] = max((depth[b.node.key] + 1 for b in node.inputs), default=0)
+            below = node.inputs if node.kind == "gate" else ()  # a choice could be anything
+            depth[node.key] = max((depth[b.node.key] + 1 for b in below), default=0)
         stack += waiting
     cut = {} if bit.constant is not None else {bit.place: bit}
     gates: list[tuple[Bit, list[Bit]]] = []

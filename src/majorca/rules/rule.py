@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from majorca.errors import MajorcaError
-from majorca.rules.bits import MAX_REACH, Bit, Node, as_bit, gate, plane
+from majorca.rules.bits import MAX_REACH, Bit, Node, as_bit, choice, gate, plane
 
 MAX_GATES = 20_000
 MAX_COINS = 256
@@ -24,7 +24,7 @@ class Wire(NamedTuple):
 
 
 class Op(NamedTuple):
-    """A plane (labelled by name), a coin (by number) or a gate (by truth table)."""
+    """A plane (labelled by name), a coin or choice (by number) or a gate (by truth table)."""
 
     kind: str
     label: Any
@@ -77,8 +77,9 @@ class Rule:
         """The planes after this rule, given the planes before it and its coins."""
         bits: list[Bit] = []
         for kind, label, inputs in self.ops:
-            if kind == "gate":
-                bits.append(gate(label, [bits[i].shift(dx, dy) for i, dx, dy in inputs]))
+            if kind in ("gate", "choice"):
+                make = gate if kind == "gate" else choice
+                bits.append(make(label, [bits[i].shift(dx, dy) for i, dx, dy in inputs]))
             else:
                 bits.append(coins[label] if kind == "coin" else planes.get(label, plane(label)))
         return {**planes, **{name: bits[i] for name, i in self.outputs.items()}}
@@ -96,7 +97,7 @@ class Rule:
     def reach(self) -> tuple[int, int]:
         """How far it looks along rows and along columns."""
         boxes = extents(self.ops, self.outputs.values())
-        read = [box for i, box in boxes.items() if self.ops[i].kind != "gate"]
+        read = [box for i, box in boxes.items() if self.ops[i].kind in ("plane", "coin")]
         return (
             max((max(-box.left, box.right) for box in read), default=0),
             max((max(-box.low, box.high) for box in read), default=0),

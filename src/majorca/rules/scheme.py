@@ -16,7 +16,7 @@ from majorca.rules.bits import Bit
 from majorca.rules.expressions import Expression, number
 from majorca.rules.properties import conserves_ones, keeps_uniform
 from majorca.rules.rule import Rule, as_rule, fuse
-from majorca.rules.writer import spell, toml_lines
+from majorca.rules.writer import dump, spell
 
 MAX_PLANES = 16
 MAX_PHASES = 64
@@ -208,32 +208,28 @@ class Scheme:
         if self.text:
             return self.text
         values, planes = spell(self._setup, "_")
-        rules = {
-            rule: f"_rule{k}" for k, rule in enumerate(r for p in self.phases for r in p.rules)
-        }
-        sections = [("[parameters]", self.parameters), ("[planes]", planes), ("[values]", values)]
-        for rule, name in rules.items():
-            more, outputs = spell(rule, name[5:].join("__"))
+        names = {rule: f"_{k}" for k, rule in enumerate(r for p in self.phases for r in p.rules)}
+        rules = {}
+        for rule, name in names.items():
+            more, rules[name] = spell(rule, name)
             values |= more
-            sections.append((f"[rules.{name}]", outputs))
-        for phase in self.phases:
-            apply = [rules[rule] for rule in phase.rules]
-            entries: Any = {
-                "name": phase.name,
-                "apply": apply,
-                "steps": phase.steps,
-                "until": phase.until,
+        phases = [
+            {
+                "name": p.name,
+                "apply": [names[r] for r in p.rules],
+                "steps": p.steps,
+                "until": p.until,
             }
-            sections.append(("[[phases]]", entries))
+            for p in self.phases
+        ]
         head = {
             "version": 1,
             "name": self.name,
             "dimensions": self.dimensions,
             "steps": str(self.steps),
         }
-        return toml_lines(head) + "".join(
-            f"\n{title}\n{toml_lines(part)}" for title, part in sections
-        )
+        tables = {"parameters": self.parameters, "planes": planes, "values": values, "rules": rules}
+        return dump({**head, **tables, "phases": phases})
 
     @property
     def label(self) -> str:

@@ -18,7 +18,17 @@ MAX_BYTES = 256 * 1024
 
 _ABOUT = ("description", "citation", "size", "odd_width", "found")
 _SECTIONS = ("parameters", "planes", "values", "rules")
-_KEYS = ("version", "name", "dimensions", "steps", "phases", "published", *_ABOUT, *_SECTIONS)
+_KEYS = (
+    "version",
+    "name",
+    "dimensions",
+    "steps",
+    "phases",
+    "published",
+    "search",
+    *_ABOUT,
+    *_SECTIONS,
+)
 _CONSTANTS: dict[str, Any] = {
     "s": bits.s,
     **{name: getattr(geometry, name) for name in ("up", "down", "left", "right")},
@@ -60,7 +70,7 @@ def _table(key: str, value: Any, known: tuple[str, ...]) -> dict[str, Any]:
     return dict(value)
 
 
-def _document(text: str) -> dict[str, Any]:
+def read_document(text: str) -> dict[str, Any]:
     if len(text) > MAX_BYTES:
         raise MajorcaError(f"the file is larger than the limit of {MAX_BYTES:,} bytes")
     # The TOML parser takes quadratic time on long dotted keys.
@@ -85,7 +95,10 @@ def _document(text: str) -> dict[str, Any]:
 class _Definitions:
     """The named things of a file, evaluated in the order of their dependencies."""
 
-    def __init__(self, document: dict[str, Any], settings: Mapping[str, str]) -> None:
+    def __init__(
+        self, document: dict[str, Any], settings: Mapping[str, str], functions: Mapping[str, Any]
+    ) -> None:
+        self.functions = {**_FUNCTIONS, **functions}
         self.sections = {k: dict(_typed(k, document.get(k, {}), dict)) for k in _SECTIONS}
         parameters = self.sections["parameters"]
         check_settings(settings, parameters)
@@ -136,7 +149,7 @@ class _Definitions:
         with at(key):
             if sized := self.sized.intersection(expression.names):
                 raise MajorcaError(f"{min(sized)} can set a phase's length, but not a rule")
-            return expression.evaluate(self.values, _FUNCTIONS, self.budget)
+            return expression.evaluate(self.values, self.functions, self.budget)
 
     def bit(self, key: str, expression: Expression) -> bits.Bit:
         value = self.evaluate(key, expression)
@@ -179,11 +192,17 @@ def _published(key: str, entry: Any) -> Published:
     return Published(_text(f"{key}.size", entry.get("size")), score, source, steps, trials)
 
 
-def parse_scheme(text: str, origin: str, name: str, settings: Mapping[str, str] = {}) -> Scheme:
+def parse_scheme(
+    text: str,
+    origin: str,
+    name: str,
+    settings: Mapping[str, str] = {},
+    functions: Mapping[str, Any] = {},
+) -> Scheme:
     """The scheme in a file's text, with some parameters set. `origin` begins each message."""
     with at(origin):
-        document = _document(text)
-        definitions = _Definitions(document, settings)
+        document = read_document(text)
+        definitions = _Definitions(document, settings, functions)
         phases = document.get("phases")
         if phases is None and len(definitions.sections["rules"]) == 1:
             phases = [{"apply": list(definitions.sections["rules"])}]

@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import Any
 
 from majorca.errors import MajorcaError, describe_count, quote, whole
@@ -27,6 +28,13 @@ def table(cells: Sequence[Bit], entries: str | Sequence[Any] | Callable[..., Any
 
     They come as a string of 0s and 1s, a list, or a function that takes the cells' values.
     """
+    cells, odds = checked(cells, entries)
+    if all(p.denominator == 1 for p in odds):
+        return from_entries(cells, [int(p) for p in odds])
+    return chance.from_probabilities(cells, odds)
+
+
+def checked(cells: Any, entries: Any) -> tuple[list[Bit], list[Fraction]]:
     cells = _neighbourhood(cells)
     values: Any = entries.tolist() if hasattr(entries, "tolist") else entries
     if callable(values):
@@ -44,10 +52,7 @@ def table(cells: Sequence[Bit], entries: str | Sequence[Any] | Callable[..., Any
             f"a table over {describe_count(len(cells), 'cell')} needs {1 << len(cells)} entries, "
             f"not {len(values)}"
         )
-    odds = [chance.probability(value, f"entry {k}") for k, value in enumerate(values)]
-    if all(p.denominator == 1 for p in odds):
-        return from_entries(cells, [int(p) for p in odds])
-    return chance.from_probabilities(cells, odds)
+    return cells, [chance.probability(value, f"entry {k}") for k, value in enumerate(values)]
 
 
 def wolfram(number: int | str, cells: Sequence[Bit] | None = None, *, radius: int = 1) -> Bit:

@@ -2,18 +2,35 @@
 
 import json
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
 
 from majorca.rules.rule import Rule, Wire
 
 
-def toml_lines(entries: Mapping[str, Any]) -> str:
-    """JSON's strings, numbers and lists are also TOML's."""
+def _value(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{key} = {_value(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_value, value))}]"
+    if isinstance(value, Decimal):
+        return str(value)
+    # JSON's strings and numbers are also TOML's.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _lines(entries: Mapping[str, Any]) -> str:
     return "".join(
-        f"{key} = {json.dumps(value, ensure_ascii=False)}\n".replace("\x7f", "\\u007f")
-        for key, value in entries.items()
-        if value is not None
+        f"{key} = {_value(value)}\n" for key, value in entries.items() if value is not None
     )
+
+
+def dump(document: Mapping[str, Any]) -> str:
+    """A scheme file's text. Keys must be plain names."""
+    tables = {key: value for key, value in document.items() if isinstance(value, Mapping)}
+    text = _lines({k: v for k, v in document.items() if k not in tables and k != "phases"})
+    text += "".join(f"\n[{key}]\n{_lines(entries)}" for key, entries in tables.items() if entries)
+    return text + "".join(f"\n[[phases]]\n{_lines(phase)}" for phase in document.get("phases", ()))
 
 
 def spell(rule: Rule, prefix: str) -> tuple[dict[str, str], dict[str, str]]:

@@ -133,6 +133,11 @@ class Code:
     def vectors(self, address: Value) -> Pointer:
         return Pointer(self, self.ir.inttoptr(address.raw, POINTER), self.vector)
 
+    def array(self, vectors: int) -> Pointer:
+        with self.ir.goto_entry_block():
+            slot = self.ir.alloca(self.vector, vectors)
+        return self.vectors(Value(self, self.ir.ptrtoint(slot, WORD)))
+
     def variable(self, initial: Value | int) -> Variable:
         return Variable(self, self.word(initial))
 

@@ -14,7 +14,7 @@ from majorca.engine.native.sweep import Sweep
 from majorca.engine.native.target import Target
 from majorca.rules.rule import Rule
 
-ARGUMENTS = 11
+ARGUMENTS = 12
 MIXED = 2
 # Words of the array that a packed lattice's threads share, a cache line or two apart.
 ARRIVED, ABORT, FLAGS, LINE = 0, 16, 32, 16
@@ -95,9 +95,13 @@ def _record(code: Code, ended: Pointer, when: Pointer, step: Value) -> None:
 def _sliced(code: Code, plan: Schedule) -> None:
     """Steps groups of blocks. `marks` has three vectors a group: ended, value, and newly ended."""
     with code.entry(ARGUMENTS) as arguments:
-        work, scratch, streams, start, stop, zeros, ones, marks_at, when, first, last = arguments
+        work, scratch, streams, start, stop, zeros, ones, marks_at, when, choices, first, last = (
+            arguments
+        )
         with code.loop(first, last) as group:
             sweep = _begin(code, plan, code.vectors(work) + group * plan.group_size, scratch)
+            data = code.vectors(choices).words + group * plan.choices
+            sweep.choices = data
             marks, counter = code.vectors(marks_at) + group * 3, code.variable(start)
             watch = _Watch(sweep, (zeros | ones).test("!=", 0), marks[0])
             with code.block(repeat=True) as leave_if:
@@ -150,7 +154,9 @@ def _packed(code: Code, plan: Schedule) -> None:
     `copies` lists the word offsets (to, from) of this thread's ghost rows.
     """
     with code.entry(ARGUMENTS) as arguments:
-        work, scratch, streams, stop, zeros, ones, copies, shared_at, me, threads, pause = arguments
+        work, scratch, streams, stop, zeros, ones, copies, shared_at, me, threads, pause, _ = (
+            arguments
+        )
         sweep = _begin(code, plan, code.vectors(work) + me * plan.group_size, scratch)
         shared, words = code.vectors(shared_at).words, code.vectors(work).words
         counter, goal, watching = code.variable(0), code.variable(0), (zeros | ones).test("!=", 0)

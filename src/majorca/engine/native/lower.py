@@ -18,6 +18,8 @@ def _absorb(outer: Op, source: int, inner: Op) -> Op | None:
             return [wire]
         return [Wire(i, dx + wire.dx, dy + wire.dy) for i, dx, dy in inner.inputs]
 
+    if outer.kind != "gate":
+        return None
     wires = list(dict.fromkeys(part for wire in outer.inputs for part in parts(wire)))
     if len(wires) > 3:
         return None

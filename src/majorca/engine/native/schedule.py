@@ -44,10 +44,11 @@ class Read(NamedTuple):
 
 @dataclass
 class Gate:
-    """With no table, it is a coin that is drawn in the sweep itself."""
+    """A gate with its truth table, a choice with its number, or a coin drawn in the sweep itself."""
 
     number: int
-    table: int | None
+    kind: str
+    label: int
     reads: list[Read]
     box: Box
 
@@ -70,6 +71,7 @@ class Schedule:
         ops = lower(rule, shape.width, shape.height, ternary)
         boxes = extents(ops, rule.outputs.values())
 
+        self.choices = 1 + max((op.label for op in ops if op.kind == "choice"), default=-1)
         self.coin_boxes = {ops[k].label: box for k, box in boxes.items() if ops[k].kind == "coin"}
         self.coin_box = _cover([*self.coin_boxes.values()])
         # Gates that start early are written out once for each column, if that stays small.
@@ -84,7 +86,7 @@ class Schedule:
             and len(boxes) <= _MOST_GATES_BESIDE_COIN
             and self.coin_box.right - self.coin_box.left < min(shape.width, 8)
         )
-        computed = ("gate", "coin") if self.coin_in_sweep else ("gate",)
+        computed = ("gate", "choice", "coin") if self.coin_in_sweep else ("gate", "choice")
 
         def read(source: int, x: int, y: int) -> Read:
             kind, label, _ = ops[source]
@@ -95,7 +97,8 @@ class Schedule:
         self.gates = [
             Gate(
                 k,
-                label if kind == "gate" else None,
+                kind,
+                label,
                 [read(i, box.right + x, box.high + y) for i, x, y in inputs],
                 box,
             )
@@ -131,7 +134,9 @@ class Schedule:
                 for gate, _, read in passed
             ]
             box, number = _cover([_HERE, *needs]), first_number + plane
-            self.gates.insert(0, Gate(number, 0b10, [Read("plane", plane, box.right, 0)], box))
+            self.gates.insert(
+                0, Gate(number, "gate", 0b10, [Read("plane", plane, box.right, 0)], box)
+            )
             for gate, k, read in passed:
                 gate.reads[k] = Read("gate", number, read.x - box.right, read.y)
 

@@ -21,6 +21,7 @@ class Sweep:
     def __init__(self, code: Code, schedule: Schedule, cells: Pointer, scratch: Pointer) -> None:
         self.code, self.schedule, self.cells, self.scratch = code, schedule, cells, scratch
         self.shape = schedule.shape
+        self.choices = scratch  # a sliced kernel points this at its group's data
 
     def wrap(self, y: Value, planes: list[int]) -> None:
         plan = self.schedule
@@ -78,6 +79,18 @@ class Sweep:
             ghosts = seams.ghost_columns(shape, box.left, box.right)
             seams.fill(rows[k], shape, [*ghosts, shape.columns - 1])
 
+    def _choose(
+        self, gate: Gate, inputs: list[Value], menus: dict[tuple[Read, ...], Pointer]
+    ) -> Value:
+        """Every function of the inputs is worked out once, and each choice loads the one it names."""
+        code, key = self.code, tuple(gate.reads)
+        if key not in menus:
+            menus[key] = code.array(1 << (1 << len(inputs)))
+            for table in range(1 << (1 << len(inputs))):
+                menus[key][table] = code.gate(table, inputs)
+        entry = menus[key].words + self.choices.words[gate.label]
+        return Pointer(code, entry.raw, code.vector)[0]
+
     def _row(self, y: Value, gates: list[Gate], generator: Generator | None, write: bool) -> None:
         code, plan = self.code, self.schedule
         history = {
@@ -133,11 +146,15 @@ class Sweep:
                             address("plane", plane, x + _AHEAD // code.lanes, plan.ghosts.high)
                         )
                 now: dict[int, Value] = {}
+                menus: dict[tuple[Read, ...], Pointer] = {}
                 for gate in active:
                     inputs = [fetch(read, x, now) for read in gate.reads]
-                    now[gate.number] = (
-                        tossed() if gate.table is None else code.gate(gate.table, inputs)
-                    )
+                    if gate.kind == "choice":
+                        now[gate.number] = self._choose(gate, inputs, menus)
+                    else:
+                        now[gate.number] = (
+                            tossed() if gate.kind == "coin" else code.gate(gate.label, inputs)
+                        )
                 # Stores come last, since they may overwrite what this position reads.
                 for number, value in now.items():
                     if number in plan.rings:

@@ -1,0 +1,1 @@
+"""Finding rules: spaces of candidates, races between them, and the strategies that propose them."""

@@ -1,0 +1,146 @@
+"""Races: candidates meet the same starts and coins, and the weak are dropped between rounds."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from majorca.engine.base import Tick, no_tick
+from majorca.engine.layout import BLOCK, batch_size
+from majorca.experiments.arguments import make_engine
+from majorca.experiments.jobs import prepare
+from majorca.experiments.sampling import sample
+from majorca.experiments.starts import Start
+from majorca.experiments.workers import Workers, finished
+from majorca.rules.scheme import Plan
+
+# A vector holds one candidate, so trials come in lots of a whole vector.
+LOT = 8 * BLOCK
+_JOB_WORDS = 1 << 18
+
+Counts = NDArray[np.int64]
+
+
+class Entrant(NamedTuple):
+    """Entrants that differ only in their choices share a job, and those of one circuit a kernel."""
+
+    plan: Plan
+    choices: NDArray[np.uint8]
+
+
+@dataclass(frozen=True)
+class Heat:
+    """A job: some candidates of one plan on some lots of trials."""
+
+    plan: Plan
+    choices: NDArray[np.uint8]
+    start: Start
+    seed: int
+    first: int
+    lots: int
+    engine: str = "compiled"
+
+    def __call__(self, tick: Tick = no_tick) -> Counts:
+        plan, count, engine = self.plan, len(self.choices), make_engine(self.engine)
+        batches = LOT // batch_size(plan.cells)
+        starts, ones = sample(
+            self.start, plan, self.seed, self.first * batches, self.lots * batches
+        )
+        everyone = replace(
+            starts,
+            words=np.tile(starts.words, (count, 1, 1, 1)),
+            streams=np.tile(starts.streams, (count, 1)),
+            choices=np.repeat(self.choices, len(starts.words), axis=0),
+        )
+        lattices = prepare(everyone, plan, engine)
+        for rules, steps in plan.stages[:-1]:
+            engine.advance(lattices, rules, steps, tick)
+        verdicts, _ = engine.settle(lattices, *plan.stages[-1], plan.final, tick)
+        return np.count_nonzero(verdicts.reshape(count, -1) == (2 * ones > plan.cells), axis=1)
+
+
+class Field(NamedTuple):
+    """One race. Each round is (entrants kept for it, lots of trials)."""
+
+    entrants: Sequence[Entrant]
+    start: Start
+    rounds: Sequence[tuple[int, int]]
+
+
+class Standing(NamedTuple):
+    """Entrants from best to worst, and each one's share correct over the rounds that it ran."""
+
+    order: NDArray[np.intp]
+    scores: NDArray[np.float64]
+
+
+class Arena:
+    """`lot` numbers the next unused trials, so no start is met twice. `pulse` shows progress."""
+
+    def __init__(self, workers: Workers, seed: int, pulse: Callable[[], None]) -> None:
+        self.workers, self.seed, self.pulse = workers, seed, pulse
+        self.lot = self.trials = 0
+
+    def _heats(
+        self, field: Field, runners: NDArray[np.intp], lots: int, share: int
+    ) -> list[tuple[list[int], Heat]]:
+        by_plan: defaultdict[Plan, list[int]] = defaultdict(list)
+        for k in runners.tolist():
+            by_plan[field.entrants[k].plan].append(k)
+        heats = []
+        for plan, members in by_plan.items():
+            room = max(1, min(share, _JOB_WORDS // (8 * plan.cells * len(plan.planes))))
+            at_once = min(lots, room)
+            for k in range(0, len(members), room // at_once):
+                part = members[k : k + room // at_once]
+                choices = np.stack([field.entrants[j].choices for j in part])
+                for lot in range(0, lots, at_once):
+                    heat = Heat(
+                        plan,
+                        choices,
+                        field.start,
+                        self.seed,
+                        self.lot + lot,
+                        min(at_once, lots - lot),
+                    )
+                    heats.append((part, heat))
+        return heats
+
+    def race(self, fields: Sequence[Field]) -> list[Standing]:
+        """Run several races side by side, a round at a time."""
+        orders = [np.arange(len(field.entrants)) for field in fields]
+        correct, trials = ([np.zeros(len(order), np.int64) for order in orders] for _ in range(2))
+        for number in range(max(len(field.rounds) for field in fields)):
+            live = {
+                f: field.rounds[number] for f, field in enumerate(fields) if field.rounds[number:]
+            }
+            slots = self.workers.slots()
+            share = sum(len(orders[f][:kept]) * lots for f, (kept, lots) in live.items()) // (
+                2 * slots
+            )
+            waiting = [
+                (f, part, heat)
+                for f, (kept, lots) in live.items()
+                for part, heat in self._heats(fields[f], orders[f][:kept], lots, share)
+            ]
+            running: dict[Future[Counts], tuple[int, list[int], int]] = {}
+            while waiting or running:
+                while waiting and len(running) < 2 * self.workers.slots():
+                    f, part, heat = waiting.pop()
+                    running[self.workers.submit(heat, no_tick)] = f, part, heat.lots * LOT
+                for future in finished(running):
+                    f, part, each = running.pop(future)
+                    correct[f][part] += future.result()
+                    trials[f][part] += each
+                    self.trials += each * len(part)
+                self.workers.slots()  # notices a lost scheduler
+                self.pulse()
+            for f, (kept, _) in live.items():
+                runners = orders[f][:kept]
+                runners[:] = runners[np.argsort(-correct[f][runners], kind="stable")]
+            self.lot += max(lots for _, lots in live.values())
+        return [Standing(o, c / np.maximum(n, 1)) for o, c, n in zip(orders, correct, trials)]

@@ -1,0 +1,185 @@
+"""Spaces whose candidates are strings of bits: lookup tables, and sequences of elementary rules."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from majorca.engine.reference import apply_rule
+from majorca.errors import MajorcaError, quote, whole
+from majorca.experiments.starts import Start, parse_starts
+from majorca.lattice import Cells
+from majorca.rules import choices, geometry
+from majorca.rules.bits import Bit
+from majorca.rules.rule import Rule, fuse
+from majorca.rules.scheme import Phase, Plan, Scheme
+from majorca.search.arena import Entrant
+
+
+class Level(NamedTuple):
+    """A rung on the way to the real task."""
+
+    plan: Plan
+    start: Start
+
+
+def level(plan: Plan, start: str) -> Level:
+    return Level(plan, parse_starts(start)[0])
+
+
+def _tabulate(scheme: Scheme, phase: int, cells: Sequence[Bit]) -> Cells:
+    """The table of a phase's step, which must read only these cells."""
+    rule = fuse(scheme.phases[phase].rules)
+    reach = max(1, *rule.reach, *(max(abs(c.dx), abs(c.dy)) for c in cells))
+    digits = np.arange(1 << len(cells))[:, None] >> np.arange(len(cells))[::-1] & 1
+    around = np.random.default_rng(0).random((32, len(digits), 2 * reach + 1, 2 * reach + 1)) < 0.5
+    around[:, :, [reach - c.dy for c in cells], [reach + c.dx for c in cells]] = digits
+    if not rule.coins and not scheme.planes:
+        entries = apply_rule(rule, {"s": around}, [])["s"][..., reach, reach]
+        if (entries == entries[0]).all():
+            return entries[0].astype(np.uint8)
+    raise MajorcaError(f"--from {scheme.name}: it is no table over this search's neighbourhood")
+
+
+class BitSpace:
+    """A candidate is the entries of one table for each phase, end to end."""
+
+    name: str
+    cells: list[Bit]
+    phases = 1
+    partner: Any = None  # the entry that each one mirrors
+    symmetric = False
+
+    @cached_property
+    def shell(self) -> Scheme:
+        raise NotImplementedError
+
+    def entrants(self, candidates: Cells, plan: Plan) -> list[Entrant]:
+        return [Entrant(plan, each) for each in choices.encode(candidates)]
+
+    def repair(self, candidate: Cells) -> Cells:
+        return candidate
+
+    def random(self, rng: np.random.Generator) -> Cells:
+        return rng.integers(0, 2, self.phases << len(self.cells), np.uint8)
+
+    def levels(self, plan: Plan) -> list[Level]:
+        return [level(plan, "uniform"), level(plan, "unbiased")]
+
+    def read(self, scheme: Scheme) -> Cells:
+        if len(scheme.phases) != self.phases:
+            raise MajorcaError(
+                f"--from {scheme.name}: it has {len(scheme.phases)} phases, not {self.phases}"
+            )
+        return np.concatenate([_tabulate(scheme, k, self.cells) for k in range(self.phases)])
+
+    def document(self, candidate: Cells) -> dict[str, Any]:
+        raise NotImplementedError
+
+
+class Tables(BitSpace):
+    def __init__(
+        self, name: str, radius: int | None, neighbourhood: str | None, symmetry: str | None
+    ) -> None:
+        if name == "table-1d":
+            radius = whole("the radius", 3 if radius is None else radius, 1, 3)
+            self.spelling, self.cells = f"row({radius})", geometry.row(radius)
+        elif neighbourhood in (None, "moore"):
+            self.spelling, self.cells = "box(1)", geometry.box(1)
+        elif neighbourhood == "von-neumann":
+            self.spelling, self.cells = "diamond(1)", geometry.diamond(1)
+        else:
+            raise MajorcaError(
+                f"the neighbourhood is moore or von-neumann, not {quote(neighbourhood)}"
+            )
+        if symmetry not in (None, "reflection", "rotation"):
+            raise MajorcaError(f"the symmetry is reflection or rotation, not {quote(symmetry)}")
+        self.name, self.symmetric, size = (
+            f"{name} {self.spelling} {symmetry}",
+            bool(symmetry),
+            len(self.cells),
+        )
+        places = [(cell.dx, cell.dy) for cell in self.cells]
+        images = [places.index((-dx, dy if symmetry == "reflection" else -dy)) for dx, dy in places]
+        self.digits = np.arange(1 << size)[:, None] >> np.arange(size)[::-1] & 1
+        self.partner = (1 - self.digits[:, images]) @ (1 << np.arange(size)[::-1])
+
+    @cached_property
+    def shell(self) -> Scheme:
+        # Every candidate keeps the uniform states, so to stop at one changes nothing.
+        shell = Scheme([Phase(choices.lookup(self.cells, 0), until="consensus")])
+        shell.about = {"size": "149" if shell.dimensions == 1 else "21x21"}
+        return shell
+
+    def mirrored(self, candidate: Cells) -> Cells:
+        lower = np.arange(len(candidate)) < self.partner
+        return np.where(lower, candidate, 1 - candidate[self.partner])
+
+    def repair(self, candidate: Cells) -> Cells:
+        candidate[0], candidate[-1] = 0, 1
+        return self.mirrored(candidate) if self.symmetric else candidate
+
+    def random(self, rng: np.random.Generator) -> Cells:
+        """A symmetric table that leans to the majority and, half the time, reads only some cells."""
+        size = len(self.cells)
+        used = rng.permutation(size)[: rng.integers(3, 6) if rng.random() < 0.5 else size]
+        spelled = self.digits[:, used] @ (1 << np.arange(len(used)))
+        lean = 0.5 + rng.uniform(0.5, 2) * (self.digits[:, used].mean(1) - 0.5)
+        entries = (rng.random(1 << size)[spelled] < lean).astype(np.uint8)
+        # Which half is kept turns on the centre, as in the rules that look one way for each value.
+        return self.repair(np.where(self.digits[:, size // 2], 1 - entries[self.partner], entries))
+
+    def levels(self, plan: Plan) -> list[Level]:
+        """Wide margins first. In two dimensions these are also small and short, since steps are dear."""
+        [stage] = plan.stages
+
+        def cut(width: int, height: int, steps: int) -> Plan:
+            stages = (stage._replace(steps=min(steps, stage.steps)),)
+            return replace(
+                plan, width=min(width, plan.width), height=min(height, plan.height), stages=stages
+            )
+
+        flat = plan.height == 1
+        easy = cut(plan.width, 1, plan.width) if flat else cut(13, 13, 70)
+        margins = [
+            level(easy, f"margin:{max(1, round(share * easy.cells))}")
+            for share in (0.4, 0.25, 0.14)
+        ]
+        last = plan if flat else cut(plan.width, plan.height, 8 * max(plan.width, plan.height))
+        return [level(easy, "uniform"), *margins, level(last, "unbiased")]
+
+    def document(self, candidate: Cells) -> dict[str, Any]:
+        return {
+            "rules": {
+                "table": f"hex_table('{np.packbits(candidate).tobytes().hex()}', {self.spelling})"
+            }
+        }
+
+
+class Sequences(BitSpace):
+    """Elementary rules, each for an equal share of T."""
+
+    def __init__(self, length: int | None) -> None:
+        self.phases = whole("the length", 2 if length is None else length, 1, 16)
+        self.name, self.cells = f"sequence {self.phases}", geometry.row(1)
+
+    @cached_property
+    def shell(self) -> Scheme:
+        rules = [Rule(choices.lookup(self.cells, 2 * k)) for k in range(self.phases)]
+        shell = Scheme([Phase(rule, steps=f"T // {self.phases}") for rule in rules], steps="cells")
+        shell.about = {"size": "149"}
+        return shell
+
+    def everything(self) -> Cells:
+        numbers = np.indices((256,) * self.phases, np.uint8).reshape(self.phases, -1).T
+        return np.unpackbits(numbers, axis=1, bitorder="little")
+
+    def numbers(self, candidate: Cells) -> list[int]:
+        return np.packbits(candidate, bitorder="little").tolist()
+
+    def document(self, candidate: Cells) -> dict[str, Any]:
+        steps = f"T // {self.phases}"
+        phases = [{"apply": [f"wolfram({n})"], "steps": steps} for n in self.numbers(candidate)]
+        return {"steps": "cells", "phases": phases}

@@ -1,0 +1,185 @@
+"""A scheme file as a space: its `[search]` table frees some parameters, or lists among its values.
+
+The file is evaluated for each candidate with `coin`, `mix`, `asynchronous` and `table` replaced.
+Calls whose probabilities vary become circuits that read them as data.
+"""
+
+import copy
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from majorca.errors import MajorcaError, quote
+from majorca.rules import chance, choices, tables
+from majorca.rules.bits import ZERO, Bit, gate
+from majorca.rules.expressions import Expression, number
+from majorca.rules.rule import Rule
+from majorca.rules.scheme import Scheme, at
+from majorca.rules.scheme_file import parse_scheme, read_document
+from majorca.rules.writer import dump
+from majorca.search.arena import Entrant
+
+Point = NDArray[np.float64]
+
+_MOST_DIGITS = 12
+_MOST_FREE = 1024
+_PROBES = 12
+
+
+class _Free(NamedTuple):
+    section: str
+    name: str
+    length: int | None  # None for a single number
+    low: Fraction
+    high: Fraction
+    step: Fraction
+
+    def value(self, x: float) -> Fraction:
+        steps = int((self.high - self.low) / self.step)
+        return self.low + self.step * min(
+            steps, max(0, round(x * float((self.high - self.low) / self.step)))
+        )
+
+
+class _Calls:
+    """Records each call's probabilities. With `digits`, the calls that have some become data."""
+
+    def __init__(self, digits: Sequence[int | None] = ()) -> None:
+        self.digits = digits
+        self.odds: list[list[Fraction]] = []
+        self.data: list[int] = []
+
+    def _site(self, cells: Sequence[Bit], odds: list[Fraction]) -> Bit:
+        digits = self.digits[len(self.odds)] if len(self.odds) < len(self.digits) else None
+        self.odds.append(odds)
+        if digits is None:
+            return tables.table(cells, odds) if cells else chance.coin(odds[0])
+        scaled, result = np.array([round(p * 2**digits) for p in odds]), ZERO
+        for k in range(digits + 1):
+            digit = choices.lookup(cells, len(self.data))
+            self.data += choices.encode((scaled >> k & 1).astype(np.uint8)).tolist()
+            result = (
+                gate(0b11101000, [result, digit, chance.coin()]) if k < digits else result | digit
+            )
+        return result
+
+    def coin(self, p: Any = 0.5) -> Bit:
+        return self._site([], [chance.probability(p)])
+
+    def table(self, cells: Any, entries: Any) -> Bit:
+        return self._site(*tables.checked(cells, entries))
+
+    def mix(self, *options: Any) -> Bit | Rule:
+        return chance.mixture(options, self.coin, drop_unused=False)
+
+    def asynchronous(self, rule: Any, rate: Any) -> Bit | Rule:
+        return self.mix((p := chance.probability(rate, "the rate"), rule), (1 - p, Rule()))
+
+
+def _current(document: dict[str, Any], section: str, name: str) -> Any:
+    with at(f"{section}.{name}"):
+        value = Expression(str(document[section][name])).evaluate({})
+        return [*map(number, value)] if isinstance(value, list) else number(value)
+
+
+class Template:
+    def __init__(self, scheme: Scheme) -> None:
+        self.shell, self.name = scheme, f"file {scheme.definition} {dict(scheme.settings)}"
+        self.source = read_document(scheme.definition)
+        self.source["parameters"] = self.source.get("parameters", {}) | dict(scheme.settings)
+        with at(scheme.origin or scheme.name):
+            ranges = self.source.pop("search", None)
+            if not ranges or not isinstance(ranges, dict):
+                raise MajorcaError(
+                    "nothing in it is free: add a [search] table, such as eta = [0, 1]"
+                )
+            self.free = [self._free(name, bounds) for name, bounds in ranges.items()]
+            self.size = sum(each.length or 1 for each in self.free)
+            if self.size > _MOST_FREE:
+                raise MajorcaError(
+                    f"{self.size:,} free numbers are past the limit of {_MOST_FREE:,}"
+                )
+        probes = [
+            self._evaluate(x)[1].odds for x in np.random.default_rng(0).random((_PROBES, self.size))
+        ]
+        self.digits = [self._digits(site) for site in zip(*probes)]
+        self.rules = self._rules(self._evaluate(np.full(self.size, 0.5), self.digits)[0])
+
+    def _free(self, name: str, bounds: Any) -> _Free:
+        section = next(
+            (s for s in ("parameters", "values") if name in self.source.get(s, {})), None
+        )
+        if section is None:
+            raise MajorcaError(f"search: {quote(name)} is no parameter or value of this file")
+        with at(f"search.{name}"):
+            if not (
+                isinstance(bounds, list)
+                and len(bounds) in (2, 3)
+                and all(isinstance(b, int | Decimal) for b in bounds)
+            ):
+                raise MajorcaError("write [low, high] or [low, high, step]")
+            low, high, *step = (Fraction(number(Expression(str(b)).evaluate({}))) for b in bounds)
+            if not (low < high < low + 10**15 and all(0 < each <= high - low for each in step)):
+                raise MajorcaError("low must be below high, and a step must fit between them")
+        value = _current(self.source, section, name)
+        count = len(value) if isinstance(value, list) else None
+        return _Free(section, name, count, low, high, step[0] if step else (high - low) / 1000)
+
+    @staticmethod
+    def _digits(site: Sequence[list[Fraction]]) -> int | None:
+        if all(odds == site[0] for odds in site):
+            return None
+        exact = (
+            d
+            for d in range(_MOST_DIGITS)
+            if all(2**d % p.denominator == 0 for odds in site for p in odds)
+        )
+        return next(exact, _MOST_DIGITS)
+
+    @staticmethod
+    def _rules(scheme: Scheme) -> list[tuple[Rule, ...]]:
+        return [phase.rules for phase in scheme.phases]
+
+    def document(self, point: Point) -> dict[str, Any]:
+        document, xs = copy.deepcopy(self.source), iter(point.tolist())
+        for each in self.free:
+            values = [str(each.value(next(xs))) for _ in range(each.length or 1)]
+            document[each.section][each.name] = (
+                f"[{', '.join(values)}]" if each.length else values[0]
+            )
+        return document
+
+    def read(self, scheme: Scheme) -> Point:
+        """The point at which a file's own values lie."""
+        document, point = read_document(scheme.definition), []
+        document["parameters"] = document.get("parameters", {}) | dict(scheme.settings)
+        for each in self.free:
+            given = each.name in document.get(each.section, {})
+            values = np.ravel(_current(document, each.section, each.name) if given else [])
+            if len(values) != (each.length or 1):
+                raise MajorcaError(
+                    f"--from {scheme.name}: it has no {each.name} of the same length"
+                )
+            point += [float((value - each.low) / (each.high - each.low)) for value in values]
+        return np.clip(point, 0, 1)
+
+    def _evaluate(self, point: Point, digits: Sequence[int | None] = ()) -> tuple[Scheme, _Calls]:
+        calls = _Calls(digits)
+        functions = {
+            name: getattr(calls, name) for name in ("coin", "table", "mix", "asynchronous")
+        }
+        origin = f"{self.shell.origin} (within its [search] ranges)"
+        return parse_scheme(dump(self.document(point)), origin, "candidate", {}, functions), calls
+
+    def entrant(self, point: Point, width: int, height: int, steps: int | None) -> Entrant:
+        scheme, calls = self._evaluate(point, self.digits)
+        if self._rules(scheme) != self.rules:
+            raise MajorcaError(
+                f"{self.shell.origin}: a free number changes the circuit itself; only probabilities, "
+                "weights, the entries of table() and lengths can be free"
+            )
+        return Entrant(scheme.plan(width, height, steps), np.array(calls.data, np.uint8))

@@ -1,0 +1,89 @@
+"""The strategy for a scheme file's free numbers: CMA-ES, on ranks from races."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from majorca.experiments.starts import parse_starts
+from majorca.search.arena import Arena, Field, Standing
+from majorca.search.template import Point, Template
+
+_REVIEW = 5  # generations
+_TOO_EASY = 0.97
+
+
+class Tuning:
+    """The state is the list of past rankings. Telling them again rebuilds the optimiser, unpickled."""
+
+    last_generation = float("inf")
+
+    def __init__(
+        self,
+        space: Template,
+        shape: tuple[int, int, int | None],
+        first: Point,
+        rng: np.random.Generator,
+    ) -> None:
+        with warnings.catch_warnings(action="ignore"):
+            import cma
+
+        self.space, self.shape = space, shape
+        self.count = 4 * math.ceil(2 + math.log(space.size))
+        options = {
+            "popsize": self.count,
+            "bounds": [0, 1],
+            "randn": lambda *size: rng.standard_normal(size),
+            "seed": math.nan,
+            "verbose": -9,
+            "verb_log": 0,
+        }
+        # CMA-ES needs two dimensions, so one free number gets an idle companion.
+        self.optimiser = cma.CMAEvolutionStrategy(
+            np.resize(first, max(2, space.size)), 0.25, options
+        )
+        self.state: dict[str, Any] = {
+            "ranks": np.zeros((0, self.count), np.int16),
+            "champion": first,
+            "hard": np.array(False),
+        }
+
+    def resume(self, state: Mapping[str, Any]) -> None:
+        self.state = {key: state[key] for key in self.state}
+        for ranks in self.state["ranks"]:
+            self._tell(self.optimiser.ask(), ranks)
+
+    def _tell(self, points: Any, ranks: Any) -> None:
+        with warnings.catch_warnings(action="ignore"):
+            self.optimiser.tell(points, [float(rank) for rank in ranks])
+
+    def _race(
+        self, points: Any, arena: Arena, start: str, rounds: list[tuple[int, int]]
+    ) -> Standing:
+        entrants = [self.space.entrant(point[: self.space.size], *self.shape) for point in points]
+        return arena.race([Field(entrants, parse_starts(start)[0], rounds)])[0]
+
+    def _championship(self, arena: Arena, lots: int) -> tuple[Point, float]:
+        rivals = [
+            self.state["champion"],
+            np.asarray(self.optimiser.result.xfavorite)[: self.space.size],
+        ]
+        order, scores = self._race(rivals, arena, "unbiased", [(2, lots)])
+        return rivals[order[0]], float(scores[order[0]])
+
+    def step(self, generation: int, rng: np.random.Generator, arena: Arena) -> float | None:
+        points, lots = self.optimiser.ask(), 1 + min(generation // 40, 7)
+        start = "narrowest" if self.state["hard"] else "unbiased"
+        order, _ = self._race(points, arena, start, [(self.count, lots), (self.count // 2, lots)])
+        self._tell(points, ranks := order.argsort().astype(np.int16))
+        self.state = self.state | {"ranks": np.vstack([self.state["ranks"], ranks])}
+        if generation % _REVIEW:
+            return None
+        champion, score = self._championship(arena, 4 * lots)
+        self.state |= {"champion": champion, "hard": self.state["hard"] | (score > _TOO_EASY)}
+        return score
+
+    def finish(self, arena: Arena) -> tuple[dict[str, Any], list[str]]:
+        return self.space.document(self._championship(arena, 16)[0]), []
