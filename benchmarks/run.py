@@ -63,6 +63,7 @@ ROWS: dict[str, Row] = {
     "store, size at 10^9 trials": w.billion_trials,
     "cluster, two workers against two threads": w.cluster_against_threads,
     "cluster, cost of a job": w.cluster_job_cost,
+    "search, candidate trials against measure": w.candidates_against_measure,
     "peer NumPy": rate(peers.numpy_loop),
     "peer Numba": rate(peers.numba_loop),
     "peer JAX": rate(peers.jax_loop),

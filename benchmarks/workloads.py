@@ -146,6 +146,34 @@ def cluster_job_cost(repeats: int) -> str:
         return f"{(time.process_time() - began) / 500 * 1000:.1f} ms of client and scheduler CPU"
 
 
+def candidates_against_measure(repeats: int) -> str:
+    """The same table, as data in the search's kernel and compiled in `measure`."""
+    from majorca.experiments.starts import parse_starts
+    from majorca.rules.choices import encode
+    from majorca.search.arena import LOT, Heat
+    from majorca.search.spaces import Tables
+
+    space, scheme = Tables("table-1d", 3, None, None), library.load_scheme("wolz-oliveira-4")
+    heat = Heat(
+        space.shell.plan(149, 1),
+        encode(np.array([space.read(scheme)] * 200)),
+        *parse_starts("unbiased"),
+        1,
+        0,
+        1,
+    )
+    rates = []
+
+    def searching() -> float:
+        rates.append(5 * 200 * LOT / seconds(lambda: [heat() for _ in range(5)]))
+        return rates[-1]
+
+    def measuring() -> float:
+        return 2e6 / seconds(lambda: library.measure(scheme, trials=2 * 10**6, threads=1))
+
+    return f"{ratio(searching, measuring, repeats)}, {np.median(rates):.2g} candidate trials/s"
+
+
 def against_numpy_import(arguments: str, repeats: int) -> str:
     words = [lattice_file(20, 20) if word == "FILE" else word for word in arguments.split()]
     importing = (sys.executable, "-c", "import numpy")

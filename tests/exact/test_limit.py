@@ -1,5 +1,6 @@
 import itertools
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -112,3 +113,8 @@ def test_a_scheme_built_in_python_is_saved_with_its_witness(seed, tmp_path):
     assert parse_scheme(scheme.definition, "", "").plan(5, 1) == scheme.plan(5, 1)
     majorca.exact_limit(scheme, size="5x1").witness.save(tmp_path / "w.json")
     assert majorca.load_witness(tmp_path / "w.json").check().correct is False
+
+
+def test_a_witness_of_version_1_still_checks():
+    witness = majorca.load_witness(Path(__file__).parents[1] / "data/version-1.witness")
+    assert (witness.check().verdict, witness.ending) == (None, "undecided")

@@ -135,7 +135,10 @@ def performance(rows: Sequence[Measurement]) -> Any:
         if any(row.published for row in rows):
             handles += plot.plot([], [], "x", color="black")
             names.append("published")
-        if len(handles) > bool(axis):
+        if len(handles) > 3:
+            figure.legend(handles, names, loc="outside lower center", ncols=2)
+            figure.set_figheight(figure.get_figheight() + 0.1 * len(handles))
+        elif len(handles) > bool(axis):
             plot.legend(handles, names, frameon=True, edgecolor="none")
         score = "correct (%), with 95% interval"
         if axis:

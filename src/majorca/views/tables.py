@@ -75,6 +75,7 @@ def score_table(results: Measurements) -> tuple[Table, list[dict[str, str]]]:
     keys = [{k: v for k, v in key.items() if k not in shared} for key in keys]
     forms = {"T": "T = {}", "start": "{} starts", "seed": "seed {}", "trials": "{} trials"}
     title = ", ".join(forms.get(k, "{}").format(v) for k, v in shared.items())
+    title = title.replace("seed several", "several seeds")
     published = any(row.published for row in results)
     note = (
         "* differs from the published value by more than sampling error (Fisher's test, p < 0.05)"
