@@ -98,6 +98,11 @@ def test_a_local_cluster(cli):
     assert cli.stderr == "" or "measuring" in cli.stderr
 
 
+@pytest.mark.parametrize("address", ["foo://127.0.0.1:1", "127.0.0.1", "tcp://127.0.0.1:port"])
+def test_a_malformed_address(cli, address):
+    assert "no Dask scheduler can be reached" in cli.error("measure", "--cluster", address)
+
+
 def test_an_unreachable_scheduler(monkeypatch):
     monkeypatch.setattr(cluster, "_TIMEOUT", 1)
     with socket.socket() as ours:

@@ -34,7 +34,7 @@ def _show(facts: dict[str, Any]) -> None:
 @click.argument("scheme", required=False)
 @options.together(options.settings, options.json)
 def command(scheme: str | None, parameters: dict[str, str], json: bool) -> None:
-    """List the catalogue, or show one scheme's definition and properties."""
+    """List the catalogue, or describe one scheme."""
     if scheme:
         facts = majorca.load_scheme(scheme, **parameters).describe()
         (print_json if json else _show)(facts)

@@ -42,6 +42,8 @@ class Cap:
         if over > 1:
             # Both grow exponentially with the cells.
             fitting = self.torus.cells * math.log(self.most + 1) / math.log((self.most + 1) * over)
+            if (planes := len(self.torus.planes)) > 1:  # their states are found only gradually
+                fitting = min(fitting, 18 // planes + 1)
             raise TooLargeError(
                 f"the chain is past the cap of {self.most:,} states, or {BRANCHES_PER_STATE} branches "
                 f"for each: try {max(1, math.ceil(fitting) - 1)} cells or fewer, or raise --max-states"

@@ -74,6 +74,9 @@ class Cluster:
                     silence_logs=logging.CRITICAL,
                 )
                 self._owned.callback(where.close, timeout=5)
+            else:
+                # A client that is given a malformed address hangs as it closes.
+                distributed.comm.get_address_host_port(where)
             self.client = distributed.Client(where, timeout=_TIMEOUT, set_as_default=False)
             self._owned.callback(self.client.close, timeout=2)
         except (OSError, ValueError, RuntimeError) as error:
