@@ -15,6 +15,7 @@ from majorca.engine.native import kernels
 from majorca.engine.reference import Reference
 from majorca.experiments.starts import parse_starts
 from majorca.rules import choices
+from majorca.rules.writer import dump
 from majorca.search.arena import Heat
 from majorca.search.spaces import Tables
 from majorca.search.template import Template
@@ -75,12 +76,7 @@ def test_free_numbers_as_data_score_as_the_written_file_does(mixture, tmp_path):
         point = np.random.default_rng(2).random(space.size)
         plan, data = space.entrant(point, *size, 20)
         [correct] = Heat(plan, data[None], UNBIASED, 1, 0, 100)()
-        written = majorca.load_scheme(path, **space.document(point)["parameters"])
-        if path == LANE_CHANGE:
-            jump = space.document(point)["values"]["jump"]
-            head, _, rest = path.read_text().partition('"""')
-            (tmp_path / "b.toml").write_text(f'{head}"{jump}"{rest.partition(chr(34) * 3)[2]}')
-            written = tmp_path / "b.toml"
+        (written := tmp_path / "written.toml").write_text(dump(space.document(point)))
         [row] = majorca.measure(written, size=size, steps=20, trials=51_200, seed=2)
         assert_rate(correct, 51_200, row.performance, row.trials)
 
