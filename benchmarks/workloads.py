@@ -146,21 +146,21 @@ def cluster_job_cost(repeats: int) -> str:
         return f"{(time.process_time() - began) / 500 * 1000:.1f} ms of client and scheduler CPU"
 
 
-def candidates_against_measure(repeats: int) -> str:
+def candidates_against_measure(lots: int, repeats: int) -> str:
     """The same table, as data in the search's kernel and compiled in `measure`."""
     from majorca.experiments.starts import parse_starts
     from majorca.rules.choices import encode
-    from majorca.search.arena import LOT, Heat
+    from majorca.search.heats import LOT, Heat
     from majorca.search.spaces import Tables
 
     space, scheme = Tables("table-1d", 3, None, None), library.load_scheme("wolz-oliveira-4")
     heat = Heat(
         space.shell.plan(149, 1),
-        encode(np.array([space.read(scheme)] * 200)),
+        encode(np.array([space.read(scheme)] * (200 // lots))),
         *parse_starts("unbiased"),
         1,
         0,
-        1,
+        lots,
     )
     rates = []
 

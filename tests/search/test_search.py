@@ -16,7 +16,7 @@ from majorca.engine.reference import Reference
 from majorca.experiments.starts import parse_starts
 from majorca.rules import choices
 from majorca.rules.writer import dump
-from majorca.search.arena import Heat
+from majorca.search.heats import Heat
 from majorca.search.spaces import Tables
 from majorca.search.template import Template
 
@@ -62,11 +62,12 @@ def test_tables_as_data_equal_the_reference_and_compiled_tables(cells, width):
         np.testing.assert_array_equal(ours.words[8 * k :][:8], plain.words[8 * k :][:8])
 
 
-def test_a_heat_counts_what_measure_counts():
+@pytest.mark.parametrize("size", [49, 121])
+def test_a_heat_counts_what_measure_counts(size):
     space, names = Tables("table-1d", 3, None, None), ["gkl", "das", "phi-exp"]
     tables = np.array([space.read(majorca.load_scheme(name)) for name in names])
-    heat = Heat(space.shell.plan(49, 1), choices.encode(tables), UNBIASED, 7, 0, 3)
-    expected = [row.correct for row in majorca.measure(names, size=49, trials=1536, seed=7)]
+    heat = Heat(space.shell.plan(size, 1), choices.encode(tables), UNBIASED, 7, 0, 3)
+    expected = [row.correct for row in majorca.measure(names, size=size, trials=1536, seed=7)]
     assert heat().tolist() == replace(heat, engine="reference")().tolist() == expected
 
 

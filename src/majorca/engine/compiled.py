@@ -34,12 +34,14 @@ class Compiled:
         return compile_kernel(fuse(rules), shape, self.target, width)
 
     def _sliced(self, lattices: Lattices, rules: tuple[Rule, ...], steps: int) -> Kernel:
-        # Four words a vector are quicker for a few blocks, if the work repays a second kernel.
-        # Fewer than four are no quicker.
-        few = len(lattices.words) <= 4 and steps * lattices.words[0].size > 10**6
+        blocks, words = len(lattices.words), lattices.words[0].size
         # A light circuit on lattices far beyond the L2 cache waits for memory, so less is more.
-        streaming = lattices.words[0].size > 2**16 and fuse(rules).gates < 16
-        width = min(self.target.widest, 4 if few or streaming else 8)
+        width = 4 if words > 2**16 and fuse(rules).gates < 16 else 8
+        # Narrow vectors are quicker for a few blocks, if the work repays another kernel. Two words
+        # gain only on CPUs that take a vector in halves, so they must wait for more work.
+        if blocks <= 4 and steps * words > 10**6:
+            width = 2 if blocks <= 2 and steps * words > 5 * 10**6 else 4
+        width = min(width, self.target.widest)
         return self._kernel(lattices, rules, self.width or width, 1)
 
     def _bands(self, lattices: Lattices, rules: tuple[Rule, ...]) -> Bands:

@@ -39,7 +39,7 @@ class Lattices:
     planes: tuple[str, ...]
     width: int
     packed: bool
-    # For a search: [block, choice] truth tables, the same within each run of eight blocks.
+    # For a search: [block, choice] truth tables, the same for all the blocks of a vector.
     choices: NDArray[np.uint8] | None = None
 
     @property

@@ -23,7 +23,7 @@ _FIRST_REVIEW = 64
 _PATIENCE = 512
 
 
-def _gather(words: Words, trials: NDArray[np.intp]) -> Words:
+def gather(words: Words, trials: NDArray[np.intp]) -> Words:
     """New blocks from a [block, lane] table of trials."""
     octets = np.ascontiguousarray(words, "<u8").reshape(len(words), -1, 1).view(np.uint8)
     bits = octets[trials // BLOCK, :, trials % BLOCK // 8]
@@ -98,7 +98,7 @@ class Settling:
             block, lane = np.nonzero(running[live[moving]])
             sources = np.zeros(filled.shape, np.intp)
             sources[filled] = live[moving][block] * BLOCK + lane
-            words[refilled] = _gather(self.lattices.words, sources)
+            words[refilled] = gather(self.lattices.words, sources)
             self.owners[refilled] = np.where(filled, owners.ravel()[sources], -1)
             self.running[refilled] = filled
         self.owners, self.running = self.owners.ravel(), self.running.ravel()

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from majorca.rules.bits import Bit, choice, where
+from majorca.rules.bits import Bit, choice, gate
 
 
 def choice_count(inputs: int) -> int:
@@ -13,16 +13,23 @@ def choice_count(inputs: int) -> int:
 
 
 def lookup(cells: Sequence[Bit], first: int) -> Bit:
-    """A table over the cells, whose entries are the choices from number `first` on."""
+    """A table over the cells, whose entries are the choices from number `first` on.
+
+    The second half of the choices says where the first cell changes the result. That takes two
+    two-input instructions for each half, where selecting between two results takes three.
+    """
     if len(cells) <= 2:
         return choice(first, cells[::-1])
     rest = cells[1:]
-    return where(cells[0], lookup(rest, first + choice_count(len(rest))), lookup(rest, first))
+    without, change = lookup(rest, first), lookup(rest, first + choice_count(len(rest)))
+    return gate(0b01111000, [cells[0], change, without])  # without ^ (cell & change)
 
 
 def encode(entries: NDArray[np.uint8]) -> NDArray[np.uint8]:
     """The choices for tables that lie along the last axis."""
     each = min(4, entries.shape[-1])
-    return (entries.reshape(*entries.shape[:-1], -1, each) @ (1 << np.arange(each))).astype(
-        np.uint8
-    )
+    tables = entries.reshape(*entries.shape[:-1], -1, each) @ (1 << np.arange(each))
+    for level in range(tables.shape[-1].bit_length() - 1):
+        halves = tables.reshape(*tables.shape[:-1], -1, 2, 1 << level)
+        halves[..., 1, :] ^= halves[..., 0, :]
+    return tables.astype(np.uint8)

@@ -3,26 +3,18 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from majorca.engine.base import Tick, no_tick
-from majorca.engine.layout import BLOCK, batch_size
-from majorca.experiments.arguments import make_engine
-from majorca.experiments.jobs import prepare
-from majorca.experiments.sampling import sample
+from majorca.engine.base import no_tick
 from majorca.experiments.starts import Start
 from majorca.experiments.workers import Workers, finished
 from majorca.rules.scheme import Plan
+from majorca.search.heats import LOT, Counts, Heat
 
-# A vector holds one candidate, so trials come in lots of a whole vector.
-LOT = 8 * BLOCK
 _JOB_WORDS = 1 << 18
-
-Counts = NDArray[np.int64]
 
 
 class Entrant(NamedTuple):
@@ -30,37 +22,6 @@ class Entrant(NamedTuple):
 
     plan: Plan
     choices: NDArray[np.uint8]
-
-
-@dataclass(frozen=True)
-class Heat:
-    """A job: some candidates of one plan on some lots of trials."""
-
-    plan: Plan
-    choices: NDArray[np.uint8]
-    start: Start
-    seed: int
-    first: int
-    lots: int
-    engine: str = "compiled"
-
-    def __call__(self, tick: Tick = no_tick) -> Counts:
-        plan, count, engine = self.plan, len(self.choices), make_engine(self.engine)
-        batches = LOT // batch_size(plan.cells)
-        starts, ones = sample(
-            self.start, plan, self.seed, self.first * batches, self.lots * batches
-        )
-        everyone = replace(
-            starts,
-            words=np.tile(starts.words, (count, 1, 1, 1)),
-            streams=np.tile(starts.streams, (count, 1)),
-            choices=np.repeat(self.choices, len(starts.words), axis=0),
-        )
-        lattices = prepare(everyone, plan, engine)
-        for rules, steps in plan.stages[:-1]:
-            engine.advance(lattices, rules, steps, tick)
-        verdicts, _ = engine.settle(lattices, *plan.stages[-1], plan.final, tick)
-        return np.count_nonzero(verdicts.reshape(count, -1) == (2 * ones > plan.cells), axis=1)
 
 
 class Field(NamedTuple):

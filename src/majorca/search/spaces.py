@@ -57,7 +57,8 @@ class BitSpace:
         raise NotImplementedError
 
     def entrants(self, candidates: Cells, plan: Plan) -> list[Entrant]:
-        return [Entrant(plan, each) for each in choices.encode(candidates)]
+        tables = candidates.reshape(len(candidates), self.phases, -1)
+        return [Entrant(plan, each.ravel()) for each in choices.encode(tables)]
 
     def repair(self, candidate: Cells) -> Cells:
         return candidate
