@@ -1,8 +1,10 @@
 """The catalogue against figures from separate programs."""
 
 import json
+import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 from sampling_error import assert_rate
 
@@ -46,6 +48,23 @@ def test_other_rules(name, parameters, score, trials, mean_steps):
 def test_the_diffusive_rule_ends_in_ones_as_often_as_the_density():
     [row] = majorca.measure("fuks-diffusive", size=20, start="ones:6", trials=50_000, seed=1)
     assert_rate(row.wrong, row.trials, 0.3)
+
+
+def test_found_1d_mirrors_the_best_published_table():
+    for ring in np.random.default_rng(1).integers(0, 2, (10, 1, 301), np.uint8):
+        ours, theirs = (
+            majorca.classify(cells, name, steps=1).final
+            for cells, name in ((ring, "found-1d"), (ring[:, ::-1], "wolz-oliveira-4"))
+        )
+        np.testing.assert_array_equal(ours, theirs[:, ::-1])
+
+
+@pytest.mark.parametrize("name", ["found-1d", "found-2d", "found-lane-change"])
+def test_finds_score_what_the_docs_say(name):
+    page = (Path(__file__).parents[2] / "docs/catalogue.md").read_text(encoding="utf-8")
+    score, power = re.search(rf"`{name}` \|.* ([\d.]+) ± .* 10\^(\d) \|", page).groups()
+    [row] = majorca.measure(name, trials=4096, seed=3)
+    assert_rate(row.correct, row.trials, float(score) / 100, 10 ** int(power))
 
 
 @pytest.mark.parametrize("name", majorca.scheme_names())
