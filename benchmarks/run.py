@@ -20,8 +20,10 @@ def two_threads(work: Callable[..., float], *arguments: object) -> Row:
 
 
 ROWS: dict[str, Row] = {
+    # These come first, since a child's peak memory includes this process's own.
     "memory, ensemble 100x100": partial(w.ensemble_memory, 100, (4096, 204_800)),
     "memory, ensemble 4000x4000": partial(w.ensemble_memory, 4000, (4, 100)),
+    "memory, store at 10^9 trials": w.billion_trials,
     "memory, lattice 10000x10000": w.lattice_memory,
     "ensemble fuks-2d 21x21": rate(w.ensemble, "fuks-2d", 21, 882, 1_500_000),
     "ensemble fuks-2d 50x50": rate(w.ensemble, "fuks-2d", 50, 4000, 81_920),
@@ -60,7 +62,6 @@ ROWS: dict[str, Row] = {
         for end in ("txt", "csv", "rle")
     },
     "store, share of the time": w.store_cost,
-    "store, size at 10^9 trials": w.billion_trials,
     "cluster, two workers against two threads": w.cluster_against_threads,
     "cluster, cost of a job": w.cluster_job_cost,
     "search against measure, 512 trials each": partial(w.candidates_against_measure, 1),
