@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from majorca.engine.base import no_tick
+from majorca.experiments.sampling import Counts
 from majorca.experiments.starts import Start
 from majorca.experiments.workers import Workers, finished
 from majorca.rules.scheme import Plan
-from majorca.search.heats import LOT, Counts, Heat
+from majorca.search.heats import LOT, Heat
 
 _JOB_WORDS = 1 << 18
 

@@ -11,15 +11,13 @@ from majorca.engine.native.target import host
 from majorca.engine.settling import Settling, gather
 from majorca.experiments.arguments import make_engine
 from majorca.experiments.jobs import prepare
-from majorca.experiments.sampling import sample
+from majorca.experiments.sampling import Counts, sample
 from majorca.experiments.starts import Start
 from majorca.rules.scheme import Plan
 
 # A vector holds one candidate, so trials come in lots of the widest vector.
 LOT = 8 * BLOCK
 _WORTH_MOVING = 0.8
-
-Counts = NDArray[np.int64]
 
 
 class _ByCandidate(Settling):
