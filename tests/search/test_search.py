@@ -72,7 +72,7 @@ def test_a_heat_counts_what_measure_counts(size):
 
 
 def test_free_numbers_as_data_score_as_the_written_file_does(mixture, tmp_path):
-    for path, size in ((mixture, (21, 1)), (LANE_CHANGE, (8, 6))):
+    for path, size in ((mixture, (21, 1)), (LANE_CHANGE, (20, 12))):
         space = Template(majorca.load_scheme(path))
         point = np.random.default_rng(2).random(space.size)
         plan, data = space.entrant(point, *size, 20)
