@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from majorca.formats import load, save
     from majorca.search.run import search_rules
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Imported on first use, so that the command line starts quickly.
 _HOMES = {
