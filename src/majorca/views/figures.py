@@ -24,7 +24,6 @@ _STYLE: Any = {
     "axes.spines.right": False,
     "legend.frameon": False,
     "text.parse_math": False,  # names stay text
-    "text.usetex": False,
     "pdf.fonttype": 42,
     "svg.hashsalt": "majorca",
 }
@@ -39,19 +38,21 @@ def picture_format(path: FilePath, allowed: tuple[str, ...] = STILL) -> str:
 
 
 @contextmanager
-def style() -> Iterator[None]:
-    import matplotlib
+def style(overrides: Any = None) -> Iterator[None]:
+    """Our style on Matplotlib's defaults. A user's settings could flip a lattice or hide text."""
+    from matplotlib.style import context
 
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+    with context(["default", _STYLE, overrides or {}]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
 
 def new_figure(width: float, height: float) -> Any:
     from matplotlib.backends.backend_agg import FigureCanvasAgg
-    from matplotlib.figure import Figure
 
-    return FigureCanvasAgg(Figure((width, height), dpi=100, layout="constrained")).figure
+    from majorca.views.styled_figure import StyledFigure
+
+    return FigureCanvasAgg(StyledFigure((width, height), dpi=100, layout="constrained")).figure
 
 
 def encode(figure: Any, kind: str = "png", dpi: int = 110) -> bytes:
