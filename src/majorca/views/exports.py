@@ -7,19 +7,11 @@ import io
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+from majorca.views import latex
 from majorca.views.tables import printable, score_table
 
 if TYPE_CHECKING:
     from majorca.experiments.results import Measurements
-
-
-_LATEX = str.maketrans(
-    {char: f"\\{char}" for char in "#$%&_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
-    # After a line break these would be read as its arguments.
-    | {"[": "{[}", "*": "{*}"}
-)
 
 
 def as_latex(results: Measurements) -> str:
@@ -27,7 +19,7 @@ def as_latex(results: Measurements) -> str:
     (title, rows, note), keys = score_table(results)
 
     def line(cells: Iterable[str]) -> str:
-        return " & ".join(printable(cell).translate(_LATEX) for cell in cells) + r" \\"
+        return " & ".join(latex.escape(printable(cell)) for cell in cells) + r" \\"
 
     columns = "l" * len(keys[0]) + "r" * (len(rows[0]) - len(keys[0]))
     comments = [f"% {printable(text)}" for text in (title, note) if text]
