@@ -45,6 +45,24 @@ def test_other_rules(name, parameters, score, trials, mean_steps):
         assert abs(mean - mean_steps) < 4 * (variance * (1 / trials + 1 / row.trials)) ** 0.5
 
 
+@pytest.mark.parametrize("shape", [(7, 12), (11, 4), (3, 67), (2, 5)])
+@pytest.mark.parametrize(
+    ("name", "offsets"),
+    [
+        ("majority-moore", [(down, right) for down in (-1, 0, 1) for right in (-1, 0, 1)]),
+        ("majority-von-neumann", [(0, 0), (-1, 0), (1, 0), (0, -1), (0, 1)]),
+    ],
+)
+def test_local_majorities_against_numpy(name, offsets, shape):
+    for start in np.random.default_rng(1).integers(0, 2, (5, *shape)):
+        expected = start
+        for steps in (1, 2, 3):
+            ones = sum(np.roll(expected, offset, (0, 1)) for offset in offsets)
+            expected = (2 * ones > len(offsets)).astype(int)
+            found = majorca.classify(start, name, steps=steps).final
+            np.testing.assert_array_equal(found, expected)
+
+
 def test_the_diffusive_rule_ends_in_ones_as_often_as_the_density():
     [row] = majorca.measure("fuks-diffusive", size=20, start="ones:6", trials=50_000, seed=1)
     assert_rate(row.wrong, row.trials, 0.3)
