@@ -53,7 +53,8 @@ def load_lattice(file: str | None, given: dict[str, Any]) -> Any:
     """Load a file, if there is one, taking the options that concern files out of `given`."""
     from majorca import load
 
-    choices = {name: given.pop(name) for name in ("threshold", "coordinates", "spins", "empty")}
+    names = ("threshold", "coordinates", "spins", "empty", "transpose")
+    choices = {name: given.pop(name) for name in names}
     return None if file is None else load(file, size=given.pop("size"), **choices)
 
 
@@ -89,6 +90,7 @@ reading = together(
     option("--coordinates", "xy|rc", "The file lists the ones, as x, y or as row, column."),
     flag("--spins", "The file has -1 for 0."),
     option("--empty", "0|1", "The value of an empty field.", type=int),
+    flag("--transpose", "Swap the file's rows and columns: one column becomes a ring."),
 )
 reporting = together(
     option("--plot", "FILE", "Draw the results as .png, .svg or .pdf."),

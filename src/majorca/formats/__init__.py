@@ -3,15 +3,17 @@
 import re
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
-from majorca.errors import MajorcaError, MajorcaWarning, quote
+from majorca.errors import MajorcaError, MajorcaWarning, describe_count, quote
 from majorca.files import FilePath, blame, decode, display_name, read_bytes, write_whole
 from majorca.formats import brackets, images, life, npy, pbm, rle, text, xlsx
+from majorca.formats.frames import Frames
 from majorca.formats.options import Reading
 from majorca.lattice import Cells, Size, as_cells, parse_size
 
@@ -42,39 +44,46 @@ _UNREAD = {
 }
 
 
-def _read(data: bytes, reading: Reading) -> Cells:
+def _netpbm(data: bytes) -> Frames:
+    each = [partial(pbm.read if pbm.matches(one) else images.read, one) for one in pbm.split(data)]
+    return Frames(each, "image")
+
+
+def _frames(data: bytes, reading: Reading) -> Frames:
     for magic, advice in _UNREAD.items():
         if data.startswith(magic):
             raise MajorcaError(advice)
     if data.startswith(npy.MAGIC):
-        return npy.read(data, reading)
+        return Frames([partial(npy.read, data)])
     if data.startswith(xlsx.MAGIC):
-        return xlsx.read(data, reading)
+        return xlsx.split(data, reading)
+    if re.match(rb"P[1-6][\s#]", data):
+        return _netpbm(data)
     if images.matches(data):
-        return images.read(data, reading)
-    if pbm.matches(data):
-        return pbm.read(data)
+        return images.split(data)
     content = decode(data).replace("\u00a0", " ").rstrip("\x1a")
     if "```" in content[:100]:  # pasted from Markdown
         content = re.sub(r"(?m)^```\w*[ \t]*$", "", content)
     if pbm.matches(content[:1000].lstrip().encode()):  # saved again as text
-        return pbm.read(content.lstrip().encode())
-    for matches, read in (
-        (life.is_life, life.read_life),
-        (brackets.matches, brackets.read),
-        (rle.matches, rle.read),
-        (life.is_cells, life.read_cells),
-    ):
-        if matches(content):
-            return read(content, reading)
-    return text.read(content, reading)
+        return _netpbm(content.lstrip().encode())
+    if life.is_life(content):
+        return Frames([partial(life.read_life, one) for one in life.split_life(content)], "pattern")
+    if brackets.matches(content):
+        return Frames([partial(brackets.read, content)])
+    if rle.matches(content):
+        return Frames([partial(rle.read, one) for one in rle.split(content)], "pattern")
+    if life.is_cells(content):
+        patterns = life.split_cells(content)
+        return Frames([partial(life.read_cells, one) for one in patterns], "pattern")
+    return text.split(content, reading)
 
 
 def _pad(cells: Cells, width: int, height: int) -> Cells:
     rows, columns = cells.shape
     if columns > width or rows > height:
+        hint = "; --transpose would make it fit" if rows <= width and columns <= height else ""
         raise MajorcaError(
-            f"the lattice is {columns}x{rows}, which does not fit in {width}x{height}"
+            f"the lattice is {columns}x{rows}, which does not fit in {width}x{height}{hint}"
         )
     return np.pad(cells, ((0, height - rows), (0, width - columns)))
 
@@ -87,23 +96,54 @@ def load(
     coordinates: str | None = None,
     spins: bool = False,
     empty: int | None = None,
+    transpose: bool = False,
 ) -> Cells:
     """The lattice in a file, or on standard input for `-`, as a [row, column] array of 0s and 1s.
 
     `size` pads with zeros on the right and below. The other options settle ambiguous files:
     pixels darker than `threshold` are 1; `coordinates` ("xy" or "rc") reads a list of the ones;
     `spins` reads -1 as 0; `empty` is the value of an empty field.
+    `transpose` swaps rows and columns before padding, which makes a ring of one column.
     Whatever was inferred or skipped is reported in a `MajorcaWarning`.
     """
-    reading = Reading(
-        None if size is None else parse_size(size), threshold, coordinates, spins, empty
-    )
+    sides = None if size is None else parse_size(size)
+    sides_in_file = (sides[1], sides[0]) if sides and transpose else sides
+    reading = Reading(sides_in_file, threshold, coordinates, spins, empty)
     with blame(path):
-        cells = _read(read_bytes(path, MAX_BYTES), reading)
-        cells = _pad(cells, *reading.size) if reading.size else cells
+        cells = _frames(read_bytes(path, MAX_BYTES), reading).only(reading)
+        cells = np.ascontiguousarray(cells.T) if transpose else cells
+        cells = _pad(cells, *sides) if sides else cells
+    height, width = cells.shape
+    if width == 1 and height > 1 and not (sides or transpose):
+        reading.notes.append(
+            f"the cells are one column, read as a 1x{height} torus: to read them as a ring, "
+            "give --transpose"
+        )
     for note in reading.notes:
         warnings.warn(f"{display_name(path)}: {note}", MajorcaWarning, stacklevel=2)
     return cells
+
+
+def lost_by_rewriting(path: FilePath) -> str | None:
+    """What one lattice written over this lattice file would destroy, such as "2 further frames".
+
+    None if there is no such file, or it holds one lattice and at most comments, or no lattice.
+    """
+    if path == "-" or not Path(path).is_file():
+        return None
+    with blame(path):
+        data = read_bytes(path, MAX_BYTES)
+    if data.startswith(xlsx.MAGIC) and (lost := xlsx.loses_content(path)):
+        return lost
+    # Frames of spins or of coordinates show only when they are read as such.
+    for reading in (Reading(), Reading(spins=True), Reading(empty=0), Reading(coordinates="xy")):
+        with suppress(MajorcaError):
+            frames = _frames(data, reading)
+            if len(frames.each) > 1:
+                return describe_count(len(frames.each) - 1, f"further {frames.noun}")
+            frames.only(reading)
+            return None
+    return None
 
 
 def writer_for(path: FilePath, format: str | None = None) -> Writer:

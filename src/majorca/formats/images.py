@@ -2,13 +2,18 @@
 
 import io
 import re
+import struct
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from majorca.errors import MajorcaError
+from majorca.formats.frames import Frames
 from majorca.formats.options import Reading
 from majorca.lattice import Cells
 from majorca.limits import check_size
@@ -18,26 +23,102 @@ _FORMATS = ("PNG", "GIF", "BMP", "TIFF", "JPEG", "WEBP", "PPM")
 _MAGIC = (
     rb"(?s)\x89PNG|GIF8[79]a|BM....\0\0|II[*+]\0|MM\0[*+]|\xff\xd8\xff|RIFF....WEBP|P[2356][\s#]"
 )
+_BITS, _PHOTOMETRIC, _SAMPLE_FORMAT = 258, 262, 339  # TIFF tags
+_WHITE_IS_ZERO, _SIGNED = 0, 2
 
 
 def matches(data: bytes) -> bool:
     return bool(re.match(_MAGIC, data))
 
 
-def _brightness(data: bytes, reading: Reading) -> NDArray[Any]:
+@contextmanager
+def _decoding() -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except MajorcaError:
+        raise
+    except Exception as error:  # Pillow's decoders raise many types
+        if type(error).__name__ == "DecompressionBombError":
+            raise MajorcaError(f"the image is too large: {error}") from None
+        cause = f": {error}"
+        if "BytesIO" in cause:
+            cause = ", or its kind of pixel (such as 64 bits) is not read: save it with 8 bits"
+        raise MajorcaError(f"the image is damaged{cause}") from None
+
+
+def _open(data: bytes) -> tuple[Any, bool]:
+    """The image, and whether its levels are the reverse of what its tags say."""
+    from PIL import Image, UnidentifiedImageError
+
+    try:
+        return Image.open(io.BytesIO(data), formats=_FORMATS), False
+    except UnidentifiedImageError:
+        # Pillow opens most deep TIFFs only if black is zero, so say that it is.
+        entry = struct.Struct("<HHIH" if data.startswith(b"II") else ">HHIH")
+        white_is_zero, black_is_zero = (entry.pack(_PHOTOMETRIC, 3, 1, value) for value in (0, 1))
+        if data.count(white_is_zero) != 1:
+            raise
+        relabelled = data.replace(white_is_zero, black_is_zero)
+        return Image.open(io.BytesIO(relabelled), formats=["TIFF"]), True
+
+
+def _white(brightest: float, nominal: int, reading: Reading) -> float:
+    """The level of white. Programs often keep 8-bit levels in deeper pixels."""
+    white: float = nominal
+    if nominal == 1:  # floats
+        if brightest > 1:
+            white = next((top for top in (255, 65535) if brightest <= top), brightest)
+    elif brightest in (1023, 4095, 16383):
+        white = brightest
+    elif brightest > 0:
+        white = min(top for top in (255, 65535, nominal) if brightest <= top)
+    if white != nominal:
+        reading.notes.append(
+            f"the levels reach only {brightest:g}, so they were read out of {white:g}"
+        )
+    return white
+
+
+def _deep_brightness(image: Any, tags: dict[int, Any], reading: Reading) -> NDArray[Any]:
+    """Pillow hands over signed pixels, and those of more than 8 bits, just as they are stored."""
+    levels = np.asarray(image)
+    bits = tags.get(_BITS, (16,))[0]
+    signed = tags.get(_SAMPLE_FORMAT, (1,))[0] == _SIGNED
+    if image.mode == "F":
+        if not np.isfinite(levels).all():
+            raise MajorcaError("the image has pixels that are NaN or infinite")
+        nominal = 1
+    else:
+        nominal = 2 ** (bits - 1 if signed else bits) - 1
+        if bits in (8, 32):
+            levels = levels.view(f"{'i' if signed else 'u'}{bits // 8}")
+    brightness = levels.astype(float) / _white(float(levels.max()), nominal, reading) * 255
+    if tags.get(_PHOTOMETRIC) == _WHITE_IS_ZERO:
+        brightness = 255 - brightness
+    return np.where(levels == image.info.get("transparency", np.nan), 255, brightness)
+
+
+def _brightness(data: bytes, frame: int, reading: Reading) -> NDArray[Any]:
     """From 0 to 255. Only pure black and pure white reach the ends."""
     from PIL import Image, ImageOps
 
-    Image.open(io.BytesIO(data), formats=_FORMATS).verify()
-    image: Image.Image = Image.open(io.BytesIO(data), formats=_FORMATS)
+    _open(data)[0].verify()
+    image, relabelled = _open(data)
+    if frame:
+        image.seek(frame)
     check_size(*image.size)
-    if getattr(image, "is_animated", False):
-        reading.notes.append("only the first frame was read")
+    tags = dict(getattr(image, "tag_v2", {}))
+    if relabelled:
+        tags[_PHOTOMETRIC] = _WHITE_IS_ZERO
+    halved = any(";16" in str(tile[3]) for tile in image.tile) and image.format != "BMP"
     ImageOps.exif_transpose(image, in_place=True)
-    if image.mode[0] in "IF":
-        levels = np.asarray(image)
-        hidden = levels == image.info.get("transparency", np.nan)
-        return np.where(hidden, 255, levels * (255.0 if image.mode == "F" else 1 / 257))
+    if image.mode[0] in "IF" or (image.mode == "L" and tags.get(_SAMPLE_FORMAT) == (_SIGNED,)):
+        return _deep_brightness(image, tags, reading)
+    if halved and not np.asarray(image.convert("L")).any():
+        reading.notes.append("only the top 8 of each colour's 16 bits were read, and all are black")
+    if relabelled:
+        raise MajorcaError("white is zero in this TIFF, which is not read with further channels")
     if image.has_transparency_data:
         coloured = image.convert("RGBA")
         image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), coloured)
@@ -49,19 +130,25 @@ def _brightness(data: bytes, reading: Reading) -> NDArray[Any]:
     return np.asarray(image.convert("L"))
 
 
-def read(data: bytes, reading: Reading) -> Cells:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            levels = _brightness(data, reading)
-    except MajorcaError:
-        raise
-    except Exception as error:  # Pillow's decoders raise many types
-        if type(error).__name__ == "DecompressionBombError":
-            raise MajorcaError(f"the image is too large: {error}") from None
-        cause = "" if "BytesIO" in str(error) else f": {error}"
-        raise MajorcaError(f"the image is damaged{cause}") from None
+def split(data: bytes) -> Frames:
+    with _decoding():
+        count = getattr(_open(data)[0], "n_frames", 1)
+    if not 1 <= count <= len(data):
+        raise MajorcaError(f"the image is damaged: it claims {count:,} frames")
+    return Frames([partial(read, data, frame=frame) for frame in range(count)])
+
+
+def read(data: bytes, reading: Reading, frame: int = 0) -> Cells:
+    with _decoding():
+        levels = _brightness(data, frame, reading)
     if reading.threshold is not None:
-        return (levels < reading.threshold * (255 if reading.threshold < 1 else 1)).view(np.uint8)
+        dark = levels < reading.threshold * (255 if reading.threshold < 1 else 1)
+        if dark.min() == dark.max() and levels.min() < levels.max():
+            reading.notes.append(
+                f"every pixel is on one side of the threshold: levels run from {levels.min():.3g} "
+                f"to {levels.max():.3g} of 255"
+            )
+        return dark.view(np.uint8)
     if (
         grey := (levels != 0)
         & ~(abs(levels - 255.0) < 1e-6 if levels.itemsize > 1 else levels == 255)

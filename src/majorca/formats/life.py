@@ -1,6 +1,7 @@
 """The plain formats of Life programs: .cells, Life 1.05 and Life 1.06. None states a size."""
 
 import re
+from itertools import pairwise
 from typing import IO
 
 import numpy as np
@@ -21,7 +22,9 @@ Row = tuple[int, int, int, str]
 def is_life(text: str) -> bool:
     return bool(
         re.match(
-            r"\s*#Life\s+1\.0[56]|\s*(?:#.*\s+){0,50}#P\s+-?\d+\s+-?\d+\s+[.*]", text[:9999], re.I
+            r"\s*#Life\s+1\.0[56]|\s*(?:#.*\s+){0,50}#P(?:\s+-?\d+\s+-?\d+)?\s+[.*]",
+            text[:9999],
+            re.I,
         )
     )
 
@@ -30,17 +33,37 @@ def is_cells(text: str) -> bool:
     rows = re.sub(r"(?m)^[ \t]*!.*", "", text)
     if re.match(r"\s*!", text) and re.match(r"\s*[.O*]", rows) and "#" not in rows:
         return True
-    return bool(
-        re.fullmatch(r"[.Oo*\s]+", rows) and rows.strip() and not re.search(r"\S[ \t]+\S", rows)
-    )
+    if not re.fullmatch(r"[.Oo*\s]+", rows) or re.search(r"\S[ \t]+\S", rows):
+        return False
+    # With no dots, it is a picture in two other symbols, or in one and spaces.
+    return "." in rows or (len(set(rows) - {"\n"}) == 1 and bool(rows.strip()))
+
+
+def _cut(text: str, starts: list[int]) -> list[str]:
+    return [text[start:end] for start, end in pairwise([0, *starts, len(text)])]
+
+
+def split_life(text: str) -> list[str]:
+    """Each pattern has its own #Life line. #P only starts another part of the same pattern."""
+    return _cut(text, [found.start() for found in re.finditer(r"(?im)^#Life\s+1\.0", text)][1:])
+
+
+def split_cells(text: str) -> list[str]:
+    """A new pattern starts where, below some rows, the comments begin as the first ones did."""
+    comments = list(re.finditer(r"(?m)^(?:![^\n]*+\n)++(?=\n*+[.Oo*])", text))
+    openings = [re.findall(r"[^\W\d]+", found[0][:80].lower())[:1] for found in comments]
+    starts = [found.start() for found, word in zip(comments, openings) if word == openings[0]]
+    return _cut(text, starts[1:])
 
 
 def _paint(rows: list[Row], reading: Reading) -> Cells:
     left, top = min((row[1] for row in rows), default=0), min((row[2] for row in rows), default=0)
-    width = max((x + len(line) for _, x, _, line in rows), default=0) - left
-    height = max((y + 1 for _, _, y, _ in rows), default=0) - top
-    if not width:
+    if not any(line for *_, line in rows):
         return from_points(np.zeros((0, 2), np.int64), reading)
+    right = max(x + len(line) for _, x, _, line in rows) - 1
+    bottom = max(y for _, _, y, _ in rows)
+    left, top = reading.corner((left, top), (right, bottom))
+    width, height = right - left + 1, bottom - top + 1
     check_size(width, height)
     cells = np.zeros((height, width), np.uint8)
     for number, x, y, line in rows:
@@ -54,12 +77,28 @@ def _paint(rows: list[Row], reading: Reading) -> Cells:
     return cells
 
 
+def _note_blocks(rows: list[str], reading: Reading) -> None:
+    blocks = [block.split() for block in re.split(r"\n\n+", "\n".join(rows).strip())]
+    sizes = {(len(row), len(block)) for block in blocks for row in block}
+    if len(blocks) > 1 and len(sizes) == 1:
+        width, height = sizes.pop()
+        reading.notes.append(
+            f"blank lines were read as rows of zeros, but may part {len(blocks):,} frames "
+            f"of {width}x{height}"
+        )
+
+
 def read_cells(text: str, reading: Reading) -> Cells:
     lines = [(k, line.strip()) for k, line in enumerate(grids.lines(text.rstrip()), 1)]
     comments = [k for k, line in lines if line.startswith("!")]
     # Blank lines are dead rows, but not those above the opening comment.
     first = comments[0] if text.lstrip().startswith("!") else 0
     rows = [(k, line) for k, line in lines[first:] if not line.startswith("!")]
+    if inner := [k for k in comments if rows and rows[0][0] < k < rows[-1][0]]:
+        reading.notes.append(
+            f"rows on both sides of comment line {inner[0]} were read as one lattice"
+        )
+    _note_blocks([line for _, line in rows], reading)
     return _paint([(k, 0, y, line) for y, (k, line) in enumerate(rows)], reading)
 
 
@@ -76,7 +115,11 @@ def read_life(text: str, reading: Reading) -> Cells:
     rows: list[Row] = []
     x = y = 0
     for number, line in lines:
-        if line.startswith("#P"):
+        if line == "#P":  # as in Golly, the origin
+            if rows:
+                reading.notes.append(f"line {number}: #P has no coordinates, so 0 0 was taken")
+            x = y = 0
+        elif line.startswith("#P"):
             if not (pair := _PAIR.fullmatch(line[2:])):
                 raise MajorcaError(f"line {number}: #P needs a pair of coordinates")
             x, y = int(pair[1]), int(pair[2])

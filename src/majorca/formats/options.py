@@ -35,6 +35,17 @@ class Reading:
                 "--size pads it with zeros"
             )
 
+    def corner(self, low: tuple[int, int], high: tuple[int, int]) -> tuple[int, int]:
+        """The (x, y) of the top-left cell: the origin if cells from `low` to `high` fit the size."""
+        if self.size and min(low) >= 0 and high[0] < self.size[0] and high[1] < self.size[1]:
+            return 0, 0
+        if self.size and low != (0, 0):
+            self.notes.append(
+                f"the coordinates do not fit the size, so x = {low[0]}, y = {low[1]} was moved to "
+                "the top-left corner"
+            )
+        return low
+
 
 SPINS = "the cells are -1 and 1: give --spins to read -1 as 0"
 COORDINATES = (
@@ -43,20 +54,17 @@ COORDINATES = (
 )
 
 
-def from_points(points: NDArray[np.int64], reading: Reading, keep_origin: bool = False) -> Cells:
+def from_points(points: NDArray[np.int64], reading: Reading) -> Cells:
     """The cells at [(x, y), ...], in their bounding box or, if they fit `--size`, where they are."""
-    if not len(points) and reading.size is None:
-        raise MajorcaError("the file lists no cells and gives no size: give --size")
-    low = points.min(0) if len(points) else np.zeros(2, np.int64)
-    size = reading.size
-    if size is None or not (
-        (not len(points) or keep_origin) and (points >= 0).all() and (points < size).all()
-    ):
-        points = points - low
-        size = (int(points[:, 0].max()) + 1, int(points[:, 1].max()) + 1)
-        check_size(*size)
-        reading.inferred(*size)
-    cells = np.zeros(size[::-1], np.uint8)
+    if not len(points):
+        if reading.size is None:
+            raise MajorcaError("the file lists no cells and gives no size: give --size")
+        return np.zeros(reading.size[::-1], np.uint8)
+    points = points - reading.corner(tuple(points.min(0).tolist()), tuple(points.max(0).tolist()))
+    width, height = (points.max(0) + 1).tolist()
+    check_size(width, height)
+    reading.inferred(width, height)
+    cells = np.zeros((height, width), np.uint8)
     cells[points[:, 1], points[:, 0]] = 1
     return cells
 
@@ -71,7 +79,7 @@ def from_numbers(array: NDArray[Any], reading: Reading) -> Cells:
         if not pairs:
             raise MajorcaError("coordinates must be pairs of whole numbers, one pair a row")
         points = array.astype(np.int64)[:, :: 1 if reading.coordinates == "xy" else -1]
-        return from_points(points, reading, keep_origin=True)
+        return from_points(points, reading)
     check_size(array.shape[1], array.shape[0])
     zero = -1 if reading.spins else 0
     zeros = np.count_nonzero(array == zero)

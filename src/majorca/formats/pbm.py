@@ -6,18 +6,44 @@ from typing import IO
 import numpy as np
 
 from majorca.errors import MajorcaError, quote
+from majorca.formats.options import Reading
 from majorca.lattice import Cells
 from majorca.limits import check_size
 
 _GAP = rb"(?:\s|#[^\r\n]*+)++"
 _HEADER = re.compile(rb"P([14])" + _GAP + rb"(\d{1,30})" + _GAP + rb"(\d{1,30})(?:#[^\r\n]*)?\s")
+_DEEP_HEADER = re.compile(rb"P([56])" + (_GAP + rb"(\d{1,30})") * 3 + rb"\s")
+_PLAIN_MARK = re.compile(rb"#[^\r\n]*|P[1-6][\s#]")
+_NEXT = re.compile(rb"\s*+(?=P[1-6][\s#])")
 
 
 def matches(data: bytes) -> bool:
     return bool(re.match(rb"P[14][\s#]", data))
 
 
-def read(data: bytes) -> Cells:
+def _end(data: bytes, start: int) -> int:
+    """Where the image at `start` ends, be it a bitmap, grey (P2, P5) or coloured (P3, P6)."""
+    if data[start + 1 : start + 2] in b"123":
+        marks = _PLAIN_MARK.finditer(data, start + 2)
+        return next((mark.start() for mark in marks if mark[0].startswith(b"P")), len(data))
+    if bitmap := _HEADER.match(data, start):
+        return bitmap.end() + -(-int(bitmap[2]) // 8) * int(bitmap[3])
+    if deep := _DEEP_HEADER.match(data, start):
+        samples = int(deep[2]) * int(deep[3]) * (3 if deep[1] == b"6" else 1)
+        return deep.end() + samples * (2 if int(deep[4]) > 255 else 1)
+    return len(data)
+
+
+def split(data: bytes) -> list[bytes]:
+    """The images of a Netpbm file, which may follow one another."""
+    images, start = [], 0
+    while (end := _end(data, start)) < len(data) and (following := _NEXT.match(data, end)):
+        images.append(data[start:end])
+        start = following.end()
+    return [*images, data[start:]]
+
+
+def read(data: bytes, reading: Reading) -> Cells:
     """Read here, not by Pillow, which would pass over cells beyond the size in the header."""
     if not (header := _HEADER.match(data)):
         raise MajorcaError("the PBM header needs a width and a height")

@@ -14,6 +14,7 @@ from majorca.limits import MAX_CELLS, check_size
 
 _COMMENT = re.compile(r"^[ \t]*#.*", re.MULTILINE)
 _HEADER = re.compile(r"x\s*=\s*(\d{1,30})[ \t,]*y\s*=\s*(\d{1,30})[ \t,]*(?:rule\s*=(.*))?", re.I)
+_END = re.compile(r"^[ \t]*#.*|!", re.MULTILINE)  # a ! in a comment ends nothing
 _PIECE = re.compile(rb".{1,65536}[0-9]*.?")
 _TOPOLOGIES = {"K": "a Klein bottle", "C": "a cross-surface", "S": "a sphere"}
 _LINE = 70
@@ -27,8 +28,39 @@ def matches(text: str) -> bool:
     body, end, _ = body.partition("!")
     if not re.fullmatch(r"[0-9bo.A-Xp-y$\s]+", body):
         return False
+    rows = body.split()
+    if not end and len(rows) > 1 and len({len(row) for row in rows[:-1]}) == 1:
+        symbols = set("".join(rows))
+        if len(symbols) <= 2 and not symbols & set("23456789"):  # a picture, such as bob / obo
+            return False
     two_states = re.fullmatch(r"[0-9bo.A\s]+", body) and re.search(r"b|A|\do", body)
     return bool("$" in body or two_states or (end and re.fullmatch(r"\S*[oA-X]\S*", body)))
+
+
+def split(text: str) -> list[str]:
+    """The patterns. What follows a pattern's ! is a remark, unless it is another pattern."""
+    patterns: list[str] = []
+    start = 0
+    for found in _END.finditer(text):
+        if found[0] == "!":
+            piece = text[start : found.end()]
+            start = found.end()
+            if not patterns:
+                patterns.append(piece)
+            elif pattern := _further_pattern(piece):
+                patterns.append(pattern)
+    if not patterns:
+        return [text]
+    last = _further_pattern(text[start:])
+    return [*patterns, last] if last else patterns
+
+
+def _further_pattern(piece: str) -> str | None:
+    if header := re.search(r"(?im)^(?:#CXRLE.*\n(?:#.*\n){0,50})?[ \t]*x *= *\d+[ ,]*y *=", piece):
+        return piece[header.start() :]
+    return (
+        piece if re.fullmatch(r"[0-9bo$\s]+!", _COMMENT.sub("", piece)) and "o" in piece else None
+    )
 
 
 class _Runs(NamedTuple):
@@ -113,6 +145,13 @@ def read(text: str, reading: Reading) -> Cells:
         if not (header := _HEADER.fullmatch(line.strip())):
             raise MajorcaError(f"line {line_number}: expected a header such as x = 3, y = 2")
         size = claimed = int(header[1]), int(header[2])
+        body = _body(rest, line_number + 1)
+        if not all(claimed) and all(extent := _extent(body)):
+            size = claimed = extent
+            reading.notes.append(
+                f"the header says x = {header[1]}, y = {header[2]}, so the pattern's size, "
+                f"{size[0]}x{size[1]}, was inferred from its cells"
+            )
         if grid := _grid(header[3] or "", reading):
             corner = [-(side // 2) for side in claimed]
             if position:
@@ -124,11 +163,12 @@ def read(text: str, reading: Reading) -> Cells:
             size = reading.size
         check_size(*size)
         check_size(abs(left) + abs(top) + 1, 1)
-        body = _body(rest, line_number + 1)
     else:
         body = _body(text[start:], line_number)
         check_size(*(size := _extent(body)))
         reading.inferred(*size)
+    if "!" not in text:
+        reading.notes.append("the pattern has no closing !, so it may be cut short")
     width, height = size
     edges = np.zeros(width * height + 1, np.int8)
     for runs in _runs(body):

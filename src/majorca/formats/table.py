@@ -5,16 +5,18 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from majorca.errors import MajorcaError, describe_count, quote
 from majorca.formats.options import COORDINATES, SPINS, Reading, from_numbers
 from majorca.lattice import Cells
-from majorca.limits import check_size
+from majorca.limits import MAX_CELLS, check_size
 
 EMPTY, MINUS, OTHER = 2, 3, 4
 
 _DIGITS = bytes.maketrans(b"01", bytes([0, 1]))
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]{1,4})?")
+_SETTING = re.compile(r"\s*[^\W\d]+ *[=:] *[0-9.]+[\s,;]*")  # such as t = 0
 _WORDS = {"": EMPTY} | {
     word: value
     for value, words in enumerate(("false falsch faux falso", "true wahr vrai verdadero vero"))
@@ -22,6 +24,7 @@ _WORDS = {"": EMPTY} | {
 }
 _MISSING = ("nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf")
 _COORDINATE_NAMES = (["x", "y"], ["row", "col"], ["row", "column"])
+_PANDAS_HEADERS = (["0"], ["0", "1"])  # wider ones count past 1, and are plain to see
 _INDEX_NAMES = ("", "index", "id", "row", "unnamed: 0")
 
 
@@ -77,6 +80,8 @@ def _is_word(field: str) -> bool:
 
 def is_title(line: str) -> bool:
     """Whether a line is words rather than cells."""
+    if _SETTING.fullmatch(line):
+        return True
     words = [word for word in re.split(r"[\s,;]+", line[:1000]) if clean(word)]
     named = [word for word in words if _is_word(word)]
     return bool(named) and (
@@ -117,6 +122,14 @@ class Table:
             numbered = _counts_up(filled) or (_counts_up(filled[1:]) and _is_word(filled[0]))
             if count > k + 1 and fields[1:] in (["0"], ["0", "1"]) and not clean(fields[0]):
                 numbered = bool(clean(self.fields(k + 1)[0]))  # pandas, on a narrow lattice
+            if count > k + 1 and filled in _PANDAS_HEADERS and len(filled) == width:
+                # Above cells that are spelled 1.0 or True, a bare 0 is no cell.
+                below = [
+                    field for j in range(k + 1, min(count, k + 50)) for field in self.fields(j)
+                ]
+                numbered |= all(
+                    self.code(field) < EMPTY and len(clean(field)) > 1 for field in below
+                )
             titled = is_title(" ".join(filled)) and (not cells or len(filled) < width - 1)
             sized = width > 2 and sorted(filled) == sorted([str(width), str(count - k - 1)])
             if not (titled or sized or (numbered and not self.reading.coordinates)):
@@ -144,7 +157,32 @@ class Table:
             if len(pair) != 2 or None in pair:
                 raise MajorcaError(f"{self.unit} {self.lines[k]} is not a pair of coordinates")
             point[:] = pair
+        if len(points) > 1 and self._starts_with_size(points, self.lines[rows[0]]):
+            points = points[1:]
         return from_numbers(points, self.reading)
+
+    def _starts_with_size(self, points: NDArray[np.float64], line: int) -> bool:
+        """A first pair that bounds all the others is the size if `--size` agrees; else it may be."""
+        first, rest = points[0], points[1:]
+        if rest.min() < 0 or first.max() > MAX_CELLS:
+            return False
+        from_one = rest.min() >= 1 and (rest <= first).all()
+        as_given = first if self.reading.coordinates == "xy" else first[::-1]
+        if from_one or (rest < first).all():
+            width, height = map(int, as_given)
+        elif (rest < first[::-1]).all():
+            height, width = map(int, as_given)
+        else:
+            return False
+        if self.reading.size == (width, height):
+            self.reading.notes.append(f"{self.unit} {line} was skipped as the size")
+            return True
+        ones = describe_count(len(np.unique(rest, axis=0)), "one")
+        self.reading.notes.append(
+            f"{self.unit} {line} was read as a cell, but may be the size ({width}x{height}, {ones}): "
+            f"if so, give --size {width}x{height}"
+        )
+        return False
 
     def _coded(self, fields: list[str]) -> bytes:
         joined = "".join(fields).encode(errors="replace")
@@ -188,6 +226,12 @@ class Table:
         if margins and (gap := next((k for k in range(rows[0], rows[-1]) if k not in codes), None)):
             self.reading.notes.append(
                 f"{self.unit} {self.lines[gap]} is empty and was skipped; --empty 0 would keep it"
+            )
+        narrow = not self.bare and header is None and len(rows) > 1 and stop <= 2
+        if narrow and [clean(field) for field in self.fields(rows[0])] in _PANDAS_HEADERS:
+            self.reading.notes.append(
+                f"{self.unit} {self.lines[rows[0]]} was read as cells, but may be a header such as "
+                "pandas writes: if so, remove it or save with header=False"
             )
         return cells
 

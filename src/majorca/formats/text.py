@@ -3,39 +3,33 @@
 import csv
 import re
 from collections.abc import Callable
-from itertools import pairwise
+from itertools import takewhile
 from typing import IO
 
 import numpy as np
 
 from majorca.errors import MajorcaError, describe_count, quote
+from majorca.formats import frames, pictures
+from majorca.formats.frames import Frames, Lines
 from majorca.formats.options import Reading
 from majorca.formats.table import Table, clean, is_title
 from majorca.lattice import Cells
 from majorca.limits import MAX_HEIGHT, check_size
 
-# A spreadsheet's error values, such as #DIV/0!, are bad cells and not comments.
-_COMMENT = re.compile(r"""[ \t"]*(?:#(?![A-Z/0]+[!?]|N/A|#*[,;\t][-01])|%|//|!|sep=)""")
-_DEAD, _ALIVE = ".-_\u00b7\u25a1\u2591", "#Xx@Oo*\u25a0\u2588"
-_PICTURE = re.compile(f"[{re.escape(_DEAD + _ALIVE)} \t]+")
-_PIXELS = str.maketrans(
-    dict.fromkeys(_DEAD, "0") | dict.fromkeys(_ALIVE, "1") | dict.fromkeys(" \t")
-)
-
-Lines = list[tuple[int, str]]
+_NO_CELLS = "there are no cells in it: expected rows of 0s and 1s"
 
 
-def _characters(lines: Lines, reading: Reading, digits: Callable[[str], str]) -> Cells:
+def _characters(lines: Lines, reading: Reading) -> Cells:
     """One character a cell."""
     rows: list[bytes] = []
     first = 0
     for number, line in lines:
-        row = digits(line).encode(errors="replace")
+        row = _bare_digits(line).encode(errors="replace")
         if row.translate(None, b"01"):
             if not rows and is_title(line):
                 reading.notes.append(f"line {number} was skipped as a title or header")
                 continue
-            strays = (k for k, char in enumerate(line) if digits(f"0{char}0").strip("01"))
+            strays = (k for k, char in enumerate(line) if char not in "01\"'")
             column = next(strays, 0)
             raise MajorcaError(
                 f"line {number}, column {column + 1} is {quote(line[column])}, not 0 or 1"
@@ -47,6 +41,8 @@ def _characters(lines: Lines, reading: Reading, digits: Callable[[str], str]) ->
                 f"rows differ in length: line {number} has {describe_count(len(row), 'cell')}, "
                 f"but line {first} has {len(rows[0])}"
             )
+    if not rows:
+        raise MajorcaError(_NO_CELLS)
     check_size(len(rows[0]), len(rows))
     return np.frombuffer(b"".join(rows), np.uint8).reshape(len(rows), -1) & np.uint8(1)
 
@@ -83,12 +79,42 @@ def _splitter(sample: list[str]) -> Callable[[str], list[str]]:
     return split
 
 
-def _note_gaps(lines: Lines, raw: list[str], reading: Reading) -> None:
-    gaps = [b for (a, _), (b, _) in pairwise(lines) if b > a + 1 and not raw[b - 2].strip()]
-    if 0 < len(gaps) < len(lines) - 2:
-        reading.notes.append(
-            f"rows on both sides of blank line {gaps[0] - 1} were read as one lattice"
-        )
+def _width(line: str) -> int:
+    fields = re.findall(r"[^\s,;|]+", line)
+    is_run = len(fields) == 1 and not clean(fields[0]).strip("01")
+    return len(clean(fields[0])) if is_run else len(fields)
+
+
+def _gives_size(numbers: list[int], rows: Lines) -> bool:
+    """Whether these are the sides of the rows, in either order, or of their square or ring."""
+    if not rows or max(numbers) < 2:
+        return False
+    sides = sorted([_width(rows[0][1]), len(rows)])
+    return sides in (sorted(numbers), numbers * 2, [1, *numbers])
+
+
+def _without_size(plain: Lines, reading: Reading) -> Lines:
+    """Skip a size above the rows, on one line or two, and then a lone number below them."""
+    titles = takewhile(
+        lambda line: is_title(line) and not pictures.SIZE_LINE.fullmatch(line),
+        (line for _, line in plain[:100]),
+    )
+    top = len(list(titles))
+    numbers: list[int] = []
+    for end, (_, line) in enumerate(plain[top : top + 2], top + 1):
+        if not (found := pictures.SIZE_LINE.fullmatch(line)):
+            break
+        numbers += [int(side) for side in found.groups() if side]
+        rows, footer = plain[end:], []
+        if not _gives_size(numbers, rows) and re.fullmatch(r"\s*[0-9]+\s*", plain[-1][1]):
+            if not rows or _width(rows[-1][1]) == _width(rows[0][1]):
+                continue
+            footer = [rows.pop()]
+        if _gives_size(numbers, rows):
+            reading.notes += [f"line {k} was skipped as the size" for k, _ in plain[top:end]]
+            reading.notes += [f"line {k}, a number below the rows, was skipped" for k, _ in footer]
+            return plain[:top] + rows
+    return plain
 
 
 def lines(text: str) -> list[str]:
@@ -97,37 +123,33 @@ def lines(text: str) -> list[str]:
     return text.split("\n")
 
 
-def read(text: str, reading: Reading) -> Cells:
-    raw = lines(text)
-    filled = [(k, line) for k, line in enumerate(raw, 1) if line and not line.isspace()]
-    plain = [(k, line) for k, line in filled if not _COMMENT.match(line)]
+def split(text: str, reading: Reading) -> Frames:
+    raw = pictures.as_digits(lines(text), reading)
     plain = [
-        (k, line.partition(" #")[0] if line.lstrip()[0] in "01" else line) for k, line in plain
+        (k, line.partition(" #")[0] if line.lstrip()[0] in "01" else line)
+        for k, line in enumerate(raw, 1)
+        if line and not line.isspace() and not pictures.COMMENT.match(line)
     ]
-    drawn = [(k, line) for k, line in filled if _PICTURE.fullmatch(line.strip())]
-    if drawn and all(
-        _PICTURE.fullmatch(line.strip())
-        or (k < drawn[0][0] and is_title(line))
-        or ("." in line and not re.search("[01]", line))
-        for k, line in plain
-    ):
-        # A line that begins with # is a comment only if it reads like one.
-        slips = [(k, line) for k, line in filled if re.match(r"#[.#]*\.[.#]*\S*$", line)]
-        rows = [(k, line.strip()) for k, line in sorted({*drawn, *plain, *slips})]
-        _note_gaps(rows, raw, reading)
-        return _characters(rows, reading, lambda line: line.translate(_PIXELS))
+    if rulers := [k for k, line in plain if frames.RULER.fullmatch(line)]:
+        reading.notes.append(f"line {rulers[0]} was skipped as a ruler, as is any like it")
+        plain = [(k, line) for k, line in plain if not frames.RULER.fullmatch(line)]
     if not plain:
-        raise MajorcaError("there are no cells in it: expected rows of 0s and 1s")
-    _note_gaps(plain, raw, reading)
+        raise MajorcaError(_NO_CELLS)
+    return frames.find(plain, raw, _read, reading, "line")
+
+
+def _read(plain: Lines, reading: Reading) -> Cells:
+    if not reading.coordinates:
+        plain = _without_size(plain, reading)
     sample = [line[:2000] for _, line in plain[-30:] if not is_title(line)]
     runs = sum(
         bool(re.fullmatch(r"""["']?[01][^\s,;.|]*[01]["']?[,;]*""", s.strip())) for s in sample
     )
     if 2 * runs > len(sample) and not reading.coordinates:
         rows = [(k, line.strip()) for k, line in plain if clean(line).strip(",;")]
-        return _characters(rows, reading, _bare_digits)
-    split = _splitter(sample)
-    return Table([k for k, _ in plain], lambda k: split(plain[k][1]), reading, "line").cells()
+        return _characters(rows, reading)
+    fields = _splitter(sample)
+    return Table([k for k, _ in plain], lambda k: fields(plain[k][1]), reading, "line").cells()
 
 
 def write(cells: Cells, file: IO[bytes], separator: bytes = b"", symbols: bytes = b"01") -> None:

@@ -3,9 +3,14 @@
 import io
 import warnings
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import IO, Any
 
-from majorca.errors import MajorcaError, quote
+from majorca.errors import MajorcaError, describe_count, quote
+from majorca.files import FilePath
+from majorca.formats import frames
 from majorca.formats.options import Reading
 from majorca.formats.table import MINUS, Codes, Table
 from majorca.lattice import Cells
@@ -13,7 +18,11 @@ from majorca.lattice import Cells
 MAGIC = b"PK\x03\x04"
 MAX_CELLS = 2**24
 _MAX_COLUMNS = 16384
+_MAX_ROWS = 2**20
 _MAX_UNPACKED = 2**30
+_PARTS = {"xl/charts/": "charts", "xl/media/": "pictures", "xl/vbaProject": "macros"}
+
+Rows = dict[int, list[str]]  # by their numbers, counted from 1
 
 
 def _check(cells: int) -> None:
@@ -21,19 +30,19 @@ def _check(cells: int) -> None:
         raise MajorcaError(f"the sheet is too large: the limit for .xlsx is {MAX_CELLS:,} cells")
 
 
-def _filled_rows(sheet: Any) -> dict[int, list[str]]:
-    _check((sheet.max_row or 0) * (sheet.max_column or 0))
-    sheet.reset_dimensions()  # some programs understate them
-    rows, width = {}, 1
-    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        width = max(width, len(values))
-        _check(number * width)
-        if any(value is not None for value in values):
-            rows[number] = ["" if value is None else str(value) for value in values]
-    return rows
+@contextmanager
+def _decoding() -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except MajorcaError:
+        raise
+    except Exception as error:  # from the zip, zlib and XML layers
+        raise MajorcaError(f"the workbook is damaged: {' '.join(str(error).split())}") from None
 
 
-def _first_sheet(data: bytes, reading: Reading) -> dict[int, list[str]]:
+def _open(data: bytes, saved_values: bool = False) -> Any:
+    """The workbook, with its formulas or with the values that were saved for them."""
     from openpyxl import load_workbook
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -43,34 +52,121 @@ def _first_sheet(data: bytes, reading: Reading) -> dict[int, list[str]]:
             )
         if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED:
             raise MajorcaError(f"the workbook unpacks to more than {_MAX_UNPACKED:,} bytes")
-    sheets = load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
-    codes = Codes()
+    return load_workbook(io.BytesIO(data), read_only=True, data_only=saved_values)
+
+
+def _filled_cells(sheet: Any) -> Iterator[Any]:
+    """Cells with content. A style alone does not count, however far away it is."""
+    sheet.reset_dimensions()  # some programs understate them
+    width = seen = 0
+    for number, row in enumerate(sheet.iter_rows(), 1):
+        seen += len(row)
+        if number > _MAX_ROWS or seen > 4 * MAX_CELLS:
+            raise MajorcaError("the sheet is too large: clear the cells around the lattice")
+        # A formula whose value is the empty text has no value, but has the type "str".
+        filled = [cell for cell in row if cell.value is not None or cell.data_type == "str"]
+        if filled:
+            width = max(width, filled[-1].column)
+            _check(number * width)
+            yield from filled
+
+
+def _rows(sheet: Any) -> tuple[Rows, list[str]]:
+    """The text of the cells, and the names of those that are formulas."""
+    rows: Rows = {}
+    formulas = []
+    for cell in _filled_cells(sheet):
+        if cell.data_type == "f":
+            formulas.append(cell.coordinate)
+        if cell.value is not None:
+            row = rows.setdefault(cell.row, [])
+            row += [""] * (cell.column - 1 - len(row))
+            row.append(str(cell.value))
+    return rows, formulas
+
+
+def _unsaved(formulas: list[str], sheet: Any, reading: Reading) -> MajorcaError | None:
+    """The error for a formula that was never calculated. `sheet` holds the saved values."""
+    values = {cell.coordinate: cell.value for cell in _filled_cells(sheet)}
+    advice = "open the workbook in a spreadsheet, recalculate it and save it"
+    if missing := next((name for name in formulas if name not in values), None):
+        return MajorcaError(
+            f"cell {missing} of sheet {quote(sheet.title)} is a formula with no saved value: {advice}"
+        )
+    if all(values[name] == 0 for name in formulas):  # as XlsxWriter leaves them
+        reading.notes.append(
+            f"every formula, from {formulas[0]} on, has the saved value 0: if that is wrong, {advice}"
+        )
+    return None
+
+
+def _first_sheet(data: bytes, reading: Reading) -> tuple[str, Rows]:
+    sheets, codes = _open(data).worksheets, Codes()
+    first_error = None
     for sheet in sheets:
-        rows = _filled_rows(sheet) if sheet.sheet_state == "visible" else {}
+        if sheet.sheet_state != "visible":
+            continue
+        rows, formulas = _rows(sheet)
+        error = None
+        if formulas:
+            calculated = _open(data, saved_values=True)[sheet.title]
+            error = _unsaved(formulas, calculated, reading)
+            first_error = first_error or error
+            rows, _ = _rows(calculated)
         if any(codes[field] in (0, 1, MINUS) for row in rows.values() for field in row) or (
             rows and reading.coordinates
         ):
+            if error:
+                raise error
             if len(sheets) > 1:
                 reading.notes.append(f"of {len(sheets)} sheets, only {quote(sheet.title)} was read")
-            return rows
-    raise MajorcaError("there are no cells in it: no sheet holds 0s and 1s")
+            return sheet.title, rows
+    raise first_error or MajorcaError("there are no cells in it: no sheet holds 0s and 1s")
 
 
-def read(data: bytes, reading: Reading) -> Cells:
+def split(data: bytes, reading: Reading) -> frames.Frames:
+    with _decoding():
+        _, rows = _first_sheet(data, reading)
+    width = max(map(len, rows.values()))
+
+    def parse(lines: frames.Lines, reading: Reading) -> Cells:
+        def fields(k: int) -> list[str]:
+            row = rows.get(lines[k][0], [])
+            return row + [""] * (width - len(row))
+
+        return Table([number for number, _ in lines], fields, reading, "row").cells()
+
+    raw = [",".join(rows.get(number, [])) for number in range(1, max(rows) + 1)]
+    return frames.find(list(enumerate(raw, 1)), raw, parse, reading, "row")
+
+
+def _losses(data: bytes) -> list[str]:
+    book = _open(data)
+    used = [sheet for sheet in book.worksheets if next(_filled_cells(sheet), None) is not None]
     try:
-        with warnings.catch_warnings(action="ignore"):
-            rows = _first_sheet(data, reading)
+        kept, _ = _first_sheet(data, Reading())
     except MajorcaError:
-        raise
-    except Exception as error:  # from the zip, zlib and XML layers
-        raise MajorcaError(f"the workbook is damaged: {error}") from None
-    width, numbers = max(map(len, rows.values())), range(1, max(rows) + 1)
+        kept = None
+    losses = []
+    if others := [quote(sheet.title) for sheet in used if sheet.title != kept]:
+        count = describe_count(len(others), "other sheet" if kept else "sheet")
+        losses.append(f"{count} ({', '.join(others[:3])}{', ...' if len(others) > 3 else ''})")
+    if kept and any(cell.data_type == "f" for cell in _filled_cells(book[kept])):
+        losses.append("formulas")
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        names = archive.namelist()
+    return losses + [what for part, what in _PARTS.items() if any(part in name for name in names)]
 
-    def fields(k: int) -> list[str]:
-        row = rows.get(k + 1, [])
-        return row + [""] * (width - len(row))
 
-    return Table(numbers, fields, reading, "row").cells()
+def loses_content(path: FilePath) -> str | None:
+    """What a plain lattice written over this workbook would destroy, such as "formulas"."""
+    if not Path(path).is_file():
+        return None
+    try:
+        with _decoding():
+            return " and ".join(_losses(Path(path).read_bytes())) or None
+    except MajorcaError:
+        return "content that cannot be read as a workbook" if Path(path).stat().st_size else None
 
 
 def write(cells: Cells, file: IO[bytes]) -> None:
