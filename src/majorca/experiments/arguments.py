@@ -1,12 +1,12 @@
 """Reads and checks what callers pass: sizes, lists, lattices, threads and engines."""
 
-import os
 import re
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
+from majorca.cores import usable_cores
 from majorca.engine.base import Engine
 from majorca.errors import MajorcaError, quote, whole
 from majorca.lattice import Size, parse_size
@@ -50,9 +50,7 @@ def sizes(size: Size | Iterable[Size] | None) -> list[Size | None]:
 def thread_count(threads: int | None) -> int:
     if threads is not None:
         return whole("threads", threads, 1, MAX_THREADS)
-    if hasattr(os, "sched_getaffinity"):  # what a cluster's scheduler gave us
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    return min(usable_cores(), MAX_THREADS)
 
 
 def check_engine(name: str) -> str:
@@ -68,4 +66,7 @@ def make_engine(name: str, threads: int = 1, width: int | None = None) -> Engine
         return Reference()
     from majorca.engine.compiled import Compiled
 
+    if threads > 1:
+        # They spin at a barrier at every step, so one that waits for a core holds up them all.
+        threads = min(threads, usable_cores())
     return Compiled(threads, width)

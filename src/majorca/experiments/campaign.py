@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future
 
+from majorca.cores import usable_cores
 from majorca.experiments.jobs import Report
 from majorca.experiments.series import Series, Ticket
 from majorca.experiments.workers import Workers, finished
@@ -25,6 +26,8 @@ class Campaign:
         self, series: list[Series], workers: Workers, engine: str, threads_per_job: int
     ) -> None:
         self.series, self.workers = series, workers
+        if threads_per_job > 1:  # jobs that run side by side share the cores
+            threads_per_job = min(threads_per_job, max(1, usable_cores() // workers.slots()))
         self.engine, self.threads_per_job = engine, threads_per_job
         self.running: dict[Future[Report], tuple[Series, Ticket]] = {}
         self.weights = {each: each.plans[0].cells * each.expected_steps for each in series}
