@@ -16,7 +16,7 @@ class _CancelledError(Exception):
 
 class Workers(Protocol):
     def slots(self) -> int:
-        """How many jobs can run at once."""
+        """How many jobs can run at once. Ask often: a cluster tends to its jobs in this call."""
 
     def submit(self, job: Callable[[Tick], T], tick: Tick) -> Future[T]: ...
 
