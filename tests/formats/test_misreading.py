@@ -116,6 +116,9 @@ READ = [
     ("5x3\n10011\n00100\n11100", {}, FIVE, "line 1 was skipped as the size"),
     ("5\n3\n10011\n00100\n11100", {}, FIVE, "line 2 was skipped as the size"),
     ("3 3\n0 1 0\n0 0 1\n1 1 1\n1", {}, GLIDER, "line 5, a number below the rows"),
+    ("# 1\n111\n111", {}, "111/111", None),
+    ("a,b\nX,O\nO,O", {}, "10/00", "line 1 was skipped"),
+    ("#O#\n#OO", {}, "101/100", "'#' as 1"),
     ("0\nTrue\nFalse", {"transpose": True}, "10", "line 1 was skipped"),
     ("0,1\n1,1\n1,0", {}, "01/11/10", "may be a header"),
     ("010\n# note\n001\n111", {}, GLIDER, "2 blocks of rows"),
@@ -141,6 +144,11 @@ def test_a_picture_in_any_two_symbols(file, pair, gap):
 def test_a_picture_with_no_likelier_meaning_is_a_question(file):
     with pytest.raises(majorca.MajorcaError, match="which is 1"):
         majorca.load(file("X#X\n##X"))
+
+
+def test_comments_alone_are_no_picture(file):
+    with pytest.raises(majorca.MajorcaError, match="no cells"):
+        majorca.load(file("#MCell 4.00\n#D\n#D\n#L 2A$A"))
 
 
 FRAMES = [

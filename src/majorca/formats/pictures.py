@@ -29,9 +29,20 @@ def _symbols(line: str) -> str:
     return line
 
 
+def _likely_rows(filled: Lines) -> list[str]:
+    """The symbols of each line, but for comments: `#.#` may be a row, while `#D` or `# 1` is none."""
+    lines = [(_symbols(line), len(line.strip()), COMMENT.match(line)) for _, line in filled]
+    shapes = {(len(row), length) for row, length, comment in lines if not comment}
+    return [
+        row
+        for row, length, comment in lines
+        if not comment or (len(row), length) in shapes or set(row) <= set(_DEAD + "#%Oo")
+    ]
+
+
 def _alphabet(rows: list[str]) -> set[str]:
     """The pair of symbols that most rows mix, or else the symbols that fill whole rows."""
-    used = [frozenset(row) for row in rows]
+    used = [frozenset(row) for row in reversed(rows)]  # in a tie, a header loses
     pairs = Counter(symbols for symbols in used if len(symbols) == 2)
     if pairs:
         return set(pairs.most_common(1)[0][0])
@@ -123,7 +134,7 @@ def as_digits(raw: list[str], reading: Reading) -> list[str]:
     filled = [(k, line) for k, line in enumerate(raw, 1) if line and not line.isspace()]
     if reading.coordinates or _ends_in_digits(filled):
         return raw
-    alphabet = _alphabet([_symbols(line) for _, line in filled])
+    alphabet = _alphabet(_likely_rows(filled))
     if all(map(str.isdigit, alphabet)) or alphabet & set(",; \t"):
         return raw
     if not (rows := _rows(filled, alphabet)):
