@@ -2,6 +2,8 @@
 
 import difflib
 import operator
+import sys
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -20,6 +22,14 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, results: Any) -> None:
         super().__init__()
         self.results = results
+
+
+def warn(message: str) -> None:
+    """A `MajorcaWarning` that points at the user's own line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("majorca."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, MajorcaWarning, stacklevel=level)
 
 
 def quote(value: object, limit: int = 40) -> str:

@@ -21,14 +21,19 @@ MAX_REACH = 64
 
 
 class Node:
-    """Zero, a plane, a coin, a choice, or a gate whose label is its truth table."""
+    """Zero, a plane, a coin, a choice, or a gate whose label is its truth table.
 
-    __slots__ = ("inputs", "key", "kind", "label")
+    Kind "own" stands for whichever plane the expression is given to. It and coins are labelled by a
+    serial number, so the `key` of a node that reads them is `fleeting`: it differs from run to run.
+    """
+
+    __slots__ = ("fleeting", "inputs", "key", "kind", "label")
 
     def __init__(self, kind: str, label: Any, inputs: tuple[Bit, ...] = ()) -> None:
         self.kind, self.label, self.inputs = kind, label, inputs
         text = repr((kind, label, [bit.place for bit in inputs]))
         self.key: str = hashlib.blake2b(text.encode(), digest_size=12).hexdigest()
+        self.fleeting: bool = kind in ("coin", "own") or any(bit.node.fleeting for bit in inputs)
 
 
 class Countable:
@@ -74,7 +79,10 @@ class Countable:
         return ~(self == other)
 
     def __bool__(self) -> bool:
-        raise MajorcaError("a cell has no value yet: use & | ~ and where(), not and, or, not, if")
+        raise MajorcaError(
+            "a cell has no value yet: use & | ~ and where(), not and, or, not, if, "
+            "and put each comparison in brackets"
+        )
 
     __radd__, __rmul__ = __add__, __mul__
 

@@ -8,8 +8,9 @@ from fractions import Fraction
 from typing import Any
 
 from majorca.errors import MajorcaError
-from majorca.rules.bits import ZERO, Bit, Node, as_bit, describe, gate, plane, where
+from majorca.rules.bits import ZERO, Bit, Node, as_bit, describe, gate, plane, s, where
 from majorca.rules.diagrams import from_entries
+from majorca.rules.released import quirks
 from majorca.rules.rule import MAX_COINS, Rule
 
 _serial = itertools.count()
@@ -40,7 +41,9 @@ def probability(value: Any, what: str = "a probability") -> Fraction:
 def coin(p: Any = 0.5) -> Bit:
     """A new coin at every cell, drawn afresh each time that the rule is applied."""
     odds = probability(p)
-    return as_bit(int(odds)) if odds.denominator == 1 else Bit(Node("coin", (next(_serial), odds)))
+    if odds.denominator == 1:
+        return as_bit(int(odds))
+    return Bit(Node("coin", (next(quirks.get().serials or _serial), odds)))
 
 
 def from_probabilities(cells: Sequence[Bit], odds: Sequence[Fraction]) -> Bit:
@@ -94,13 +97,22 @@ def mixture(
     weights = [_exact(weight, "a weight") for weight, _ in options]
     if not any(weights) or min(weights) < 0:
         raise MajorcaError("a mixture's weights must be 0 or more, and not all 0")
+    rules = [rule for _, rule in options]
+    whole_rules = [rule for rule in rules if isinstance(rule, Rule)]
+    if 0 < len(whole_rules) < len(rules) and not any(rule.outputs for rule in whole_rules):
+        # Among bare expressions, to do nothing is to keep the plane that the mixture is given to.
+        own = s if quirks.get().skipping_takes_s else Bit(Node("own", next(_serial)))
+        rules = [own if isinstance(rule, Rule) else rule for rule in rules]
     planes = _choose(
-        [(w, _planes(rule)) for w, (_, rule) in zip(weights, options) if w or not drop_unused], toss
+        [(w, _planes(rule)) for w, rule in zip(weights, rules) if w or not drop_unused], toss
     )
     return planes["s"] if set(planes) == {"s"} else Rule(**planes)
 
 
 def asynchronous(rule: Bit | Rule, rate: Any) -> Bit | Rule:
-    """Each cell follows the rule with probability `rate`, and otherwise keeps its state."""
+    """Each cell follows the rule with probability `rate`, and otherwise keeps its state.
+
+    Given to another plane, as in `Rule(a=asynchronous(...))`, it keeps that plane's value.
+    """
     p = probability(rate, "the rate")
     return mix((p, rule), (1 - p, Rule()))

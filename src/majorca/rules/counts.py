@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from majorca.errors import MajorcaError, whole
 from majorca.rules.bits import ONE, ZERO, Bit, Countable, as_bit, as_offset, describe, gate
+from majorca.rules.released import quirks
 
 MAX_COUNTED = 4225
 MAX_WEIGHT = 10**6
@@ -82,7 +83,15 @@ def _add_all(numbers: list[_Binary]) -> _Binary:
 
 def _total(terms: list[tuple[int, Bit]]) -> _Binary:
     """Add along rows, then add the rows: neighbouring cells then share most of the adders."""
-    rows = groupby(sorted(terms, key=lambda term: term[1].place), lambda term: term[1].place[:2])
+    # Fleeting keys must not shape the adders, so those terms come first, in the order written.
+    written = dict.fromkeys(bit.node.key for _, bit in terms if bit.node.fleeting)
+    names = {} if quirks.get().serials else {key: f"#{k:05}" for k, key in enumerate(written)}
+
+    def place(term: tuple[int, Bit]) -> tuple[str, int, int]:
+        key, dy, dx = term[1].place
+        return names.get(key, key), dy, dx
+
+    rows = groupby(sorted(terms, key=place), lambda term: place(term)[:2])
     return _add_all([_add_all([_weighted(*term) for term in row]) for _, row in rows])
 
 

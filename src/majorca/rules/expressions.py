@@ -9,9 +9,10 @@ from collections.abc import Callable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from functools import reduce
+from itertools import pairwise
 from typing import Any
 
-from majorca.errors import MajorcaError, quote, suggest
+from majorca.errors import MajorcaError, quote, suggest, warn
 from majorca.rules.bits import Countable, as_bit, describe, where
 
 MAX_LENGTH = 100_000
@@ -117,7 +118,7 @@ class Expression:
         try:
             with warnings.catch_warnings(action="ignore"):
                 # The brackets let an expression run over several lines.
-                self._tree = ast.parse("(\n" + text.replace("\r", " ") + "\n)", mode="eval").body
+                self.tree = ast.parse("(\n" + text.replace("\r", " ") + "\n)", mode="eval").body
         except SyntaxError as error:
             line, column = (error.lineno or 2) - 1, error.offset or 1
             if not 1 <= line <= len(self._lines):
@@ -134,6 +135,32 @@ class Expression:
             ) from None
         if not text.strip():
             raise MajorcaError("column 1: the expression is empty")
+        for node in ast.walk(self.tree):
+            if isinstance(node, ast.Compare):
+                self._check_brackets(node)
+
+    def _between(self, first: ast.expr, second: ast.expr) -> bytes:
+        lines = self._lines[(first.end_lineno or 2) - 2 : second.lineno - 1]
+        lines[-1] = lines[-1][: second.col_offset]
+        lines[0] = lines[0][first.end_col_offset :]
+        return b"".join(line.partition(b"#")[0] for line in lines)
+
+    def _check_brackets(self, comparison: ast.Compare) -> None:
+        """`a == 1 & b == 0` is parsed as `a == (1 & b) == 0`, which nobody means."""
+        for left, right in pairwise([comparison.left, *comparison.comparators]):
+            gap = self._between(left, right)
+            for side, bracket, inner in ((left, b")", "right"), (right, b"(", "left")):
+                if not _is_logic(side) or bracket in gap:
+                    continue
+                while _is_logic(side):
+                    side = getattr(side, inner)
+                place = self._place(comparison.lineno - 1, comparison.col_offset + 1)
+                cause = "& | ^ bind tighter than a comparison"
+                if len(comparison.ops) > 1 or isinstance(side, ast.Constant):
+                    raise MajorcaError(
+                        f"{place}: {cause}: put each comparison in brackets, as in (a == 1) & (b == 0)"
+                    )
+                warn(f"{quote(self.text)}: {cause}, so a & b == c is read as (a & b) == c")
 
     def _place(self, line: int, column: int) -> str:
         return f"line {line}, column {column}" if len(self._lines) > 1 else f"column {column}"
@@ -141,7 +168,7 @@ class Expression:
     @property
     def names(self) -> list[str]:
         """The values that it refers to. Functions have names of their own."""
-        nodes = list(ast.walk(self._tree))
+        nodes = list(ast.walk(self.tree))
         called = {node.func for node in nodes if isinstance(node, ast.Call)}
         return [node.id for node in nodes if isinstance(node, ast.Name) and node not in called]
 
@@ -150,7 +177,9 @@ class Expression:
         values: Mapping[str, Any],
         functions: Mapping[str, Callable[..., Any]] = NUMERIC,
         budget: Budget | None = None,
+        part: ast.expr | None = None,
     ) -> Any:
+        """The value of the whole expression, or of one part of its tree."""
         spend = (budget or Budget()).spend
 
         def visit(node: ast.expr, depth: int) -> Any:
@@ -173,7 +202,7 @@ class Expression:
             place = self._place(max(node.lineno - 1, 1), node.col_offset + 1)
             raise _PlacedError(f"{place}: {cause}")
 
-        return visit(self._tree, 0)
+        return visit(part or self.tree, 0)
 
     def _apply(
         self,
@@ -232,6 +261,10 @@ class Expression:
                 named = {keyword.arg or "**": visit(keyword.value) for keyword in keywords}
                 return _call(name, functions[name], [visit(arg) for arg in args], named)
         raise MajorcaError("this kind of expression is not part of the notation")
+
+
+def _is_logic(node: ast.expr) -> bool:
+    return isinstance(node, ast.BinOp) and type(node.op) in _LOGIC
 
 
 def _comparable(value: Any) -> Any:

@@ -60,10 +60,22 @@ def _output(rule: Rule, before: Bit) -> Bit:
 @lru_cache(maxsize=256)
 def keeps_uniform(rule: Rule, value: int) -> bool | None:
     """Whether `s` stays all `value`, whatever the coins and other planes. None: too wide to tell."""
-    after = _output(rule, as_bit(value))
-    for cut, gates in _cuts(after):
+    return _always(_output(rule, as_bit(value)), value)
+
+
+def same_function(first: Rule, second: Rule) -> bool:
+    """Whether two circuits are proved to give the same planes from the same planes and coins."""
+    if first.coins != second.coins or first.outputs.keys() != second.outputs.keys():
+        return False
+    coins = [coin(p) for p in first.coins]
+    ours, theirs = first.build({}, coins), second.build({}, coins)
+    return all(_always(ours[name] ^ theirs[name], 0) for name in ours)
+
+
+def _always(bit: Bit, value: int) -> bool | None:
+    for cut, gates in _cuts(bit):
         if len(cut) <= _MOST_ENUMERATED:
-            if (_cone(after, cut, gates) == value).all():
+            if (_cone(bit, cut, gates) == value).all():
                 return True
             if _is_complete(cut):
                 return False

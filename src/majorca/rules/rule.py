@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -41,11 +42,30 @@ class Rule:
         given = planes if s is None else {"s": s, **planes}
         bits = {name: as_bit(value) for name, value in given.items()}
         self._freeze(bits)
+        if any(op.kind == "own" for op in self.ops):
+            self._freeze(self._with_owners())
         # Number the coins in the order in which they were written.
         drawn = sorted(op.label for op in self.ops if op.kind == "coin")
         if drawn:
             coins = {label: _numbered(k) for k, label in enumerate(drawn)}
             self._freeze(self.build({}, coins), [p for _, p in drawn])
+
+    def _with_owners(self) -> dict[str, Bit]:
+        """The outputs, with each "own" replaced by a plane. Where `s` shares one, it is `s`."""
+        users: defaultdict[int, list[str]] = defaultdict(list)
+        for name, output in self.outputs.items():
+            for k in extents(self.ops, [output]):
+                if self.ops[k].kind == "own":
+                    users[self.ops[k].label].append(name)
+        leaves = {op.label: Bit(Node("coin", op.label)) for op in self.ops if op.kind == "coin"}
+        for label, names in users.items():
+            if len(names) > 1 and "s" not in names:
+                raise MajorcaError(
+                    f"the planes {names[0]} and {names[1]} share one asynchronous(), so it is unclear "
+                    "whose value a cell keeps: write where(a_named_coin, ..., the_plane) for each"
+                )
+            leaves[label] = plane("s" if "s" in names else names[0])
+        return self.build({}, leaves)
 
     def _freeze(self, bits: Mapping[str, Bit], coins: Sequence[Fraction] = ()) -> None:
         ops: list[Op] = []
@@ -81,7 +101,7 @@ class Rule:
                 make = gate if kind == "gate" else choice
                 bits.append(make(label, [bits[i].shift(dx, dy) for i, dx, dy in inputs]))
             else:
-                bits.append(coins[label] if kind == "coin" else planes.get(label, plane(label)))
+                bits.append(planes.get(label, plane(label)) if kind == "plane" else coins[label])
         return {**planes, **{name: bits[i] for name, i in self.outputs.items()}}
 
     @property
@@ -153,6 +173,18 @@ def _numbered(k: int) -> Bit:
     return Bit(Node("coin", k))
 
 
+def _frozen(bits: Mapping[str, Bit], coins: Sequence[Fraction] = ()) -> Rule:
+    """A rule whose coins keep the labels that they have."""
+    rule = Rule.__new__(Rule)
+    rule._freeze(bits, coins)
+    return rule
+
+
+def own_is_s(bit: Bit) -> Bit:
+    """The bit as it would be if it were given to the plane `s`."""
+    return _frozen({"s": bit})._with_owners().get("s", plane("s"))
+
+
 @lru_cache(maxsize=256)
 def fuse(rules: tuple[Rule, ...]) -> Rule:
     """One circuit that applies the rules in order and draws all their coins."""
@@ -163,9 +195,7 @@ def fuse(rules: tuple[Rule, ...]) -> Rule:
     for rule in rules:
         planes = rule.build(planes, [_numbered(len(coins) + k) for k in range(len(rule.coins))])
         coins += rule.coins
-    fused = Rule.__new__(Rule)
-    fused._freeze(planes, coins)
-    return fused
+    return _frozen(planes, coins)
 
 
 def as_rule(value: Any) -> Rule:

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 from majorca.errors import MajorcaError, quote, whole
 from majorca.limits import MAX_STEPS, check_size
-from majorca.rules.bits import Bit
+from majorca.rules.bits import Bit, as_bit
 from majorca.rules.expressions import Expression, number
 from majorca.rules.properties import conserves_ones, keeps_uniform
-from majorca.rules.rule import Rule, as_rule, fuse
+from majorca.rules.rule import Rule, as_rule, fuse, own_is_s
 from majorca.rules.writer import dump, spell
 
 MAX_PLANES = 16
@@ -164,7 +164,8 @@ class Scheme:
             raise MajorcaError("only the last phase can run until consensus")
         if "s" in self.planes or len(self.planes) >= MAX_PLANES:
             raise MajorcaError(f"a scheme has up to {MAX_PLANES - 1} extra planes, none named s")
-        self._setup = Rule(**self.planes)
+        # A plane has no value of its own yet, so an `asynchronous` initial value falls back on s.
+        self._setup = Rule(**{name: own_is_s(as_bit(bit)) for name, bit in self.planes.items()})
         if any(op.kind == "plane" and op.label != "s" for op in self._setup.ops):
             raise MajorcaError("a plane's initial value can depend on s, but not on other planes")
         rules = [rule for phase in self.phases for rule in phase.rules]

@@ -9,6 +9,7 @@ from typing import Any
 
 from majorca.errors import MajorcaError, quote, suggest
 from majorca.rules import bits, chance, counts, geometry, tables
+from majorca.rules.dimensions import may_be_2d
 from majorca.rules.expressions import NUMERIC, Budget, Expression, number
 from majorca.rules.rule import Rule, as_rule
 from majorca.rules.scheme import SIZE_NAMES, Phase, Published, Scheme, at, check_settings, in_order
@@ -113,7 +114,9 @@ class _Definitions:
         self.initial = {name: self.parts.pop(name) for name in self.sections["planes"]}
         self.values |= {name: bits.plane(name) for name in self.initial}
         self.sized = set(SIZE_NAMES)
-        for name in in_order({name: [*parts.values()] for name, parts in self.parts.items()}):
+        self.applied: list[Expression] = []
+        self.written = {name: [*parts.values()] for name, parts in self.parts.items()}
+        for name in in_order(self.written):
             self._define(name)
 
     def _declare(self, section: str, name: str, value: Any) -> None:
@@ -159,6 +162,7 @@ class _Definitions:
     def rule(self, key: str, text: str) -> Rule:
         with at(key):
             expression = Expression(text)
+        self.applied.append(expression)
         value = self.evaluate(key, expression)
         with at(f"rules.{text}" if self.section.get(text) == "rules" else key):
             rule = as_rule(value)
@@ -222,6 +226,10 @@ def parse_scheme(
             parameters={k: _text(k, v) for k, v in definitions.sections["parameters"].items()},
             dimensions=document.get("dimensions"),
         )
+        if "dimensions" not in document and may_be_2d(
+            definitions.applied, definitions.written, scheme.parameters
+        ):
+            scheme.dimensions = 2
         scheme.text, scheme.origin, scheme.settings = text, origin, dict(settings)
         scheme.about = {key: _text(key, document[key]) for key in _ABOUT if key in document}
         scheme.published = [
