@@ -89,7 +89,20 @@ def solved_then(*phases):
         ([Phase(~s), Phase(~s)], True),
         ([Phase(~s), Phase(~s, steps="T + 1")], False),
         ([Phase(~s, steps="T // 2")], False),
-        ([Phase(~s, steps="T // 2 * 2")], None),
+        ([Phase(~s, steps="T // 2 * 2")], True),
+        ([Phase(~s, steps="T % 2")], False),
+        ([Phase(~s, steps="T % 3 // 2")], False),
+        ([Phase(~s, steps="2 * (T % 3)")], True),
+        ([Phase(~s, steps="2 * T + T // 20")], False),
+        ([Phase(~s, steps="2 * T + T // 1000")], None),
+        ([Phase(~s, steps="T * (T + 1)")], True),
+        ([Phase(~s, steps="T * T * (T % 2)")], False),
+        ([Phase(~s, steps="1 if T % 7 == 3 else 2 * T")], False),
+        ([Phase(~s, steps="min(T, 4)")], True),
+        ([Phase(~s, steps="2 * round(T / 2)")], True),
+        ([Phase(~s, steps="2 * floor(sqrt(T))")], None),
+        ([Phase(~s, steps="T % 1000 // 999")], None),
+        ([Phase(s, steps="log2(T + 1)")], True),
         ([Phase(~s, until="consensus")], True),
     ],
 )
@@ -118,3 +131,15 @@ def test_a_scheme_built_in_python_is_saved_with_its_witness(seed, tmp_path):
 def test_a_witness_of_version_1_still_checks():
     witness = majorca.load_witness(Path(__file__).parents[1] / "data/version-1.witness")
     assert (witness.check().verdict, witness.ending) == (None, "undecided")
+
+
+@pytest.mark.parametrize("steps", ["T % 7", "min(T, 10**10) % 2", "T * (T % 2)"])
+def test_a_length_that_only_seems_to_grow_is_not_certified(steps):
+    scheme = Scheme([Phase(n.wolfram(184), steps=steps), Phase(n.wolfram(232))])
+    assert majorca.exact_limit(scheme, size=7).error_vanishes is False
+
+
+def test_a_parameter_that_depends_on_t_is_followed():
+    phases = solved_then(Phase(~s, steps="odd")).phases
+    scheme = Scheme(phases, parameters={"odd": "T - 2 * half", "half": "floor(T / 2)"})
+    assert majorca.exact_limit(scheme, size=5).witness.steps % 2 == 1

@@ -6,19 +6,20 @@ part of a periodic class a phase ends in depends on T, so each residue of T is f
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import count, groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from majorca.catalogue import SchemeLike
-from majorca.errors import MajorcaError, whole
+from majorca.errors import whole
 from majorca.exact.branching import Brancher
 from majorca.exact.chains import DEFAULT_MAX_STATES, Cap, Chain, repeat
 from majorca.exact.finite import set_up
+from majorca.exact.growth import Course, courses, value_at
 from majorca.exact.question import Question
 from majorca.exact.witness import Witness
 from majorca.lattice import Cells, Size
@@ -28,6 +29,8 @@ Marks = NDArray[np.bool_]
 
 _MOST_RESIDUES = 720
 _MOST_WITNESS_STEPS = 20_000
+_FAR = 10**6
+_SOME_T = 10**4
 
 
 class PhaseClasses(NamedTuple):
@@ -71,17 +74,10 @@ class _Analysis:
     A `partial` analysis of one lattice only looks for a way through the last phase to the wrong end.
     """
 
-    def __init__(self, question: Question, cap: Cap, partial: bool = False) -> None:
-        self.question, self.tick = question, cap.tick
+    def __init__(self, question: Question, cap: Cap, long: tuple[bool, ...], partial: bool) -> None:
+        self.question, self.tick, self.long = question, cap.tick, long
         self.starts, _ = question.starts()
-        try:
-            self.far = 10**9
-            doubled = self.lengths(2 * self.far)
-        except MajorcaError:  # lengths such as T * T
-            self.far = 10**4
-            doubled = self.lengths(2 * self.far)
-        self.long = [a != b for a, b in zip(self.lengths(self.far), doubled)]
-        self.plan = plan = question.scheme.plan(question.width, question.height, self.far)
+        self.plan = plan = question.scheme.plan(question.width, question.height, _SOME_T)
         self.first = set_up(plan, self.starts, cap)
         self.chains: list[Chain] = []
         self.ends: list[Marks] = []  # the states in which each phase can end
@@ -119,16 +115,28 @@ class _Analysis:
         marks[self.ends[k]] = later[self.links[k + 1]]
         return marks
 
-    def failures(self, lengths: list[int] | None) -> Marks:
-        """For each start, whether it can end wrong, and undecided. None allows any long lengths."""
+    def far_lengths(self, course: Course, k: int) -> list[int]:
+        """Lengths at which the long phases have settled, for the course's kth residue."""
+        if None in course.lengths:
+            actual = self.lengths(course.first + course.stride * (_FAR + k))
+        return [
+            actual[phase] if length is None else value_at(length, _FAR**3 + k)
+            for phase, length in enumerate(course.lengths)
+        ]
+
+    def failures(self, lengths: list[int], any_long: bool = False) -> Marks:
+        """For each start, whether it can end wrong, and undecided.
+
+        With `any_long`, the long phases may have any length.
+        """
         marks = None
         for k, chain in reversed(list(enumerate(self.chains))):
-            free = lengths is None and self.long[k]
+            free = any_long and self.long[k]
 
             def step(now: Marks, chain: Chain = chain, free: bool = free) -> Marks:
                 return chain.pull_layers(now)[0] | now & free
 
-            times = 10**12 if free else lengths[k] if lengths else self.plan.stages[k].steps
+            times = 10**12 if free else lengths[k]
             marks = repeat(step, self.goals(k, marks), times, lambda _: self.tick(0))
         reach = np.zeros((len(self.starts), 3), bool)
         np.logical_or.at(reach, self.first.sources, np.asarray(marks)[self.links[0]])
@@ -186,6 +194,51 @@ class _Analysis:
         return None
 
 
+class _Verdict(NamedTuple):
+    failing: Marks
+    decided: bool
+    witness: Witness | None
+    phases: list[PhaseClasses]
+
+
+def _follow(analysis: _Analysis, course: Course, want_witness: bool) -> _Verdict:
+    """The starts that fail infinitely often along a course."""
+    suspects = analysis.failures(analysis.far_lengths(course, 0), any_long=True).any(1)
+    failing, witness = np.zeros_like(suspects), None
+    period = math.lcm(*(p for phase in analysis.phases for p in phase.periods))
+    regular = None not in course.lengths
+    residues = min(period, _MOST_RESIDUES) if regular else 12
+    for k in range(residues):
+        if (failing == suspects).all():
+            break
+        found = analysis.failures(analysis.far_lengths(course, k))
+        if want_witness and found.any() and not failing.any():
+            steps = course.first + course.stride * ((_FAR**3 if regular else _FAR) + k)
+            witness = analysis.witness(steps, course.stride * period, found)
+        failing |= found.any(1)
+    decided = not suspects.any() or (regular and period <= _MOST_RESIDUES)
+    return _Verdict(failing, decided, witness, analysis.phases)
+
+
+def _decide(
+    question: Question, all_courses: list[Course], new_cap: Callable[[], Cap], partial: bool
+) -> _Verdict:
+    verdicts: list[_Verdict] = []
+    for long, alike in groupby(sorted(all_courses, key=_long), _long):
+        analysis = _Analysis(question, new_cap(), long, partial)
+        for course in alike:
+            verdicts.append(_follow(analysis, course, not any(each.witness for each in verdicts)))
+    shown = next((each for each in verdicts if each.witness), verdicts[-1])
+    return shown._replace(
+        failing=np.any([each.failing for each in verdicts], 0),
+        decided=all(each.decided for each in verdicts),
+    )
+
+
+def _long(course: Course) -> tuple[bool, ...]:
+    return course.long
+
+
 def exact_limit(
     scheme: SchemeLike = "fuks-2d",
     *,
@@ -200,30 +253,25 @@ def exact_limit(
         Question(scheme, size, lattice, start),
         whole("max states", max_states, 1, 10**9),
     )
+    question.scheme.plan(
+        question.width, question.height, _SOME_T
+    )  # names a length that cannot be read
+    all_courses = courses(question.scheme, question.width, question.height)
     with Progress("exploring", progress) as bar:
-        # One path is enough to show a failure, even where the whole last phase is out of reach.
-        for partial in (False,) if question.lattice is None else (True, False):
-            cap = Cap(most, question.torus, lambda _: bar.show(0, f"{cap.states:,.0f} states"))  # noqa: B023
-            analysis = _Analysis(question, cap, partial)
-            if (suspects := analysis.failures(None).any(1)).any() and (
-                not partial or analysis.failures(analysis.lengths(analysis.far)).any()
-            ):
-                break
-        failing, witness, decided = np.zeros_like(suspects), None, True
-        if suspects.any():
-            period = math.lcm(*(p for phase in analysis.phases for p in phase.periods))
-            slopes = np.diff([analysis.lengths(analysis.far + k) for k in range(14)], axis=0)
-            # Lengths such as T // 2 take longer to run through their residues.
-            linear = bool((slopes == slopes[0]).all() and (slopes[0][analysis.long] != 0).all())
-            period *= 1 if linear else 12
-            decided = linear and period <= _MOST_RESIDUES
-            for steps in range(analysis.far, analysis.far + min(period, _MOST_RESIDUES)):
-                found = analysis.failures(analysis.lengths(steps))
-                if found.any() and not failing.any():
-                    witness = analysis.witness(steps, period, found)
-                failing |= found.any(1)
-                if (failing == suspects).all():
-                    break
+
+        def new_cap() -> Cap:
+            cap = Cap(most, question.torus, lambda _: bar.show(0, f"{cap.states:,.0f} states"))
+            return cap
+
+        if all_courses is None:
+            verdict = _Verdict(np.zeros(len(question.starts()[0]), bool), False, None, [])
+        else:
+            # One path is enough to show a failure, even where the whole last phase is out of reach.
+            partial = question.lattice is not None
+            verdict = _decide(question, all_courses, new_cap, partial)
+            if partial and not verdict.failing.any():
+                verdict = _decide(question, all_courses, new_cap, False)
+    failing, decided, witness, phases = verdict
     return ExactLimit(
         scheme=question.scheme.name,
         width=question.width,
@@ -232,6 +280,6 @@ def exact_limit(
         error_vanishes=False if failing.any() else decided or None,
         starts=len(failing),
         failing_starts=int(failing.sum()),
-        phases=analysis.phases,
+        phases=phases,
         witness=witness,
     )

@@ -47,7 +47,7 @@ class Torus:
         return states >> self.planes.index(name) * self.cells & self.full
 
     def ones(self, states: States) -> NDArray[np.int64]:
-        if self.dtype is object:
+        if states.dtype == object:
             return np.array([state.bit_count() for state in states], np.int64)
         return np.bitwise_count(states).astype(np.int64)
 
@@ -58,7 +58,7 @@ class Torus:
 
     def spread(self, states: States) -> Cells:
         """One plane of each state as [state, row, column]."""
-        if self.dtype is object:
+        if states.dtype == object:
             data = b"".join(state.to_bytes(self.cells // 8 + 1, "little") for state in states)
             octets = np.frombuffer(data, np.uint8).reshape(len(states), -1)
             bits = np.unpackbits(octets, axis=1, bitorder="little")
