@@ -1,7 +1,8 @@
 """A scheme file as a space: its `[search]` table frees some parameters, or lists among its values.
 
 The file is evaluated for each candidate with `coin`, `mix`, `asynchronous` and `table` replaced.
-Calls whose probabilities vary become circuits that read them as data.
+Calls whose probabilities vary become circuits that read their binary digits as data. There are
+always digits enough to meet a probability as closely as `coin` does.
 """
 
 import copy
@@ -25,7 +26,9 @@ from majorca.search.arena import Entrant
 
 Point = NDArray[np.float64]
 
-_MOST_DIGITS = 12
+_MOST_DIGITS = 32
+# Each digit is a coin. Past this many, it is quicker to compile the candidate as it is written.
+_MOST_COINS = 96
 _MOST_FREE = 1024
 _PROBES = 12
 
@@ -103,11 +106,16 @@ class Template:
                 raise MajorcaError(
                     f"{self.size:,} free numbers are past the limit of {_MOST_FREE:,}"
                 )
-        probes = [
-            self._evaluate(x)[1].odds for x in np.random.default_rng(0).random((_PROBES, self.size))
-        ]
-        self.digits = [self._digits(site) for site in zip(*probes)]
-        self.rules = self._rules(self._evaluate(np.full(self.size, 0.5), self.digits)[0])
+        points = np.random.default_rng(0).random((_PROBES, self.size))
+        probes = [self._evaluate(point) for point in points]
+        self.probed = list(zip(*(calls.odds for _, calls in probes)))
+        all_data = [0] * len(self.probed)
+        shapes = {self._rules(self._evaluate(point, all_data)[0]) for point in points}
+        if len(shapes) > 1:
+            raise MajorcaError(
+                f"{self.shell.origin}: a free number changes the circuit itself; only probabilities, "
+                "weights, the entries of table() and lengths can be free"
+            )
 
     def _free(self, name: str, bounds: Any) -> _Free:
         section = next(
@@ -141,8 +149,8 @@ class Template:
         return next(exact, _MOST_DIGITS)
 
     @staticmethod
-    def _rules(scheme: Scheme) -> list[tuple[Rule, ...]]:
-        return [phase.rules for phase in scheme.phases]
+    def _rules(scheme: Scheme) -> tuple[tuple[Rule, ...], ...]:
+        return tuple(phase.rules for phase in scheme.phases)
 
     def document(self, point: Point) -> dict[str, Any]:
         document, xs = copy.deepcopy(self.source), iter(point.tolist())
@@ -176,10 +184,9 @@ class Template:
         return parse_scheme(dump(self.document(point)), origin, "candidate", {}, functions), calls
 
     def entrant(self, point: Point, width: int, height: int, steps: int | None) -> Entrant:
-        scheme, calls = self._evaluate(point, self.digits)
-        if self._rules(scheme) != self.rules:
-            raise MajorcaError(
-                f"{self.shell.origin}: a free number changes the circuit itself; only probabilities, "
-                "weights, the entries of table() and lengths can be free"
-            )
+        scheme, calls = self._evaluate(point)
+        # Counting the probes too gives most candidates the same digits, and so one kernel.
+        digits = [self._digits([*seen, odds]) for seen, odds in zip(self.probed, calls.odds)]
+        if 0 < sum(each or 1 for each in digits if each is not None) <= _MOST_COINS:
+            scheme, calls = self._evaluate(point, digits)
         return Entrant(scheme.plan(width, height, steps), np.array(calls.data, np.uint8))

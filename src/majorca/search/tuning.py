@@ -27,28 +27,33 @@ class Tuning:
         first: Point,
         rng: np.random.Generator,
     ) -> None:
-        with warnings.catch_warnings(action="ignore"):
-            import cma
-
-        self.space, self.shape = space, shape
+        self.space, self.shape, self.rng = space, shape, rng
         self.count = 4 * math.ceil(2 + math.log(space.size))
-        options = {
-            "popsize": self.count,
-            "bounds": [0, 1],
-            "randn": lambda *size: rng.standard_normal(size),
-            "seed": math.nan,
-            "verbose": -9,
-            "verb_log": 0,
-        }
-        # CMA-ES needs two dimensions, so one free number gets an idle companion.
-        self.optimiser = cma.CMAEvolutionStrategy(
-            np.resize(first, max(2, space.size)), 0.25, options
-        )
+        self.optimiser = self._new_optimiser(first)
         self.state: dict[str, Any] = {
             "ranks": np.zeros((0, self.count), np.int16),
             "champion": first,
             "hard": np.array(False),
         }
+
+    def _new_optimiser(self, centre: Point) -> Any:
+        with warnings.catch_warnings(action="ignore"):
+            import cma
+
+        options = {
+            "popsize": self.count,
+            "bounds": [0, 1],
+            "randn": lambda *size: self.rng.standard_normal(size),
+            "seed": math.nan,
+            "verbose": -9,
+            "verb_log": 0,
+            # Ranks are the same numbers in every generation, so they show no progress or its lack.
+            "tolfunhist": 0,
+            "tolstagnation": 0,
+            "tolx": 1e-5,
+        }
+        # CMA-ES needs two dimensions, so one free number gets an idle companion.
+        return cma.CMAEvolutionStrategy(np.resize(centre, max(2, self.space.size)), 0.25, options)
 
     def resume(self, state: Mapping[str, Any]) -> None:
         self.state = {key: state[key] for key in self.state}
@@ -58,6 +63,8 @@ class Tuning:
     def _tell(self, points: Any, ranks: Any) -> None:
         with warnings.catch_warnings(action="ignore"):
             self.optimiser.tell(points, [float(rank) for rank in ranks])
+            if self.optimiser.stop():  # it has converged or degenerated; the champion is kept
+                self.optimiser = self._new_optimiser(self.rng.random(self.space.size))
 
     def _race(
         self, points: Any, arena: Arena, start: str, rounds: list[tuple[int, int]]
