@@ -4,15 +4,18 @@ import codecs
 import os
 import secrets
 import sys
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
-from majorca.errors import MajorcaError
+from majorca.errors import MajorcaError, warn
 
 FilePath = str | os.PathLike[str]
 
+# On Windows, a virus scanner or an indexer holds each new file for a moment.
+_REPLACE_PAUSES = (0.01, 0.05, 0.1, 0.3, 0.5, 1, 1, 2)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -33,7 +36,7 @@ def blame(path: FilePath) -> Iterator[None]:
     try:
         yield
     except MajorcaError as error:
-        raise MajorcaError(f"{name}: {error}") from None
+        raise type(error)(f"{name}: {error}") from None
     except OSError as error:
         raise MajorcaError(f"{name}: {error.strerror or error}") from None
 
@@ -54,8 +57,23 @@ def read_bytes(path: FilePath, limit: int) -> bytes:
     return b"".join(pieces)
 
 
-def decode(data: bytes) -> str:
-    """Text in any usual encoding, with every line ending in a plain newline."""
+def read_text(path: FilePath, limit: int) -> str:
+    """A file in which all the text matters, so that a guess at its encoding is said."""
+
+    def say(line: int) -> None:
+        warn(
+            f"{display_name(path)}: line {line} is not UTF-8, so the file was read as Windows-1252 "
+            "(cp1252): if its text looks wrong, save it as UTF-8"
+        )
+
+    return decode(read_bytes(path, limit), say)
+
+
+def decode(data: bytes, guessed: Callable[[int], None] | None = None) -> str:
+    """Text in any usual encoding, with every line ending in a plain newline.
+
+    `guessed` is told the first line that calls for a code page, which no file declares.
+    """
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and (head := data[:400]).count(0) * 3 > len(head):
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
@@ -64,7 +82,8 @@ def decode(data: bytes) -> str:
     except UnicodeDecodeError as error:
         if encoding:
             raise MajorcaError(f"byte {error.start} is not valid {encoding} text") from None
-        # Everything with a meaning is ASCII, so the exact code page matters only to comments.
+        if guessed and b"\0" not in data:
+            guessed(data.count(b"\n", 0, error.start) + 1)
         text = data.decode("cp1252", errors="replace")
     if "\0" in text:
         raise MajorcaError("this is binary data of an unknown kind, not text")
@@ -79,10 +98,30 @@ def check_writable(path: FilePath) -> None:
             raise MajorcaError("this is a folder, not a file")
         if not target.parent.is_dir():
             raise MajorcaError("its folder does not exist")
-        place = target if target.exists() else target.parent
         # The superuser may write anything, but a file marked read-only is still meant to stay.
-        if not os.access(place, os.W_OK) or not place.stat().st_mode & 0o222:
-            raise MajorcaError(f"{'it' if place is target else 'its folder'} is read-only")
+        if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
+            raise MajorcaError("it is read-only")
+        if target.is_file() or not target.exists():
+            # Only trying tells: on Windows, folders such as Documents merely look read-only.
+            try:
+                (probe := _draft_of(target.resolve())).touch(exist_ok=False)
+            except PermissionError:
+                raise MajorcaError("its folder is read-only") from None
+            _patiently(probe.unlink)
+
+
+def _draft_of(target: Path) -> Path:
+    return target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.part")
+
+
+def _patiently(change: Callable[[], object]) -> None:
+    for pause in _REPLACE_PAUSES:
+        try:
+            change()
+            return
+        except PermissionError:
+            time.sleep(pause)
+    change()
 
 
 @contextmanager
@@ -98,7 +137,7 @@ def write_whole(path: FilePath) -> Iterator[IO[bytes]]:
                 yield file
             return
         target = Path(path).resolve()
-        draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.part")
+        draft = _draft_of(target)
         try:
             with open(draft, "xb") as file:
                 yield file
@@ -106,6 +145,6 @@ def write_whole(path: FilePath) -> Iterator[IO[bytes]]:
                 os.fsync(file.fileno())
             if target.exists():
                 draft.chmod(target.stat().st_mode)
-            draft.replace(target)
+            _patiently(lambda: os.replace(draft, target))
         finally:
             draft.unlink(missing_ok=True)

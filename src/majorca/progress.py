@@ -1,16 +1,33 @@
 """A progress bar with the time left, on standard error. Short work shows nothing."""
 
+import os
 import sys
 import time
 from collections.abc import Callable
 from datetime import timedelta
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 _QUIET_SECONDS = 0.7
 _LOG_SECONDS = 15
 
 
+def say(line: str) -> None:
+    """Print to standard error. A closed pipe there is no reason to end long work."""
+    try:
+        print(line, file=sys.stderr, flush=True)
+    except OSError:
+        sys.stderr = open(os.devnull, "w")  # noqa: SIM115
+
+
+def announce(line: str) -> None:
+    """Say what holds up the work, if its progress is being shown."""
+    if shown := [each for each in Progress.open if each.enabled]:
+        say(f"{shown[-1].title}: {line}")
+
+
 class Progress:
+    open: ClassVar[list["Progress"]] = []
+
     def __init__(self, title: str, enabled: bool) -> None:
         self.title, self.enabled = title, enabled
         self.began = self.logged = time.monotonic()
@@ -19,9 +36,11 @@ class Progress:
         self.done = 0
 
     def __enter__(self) -> Self:
+        self.open.append(self)
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.open.remove(self)
         if self.bar:
             self.bar.stop()
 
@@ -50,7 +69,7 @@ class Progress:
             self._draw(fraction, text)
         elif time.monotonic() - self.logged > _LOG_SECONDS:
             self.logged = time.monotonic()
-            print(f"{self.title}: {text.strip()}", file=sys.stderr, flush=True)
+            say(f"{self.title}: {text.strip()}")
 
     def _draw(self, fraction: float, text: str) -> None:
         if self.bar is None:

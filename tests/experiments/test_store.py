@@ -172,7 +172,7 @@ def sql(path, statement):
     [
         (lambda path: path.write_text("0101\n" * 200), "no majorca store"),
         (lambda path: (path.unlink(), sql(path, "CREATE TABLE other (x)")), "no majorca store"),
-        (lambda path: sql(path, "PRAGMA user_version = 2"), "version 2"),
+        (lambda path: sql(path, "PRAGMA user_version = 99"), "version 99"),
         (lambda path: path.write_bytes(path.read_bytes()[:5000]), "damaged"),
         (lambda path: path.chmod(0o444), "read-only"),
     ],

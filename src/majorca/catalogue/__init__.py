@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from majorca.errors import MajorcaError, quote, suggest
-from majorca.files import blame, decode, read_bytes
+from majorca.files import blame, read_text
 from majorca.rules import tables
 from majorca.rules.bits import Bit
 from majorca.rules.rule import Rule
@@ -41,6 +41,14 @@ def _inline(spec: str) -> str:
     return f'version = 1\n\n[rules]\nrule = "{rule}"\n'
 
 
+def file_of(scheme: object) -> str | os.PathLike[str] | None:
+    """The user's file that a scheme is read from, if there is one."""
+    spec = scheme.origin if isinstance(scheme, Scheme) else scheme
+    if isinstance(spec, str) and (spec in scheme_names() or spec.startswith(("wolfram:", "hex:"))):
+        return None
+    return spec if spec and isinstance(spec, str | os.PathLike) else None
+
+
 def _find(spec: str | os.PathLike[str]) -> tuple[str, str]:
     """A scheme's text and default name."""
     if isinstance(spec, str) and spec in scheme_names():
@@ -53,7 +61,7 @@ def _find(spec: str | os.PathLike[str]) -> tuple[str, str]:
             "`majorca schemes`, a scheme file, wolfram:NUMBER or hex:DIGITS"
         )
     with blame(spec):
-        return decode(read_bytes(spec, MAX_BYTES)), Path(spec).stem
+        return read_text(spec, MAX_BYTES), Path(spec).stem
 
 
 def load_scheme(scheme: SchemeLike, /, **parameters: Any) -> Scheme:

@@ -38,7 +38,8 @@ def main() -> None:
     stop_on_sigterm()
     warnings.showwarning = _show_warning
     try:
-        sys.exit(app(prog_name="majorca", standalone_mode=False))
+        # On Windows, Click would expand a pattern such as `--scheme 'g*'` into names of files.
+        sys.exit(app(prog_name="majorca", standalone_mode=False, windows_expand_args=False))
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
     except click.ClickException as error:

@@ -1,11 +1,12 @@
+import sys
 from typing import Any
 
 import click
 
 import majorca
 from majorca.cli import options
-from majorca.cli.output import leave_interrupted, print_result
-from majorca.files import check_writable
+from majorca.cli.output import leave_interrupted, printing
+from majorca.outputs import File, check_outputs
 
 
 @click.command("classify", epilog=f"FILE is {options.FILE_HELP}.")
@@ -26,8 +27,11 @@ def command(
     from majorca.experiments.single import default_scheme
     from majorca.formats import writer_for
 
+    check_outputs(
+        [File("lattice", out), File("checkpoint", given["checkpoint"])],
+        [options.lattice_file(file), options.scheme_file(scheme)],
+    )
     if out:
-        check_writable(out)
         writer_for(out)
     lattice = options.load_lattice(file, given)
     chosen = majorca.load_scheme(scheme or default_scheme(len(lattice)), **parameters)
@@ -35,6 +39,9 @@ def command(
         result = majorca.classify(lattice, chosen, progress=True, **given)
     except majorca.Interrupted as stop:
         leave_interrupted(f"interrupted: {stop.results}")
-    print_result(result, json)
-    if out:
+    with printing(result, json):
+        if out and out != "-":
+            majorca.save(out, result.final)
+    if out == "-":
+        sys.stdout.flush()
         majorca.save(out, result.final)

@@ -5,6 +5,7 @@ import click
 import majorca
 from majorca.cli import options
 from majorca.cli.output import print_json, tell
+from majorca.outputs import File, check_outputs
 
 
 @click.command("convert", epilog=f"IN is {options.FILE_HELP}.")
@@ -21,6 +22,7 @@ def command(source: str, target: str, to: str | None, json: bool, **given: Any) 
     """
     if json and target == "-":
         raise majorca.MajorcaError("--json and the lattice cannot both go to standard output")
+    check_outputs([File("lattice", target)], [options.lattice_file(source)])
     cells = options.load_lattice(source, given)
     majorca.save(target, cells, format=to)
     (height, width), ones = cells.shape, int(cells.sum())

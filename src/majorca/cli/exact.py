@@ -4,8 +4,9 @@ import click
 
 import majorca
 from majorca.cli import options
-from majorca.cli.output import print_result, tell
-from majorca.files import blame, check_writable
+from majorca.cli.output import print_result, printing, tell
+from majorca.files import blame
+from majorca.outputs import File, check_outputs
 
 
 @click.command("exact", epilog=f"SCHEME is {options.SCHEME_HELP}. Default: fuks-2d.")
@@ -47,8 +48,9 @@ def command(
         return
     if (limit or witness) and steps is not None:
         raise majorca.MajorcaError("give either --steps, or --limit and --witness")
-    if witness:
-        check_writable(witness)
+    check_outputs(
+        [File("witness", witness)], [File("lattice", lattice), options.scheme_file(scheme)]
+    )
     cells = options.load_lattice(lattice, given)
     chosen, given = (
         majorca.load_scheme(scheme, **parameters),
@@ -58,8 +60,8 @@ def command(
         print_result(majorca.exact_performance(chosen, steps=steps, threads=threads, **given), json)
         return
     result = majorca.exact_limit(chosen, **given)
-    print_result(result, json)
-    if witness and result.witness:
-        result.witness.save(witness)
-    elif witness:
-        tell(f"there is no witness, so {witness} was not written")
+    with printing(result, json):
+        if witness and result.witness:
+            result.witness.save(witness)
+        elif witness:
+            tell(f"there is no witness, so {witness} was not written")

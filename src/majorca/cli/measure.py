@@ -38,4 +38,10 @@ def command(
     same starts, and each is compared with the first. Ctrl-C prints the counts so far.
     """
     form = choose_form(json=json, csv=csv, latex=latex)
-    report(lambda: majorca.measure(schemes or "fuks-2d", progress=True, **given), form, plot)
+    report(
+        lambda: majorca.measure(schemes or "fuks-2d", progress=True, **given),
+        form,
+        plot,
+        given["store"],
+        map(options.scheme_file, schemes),
+    )

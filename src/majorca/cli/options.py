@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from majorca.errors import MajorcaError, quote
+from majorca.outputs import File
 
 Decorator = Callable[[Any], Any]
 
@@ -49,6 +50,18 @@ def _steps(context: Any, parameter: Any, given: str | None) -> int | None:
     return None if given is None else integer("steps", given, 0, MAX_STEPS)
 
 
+def lattice_file(path: str | None) -> File:
+    from majorca.formats import lost_by_rewriting
+
+    return File("lattice", path, lost_by_rewriting)
+
+
+def scheme_file(scheme: str | None) -> File:
+    from majorca.catalogue import file_of
+
+    return File("scheme", file_of(scheme))
+
+
 def load_lattice(file: str | None, given: dict[str, Any]) -> Any:
     """Load a file, if there is one, taking the options that concern files out of `given`."""
     from majorca import load
@@ -62,7 +75,7 @@ _STEPS = "The scheme's parameter T. Default: the scheme's own, usually twice the
 
 json = flag("--json", "Print JSON.")
 seed = option("--seed", "N", "Fixes every count. Default: picked and printed.", type=int)
-threads = option("--threads", "N", "Default: all cores.", type=int)
+threads = option("--threads", "N", "Default: the cores that this process may use.", type=int)
 engine = option(
     "--engine", "NAME", "compiled (default), or reference: plain NumPy.", default="compiled"
 )
@@ -99,7 +112,7 @@ reporting = together(
     flag("--latex", "Print a LaTeX table."),
 )
 cluster = option(
-    "--cluster", "ADDRESS", "Run on a Dask scheduler, or on `local`, one started here."
+    "--cluster", "WHERE", "Run on Dask: a scheduler's address or file, or `local` to start one."
 )
 checkpoint = option("--checkpoint", "FILE", "Save the run here as it goes, and resume from it.")
 campaign = together(

@@ -6,10 +6,13 @@ import json
 import os
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from majorca.errors import Interrupted, MajorcaError
+from majorca.outputs import File, check_outputs
+from majorca.progress import say
 from majorca.views.tables import as_text, printable
 
 if TYPE_CHECKING:
@@ -30,14 +33,14 @@ def stop_on_sigterm() -> None:
 
 
 def tell(message: str) -> None:
-    print(f"majorca: {printable(message)}", file=sys.stderr)
+    say(f"majorca: {printable(message)}")
 
 
 def leave_interrupted(message: str) -> NoReturn:
     """Exit at once, without waiting for a thread that is inside the compiler."""
-    sys.stdout.flush()
+    with suppress(OSError):
+        sys.stdout.flush()
     tell(message)
-    sys.stderr.flush()
     os._exit(128 + _signals[-1])
 
 
@@ -53,6 +56,18 @@ def print_result(result: Any, as_json: bool) -> None:
     print(json.dumps(result.as_dict()) if as_json else result)
 
 
+@contextmanager
+def printing(result: Any, as_json: bool) -> Iterator[None]:
+    """Print a result after the block has written its files, even if that fails.
+
+    Printing first could lose the files, since a closed pipe, as in `| head`, ends the program.
+    """
+    try:
+        yield
+    finally:
+        print_result(result, as_json)
+
+
 def choose_form(**flags: bool) -> str:
     chosen = [name for name, given in flags.items() if given]
     if len(chosen) > 1:
@@ -60,23 +75,39 @@ def choose_form(**flags: bool) -> str:
     return chosen[0] if chosen else "table"
 
 
-def report(compute: Callable[[], Measurements], form: str, plot: str | None) -> None:
-    """Print measurements, also those that Ctrl-C cut short."""
-    from majorca.views import exports, figures
+def report(
+    compute: Callable[[], Measurements],
+    form: str,
+    plot: str | None,
+    store: str | None,
+    inputs: Iterable[File] = (),
+) -> None:
+    """Plot and print measurements, also those that Ctrl-C cut short."""
+    from majorca.views import figures
 
+    check_outputs([File("store", store), File("plot", plot)], inputs)
     if plot:
         figures.picture_format(plot)
     try:
         results, complete = compute(), True
     except Interrupted as stop:
         results, complete = stop.results, False
+    # Files come first, since a closed pipe ends the program; the counts follow even if they fail.
+    try:
+        if plot and results and complete:
+            results.plot(plot)
+    finally:
+        _print_rows(results, form)
+    if not complete:
+        leave_interrupted("interrupted: these are the counts so far")
+
+
+def _print_rows(results: Measurements, form: str) -> None:
+    from majorca.views import exports
+
     if form == "json":
         print_json(results.as_dicts())
     elif not results:
         tell("no rows match")
     else:
         print({"csv": exports.as_csv, "latex": exports.as_latex, "table": as_text}[form](results))
-    if not complete:
-        leave_interrupted("interrupted: these are the counts so far")
-    if plot and results:
-        results.plot(plot)

@@ -17,4 +17,5 @@ def command(plot: str | None, json: bool, csv: bool, latex: bool, **given: Any) 
         lambda: majorca.paper(progress=True, **given),
         choose_form(json=json, csv=csv, latex=latex),
         plot,
+        given["store"],
     )

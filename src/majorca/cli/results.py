@@ -5,6 +5,7 @@ import click
 import majorca
 from majorca.cli import options
 from majorca.cli.output import choose_form, report
+from majorca.outputs import File
 
 
 @click.command("results")
@@ -25,4 +26,5 @@ def command(
     A trial that several stores hold counts once. Filters take comma lists.
     """
     form = choose_form(json=json, csv=csv, latex=latex)
-    report(lambda: majorca.results(*stores, **given), form, plot)
+    inputs = [File("store", path) for path in stores]
+    report(lambda: majorca.results(*stores, **given), form, plot, given["merge"], inputs)

@@ -4,7 +4,7 @@ import click
 
 import majorca
 from majorca.cli import options
-from majorca.cli.output import leave_interrupted, print_result
+from majorca.cli.output import leave_interrupted, printing
 
 
 @click.command("search")
@@ -35,8 +35,10 @@ def command(space: str, plot: str | None, json: bool, **given: Any) -> None:
 
     SPACE is table-1d, table-2d, sequence (of elementary rules), or a scheme file with a [search] table.
     """
+    from majorca.search.run import check_files
     from majorca.views.figures import picture_format
 
+    check_files(space, given["begin"], given["out"], given["checkpoint"], plot)
     if plot:
         picture_format(plot)
     if given["out"] == "-":
@@ -45,6 +47,6 @@ def command(space: str, plot: str | None, json: bool, **given: Any) -> None:
         found = majorca.search_rules(space, progress=True, **given)
     except majorca.Interrupted as stop:
         leave_interrupted(f"interrupted: {stop.results}")
-    print_result(found, json)
-    if plot:
-        found.plot(plot)
+    with printing(found, json):
+        if plot:
+            found.plot(plot)

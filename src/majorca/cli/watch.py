@@ -5,6 +5,7 @@ import click
 import majorca
 from majorca.cli import options
 from majorca.cli.output import print_result
+from majorca.outputs import File, check_outputs
 
 _OUT = "Write an animation (.gif) or a sheet of snapshots (.png, .svg, .pdf) instead of playing."
 
@@ -40,9 +41,14 @@ def command(
     from majorca.lattice import parse_size
     from majorca.views import animation, figures
 
+    witnessed = bool(file and is_witness(file))
+    check_outputs(
+        [File("picture of the run", out)],
+        [File("witness" if witnessed else "lattice", file), options.scheme_file(scheme)],
+    )
     if out:
         figures.picture_format(out, animation.FORMATS)
-    if file and is_witness(file):
+    if file and witnessed:
         recording = majorca.load_witness(file).watch(frames=given["frames"])
     else:
         lattice = options.load_lattice(file, given)

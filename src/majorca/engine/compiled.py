@@ -27,13 +27,15 @@ class Compiled:
     words_per_thread: int = 4096  # below this, meeting at each step costs more than it saves
 
     def _kernel(
-        self, lattices: Lattices, rules: tuple[Rule, ...], width: int, bands: int
+        self, lattices: Lattices, rules: tuple[Rule, ...], width: int, bands: int, tick: Tick
     ) -> Kernel:
         rows = -(-lattices.height // bands)
         shape = Shape(lattices.planes, lattices.width, lattices.height, rows, lattices.packed)
-        return compile_kernel(fuse(rules), shape, self.target, width)
+        return compile_kernel(fuse(rules), shape, self.target, width, tick)
 
-    def _sliced(self, lattices: Lattices, rules: tuple[Rule, ...], steps: int) -> Kernel:
+    def _sliced(
+        self, lattices: Lattices, rules: tuple[Rule, ...], steps: int, tick: Tick
+    ) -> Kernel:
         blocks, words = len(lattices.words), lattices.words[0].size
         # A light circuit on lattices far beyond the L2 cache waits for memory, so less is more.
         width = 4 if words > 2**16 and fuse(rules).gates < 16 else 8
@@ -42,24 +44,24 @@ class Compiled:
         if blocks <= 4 and steps * words > 10**6:
             width = 2 if blocks <= 2 and steps * words > 5 * 10**6 else 4
         width = min(width, self.target.widest)
-        return self._kernel(lattices, rules, self.width or width, 1)
+        return self._kernel(lattices, rules, self.width or width, 1, tick)
 
-    def _bands(self, lattices: Lattices, rules: tuple[Rule, ...]) -> Bands:
+    def _bands(self, lattices: Lattices, rules: tuple[Rule, ...], tick: Tick) -> Bands:
         most = max(1, lattices.height // _FEWEST_BAND_ROWS)
         width = self.width or min(self.target.widest, 1 << most.bit_length() - 1)
         worthwhile = lattices.words[0, 0].size // self.words_per_thread
         threads = max(1, min(self.threads, worthwhile, most // width))
         return Bands(
-            lattices, self._kernel(lattices, rules, width, width * threads), width, threads
+            lattices, self._kernel(lattices, rules, width, width * threads, tick), width, threads
         )
 
     def advance(
         self, lattices: Lattices, rules: tuple[Rule, ...], steps: int, tick: Tick = no_tick
     ) -> None:
         if steps and lattices.packed:
-            self._bands(lattices, rules).run(steps, (False, False), tick)
+            self._bands(lattices, rules, tick).run(steps, (False, False), tick)
         elif steps:
-            sliced.advance(lattices, self._sliced(lattices, rules, steps), steps, tick)
+            sliced.advance(lattices, self._sliced(lattices, rules, steps, tick), steps, tick)
 
     def settle(
         self,
@@ -71,8 +73,8 @@ class Compiled:
         running: NDArray[np.bool_] | None = None,
     ) -> Ending:
         if not lattices.packed:
-            kernel = self._sliced(lattices, rules, steps)
+            kernel = self._sliced(lattices, rules, steps, tick)
             return sliced.settle(lattices, kernel, steps, final, tick, running)
-        taken = self._bands(lattices, rules).run(steps, final, tick) if steps else 0
+        taken = self._bands(lattices, rules, tick).run(steps, final, tick) if steps else 0
         verdicts = lattices.verdicts()
         return Ending(verdicts, np.array([taken if (*final, False)[verdicts[0]] else -1], np.int64))

@@ -94,7 +94,7 @@ def _multiply(a: Growth, b: Growth) -> Growth:
     known = b if a is None else a
     if known is not None and known[-1] < 0:
         raise _UnknownError
-    return known if known == (0,) else None
+    return known if known == (Fraction(0),) else None
 
 
 def _negate(a: Growth) -> Growth:
@@ -108,7 +108,8 @@ def _divide(a: Growth, b: Growth) -> Growth:
 def _power(base: Growth, exponent: Growth) -> Growth:
     power = _constant(exponent)
     if power.denominator == 1 and 0 <= power <= _MOST_DEGREE:
-        return reduce(_multiply, [base] * int(power), (Fraction(1),))
+        one: Growth = (Fraction(1),)
+        return reduce(_multiply, [base] * int(power), one)
     if power > 0 and _grows(base):
         return None
     raise _UnknownError

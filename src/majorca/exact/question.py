@@ -10,7 +10,7 @@ from majorca.catalogue import SchemeLike, load_scheme
 from majorca.errors import MajorcaError
 from majorca.exact.branching import Floats
 from majorca.exact.torus import States, Torus
-from majorca.experiments.arguments import lattice_size
+from majorca.experiments.arguments import lattice_size, warn_of_misfit
 from majorca.experiments.starts import PATTERNS, parse_starts
 from majorca.lattice import Size, as_cells
 
@@ -40,6 +40,7 @@ class Question:
                 "exact takes one kind of start, and no pattern: give that as a lattice"
             )
         self.start.check(self.width, self.height)
+        warn_of_misfit(self.scheme, self.width, self.height)
         self.torus = Torus(self.width, self.height, ("s", *self.scheme.planes))
         if self.lattice is not None:
             self.check_cells(MOST_GIVEN_CELLS, "one lattice")

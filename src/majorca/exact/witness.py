@@ -16,7 +16,7 @@ from majorca.engine.reference import Array, Reference
 from majorca.errors import MajorcaError, quote
 from majorca.experiments.recording import Recording, record
 from majorca.experiments.single import Classification, Course, begin, conclude
-from majorca.files import FilePath, blame, decode, read_bytes, write_whole
+from majorca.files import FilePath, blame, read_text, write_whole
 from majorca.lattice import Cells, as_cells, as_rows
 from majorca.rules.rule import Rule
 from majorca.rules.scheme import Scheme
@@ -108,7 +108,7 @@ def load_witness(path: FilePath) -> Witness:
     """Read a witness that `Witness.save` or `majorca exact --witness` wrote."""
     with blame(path):
         try:
-            saved = json.loads(decode(read_bytes(path, _MAX_BYTES)))
+            saved = json.loads(read_text(path, _MAX_BYTES))
             if (saved["format"], saved["version"]) != (FORMAT, VERSION):
                 raise MajorcaError(f"this majorca reads witnesses of version {VERSION} only")
             settings = {name: str(value) for name, value in saved["parameters"].items()}

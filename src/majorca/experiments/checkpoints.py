@@ -4,7 +4,8 @@ import json
 import os
 import time
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -17,9 +18,14 @@ _SECONDS = 2
 
 
 class Checkpoint:
-    """`task` says what the run is, but for its seed. A file of any other run is left alone."""
+    """A task says what the run is, but for its seed. A file of any other run is left alone.
 
-    def __init__(self, path: FilePath, kind: str, task: str, seed: int | None) -> None:
+    `tasks` has the name to write first, then any that an earlier release gave the same run.
+    """
+
+    def __init__(self, path: FilePath, kind: str, tasks: Iterable[str], seed: int | None) -> None:
+        self._old_names = iter(tasks)
+        task = next(self._old_names)
         self.path, self._identity = (
             path,
             {"format": f"majorca {kind}", "version": VERSION, "task": task},
@@ -51,10 +57,8 @@ class Checkpoint:
             raise MajorcaError(
                 f"this majorca reads checkpoints of version {VERSION} only: upgrade it"
             )
-        if self.header.get("task") != self._identity["task"] or seed not in (
-            None,
-            self.header.get("seed"),
-        ):
+        names = chain([self._identity["task"]], self._old_names)
+        if self.header.get("task") not in names or seed not in (None, self.header.get("seed")):
             raise MajorcaError(
                 "this checkpoint is of a run with other arguments: give those, or another file"
             )

@@ -1,17 +1,17 @@
 """`measure` and `paper`: the share of random starts that schemes classify correctly."""
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack, closing
 from typing import Any
 
 from majorca.catalogue import SchemeLike, load_scheme
 from majorca.engine.streams import choose_seed
-from majorca.errors import Interrupted, MajorcaWarning
-from majorca.experiments.arguments import check_engine, integer, thread_count
+from majorca.errors import Interrupted, warn
+from majorca.experiments.arguments import check_engine, integer, thread_count, warn_of_misfit
 from majorca.experiments.campaign import Campaign, local_slots
+from majorca.experiments.keeping import Keeper, Records
 from majorca.experiments.results import Measurements
-from majorca.experiments.rows import Ledger, combinations, variants
+from majorca.experiments.rows import Ledger, Row, combinations, variants
 from majorca.experiments.starts import parse_starts
 from majorca.experiments.stopping import Stop, positive
 from majorca.experiments.store import Store
@@ -20,15 +20,20 @@ from majorca.files import FilePath
 from majorca.lattice import Size
 from majorca.limits import MAX_MINUTES, MAX_TRIALS
 from majorca.progress import Progress
-from majorca.rules.scheme import Scheme
 
 DEFAULT_TRIALS = 10_000
 
 
-def warn_of_odd_width(scheme: Scheme, width: int) -> None:
-    if width % 2 and "odd_width" in scheme.about:
-        message = f"{scheme.name} on a width of {width}: {scheme.about['odd_width']}"
-        warnings.warn(message, MajorcaWarning, stacklevel=3)
+def _warn_of_rings(rows: list[Row]) -> None:
+    """One 2D array is a list of rings, which is seldom meant for a 2D scheme."""
+    arrays = rows[0].start.arrays
+    flat = [row.scheme.name for row in rows if row.scheme.dimensions == 2]
+    if flat and arrays is not None and len(arrays) > 1 and arrays.shape[1] == 1:
+        count, _, width = arrays.shape
+        warn(
+            f"the start was read as {count:,} rings of {width:,} cells, but {flat[0]} is a 2D scheme: "
+            f"for one {width}x{count} lattice, give start=[lattice]"
+        )
 
 
 def measure(
@@ -56,7 +61,7 @@ def measure(
     Schemes of one size get the same starts, and each is compared with the first.
     A row ends at `trials`, at an interval of half-width `precision`, or at `max_failures`, and
     the run after `minutes`. `store` keeps the counts and resumes from them. `cluster` is a Dask
-    scheduler's address, "local" or a `Client`.
+    scheduler's address or file, "local" or a `Client`.
     Ctrl-C raises `Interrupted`, whose `results` are the counts so far.
     """
     failures = (
@@ -75,26 +80,25 @@ def measure(
     rows = combinations(variants(schemes, parameters or {}), size, steps, starts)
     seed = None if seed is None else choose_seed(seed)
     with ExitStack() as stack:
-        kept = None if store is None else stack.enter_context(closing(Store(store, write=True)))
+        ledger, save = Ledger(rows, [seed] * len(rows), goal, stop), lambda: None
+        if store is not None:
+            keeper = Keeper(store, {row.family: row.plan for row in rows})
+            stack.enter_context(closing(keeper))
 
-        def save() -> None:
-            if kept:
-                with kept.transaction():
-                    ledger.save(kept)
-
-        if kept:
-            # One transaction, so that two runs that begin together agree on their seed.
-            with kept.transaction():
+            def load(kept: Store) -> Records:
+                nonlocal ledger
                 seeds = [kept.seed(row.family) if seed is None else seed for row in rows]
-                (ledger := Ledger(rows, seeds, goal, stop)).load(kept)
-                ledger.save(kept)
-        else:
-            ledger = Ledger(rows, [seed] * len(rows), goal, stop)
+                ledger = Ledger(rows, seeds, goal, stop)
+                ledger.load(kept)
+                return ledger.records()
+
+            keeper.begin(load)
+            save = lambda: keeper.save(ledger.records())  # noqa: E731
         if any(row.trials > goal for row in ledger.results()):
-            message = f"{store} holds more than {goal:,} trials, and all of them are reported"
-            warnings.warn(message, MajorcaWarning, stacklevel=2)
-        for scheme, width in dict.fromkeys((row.scheme, row.plan.width) for row in rows):
-            warn_of_odd_width(scheme, width)
+            warn(f"{store} holds more than {goal:,} trials, and all of them are reported")
+        _warn_of_rings(rows)
+        for case in dict.fromkeys((row.scheme, row.plan.width, row.plan.height) for row in rows):
+            warn_of_misfit(*case)
         slots = local_slots(ledger.series, threads) if cluster is None else threads
         try:
             with (

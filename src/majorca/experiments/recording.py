@@ -11,9 +11,8 @@ from majorca.catalogue import SchemeLike, load_scheme
 from majorca.engine.layout import batch_size
 from majorca.engine.streams import choose_seed
 from majorca.errors import MajorcaError, whole
-from majorca.experiments.arguments import lattice_size, make_engine, thread_count
+from majorca.experiments.arguments import lattice_size, make_engine, thread_count, warn_of_misfit
 from majorca.experiments.jobs import prepare
-from majorca.experiments.measure import warn_of_odd_width
 from majorca.experiments.sampling import sample
 from majorca.experiments.single import Classification, Course, begin, conclude, scheme_for
 from majorca.experiments.starts import parse_starts
@@ -119,7 +118,7 @@ def _trial(
     threads: int,
 ) -> Course:
     shape = lattice_size(size, scheme)
-    warn_of_odd_width(scheme, shape[0])
+    warn_of_misfit(scheme, *shape)
     plan, (kind, *others) = scheme.plan(*shape, steps), parse_starts(start)
     if others or kind.arrays is not None:
         raise MajorcaError("watch takes one kind of start")

@@ -1,6 +1,7 @@
 """What `measure` returns."""
 
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,6 +10,12 @@ from majorca.experiments import statistics
 from majorca.experiments.tally import Tally
 from majorca.files import FilePath
 from majorca.rules.scheme import Published, label
+
+
+def tell_apart(named: Sequence[tuple[Hashable, str]]) -> list[str]:
+    """For each (name, digest), a variant: empty unless that name also has another digest."""
+    digests = Counter(name for name, _ in set(named))
+    return [digest[:6] if digests[name] > 1 else "" for name, digest in named]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +38,8 @@ class Measurement:
     consensus: Mapping[int, int] = field(repr=False)
     """How many trials became uniform for good after each number of steps of the last phase."""
     published: Published | None = None
+    variant: str = ""
+    """Where different rules go by one name, a few digits of each one's hash."""
     stream_version: int = field(default=streams.VERSION, repr=False)
 
     @classmethod
@@ -42,8 +51,12 @@ class Measurement:
         return cls(**vars(tally) | counts, **identity)
 
     @property
+    def name(self) -> str:
+        return f"{self.scheme}#{self.variant}" if self.variant else self.scheme
+
+    @property
     def label(self) -> str:
-        return label(self.scheme, self.parameters)
+        return label(self.name, self.parameters)
 
     @property
     def undecided(self) -> int:
@@ -90,6 +103,7 @@ class Measurement:
             "published": self.published.score if self.published else None,
             "differs": self.differs,
             "stream_version": self.stream_version,
+            "variant": self.variant or None,
             "consensus": sorted(map(list, self.consensus.items())),
         }
 

@@ -11,7 +11,8 @@ from majorca.engine.streams import choose_seed
 from majorca.errors import MajorcaError
 from majorca.experiments import arguments
 from majorca.experiments.arguments import integer, lattice_size, listed
-from majorca.experiments.results import Comparison, Measurement, Measurements
+from majorca.experiments.keeping import Records
+from majorca.experiments.results import Comparison, Measurement, Measurements, tell_apart
 from majorca.experiments.series import Series
 from majorca.experiments.starts import Start
 from majorca.experiments.stopping import Stop
@@ -62,7 +63,7 @@ class Row:
 
     @cached_property
     def family(self) -> str:
-        return family(self.plan, self.start.name)
+        return family(self.plan.digest, self.start.name)
 
     @cached_property
     def identity(self) -> dict[str, Any]:
@@ -109,13 +110,18 @@ class Ledger:
                 self.baselines[row] = first
                 own.pairs[self._pair(row)] = PairTally()
         self.series = list(series.values())
+        self.variants = dict(
+            zip(rows, tell_apart([(r.scheme.label, r.scheme.digest) for r in rows]))
+        )
 
     def _pair(self, row: Row) -> tuple[int, int]:
         return self.places[self.baselines[row]][1], self.places[row][1]
 
     def results(self) -> Measurements:
         found = {
-            row: Measurement.of(series.tallies[k], seed=series.seed, **row.identity)
+            row: Measurement.of(
+                series.tallies[k], seed=series.seed, variant=self.variants[row], **row.identity
+            )
             for row, (series, k) in self.places.items()
         }
         comparisons = [
@@ -130,11 +136,11 @@ class Ledger:
             if first := self.baselines.get(row):
                 series.pairs[self._pair(row)] = store.pair(first.family, row.family, series.seed)
 
-    def save(self, store: Store) -> None:
+    def records(self) -> Records:
         tasks, pairs = [], []
         for (row, (series, _)), result in zip(self.places.items(), self.results()):
             tasks.append(Task(row.family, row.scheme.definition, result))
             if first := self.baselines.get(row):
                 counts = series.pairs[self._pair(row)]
                 pairs.append(PairRecord(first.family, row.family, series.seed, counts))
-        store.put(tasks, pairs)
+        return Records(tasks, pairs)

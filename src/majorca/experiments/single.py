@@ -3,9 +3,9 @@
 import hashlib
 import html
 import time
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -16,11 +16,11 @@ from majorca.engine.base import Engine, Tick, no_tick
 from majorca.engine.layout import Lattices
 from majorca.engine.settling import Settling
 from majorca.engine.streams import choose_seed
-from majorca.errors import Interrupted, MajorcaError, MajorcaWarning, describe_count, whole
-from majorca.experiments.arguments import make_engine, thread_count
+from majorca.errors import Interrupted, MajorcaError, describe_count, whole
+from majorca.experiments.arguments import make_engine, thread_count, warn_of_misfit
 from majorca.experiments.checkpoints import Checkpoint
 from majorca.experiments.jobs import prepare
-from majorca.experiments.measure import warn_of_odd_width
+from majorca.experiments.old_hashes import released_digests
 from majorca.files import FilePath
 from majorca.lattice import Cells, as_cells
 from majorca.limits import MAX_STEPS
@@ -159,10 +159,7 @@ def default_scheme(height: int) -> str:
 def scheme_for(cells: Cells, scheme: SchemeLike | None) -> Scheme:
     height, width = cells.shape
     chosen = load_scheme(default_scheme(height) if scheme is None else scheme)
-    warn_of_odd_width(chosen, width)
-    if chosen.dimensions == 1 and height > 1 and chosen.origin:
-        message = f"{chosen.name} is a scheme for rings, so the {height} rows never meet"
-        warnings.warn(message, MajorcaWarning, stacklevel=3)
+    warn_of_misfit(chosen, width, height)
     return chosen
 
 
@@ -208,6 +205,11 @@ def _run_saving(course: Course, saved: Checkpoint, seed: int, bar: Progress) -> 
             return
 
 
+def _tasks(scheme: Scheme, plan: Plan, steps: int | None, start: str) -> Iterator[str]:
+    for digest in chain([plan.digest], released_digests(scheme, plan.width, plan.height, steps)):
+        yield f"{digest} {start} {streams.VERSION}"
+
+
 def classify(
     lattice: Any,
     scheme: SchemeLike | None = None,
@@ -229,7 +231,7 @@ def classify(
     plan = chosen.plan(width, height, steps)
     if checkpoint is not None:
         start = hashlib.sha256(np.ascontiguousarray(cells).data).hexdigest()
-        saved = Checkpoint(checkpoint, "classify", f"{plan.digest} {start} {streams.VERSION}", seed)
+        saved = Checkpoint(checkpoint, "classify", _tasks(chosen, plan, steps, start), seed)
     seed = choose_seed(saved.seed if saved else seed)
     course = begin(cells, plan, seed, make_engine(engine, thread_count(threads)))
     with Progress("classifying", progress) as bar:

@@ -117,7 +117,7 @@ def _from_arrays(lattices: Any) -> Start:
     each = [as_cells(lattice, f"start {k}") for k, lattice in enumerate(lattices)]
     if len({cells.shape for cells in each}) != 1:
         raise MajorcaError("give at least one start, and all of one shape")
-    arrays = np.stack(each)
+    arrays = np.ascontiguousarray(np.stack(each))
     if (tied := 2 * arrays.sum((1, 2), np.int64) == arrays[0].size).any():
         raise MajorcaError(f"start {tied.argmax()} is a tie, which has no right answer")
     return Start(f"arrays:{hashlib.sha256(arrays.data).hexdigest()[:16]}", "arrays", arrays=arrays)

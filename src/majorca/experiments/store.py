@@ -1,27 +1,36 @@
 """A result store: one SQLite file with a row for each task, which holds its trials 0 to n.
 
 Two records of one task are therefore nested, and the longer replaces the shorter. That is why no
-order of crashes, merges or concurrent runs can count a trial twice.
+order of crashes, merges or concurrent runs can count a trial twice. The row has the label under which
+the task was first run, and `labels` has any others. Version 1 gains that table when written.
 """
 
 import hashlib
 import json
 import os
 import sqlite3
+import time
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeVar
 
 from majorca.engine import streams
 from majorca.errors import MajorcaError
 from majorca.experiments.results import Measurement
 from majorca.experiments.tally import PairTally, Tally
 from majorca.files import FilePath, blame, check_writable
-from majorca.rules.scheme import Plan, Published
+from majorca.rules.scheme import Published
 
-VERSION = 1
+T = TypeVar("T")
+
+VERSION = 2
+_PATIENCE = 60  # seconds
+_LABELS = """CREATE TABLE labels (
+    family TEXT NOT NULL, seed TEXT NOT NULL, scheme TEXT NOT NULL, parameters TEXT NOT NULL,
+    steps INTEGER NOT NULL, definition TEXT NOT NULL, published TEXT NOT NULL,
+    PRIMARY KEY (family, seed, scheme, parameters, steps))"""
 _APPLICATION = int.from_bytes(b"MJRC")
 _SCHEMA = (
     """CREATE TABLE tasks (
@@ -37,8 +46,9 @@ _SCHEMA = (
         trials INTEGER NOT NULL, only_first INTEGER NOT NULL, only_second INTEGER NOT NULL,
         PRIMARY KEY (first, second, seed))""",
     f"PRAGMA application_id = {_APPLICATION}",
-    f"PRAGMA user_version = {VERSION}",
+    "PRAGMA user_version = 1",
 )
+_MIGRATIONS = {1: (_LABELS, "PRAGMA user_version = 2")}
 _COUNTS = ("trials", "correct", "wrong", "seconds", "failures", "consensus")
 _CAUSES = {
     "SQLITE_NOTADB": "this is no majorca store",
@@ -46,16 +56,21 @@ _CAUSES = {
     "SQLITE_FULL": "the disk is full; the store holds what was last saved",
     "SQLITE_IOERR": "the disk failed, and may be full; the store holds what was last saved",
     "SQLITE_READONLY": "the store is read-only",
-    "SQLITE_BUSY": "another program has kept the store locked for a minute",
 }
 
 
-def family(plan: Plan, start: str) -> str:
+class BusyError(MajorcaError):
+    """Another program has the store locked."""
+
+
+def family(plan_digest: str, start: str) -> str:
     """The hash of all that determines a task's result, but for its seed."""
-    return hashlib.sha256(f"{plan.digest} {start} {streams.VERSION}".encode()).hexdigest()
+    return hashlib.sha256(f"{plan_digest} {start} {streams.VERSION}".encode()).hexdigest()
 
 
 class Task(NamedTuple):
+    """A task under one of its labels."""
+
     family: str
     definition: str
     row: Measurement
@@ -77,8 +92,8 @@ class Store:
             if not write and not os.path.isfile(path):
                 raise MajorcaError("there is no such store")
             # Even a reader opens it for writing if it may, to roll back what a crash left.
-            address = f"{Path(path).absolute().as_uri()}?mode={'rwc' if write else 'rw'}"
-            self.db = sqlite3.connect(address, timeout=60, isolation_level=None, uri=True)
+            # Python cannot interrupt SQLite's own wait for a lock, so that is kept short.
+            self.db = sqlite3.connect(os.path.abspath(path), timeout=0.25, isolation_level=None)
             self.db.row_factory = sqlite3.Row
 
     def close(self) -> None:
@@ -91,6 +106,8 @@ class Store:
                 yield
             except sqlite3.Error as error:
                 code = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
+                if code == "SQLITE_BUSY":
+                    raise BusyError("another program keeps the store locked") from None
                 raise MajorcaError(
                     _CAUSES.get(code, f"the store cannot be used: {error}")
                 ) from None
@@ -111,14 +128,32 @@ class Store:
             if self.write and not (application or version or changes):
                 for statement in _SCHEMA:
                     self.db.execute(statement)
+                version = 1
             elif application != _APPLICATION:
                 raise MajorcaError(_CAUSES["SQLITE_NOTADB"])
-            elif version != VERSION:
+            elif not 1 <= version <= VERSION:
                 raise MajorcaError(
-                    f"the store has version {version}, but this majorca reads version {VERSION}: "
-                    "upgrade majorca"
+                    f"the store has version {version}, but this majorca reads up to version "
+                    f"{VERSION}: upgrade majorca"
                 )
+            while self.write and version < VERSION:
+                for statement in _MIGRATIONS[version]:
+                    self.db.execute(statement)
+                version += 1
+            self._version = version
             yield
+
+    def patiently(self, work: Callable[[], T], seconds: float = _PATIENCE) -> T:
+        """Do some work in a transaction, trying again for so long while the store is locked."""
+        deadline = time.monotonic() + seconds
+        while True:
+            try:
+                with self.transaction():
+                    return work()
+            except BusyError:
+                if time.monotonic() >= deadline:
+                    raise
+                time.sleep(0.05)
 
     def seed(self, family: str) -> int | None:
         """The seed with the most trials."""
@@ -137,7 +172,18 @@ class Store:
         return PairTally(*map(int, found[3:])) if found else PairTally()
 
     def tasks(self) -> list[Task]:
-        return [_task(found) for found in self.db.execute("SELECT * FROM tasks ORDER BY rowid")]
+        tasks = [_task(found) for found in self.db.execute("SELECT * FROM tasks ORDER BY rowid")]
+        if self._version > 1:
+            rows = {(task.family, str(task.row.seed)): task.row for task in tasks}
+            for found in self.db.execute("SELECT * FROM labels ORDER BY rowid"):
+                row = replace(rows[found["family"], found["seed"]], **_label(found))
+                tasks.append(Task(found["family"], found["definition"], row))
+        return tasks
+
+    def forget(self, family: str) -> None:
+        self.db.execute("DELETE FROM tasks WHERE family = ?", (family,))
+        self.db.execute("DELETE FROM labels WHERE family = ?", (family,))
+        self.db.execute("DELETE FROM pairs WHERE ? IN (first, second)", (family,))
 
     def pairs(self) -> list[PairRecord]:
         return [
@@ -148,10 +194,18 @@ class Store:
     def put(self, tasks: Iterable[Task], pairs: Iterable[PairRecord]) -> None:
         """Keep each record, unless a longer one is there."""
         updates = ", ".join(f"{name} = excluded.{name}" for name in _COUNTS)
+        records = [_columns(task) for task in tasks]
+        if records:
+            self.db.executemany(
+                f"INSERT INTO tasks VALUES ({', '.join(f':{name}' for name in records[0])}) "
+                f"ON CONFLICT (family, seed) DO UPDATE SET {updates} WHERE excluded.trials > trials",
+                records,
+            )
         self.db.executemany(
-            f"INSERT INTO tasks VALUES ({', '.join('?' * 17)}) "
-            f"ON CONFLICT (family, seed) DO UPDATE SET {updates} WHERE excluded.trials > trials",
-            map(_columns, tasks),
+            "INSERT OR IGNORE INTO labels SELECT family, seed, :scheme, :parameters, :steps, "
+            ":definition, :published FROM tasks WHERE family = :family AND seed = :seed "
+            "AND (scheme, parameters, steps) != (:scheme, :parameters, :steps)",
+            records,
         )
         self.db.executemany(
             "INSERT INTO pairs VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (first, second, seed) DO UPDATE "
@@ -161,16 +215,22 @@ class Store:
         )
 
 
-def _columns(task: Task) -> tuple[object, ...]:
+def _columns(task: Task) -> dict[str, object]:
+    """In the order of the table."""
     family, definition, row = task
-    name, definition = (text.encode(errors="replace").decode() for text in (row.scheme, definition))
-    return (
-        *(family, str(row.seed), row.stream_version),
-        *(name, json.dumps(dict(row.parameters)), definition),
-        *(row.width, row.height, row.steps, row.start, json.dumps(row.published)),
-        *(row.trials, row.correct, row.wrong, row.seconds),
-        *(json.dumps(row.failures), json.dumps(list(row.consensus.items()), separators=(",", ":"))),
-    )
+    return {
+        "family": family,
+        "seed": str(row.seed),
+        "stream_version": row.stream_version,
+        "scheme": row.scheme.encode(errors="replace").decode(),
+        "parameters": json.dumps(dict(row.parameters)),
+        "definition": definition.encode(errors="replace").decode(),
+        **{name: getattr(row, name) for name in ("width", "height", "steps", "start")},
+        "published": json.dumps(row.published),
+        **{name: getattr(row, name) for name in ("trials", "correct", "wrong", "seconds")},
+        "failures": json.dumps(row.failures),
+        "consensus": json.dumps(list(row.consensus.items()), separators=(",", ":")),
+    }
 
 
 def _tally(found: sqlite3.Row) -> Tally:
@@ -182,16 +242,17 @@ def _tally(found: sqlite3.Row) -> Tally:
     return Tally(trials, correct, wrong, failures, consensus, float(found["seconds"]))
 
 
-def _task(found: sqlite3.Row) -> Task:
+def _label(found: sqlite3.Row) -> dict[str, Any]:
     published = json.loads(found["published"])
-    row = Measurement.of(
-        _tally(found),
-        **{name: str(found[name]) for name in ("scheme", "start")},
-        **{
-            name: int(found[name])
-            for name in ("width", "height", "steps", "seed", "stream_version")
-        },
-        parameters=dict(json.loads(found["parameters"])),
-        published=published and Published(*published),
-    )
-    return Task(found["family"], found["definition"], row)
+    return {
+        "scheme": str(found["scheme"]),
+        "parameters": {str(k): str(v) for k, v in dict(json.loads(found["parameters"])).items()},
+        "steps": int(found["steps"]),
+        "published": published and Published(*published),
+    }
+
+
+def _task(found: sqlite3.Row) -> Task:
+    numbers = {name: int(found[name]) for name in ("width", "height", "seed", "stream_version")}
+    row = Measurement.of(_tally(found), start=str(found["start"]), **numbers, **_label(found))
+    return Task(found["family"], str(found["definition"]), row)

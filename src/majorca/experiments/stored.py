@@ -1,35 +1,79 @@
 """`results`: read, filter, pool and merge stores."""
 
+import hashlib
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import closing
 from dataclasses import replace
 from fnmatch import fnmatchcase
+from itertools import chain
 from typing import Any
 
+from majorca.errors import quote, warn
 from majorca.experiments.arguments import integer, listed, sizes
-from majorca.experiments.results import Comparison, Measurement, Measurements
-from majorca.experiments.store import PairRecord, Store, Task
+from majorca.experiments.keeping import Records, read
+from majorca.experiments.old_hashes import stored_scheme, todays_families
+from majorca.experiments.results import Comparison, Measurement, Measurements, tell_apart
+from majorca.experiments.store import Store, Task
 from majorca.experiments.tally import PairTally
 from majorca.files import FilePath
 from majorca.lattice import Size, parse_size
 from majorca.limits import MAX_STEPS
 
 
-def _read(paths: Iterable[FilePath]) -> tuple[list[Task], list[PairRecord]]:
-    """The longest record of each task and pair."""
+def _longest(records: Records) -> Records:
+    """Each task under each of its labels, and each pair, with the most trials that any store has."""
+    counts: dict[object, Measurement] = {}
+    for family, _, row in sorted(records.tasks, key=lambda task: task.row.trials):
+        counts[family, row.seed] = row
     tasks: dict[object, Task] = {}
-    pairs: dict[object, PairRecord] = {}
-    for path in paths:
-        with closing(Store(path, write=False)) as store, store.transaction():
-            for task in store.tasks():
-                known = tasks.setdefault((task.family, task.row.seed), task)
-                tasks[task.family, task.row.seed] = max(known, task, key=lambda t: t.row.trials)
-            for pair in store.pairs():
-                pairs[pair[:3]] = max(
-                    pairs.get(pair[:3], pair), pair, key=lambda p: p.counts.trials
-                )
-    return list(tasks.values()), list(pairs.values())
+    for task in records.tasks:
+        longest = counts[task.family, task.row.seed]
+        key = task.family, task.row.seed, task.row.label, task.row.steps
+        tasks.setdefault(key, task._replace(row=_labelled(longest, task.row)))
+    pairs = {pair[:3]: pair for pair in records.pairs}
+    pairs |= {pair[:3]: pair for pair in sorted(records.pairs, key=lambda pair: pair.counts.trials)}
+    return Records(list(tasks.values()), list(pairs.values()))
+
+
+def _labelled(counts: Measurement, like: Measurement) -> Measurement:
+    names = ("scheme", "parameters", "steps", "published", "variant")
+    return replace(counts, **{name: getattr(like, name) for name in names})
+
+
+def _with_variants(tasks: list[Task], outdated: Collection[str]) -> list[Task]:
+    """Tell apart the different rules that were stored under one name."""
+    texts = {(task.row.label, task.definition, task.family in outdated) for task in tasks}
+    texts_by_label = Counter(label for label, _, _ in texts)
+
+    def digest(task: Task) -> str:
+        if texts_by_label[task.row.label] == 1:
+            return ""
+        scheme = None if task.family in outdated else stored_scheme(task)
+        return scheme.digest if scheme else hashlib.sha256(task.definition.encode()).hexdigest()
+
+    variants = tell_apart([(task.row.label, digest(task)) for task in tasks])
+    return [t._replace(row=replace(t.row, variant=variant)) for t, variant in zip(tasks, variants)]
+
+
+def _warn_of_names(tasks: list[Task], outdated: Collection[str]) -> None:
+    for name in dict.fromkeys(task.row.scheme for task in tasks if task.row.variant):
+        warn(f"different rules were stored as {quote(name)}: the digits after # tell them apart")
+    for label in dict.fromkeys(task.row.label for task in tasks if task.family in outdated):
+        warn(f"{quote(label)} was run by a release that misread its file: measure it again")
+
+
+def _comparisons(
+    firsts: list[Measurement], seconds: list[Measurement], counts: PairTally
+) -> list[Comparison]:
+    """Each label of the second task against the first label of the other that has its T."""
+    by_steps = {row.steps: row for row in reversed(firsts)}
+    matched = [(by_steps[row.steps], row) for row in seconds if row.steps in by_steps]
+    return [
+        Comparison(first, second, **vars(counts))
+        for first, second in matched or [(firsts[0], seconds[0])]
+        if first is not second and counts.trials
+    ]
 
 
 def _pool(rows: list[Measurement]) -> Measurement:
@@ -66,17 +110,21 @@ def results(
     def matches(text: str, patterns: str | None) -> bool:
         return patterns in (None, text) or any(fnmatchcase(text, each) for each in listed(patterns))
 
-    tasks, pairs = _read(stores)
+    records = read(stores)
+    families = todays_families(records.tasks)
+    outdated = {old for old, new in families.items() if new is None}
+    tasks, pairs = _longest(records.renamed(families))
     tasks = [
         task
-        for task in tasks
+        for task in _with_variants(tasks, outdated)
         if (row := task.row).trials
-        and (matches(row.scheme, scheme) or matches(row.label, scheme))
+        and any(matches(name, scheme) for name in (row.scheme, row.name, row.label))
         and matches(row.start, start)
         and (not shapes or (row.width, row.height) in shapes)
         and (not lengths or row.steps in lengths)
         and seed in (None, row.seed)
     ]
+    _warn_of_names(tasks, outdated)
     # The user's own starts are the same under every seed, so their runs are not independent.
     group = {
         (family, row.seed): (
@@ -87,20 +135,19 @@ def results(
     }
     pairs = [p for p in pairs if (p.first, p.seed) in group and (p.second, p.seed) in group]
     if merge is not None:
-        with closing(Store(merge, write=True)) as store, store.transaction():
-            store.put(tasks, pairs)
-    members = defaultdict(list)
+        with closing(Store(merge, write=True)) as store:
+            store.patiently(lambda: store.put(tasks, pairs))
+    by_group: defaultdict[Any, dict[int | None, Measurement]] = defaultdict(dict)
+    labels: dict[tuple[Any, str, int], Measurement] = {}
     for family, _, row in tasks:
-        members[group[family, row.seed]].append(row)
-    rows = {key: _pool(each) for key, each in members.items()}
+        by_group[group[family, row.seed]][row.seed] = row
+        labels.setdefault((group[family, row.seed], row.label, row.steps), row)
+    rows, rows_of = [], defaultdict(list)
+    for (key, _, _), label in labels.items():
+        rows.append(_labelled(_pool(list(by_group[key].values())), label))
+        rows_of[key].append(rows[-1])
     paired: defaultdict[Any, PairTally] = defaultdict(PairTally)
     for first, second, pair_seed, counts in pairs:
         paired[group[first, pair_seed], group[second, pair_seed]] += counts
-    return Measurements(
-        rows.values(),
-        [
-            Comparison(rows[a], rows[b], **vars(n))
-            for (a, b), n in paired.items()
-            if a != b and n.trials
-        ],
-    )
+    comparisons = [_comparisons(rows_of[a], rows_of[b], n) for (a, b), n in paired.items()]
+    return Measurements(rows, chain.from_iterable(comparisons))

@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from majorca.errors import MajorcaError
+from majorca.errors import MajorcaError, warn
 from majorca.rules.bits import MAX_REACH, Bit, Node, as_bit, choice, gate, plane
 
 MAX_GATES = 20_000
@@ -64,6 +64,8 @@ class Rule:
                     f"the planes {names[0]} and {names[1]} share one asynchronous(), so it is unclear "
                     "whose value a cell keeps: write where(a_named_coin, ..., the_plane) for each"
                 )
+            if len(names) > 1:
+                warn("s and another plane share one asynchronous(): both take s where a cell stays")
             leaves[label] = plane("s" if "s" in names else names[0])
         return self.build({}, leaves)
 

@@ -236,6 +236,16 @@ class Scheme:
     def label(self) -> str:
         return label(self.name, self.settings)
 
+    @property
+    def digest(self) -> str:
+        """The same for schemes that run alike on every size, whatever their names and comments."""
+        phases = [
+            ([rule.digest for rule in phase.rules], "".join(phase.steps.split()), phase.until)
+            for phase in self.phases
+        ]
+        parts = (tuple(self.planes), self._setup.digest, phases, sorted(self.parameters.items()))
+        return hashlib.sha256(repr(parts).encode()).hexdigest()
+
     def default_steps(self, width: int, height: int) -> int:
         return int(self._values(width, height, None)["T"])
 

@@ -3,6 +3,7 @@
 import hashlib
 import math
 import time
+from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,19 +11,20 @@ from typing import Any
 
 import numpy as np
 
-from majorca.catalogue import SchemeLike, load_scheme
+from majorca.catalogue import SchemeLike, file_of, load_scheme
 from majorca.engine import streams
 from majorca.engine.layout import MOST_SLICED_CELLS
 from majorca.errors import Interrupted, MajorcaError, quote, whole
-from majorca.experiments.arguments import integer, lattice_size, thread_count
+from majorca.experiments.arguments import integer, lattice_size, thread_count, warn_of_misfit
 from majorca.experiments.checkpoints import Checkpoint
 from majorca.experiments.measure import measure
 from majorca.experiments.results import Measurement
 from majorca.experiments.stopping import positive
 from majorca.experiments.workers import open_workers
-from majorca.files import FilePath, check_writable, write_whole
+from majorca.files import FilePath, write_whole
 from majorca.lattice import Size
 from majorca.limits import MAX_MINUTES, MAX_TRIALS
+from majorca.outputs import File, check_outputs
 from majorca.progress import Progress
 from majorca.rules.scheme import Scheme
 from majorca.rules.scheme_file import parse_scheme
@@ -90,6 +92,25 @@ def _space(space: SchemeLike, options: dict[str, Any]) -> BitSpace | Template:
             f"unknown space {quote(space)}: give {', '.join(_OPTIONS)} or a scheme file"
         )
     return Template(load_scheme(space))
+
+
+def check_files(
+    space: SchemeLike,
+    known: Iterable[SchemeLike],
+    out: FilePath | None,
+    checkpoint: FilePath | None,
+    plot: FilePath | None = None,
+) -> None:
+    """A winner may replace an earlier find that it started from, and no other input."""
+
+    def handwork(path: FilePath) -> str | None:
+        found = "found" in load_scheme(Path(path)).about
+        return None if found and checkpoint is None else "the scheme that the search starts from"
+
+    inputs = [File("scheme", file_of(each), handwork) for each in known]
+    if not (isinstance(space, str) and space in _OPTIONS):
+        inputs.append(File("scheme", file_of(space), lambda _: "its [search] table"))
+    check_outputs([File("scheme", out), File("checkpoint", checkpoint), File("plot", plot)], inputs)
 
 
 def _generator(seed: int, generation: int) -> np.random.Generator:
@@ -213,12 +234,14 @@ def search_rules(
     chosen, trials = _space(space, options), integer("trials", trials, 1, MAX_TRIALS)
     known = [load_scheme(each) for each in (begin if isinstance(begin, list | tuple) else [begin])]
     shape = (*lattice_size(size, chosen.shell), steps)
+    warn_of_misfit(chosen.shell, *shape[:2])
     minutes, threads = positive("minutes", minutes, MAX_MINUTES), thread_count(threads)
     most = math.inf if generations is None else whole("generations", generations, 0, 10**9)
-    if out is not None:
-        check_writable(out)
+    check_files(space, known, out, checkpoint)
     task = hashlib.sha256(repr((chosen.name, shape, [each.definition for each in known])).encode())
-    saved = None if checkpoint is None else Checkpoint(checkpoint, "search", task.hexdigest(), seed)
+    saved = (
+        None if checkpoint is None else Checkpoint(checkpoint, "search", [task.hexdigest()], seed)
+    )
     seed = streams.choose_seed(saved.seed if saved else seed)
     strategy = _strategy(chosen, shape, known, seed)
     run, most = _Run(strategy, seed, saved), min(most, strategy.last_generation)

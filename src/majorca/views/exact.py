@@ -45,7 +45,9 @@ def describe_limit(result: ExactLimit) -> str:
         result.start != "given"
     )
     if result.error_vanishes is None:
-        lines.append("Undecided: the phases' lengths, or their periods, are too intricate to follow.")
+        lines.append(
+            "Undecided: the phases' lengths, or their periods, are too intricate to follow."
+        )
     else:
         lines.append(
             f"The error {'tends' if result.error_vanishes else 'does NOT tend'} to zero{starts}."

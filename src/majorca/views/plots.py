@@ -76,7 +76,7 @@ def _curves(
             key["start"] = ":".join(row.start.split(":")[::2])
         if axis and "scheme" in axis.replaces:
             others = (f"{k}={v}" for k, v in row.parameters.items() if k != axis.title)
-            key["scheme"] = " ".join([row.scheme, *others])
+            key["scheme"] = " ".join([row.name, *others])
         curves[tuple(map(printable, key.values()))].append(row)
     return curves
 

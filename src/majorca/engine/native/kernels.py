@@ -1,17 +1,21 @@
 """Emits the loops round the sweep: steps, ghost rows, and the watch for consensus."""
 
 import threading
+import time
 from collections.abc import Callable
+from concurrent.futures import Future, wait
 from functools import lru_cache
 from typing import NamedTuple
 
 from llvmlite import ir
 
+from majorca.engine.base import Tick, no_tick
 from majorca.engine.native import target as targets
 from majorca.engine.native.builder import FLAG, INT32, Code, Pointer, Value
 from majorca.engine.native.schedule import Schedule, Shape
 from majorca.engine.native.sweep import Sweep
 from majorca.engine.native.target import Target
+from majorca.progress import announce
 from majorca.rules.rule import Rule
 
 ARGUMENTS = 12
@@ -20,6 +24,8 @@ MIXED = 2
 ARRIVED, ABORT, FLAGS, LINE = 0, 16, 32, 16
 
 _SPINS = 2000
+_LARGE = 200  # operations
+_announced: set[str] = set()
 _compiling = threading.Lock()
 
 
@@ -208,6 +214,30 @@ def _compile(rule: Rule, shape: Shape, target: Target, lanes: int) -> Kernel:
     return Kernel(targets.load(text, target, ARGUMENTS), schedule, lanes)
 
 
-def compile_kernel(rule: Rule, shape: Shape, target: Target, lanes: int) -> Kernel:
+def _compile_alone(rule: Rule, shape: Shape, target: Target, lanes: int) -> Kernel:
     with _compiling:  # threads that want the same kernel wait for one compilation
         return _compile(rule, shape, target, lanes)
+
+
+def compile_kernel(
+    rule: Rule, shape: Shape, target: Target, lanes: int, tick: Tick = no_tick
+) -> Kernel:
+    """LLVM cannot be interrupted, so a large circuit goes to a thread that can be left behind."""
+    if len(rule.ops) < _LARGE:
+        return _compile_alone(rule, shape, target, lanes)
+    kernel: Future[Kernel] = Future()
+
+    def work() -> None:
+        try:
+            kernel.set_result(_compile_alone(rule, shape, target, lanes))
+        except BaseException as error:
+            kernel.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()
+    began = time.monotonic()
+    while not wait([kernel], 0.1).done:
+        tick(0)
+        if time.monotonic() > began + 1 and rule.digest not in _announced:
+            _announced.add(rule.digest)
+            announce(f"compiling a large circuit of {rule.gates:,} gates")
+    return kernel.result()
