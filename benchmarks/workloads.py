@@ -12,6 +12,7 @@ import numpy as np
 from harness import SCRATCH, baseline, majorca, ratio, seconds, timed
 
 import majorca as library
+from majorca.campaigns import pacing
 
 FOLDER = Path(SCRATCH.name)
 
@@ -68,8 +69,8 @@ def one_lattice(width: int, height: int, steps: int, threads: int = 1) -> float:
 def kernel_for(instruction_set: str) -> float:
     """Phase 1 alone at 100x100, compiled for a given instruction set."""
     from majorca.engine import layout
-    from majorca.engine.compiled import Compiled
-    from majorca.engine.native.target import named
+    from majorca.engine.llvm.compiled import Compiled
+    from majorca.engine.llvm.target import named
 
     engine, rules = (
         Compiled(target=named(instruction_set)),
@@ -105,7 +106,7 @@ def paper_against_baseline(repeats: int, trials: int = 4096) -> str:
 
 def store_cost(repeats: int) -> str:
     """Saving is timed directly, since its cost is far below the noise between two runs."""
-    from majorca.experiments.store import Store
+    from majorca.campaigns.store import Store
 
     spent, transaction = [], Store.transaction
 
@@ -137,10 +138,9 @@ def cluster_against_threads(repeats: int) -> str:
 
 def cluster_job_cost(repeats: int) -> str:
     """Client and scheduler share this process, so its CPU time is their cost."""
-    from majorca.experiments import series
-    from majorca.experiments.cluster import Cluster
+    from majorca.runtime.cluster.dispatch import Cluster
 
-    with closing(Cluster("local", 2)) as workers, patch.object(series, "_MOST_JOB_TRIALS", 512):
+    with closing(Cluster("local", 2)) as workers, patch.object(pacing, "_MOST_JOB_TRIALS", 512):
         began = time.process_time()
         library.measure(size=10, steps=10, trials=512 * 500, cluster=workers.client)
         return f"{(time.process_time() - began) / 500 * 1000:.1f} ms of client and scheduler CPU"
@@ -148,10 +148,10 @@ def cluster_job_cost(repeats: int) -> str:
 
 def candidates_against_measure(lots: int, repeats: int) -> str:
     """The same table, as data in the search's kernel and compiled in `measure`."""
-    from majorca.experiments.starts import parse_starts
     from majorca.rules.choices import encode
     from majorca.search.heats import LOT, Heat
     from majorca.search.spaces import Tables
+    from majorca.trials.starts import parse_starts
 
     space, scheme = Tables("table-1d", 3, None, None), library.load_scheme("wolz-oliveira-4")
     heat = Heat(

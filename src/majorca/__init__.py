@@ -6,39 +6,40 @@ The words for writing rules are in `majorca.notation`. Everything else is privat
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from majorca.errors import Interrupted, MajorcaError, MajorcaWarning
+from majorca.common.errors import Interrupted, MajorcaError, MajorcaWarning
+from majorca.common.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from majorca.catalogue import load_scheme, scheme_names
+    from majorca.campaigns.measuring import measure, paper
+    from majorca.campaigns.pooling import results
     from majorca.exact.finite import exact_performance
     from majorca.exact.limit import exact_limit
     from majorca.exact.witness import load_witness
-    from majorca.experiments.measure import measure, paper
-    from majorca.experiments.recording import watch
-    from majorca.experiments.single import classify, run, step
-    from majorca.experiments.stored import results
-    from majorca.formats import load, save
-    from majorca.search.run import search_rules
+    from majorca.formats.files import load, save
+    from majorca.runs.classifying import classify
+    from majorca.runs.stepping import run, step
+    from majorca.runs.watching import watch
+    from majorca.schemes.loading import load_scheme, scheme_names
+    from majorca.search.searching import search_rules
 
-__version__ = "0.2.0"
 
 # Imported on first use, so that the command line starts quickly.
 _HOMES = {
-    "load_scheme": "catalogue",
-    "scheme_names": "catalogue",
-    "measure": "experiments.measure",
-    "paper": "experiments.measure",
-    "classify": "experiments.single",
-    "run": "experiments.single",
-    "step": "experiments.single",
-    "watch": "experiments.recording",
+    "load_scheme": "schemes.loading",
+    "scheme_names": "schemes.loading",
+    "measure": "campaigns.measuring",
+    "paper": "campaigns.measuring",
+    "classify": "runs.classifying",
+    "run": "runs.stepping",
+    "step": "runs.stepping",
+    "watch": "runs.watching",
     "exact_performance": "exact.finite",
     "exact_limit": "exact.limit",
     "load_witness": "exact.witness",
-    "results": "experiments.stored",
-    "search_rules": "search.run",
-    "load": "formats",
-    "save": "formats",
+    "results": "campaigns.pooling",
+    "search_rules": "search.searching",
+    "load": "formats.files",
+    "save": "formats.files",
 }
 
 __all__ = [

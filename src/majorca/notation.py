@@ -5,8 +5,8 @@ from majorca.rules.chance import asynchronous, coin, mix
 from majorca.rules.counts import count, majority
 from majorca.rules.geometry import box, diamond, down, left, move, right, row, up
 from majorca.rules.rule import Rule
-from majorca.rules.scheme import Phase, Scheme
 from majorca.rules.tables import hex_table, table, wolfram
+from majorca.schemes.scheme import Phase, Scheme
 
 __all__ = [
     "Phase",

@@ -1,17 +1,21 @@
 """The compiled engine against the reference, bit for bit."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from circuits import random_lattices, random_rule
 
+from majorca.common.shapes import Shape
 from majorca.engine import layout
-from majorca.engine.compiled import Compiled
-from majorca.engine.native import kernels, target
-from majorca.engine.native.schedule import Shape
+from majorca.engine.llvm import kernels, target
+from majorca.engine.llvm.compiled import Compiled
+from majorca.engine.llvm.schedule import Storage
 from majorca.engine.reference import Reference
-from majorca.engine.settling import Settling
 from majorca.notation import Rule, box, coin, hex_table, majority, mix, move, s, table, up, wolfram
 from majorca.rules.rule import fuse
+from majorca.schemes.plan import Stage
+from majorca.trials.settling import Settling
 
 SIZES = [(1, 1), (2, 2), (5, 1), (1, 6), (3, 7), (67, 4), (64, 9), (130, 21), (13, 40)]
 PAPER = (Rule(move(up, when=s[1, 0] & coin())), Rule(wolfram(184)))
@@ -36,7 +40,7 @@ def test_random_circuits(size, width, packed):
     lattices = random_lattices(
         seed, *size, planes, blocks=None if packed else [1, 3, 16, 9][seed % 4]
     )
-    assert_same(lattices, rules, Compiled(width=width, threads=3, words_per_thread=1))
+    assert_same(lattices, rules, Compiled(vector_words=width, threads=3, words_per_thread=1))
 
 
 @pytest.mark.parametrize("packed", [False, True])
@@ -78,7 +82,9 @@ def test_instruction_sets_that_this_machine_runs(name, packed):
 def test_every_instruction_set_gets_vector_code(name, register, packed):
     chosen = target.named(name)
     rule = fuse((*PAPER, Rule(s ^ coin(0.01))))
-    text, _ = kernels.emit(rule, Shape(("s",), 100, 100, 100, packed), chosen, chosen.widest)
+    text, _ = kernels.emit(
+        rule, Storage(("s",), Shape(100, 100), 100, packed), chosen, chosen.widest
+    )
     assert target.assembly(text, chosen).count(register) > 50
 
 
@@ -97,11 +103,10 @@ def test_every_instruction_set_gets_vector_code(name, register, packed):
 def test_settling_blocks(rule, size, steps, final):
     lattices, steps = random_lattices(2, *size, blocks=37), steps if all(final) else min(steps, 150)
     expected = Reference().settle(lattices.copy(), (Rule(rule),), steps, final)
-    found = Compiled(width=2).settle(lattices.copy(), (Rule(rule),), steps, final)
+    found = Compiled(vector_words=2).settle(lattices.copy(), (Rule(rule),), steps, final)
     if not Rule(rule).coins:  # then closing ranks can change nothing
-        np.testing.assert_array_equal(
-            Settling(lattices, (Rule(rule),), final, Compiled()).run(steps), expected
-        )
+        plan = SimpleNamespace(stages=[Stage((Rule(rule),), steps)], final=final)
+        np.testing.assert_array_equal(Settling(lattices, plan, Compiled()).run(steps), expected)
     np.testing.assert_array_equal(found.verdicts, expected.verdicts)
     np.testing.assert_array_equal(found.steps, expected.steps)
 

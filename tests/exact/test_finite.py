@@ -7,6 +7,7 @@ from sampling_error import assert_rate
 
 import majorca
 from majorca import notation as n
+from majorca.common.shapes import Shape
 from majorca.exact.torus import Torus
 from majorca.notation import Phase, Scheme, s
 
@@ -77,7 +78,7 @@ def test_the_dense_operator_equals_the_chain(size):
 
 @pytest.mark.parametrize(("width", "height"), [(1, 1), (6, 1), (4, 3), (17, 1), (2, 8)])
 def test_orbits_cover_every_lattice_once(width, height):
-    torus = Torus(width, height)
+    torus = Torus(Shape(width, height))
     states, sizes = map(np.concatenate, zip(*map(torus.orbits, torus.head_groups())))
     expected = np.unique(
         torus.canonical(np.arange(2**torus.cells, dtype=np.uint64)), return_counts=True

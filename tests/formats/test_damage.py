@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 import majorca
-from majorca import formats
+from majorca.formats.files import writer_for
 
 pytestmark = pytest.mark.filterwarnings("ignore::majorca.MajorcaWarning")
 
@@ -26,7 +26,7 @@ ROUNDS = 100
 def valid_file(name):
     buffer = io.BytesIO()
     if name in WRITTEN:
-        formats.writer_for("", name)(CELLS, buffer)
+        writer_for("", name)(CELLS, buffer)
     elif name in ONLY_READ:
         Image.fromarray(255 - 255 * CELLS).save(buffer, name)
     else:

@@ -13,8 +13,8 @@ from openpyxl import Workbook
 from PIL import Image
 
 import majorca
-from majorca import formats
 from majorca.cli import convert
+from majorca.formats.files import lost_by_rewriting
 
 FAULTS = Path(__file__).parents[1] / "data/faults"
 GLIDER, FIVE = "010/001/111", "10011/00100/11100"
@@ -168,7 +168,7 @@ FRAMES = [
 def test_frames_are_never_merged(file, content, count, size):
     with pytest.raises(majorca.MajorcaError, match=f"{count} frames of {size}:"):
         majorca.load(file(content))
-    assert formats.lost_by_rewriting(file(content)).startswith(f"{count - 1} further frame")
+    assert lost_by_rewriting(file(content)).startswith(f"{count - 1} further frame")
 
 
 @pytest.mark.parametrize("photometric", [0, 1])
@@ -230,4 +230,4 @@ LOST = [
 
 @pytest.mark.parametrize(("content", "lost"), LOST, ids=range(len(LOST)))
 def test_what_rewriting_would_lose(file, content, lost):
-    assert formats.lost_by_rewriting(file(content)) == lost
+    assert lost_by_rewriting(file(content)) == lost

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import majorca
-from majorca.files import write_whole
-from majorca.formats import _WRITERS
+from majorca.common.files import write_whole
+from majorca.formats.files import _WRITERS
 
 pytestmark = pytest.mark.filterwarnings("ignore::majorca.MajorcaWarning")
 

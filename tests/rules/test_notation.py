@@ -35,7 +35,7 @@ def test_every_gate_with_negated_and_repeated_inputs():
         values = [at(bit.dx, bit.dy) ^ bit.negated for bit in inputs]
         expected = table >> (values[0] + 2 * values[1] + 4 * values[2]) & 1
         np.testing.assert_array_equal(majorca.step(LATTICE, gate(table, inputs)), expected)
-        assert logic.compute(logic.formula(table, 3), [0xAA, 0xCC, 0xF0], 0) & 255 == table
+        assert logic.apply(table, [0xAA, 0xCC, 0xF0], 0) & 255 == table
 
 
 @pytest.mark.parametrize(

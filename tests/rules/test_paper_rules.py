@@ -9,7 +9,7 @@ from circuits import grid
 
 import majorca
 from majorca.engine import layout
-from majorca.engine.compiled import Compiled
+from majorca.engine.llvm.compiled import Compiled
 from majorca.engine.reference import Reference
 
 CASES = json.loads((Path(__file__).parents[1] / "data/steps.json").read_text())["cases"]

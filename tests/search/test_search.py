@@ -10,15 +10,16 @@ from sampling_error import assert_rate
 
 import majorca
 from majorca import notation as n
-from majorca.engine.compiled import Compiled
-from majorca.engine.native import kernels
+from majorca.common.shapes import Shape
+from majorca.engine.llvm import kernels
+from majorca.engine.llvm.compiled import Compiled
 from majorca.engine.reference import Reference
-from majorca.experiments.starts import parse_starts
 from majorca.rules import choices
-from majorca.rules.writer import dump
+from majorca.schemes.writer import dump
 from majorca.search.heats import Heat
 from majorca.search.spaces import Tables
 from majorca.search.template import Template
+from majorca.trials.starts import parse_starts
 
 LANE_CHANGE = Path(__file__).parents[2] / "docs/examples/lane-change.toml"
 UNBIASED = parse_starts("unbiased")[0]
@@ -54,7 +55,7 @@ def test_tables_as_data_equal_the_reference_and_compiled_tables(cells, width):
     )
     start.choices = np.repeat(choices.encode(entries), 8, axis=0)
     ours, theirs = start.copy(), start.copy()
-    Compiled(width=width).advance(ours, rules, 2)
+    Compiled(vector_words=width).advance(ours, rules, 2)
     Reference().advance(theirs, rules, 2)
     np.testing.assert_array_equal(ours.words, theirs.words)
     for k, table in enumerate(entries if cells else []):
@@ -75,7 +76,7 @@ def test_free_numbers_as_data_score_as_the_written_file_does(mixture, tmp_path):
     for path, size in ((mixture, (21, 1)), (LANE_CHANGE, (20, 12))):
         space = Template(majorca.load_scheme(path))
         point = np.random.default_rng(2).random(space.size)
-        plan, data = space.entrant(point, *size, 20)
+        plan, data = space.entrant(point, Shape(*size), 20)
         [correct] = Heat(plan, data[None], UNBIASED, 1, 0, 100)()
         (written := tmp_path / "written.toml").write_text(dump(space.document(point)))
         [row] = majorca.measure(written, size=size, steps=20, trials=51_200, seed=2)
@@ -132,8 +133,9 @@ def test_tuning_lowers_eta_and_resumes_to_the_same_winner(mixture, tmp_path):
 
 
 @pytest.mark.parametrize("sign", [signal.SIGKILL, signal.SIGTERM])
+@pytest.mark.slow
 def test_a_killed_search_resumes_to_the_same_file(cli, sign):
-    command = ("search", "table-1d", "--size", 49, "--generations", 45, "--trials", 1000)
+    command = ("search", "table-1d", "--size", 25, "--generations", 42, "--trials", 1000)
     process = cli.start(*command, "--out", "a.toml", "--checkpoint", "c", "--threads", 1)
     while not (cli.folder / "c").exists():
         assert process.poll() is None

@@ -1,4 +1,8 @@
-"""The command line. Each command parses, calls the library and prints; it imports what it needs."""
+"""The command line: one module a command, which parses, calls the library and prints.
+
+`options` has the flags that commands share, and `output` their printing. A command imports what it
+needs only when it runs.
+"""
 
 import os
 import sys

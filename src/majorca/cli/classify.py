@@ -6,7 +6,8 @@ import click
 import majorca
 from majorca.cli import options
 from majorca.cli.output import leave_interrupted, printing
-from majorca.outputs import File, check_outputs
+from majorca.common.outputs import File, check_outputs
+from majorca.common.shapes import Shape
 
 
 @click.command("classify", epilog=f"FILE is {options.FILE_HELP}.")
@@ -24,8 +25,8 @@ def command(
     **given: Any,
 ) -> None:
     """Run a scheme on one lattice and check its verdict."""
-    from majorca.experiments.single import default_scheme
-    from majorca.formats import writer_for
+    from majorca.formats.files import writer_for
+    from majorca.schemes.fit import default_scheme
 
     check_outputs(
         [File("lattice", out), File("checkpoint", given["checkpoint"])],
@@ -34,7 +35,9 @@ def command(
     if out:
         writer_for(out)
     lattice = options.load_lattice(file, given)
-    chosen = majorca.load_scheme(scheme or default_scheme(len(lattice)), **parameters)
+    chosen = majorca.load_scheme(
+        scheme or default_scheme(Shape.of_array(lattice.shape)), **parameters
+    )
     try:
         result = majorca.classify(lattice, chosen, progress=True, **given)
     except majorca.Interrupted as stop:

@@ -5,7 +5,7 @@ import click
 import majorca
 from majorca.cli import options
 from majorca.cli.output import print_json, tell
-from majorca.outputs import File, check_outputs
+from majorca.common.outputs import File, check_outputs
 
 
 @click.command("convert", epilog=f"IN is {options.FILE_HELP}.")

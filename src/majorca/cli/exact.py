@@ -5,8 +5,8 @@ import click
 import majorca
 from majorca.cli import options
 from majorca.cli.output import print_result, printing, tell
-from majorca.files import blame
-from majorca.outputs import File, check_outputs
+from majorca.common.files import blame
+from majorca.common.outputs import File, check_outputs
 
 
 @click.command("exact", epilog=f"SCHEME is {options.SCHEME_HELP}. Default: fuks-2d.")
@@ -52,10 +52,8 @@ def command(
         [File("witness", witness)], [File("lattice", lattice), options.scheme_file(scheme)]
     )
     cells = options.load_lattice(lattice, given)
-    chosen, given = (
-        majorca.load_scheme(scheme, **parameters),
-        given | {"lattice": cells, "progress": True},
-    )
+    chosen = majorca.load_scheme(scheme, **parameters)
+    given = given | {"lattice": cells, "progress": True}
     if not (limit or witness):
         print_result(majorca.exact_performance(chosen, steps=steps, threads=threads, **given), json)
         return

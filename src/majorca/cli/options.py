@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
-from majorca.errors import MajorcaError, quote
-from majorca.outputs import File
+from majorca.common.errors import MajorcaError, quote
+from majorca.common.outputs import File
 
 Decorator = Callable[[Any], Any]
 
@@ -44,20 +44,20 @@ def _settings(context: Any, parameter: Any, given: tuple[str, ...]) -> dict[str,
 
 
 def _steps(context: Any, parameter: Any, given: str | None) -> int | None:
-    from majorca.experiments.arguments import integer
-    from majorca.limits import MAX_STEPS
+    from majorca.common.arguments import integer
+    from majorca.common.limits import MAX_STEPS
 
     return None if given is None else integer("steps", given, 0, MAX_STEPS)
 
 
 def lattice_file(path: str | None) -> File:
-    from majorca.formats import lost_by_rewriting
+    from majorca.formats.files import lost_by_rewriting
 
     return File("lattice", path, lost_by_rewriting)
 
 
 def scheme_file(scheme: str | None) -> File:
-    from majorca.catalogue import file_of
+    from majorca.schemes.loading import file_of
 
     return File("scheme", file_of(scheme))
 

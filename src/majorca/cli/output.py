@@ -10,13 +10,13 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from majorca.errors import Interrupted, MajorcaError
-from majorca.outputs import File, check_outputs
-from majorca.progress import say
+from majorca.common.errors import Interrupted, MajorcaError
+from majorca.common.outputs import File, check_outputs
+from majorca.common.progress import say
 from majorca.views.tables import as_text, printable
 
 if TYPE_CHECKING:
-    from majorca.experiments.results import Measurements
+    from majorca.reports.measurements import Measurements
 
 
 _signals = [signal.SIGINT]

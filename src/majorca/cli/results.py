@@ -5,7 +5,7 @@ import click
 import majorca
 from majorca.cli import options
 from majorca.cli.output import choose_form, report
-from majorca.outputs import File
+from majorca.common.outputs import File
 
 
 @click.command("results")

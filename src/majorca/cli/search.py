@@ -35,7 +35,7 @@ def command(space: str, plot: str | None, json: bool, **given: Any) -> None:
 
     SPACE is table-1d, table-2d, sequence (of elementary rules), or a scheme file with a [search] table.
     """
-    from majorca.search.run import check_files
+    from majorca.search.searching import check_files
     from majorca.views.figures import picture_format
 
     check_files(space, given["begin"], given["out"], given["checkpoint"], plot)

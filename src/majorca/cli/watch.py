@@ -5,7 +5,8 @@ import click
 import majorca
 from majorca.cli import options
 from majorca.cli.output import print_result
-from majorca.outputs import File, check_outputs
+from majorca.common.outputs import File, check_outputs
+from majorca.common.shapes import Shape
 
 _OUT = "Write an animation (.gif) or a sheet of snapshots (.png, .svg, .pdf) instead of playing."
 
@@ -36,10 +37,10 @@ def command(
     **given: Any,
 ) -> None:
     """Watch a run, with its 00 and 11 pairs in colour."""
+    from majorca.common.shapes import parse_size
     from majorca.exact.witness import is_witness
-    from majorca.experiments.single import default_scheme
-    from majorca.lattice import parse_size
-    from majorca.views import animation, figures
+    from majorca.schemes.fit import default_scheme
+    from majorca.views import figures
 
     witnessed = bool(file and is_witness(file))
     check_outputs(
@@ -47,15 +48,15 @@ def command(
         [File("witness" if witnessed else "lattice", file), options.scheme_file(scheme)],
     )
     if out:
-        figures.picture_format(out, animation.FORMATS)
+        figures.picture_format(out, figures.RUN_FORMATS)
     if file and witnessed:
         recording = majorca.load_witness(file).watch(frames=given["frames"])
     else:
         lattice = options.load_lattice(file, given)
         # A replay must default to the scheme that measure defaults to.
         sized = given.get("size") and given["trial"] is None
-        height = len(lattice) if file else parse_size(given["size"])[1] if sized else 2
-        chosen = majorca.load_scheme(scheme or default_scheme(height), **parameters)
+        shape = Shape.of_array(lattice.shape) if file else parse_size(given["size"] if sized else 2)
+        chosen = majorca.load_scheme(scheme or default_scheme(shape), **parameters)
         recording = majorca.watch(lattice, chosen, progress=True, **given)
     if out:
         recording.save(out, fps=fps)

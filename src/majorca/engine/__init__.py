@@ -1,1 +1,6 @@
-"""Stepping lattices: bit layouts, random streams, and the reference and compiled engines."""
+"""Stepping lattices.
+
+Read `layout` (how lattices sit in words), `streams` and `coins` (where random bits come from), `base`
+(what an engine offers) and `reference` (the plain NumPy engine). `llvm/` is the compiled engine, which
+must equal it bit for bit, and `choosing` makes one of the two.
+"""

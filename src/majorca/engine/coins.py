@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from majorca.engine.streams import Words, mix
+from majorca.engine.streams import Words, scramble
 
 RAREST_ENOUGH = Fraction(1, 64)
 # The first hits are placed by the word's low 24 bits, and the few after them by its hash.
@@ -63,7 +63,7 @@ def toss(how: Recipe, words: Words) -> Words:
         word = places = words[..., -1]
         for k, threshold in enumerate(how.thresholds):
             if k == DIRECT_HITS:
-                places = mix(word)
+                places = scramble(word)
             coins |= (word < np.uint64(threshold)).astype(np.uint64) << (places & np.uint64(63))
             places = places >> np.uint64(6)
     return ~coins if how.inverted else coins

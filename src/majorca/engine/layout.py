@@ -1,8 +1,19 @@
-"""The two ways in which lattices sit in 64-bit words.
+"""The two ways in which lattices sit in 64-bit words. A word's bits are its lanes.
 
 Sliced: a word holds one cell of 64 trials, a block, and each block has one stream of coins.
+
+                 word 0   word 1   word 2
+    lane 0       cell 0   cell 1   cell 2  ...   of trial 0
+    lane 1       cell 0   cell 1   cell 2  ...   of trial 1
+
 Packed: a word holds 64 cells of one row of one lattice, and each row has one stream. The row is cut
-into 64 runs, one for each bit, so that in both layouts a neighbour is simply the next word.
+into 64 runs, one for each lane. For a row of 192 cells:
+
+                 word 0   word 1   word 2
+    lane 0       cell 0   cell 1   cell 2
+    lane 1       cell 3   cell 4   cell 5
+
+So in both layouts a cell's neighbour is simply the next word, and one kernel serves both.
 """
 
 from __future__ import annotations
@@ -13,10 +24,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from majorca.common.lattices import Cells
+from majorca.common.limits import MAX_HEIGHT
+from majorca.common.shapes import Shape
 from majorca.engine import streams
 from majorca.engine.streams import Purpose, Words
-from majorca.lattice import Cells
-from majorca.limits import MAX_HEIGHT
 
 BLOCK = 64
 # Larger trials are packed. The layouts draw coins differently, so this is part of the seed promise.
@@ -47,11 +59,22 @@ class Lattices:
         return int(self.words.shape[2])
 
     @property
+    def shape(self) -> Shape:
+        return Shape(self.width, self.height)
+
+    @property
     def trials(self) -> int:
         return 1 if self.packed else BLOCK * len(self.words)
 
     def copy(self) -> Lattices:
         return replace(self, words=self.words.copy(), streams=self.streams.copy())
+
+    def take(self, blocks: NDArray[np.intp]) -> Lattices:
+        """A copy of some sliced blocks."""
+        choices = None if self.choices is None else self.choices[blocks]
+        return replace(
+            self, words=self.words[blocks], streams=self.streams[blocks], choices=choices
+        )
 
     def cells(self, plane: str = "s", trial: int = 0) -> Cells:
         words = self.words[trial // BLOCK, self.planes.index(plane)]

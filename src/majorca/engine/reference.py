@@ -1,7 +1,6 @@
 """The plain NumPy engine: one rule at a time, on whole arrays. The compiled one must equal it."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,36 +10,7 @@ from majorca.engine.base import Ending, Tick, no_tick
 from majorca.engine.coins import recipe, toss
 from majorca.engine.layout import Lattices
 from majorca.rules import logic
-from majorca.rules.rule import Rule
-
-Array = NDArray[Any]
-
-
-def apply_rule(
-    rule: Rule, planes: Mapping[str, Array], coins: Sequence[Array], choices: Any = None
-) -> dict[str, Array]:
-    """One application to Boolean or bit-sliced arrays, whose last axes are [row, column]."""
-    zero = np.zeros_like(planes["s"])
-    last_use = {wire.source: k for k, op in enumerate(rule.ops) for wire in op.inputs}
-    values: dict[int, Array] = {}
-    for k, (kind, label, inputs) in enumerate(rule.ops):
-        if kind in ("gate", "choice"):
-            read = [
-                np.roll(values[i], (dy, -dx), (-2, -1)) if dx or dy else values[i]
-                for i, dx, dy in inputs
-            ]
-            if kind == "gate":
-                values[k] = logic.compute(logic.formula(label, len(read)), read, zero)
-            else:
-                forms = (logic.formula(int(table), len(read)) for table in choices[:, label])
-                values[k] = np.stack(
-                    [logic.compute(f, [r[b] for r in read], zero[b]) for b, f in enumerate(forms)]
-                )
-            for i in {wire.source for wire in inputs if last_use[wire.source] == k}:
-                del values[i]
-        else:
-            values[k] = planes[label] if kind == "plane" else coins[label]
-    return {**planes, **{name: values[k] for name, k in rule.outputs.items()}}
+from majorca.rules.rule import Array, Rule, apply_rule
 
 
 def draw_coins(lattices: Lattices, rules: Sequence[Rule]) -> list[Array]:
@@ -66,8 +36,15 @@ def _step(lattices: Lattices, rules: Sequence[Rule], coins: list[Array]) -> None
         name: lattices.cells(name).view(bool) if lattices.packed else lattices.words[:, k].copy()
         for k, name in enumerate(lattices.planes)
     }
+
+    def choose(number: int, inputs: list[Array]) -> Array:
+        assert lattices.choices is not None
+        zero = np.zeros_like(lattices.words[0, 0])
+        tables = enumerate(lattices.choices[:, number].tolist())
+        return np.stack([logic.apply(table, [x[b] for x in inputs], zero) for b, table in tables])
+
     for rule in rules:
-        planes = apply_rule(rule, planes, coins, lattices.choices)
+        planes = apply_rule(rule, planes, coins, choose)
         coins = coins[len(rule.coins) :]
     for k, name in enumerate(lattices.planes):
         lattices.words[:, k] = layout.pack(planes[name]) if lattices.packed else planes[name]

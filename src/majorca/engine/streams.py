@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from majorca.errors import whole
-from majorca.limits import MAX_SEED
+from majorca.common.errors import whole
+from majorca.common.limits import MAX_SEED
 
 VERSION = 1
 
 Words = NDArray[np.uint64]
 
-MIX = (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB)
+SCRAMBLE = (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB)
 
 
 class Purpose(IntEnum):
@@ -72,9 +72,9 @@ def draw(states: Words, count: int) -> Words:
     return drawn
 
 
-def mix(values: Words) -> Words:
+def scramble(values: Words) -> Words:
     """SplitMix64's output function."""
-    z = values + np.uint64(MIX[0])
-    z = (z ^ z >> np.uint64(30)) * np.uint64(MIX[1])
-    z = (z ^ z >> np.uint64(27)) * np.uint64(MIX[2])
+    z = values + np.uint64(SCRAMBLE[0])
+    z = (z ^ z >> np.uint64(30)) * np.uint64(SCRAMBLE[1])
+    z = (z ^ z >> np.uint64(27)) * np.uint64(SCRAMBLE[2])
     return z ^ z >> np.uint64(31)

@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from majorca.common.lattices import Cells
+from majorca.common.shapes import Offset
 from majorca.exact.torus import States, Torus
-from majorca.lattice import Cells
 from majorca.rules import logic
-from majorca.rules.rule import Rule, extents
+from majorca.rules.evaluation import Op, evaluate, extents, roll
+from majorca.rules.rule import Rule, apply_rule
 
 Floats = NDArray[np.float64]
 Choice = tuple[NDArray[np.intp], list[States], Floats]
@@ -45,23 +47,20 @@ def cell_chances(
     Both are carried through the gates, so that an impossible value has a chance of exactly 0.
     """
     zero = np.zeros(planes["s"].shape)
-    values: dict[int, list[Floats]] = {}
-    last_use = {wire.source: k for k, op in enumerate(rule.ops) for wire in op.inputs}
-    for k, (kind, label, inputs) in enumerate(rule.ops):
-        if kind != "gate":
-            one = zero + (planes[label] if kind == "plane" else coins[label])
-            values[k] = [1 - one, one]
-            continue
-        read = [[np.roll(side, (dy, -dx), (-2, -1)) for side in values[i]] for i, dx, dy in inputs]
-        values[k] = [zero.copy(), zero.copy()]
+
+    def chances(op: Op, inputs: list[Floats]) -> Floats:
+        if op.kind != "gate":
+            one = zero + (planes[op.label] if op.kind == "plane" else coins[op.label])
+            return np.stack([1 - one, one])
+        sides = np.stack([zero, zero])
         for case in range(1 << len(inputs)):
-            values[k][label >> case & 1] += reduce(
-                np.multiply, [sides[case >> i & 1] for i, sides in enumerate(read)]
-            )
-        for i in {wire.source for wire in inputs if last_use[wire.source] == k}:
-            del values[i]
+            factors = [each[case >> i & 1] for i, each in enumerate(inputs)]
+            sides[op.label >> case & 1] += reduce(np.multiply, factors) if factors else 1
+        return sides
+
     [output] = rule.outputs.values()
-    return values[output][0], values[output][1]
+    of_0, of_1 = evaluate(rule.ops, chances, roll)[output]
+    return of_0, of_1
 
 
 def _subsets(torus: Torus, masks: list[States], odds: Sequence[tuple[Floats, Floats]]) -> Choice:
@@ -91,18 +90,13 @@ class Brancher:
         self.rule, self.torus, self.cellwise = rule, torus, is_cellwise(rule)
 
     def apply(self, states: States, coins: Sequence[States]) -> States:
-        torus, zero = self.torus, np.zeros_like(states)
-        values: list[States] = []
-        for kind, label, inputs in self.rule.ops:
-            if kind == "gate":
-                read = [torus.read(values[i], dx, dy) for i, dx, dy in inputs]
-                values.append(
-                    logic.compute(logic.formula(label, len(read)), read, zero) & torus.full
-                )
-            else:
-                values.append(torus.plane(states, label) if kind == "plane" else coins[label])
-        for name, k in self.rule.outputs.items():
-            states = self._with_plane(states, name, values[k])
+        torus = self.torus
+        planes = {name: torus.plane(states, name) for name in torus.planes}
+        after = apply_rule(
+            self.rule, planes, coins, shift=lambda x, at: torus.read(x & torus.full, at)
+        )
+        for name in self.rule.outputs:
+            states = self._with_plane(states, name, after[name] & torus.full)
         return states
 
     def _with_plane(self, states: States, name: str, value: States) -> States:
@@ -112,7 +106,6 @@ class Brancher:
     def _relevant(self, states: States) -> list[States]:
         """For each coin, the cells at which it might change the outcome, by three-valued logic."""
         torus, ops, zero = self.torus, self.rule.ops, np.zeros_like(states)
-        can: list[list[States]] = []  # where each operation can be 0, and can be 1
 
         def possible(table: int, read: list[list[States]], value: int) -> States:
             cases = (case for case in range(1 << len(read)) if table >> case & 1 == value)
@@ -121,16 +114,17 @@ class Brancher:
             )
             return reduce(np.bitwise_or, (reduce(and_, term) for term in terms), zero)
 
-        def inputs_of(k: int) -> list[list[States]]:
-            return [[torus.read(side, dx, dy) for side in can[i]] for i, dx, dy in ops[k].inputs]
+        def shift(sides: list[States], offset: Offset) -> list[States]:
+            return [torus.read(side, offset) for side in sides]
 
-        for k, (kind, label, _) in enumerate(ops):
-            if kind == "gate":
-                read = inputs_of(k)
-                can.append([possible(label, read, value) for value in (0, 1)])
-            else:
-                one = torus.plane(states, label) if kind == "plane" else zero | torus.full
-                can.append([one ^ torus.full if kind == "plane" else one, one])
+        def can_be(op: Op, read: list[list[States]]) -> list[States]:
+            """Where an operation can be 0, and where it can be 1."""
+            if op.kind == "gate":
+                return [possible(op.label, read, value) for value in (0, 1)]
+            one = torus.plane(states, op.label) if op.kind == "plane" else zero | torus.full
+            return [one ^ torus.full if op.kind == "plane" else one, one]
+
+        can = evaluate(ops, can_be, shift, keep_all=True)
         needed = dict.fromkeys(self.rule.outputs.values(), zero | torus.full)
         masks = [zero] * len(self.rule.coins)
         for k, (kind, label, inputs) in reversed(list(enumerate(ops))):
@@ -138,10 +132,10 @@ class Brancher:
             if kind == "coin":
                 masks[label] = open_
             elif open_.any():
-                read = inputs_of(k)
-                for j, (i, dx, dy) in enumerate(inputs):
+                read = [shift(can[i], offset) for i, offset in inputs]
+                for j, (i, offset) in enumerate(inputs):
                     low, high = (logic.restrict(label, len(inputs), j, value) for value in (0, 1))
-                    felt = torus.read(open_ & possible(low ^ high, read, 1), -dx, -dy)
+                    felt = torus.read(open_ & possible(low ^ high, read, 1), -offset)
                     needed[i] = needed.get(i, zero) | felt
         return masks
 
@@ -201,5 +195,5 @@ class Brancher:
             coins[k] = 0
             of_0, of_1 = cell_chances(self.rule, self._planes(state), coins)
             blocked = np.where(wanted, of_1, of_0)[0] == 0
-            coins[k] = np.roll(blocked, (-box.low, box.left), (0, 1)).astype(np.uint8)
+            coins[k] = roll(blocked, -box.least).astype(np.uint8)
             yield coins[k]

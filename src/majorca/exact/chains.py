@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from majorca.errors import MajorcaError
+from majorca.common.errors import MajorcaError
 from majorca.exact.branching import Brancher, Floats
 from majorca.exact.torus import States, Torus
 from majorca.rules.rule import Rule
@@ -166,10 +166,8 @@ class Chain:
         ]
         graph = sparse.block_array(blocks, format="csr")
         components, component = csgraph.connected_components(graph, connection="strong")
-        sources, targets = (
-            np.repeat(np.arange(len(component), dtype=np.int32), np.diff(graph.indptr)),
-            graph.indices,
-        )
+        sources = np.repeat(np.arange(len(component), dtype=np.int32), np.diff(graph.indptr))
+        targets = graph.indices
         closed = np.ones(components, bool)
         closed[component[sources[component[sources] != component[targets]]]] = False
         of_node = np.where(closed, np.cumsum(closed) - 1, -1)[component]

@@ -4,13 +4,16 @@ The new cells are summed out one at a time, and old cells enter as each sum need
 the array never has more than a few axes beyond its cells.
 """
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
 
+from majorca.common.shapes import Offset
 from majorca.exact.branching import Brancher, Floats, cell_chances
 from majorca.exact.torus import Torus
-from majorca.rules.rule import Rule, extents
+from majorca.rules.evaluation import extents, roll
+from majorca.rules.rule import Rule
 
 MOST_AXES = 24
 
@@ -19,22 +22,19 @@ class _Cellwise:
     def __init__(self, rule: Rule, torus: Torus) -> None:
         self.cells, boxes = torus.cells, extents(rule.ops, rule.outputs.values())
         [box] = [boxes[k] for k, op in enumerate(rule.ops) if op.kind == "plane"]
-        offsets = [
-            (dx, dy) for dy in range(box.low, box.high + 1) for dx in range(box.left, box.right + 1)
-        ]
-        places = [*dict.fromkeys((dx % torus.width, -dy % torus.height) for dx, dy in offsets)]
-        self.reads = [
-            [(y + dy) % torus.height * torus.width + (x + dx) % torus.width for dx, dy in places]
-            for y in range(torus.height)
-            for x in range(torus.width)
-        ]
+        ranges = (range(least, most + 1) for least, most in zip(*box))
+        numbers = np.arange(torus.cells).reshape(torus.shape.axes)
+        # Offsets that wrap round to the same cell count once.
+        around = (roll(numbers, Offset(*offset)).ravel() for offset in itertools.product(*ranges))
+        places = {cells[0]: cells for cells in around}
+        self.reads: list[list[int]] = np.stack(list(places.values()), 1).tolist()
         self.axes = max(
             torus.cells - k - 1 + len(set().union(*self.reads[: k + 1])) for k in range(torus.cells)
         )
         if self.axes <= MOST_AXES:
             cases = np.zeros((1 << len(places), torus.cells), np.uint8)
             cases[:, self.reads[0]] = np.indices((2,) * len(places)).reshape(len(places), -1).T
-            lattices = cases.reshape(-1, torus.height, torus.width)
+            lattices = cases.reshape(-1, *torus.shape.axes)
             sides = cell_chances(rule, {"s": lattices}, [*map(float, rule.coins)])
             self.chances = [side[:, 0, 0].reshape((2,) * len(places)) for side in sides]
 

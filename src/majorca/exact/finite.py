@@ -1,52 +1,35 @@
 """`exact_performance`: the chances of each ending after a given number of steps."""
 
+import math
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from contextlib import closing
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from majorca.catalogue import SchemeLike
+from majorca.common.cores import thread_count
+from majorca.common.errors import whole
+from majorca.common.progress import Progress
+from majorca.common.shapes import Size
 from majorca.engine import layout
-from majorca.engine.base import no_tick
-from majorca.errors import whole
+from majorca.engine.base import Tick
+from majorca.engine.choosing import make_engine
+from majorca.engine.layout import BLOCK
 from majorca.exact.branching import Brancher, Floats
 from majorca.exact.chains import DEFAULT_MAX_STATES, Cap, Chain, TooLargeError, repeat
 from majorca.exact.dense import Dense
 from majorca.exact.question import MOST_ENUMERATED_CELLS, Question
 from majorca.exact.torus import States, Torus
-from majorca.experiments.arguments import make_engine, thread_count
-from majorca.experiments.jobs import run_plans
-from majorca.lattice import Cells, Size, as_rows
-from majorca.progress import Progress
-from majorca.rules.scheme import Plan
+from majorca.reports.exact import ExactPerformance
+from majorca.runtime.dispatcher import Dispatcher
+from majorca.runtime.workers import Threads
+from majorca.schemes.loading import SchemeLike
+from majorca.schemes.plan import Plan
+from majorca.trials.ensemble import run_plans
 
 # Starts, their chances, and each one's chances of ending all zeros, all ones or undecided.
 Part = tuple[States, Floats, Floats]
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class ExactPerformance:
-    scheme: str
-    width: int
-    height: int
-    steps: int
-    start: str
-    performance: float
-    wrong: float
-    undecided: float
-    worst_performance: float
-    worst_start: Cells = field(repr=False)
-
-    def as_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
-        return vars(self) | {"worst_start": as_rows(self.worst_start)}
-
-    def __str__(self) -> str:
-        from majorca.views.exact import describe_performance
-
-        return describe_performance(self)
 
 
 def set_up(plan: Plan, states: States, cap: Cap) -> Any:
@@ -78,33 +61,35 @@ def _by_chains(question: Question, plan: Plan, most: int, tick: Callable[[int], 
     return starts, chances, np.stack(ends, 1)
 
 
-def _by_enumeration(question: Question, plan: Plan, threads: int, bar: Progress) -> Iterator[Part]:
-    """Run one start of each orbit on the compiled engine, 64 to a word."""
-    question.check_cells(MOST_ENUMERATED_CELLS, "a scheme with no coins")
-    torus, by_ones = Torus(plan.width, plan.height), question.chance_by_ones()
+@dataclass(frozen=True, eq=False)
+class _Orbits:
+    """A job that runs one start of each orbit in some ranges on the compiled engine, 64 to a word."""
 
-    def run(heads: States) -> Part:
-        states, sizes = torus.orbits(heads)
-        chances = sizes * by_ones[torus.ones(states)]
+    plan: Plan
+    heads: States
+    chance_by_ones: Floats
+
+    def __call__(self, tick: Tick) -> Part:
+        torus = Torus(self.plan.shape)
+        states, sizes = torus.orbits(self.heads)
+        chances = sizes * self.chance_by_ones[torus.ones(states)]
         states, chances = states[chances > 0], chances[chances > 0]
-        cells = torus.spread(np.pad(states, (0, 64 - len(states) % 64)))
-        words = layout.from_lanes(
-            cells.reshape(-1, 64, plan.height, plan.width).transpose(0, 2, 3, 1)
-        )
-        [ending] = run_plans(
-            layout.sliced(words, ("s",), 0, 0), {0: plan}, make_engine("compiled"), no_tick
-        ).values()
+        cells = torus.spread(np.pad(states, (0, BLOCK - len(states) % BLOCK)))
+        words = layout.from_lanes(np.moveaxis(cells.reshape(-1, BLOCK, *torus.shape.axes), 1, -1))
+        starts = layout.sliced(words, ("s",), 0, 0)
+        [ending] = run_plans(starts, {0: self.plan}, make_engine("compiled"), tick).values()
         return states, chances, np.eye(3)[ending.verdicts[: len(states)]]
 
-    groups = list(torus.head_groups())
-    tick, pool = bar.counter(len(groups)), ThreadPoolExecutor(threads)
-    try:
-        for first in range(0, len(groups), 16 * threads):
-            for part in pool.map(run, groups[first : first + 16 * threads]):
-                tick(1)
-                yield part
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+
+def _by_enumeration(question: Question, plan: Plan, threads: int, bar: Progress) -> Iterator[Part]:
+    question.check_cells(MOST_ENUMERATED_CELLS, "a scheme with no coins")
+    by_ones = question.chance_by_ones()
+    jobs = [_Orbits(plan, heads, by_ones) for heads in Torus(plan.shape).head_groups()]
+    tick, waiting = bar.counter(len(jobs)), iter(jobs)
+    with closing(Threads(threads)) as workers:
+        for _, part in Dispatcher[_Orbits](workers).run(lambda: next(waiting, None), lambda: True):
+            tick(1)
+            yield part
 
 
 def exact_performance(
@@ -119,39 +104,36 @@ def exact_performance(
     progress: bool = False,
 ) -> ExactPerformance:
     """What `measure` estimates, computed over every start of a small size, or for one lattice."""
-    question, most = (
-        Question(scheme, size, lattice, start),
-        whole("max states", max_states, 1, 10**9),
-    )
-    plan = question.scheme.plan(question.width, question.height, steps)
+    question = Question(scheme, size, lattice, start)
+    most = whole("max states", max_states, 1, 10**9)
+    plan = question.scheme.plan_on(question.shape, steps)
     tosses = any(rule.coins for stage in plan.stages for rule in (plan.setup, *stage.rules))
-    totals, worst = np.zeros(3), (2.0, np.zeros(1))
+    sums, worst = [], []
     with Progress("computing", progress) as bar:
         if tosses or question.lattice is not None:
-            tick = bar.counter(sum(stage.steps for stage in plan.stages))
+            tick = bar.counter(plan.length)
             parts = iter([_by_chains(question, plan, most, tick)])
         else:
             parts = _by_enumeration(question, plan, thread_count(threads), bar)
         for starts, chances, ends in parts:
             majority, rows = question.majorities(starts), np.arange(len(starts))
             correct = ends[rows, majority]
-            totals += [
-                (chances * each).sum() for each in (correct, ends[rows, 1 - majority], ends[:, 2])
-            ]
-            if len(starts) and correct.min() < worst[0]:
-                worst = float(correct.min()), starts[[correct.argmin()]]
+            each_end = correct, ends[rows, 1 - majority], ends[:, 2]
+            sums.append([(chances * each).sum() for each in each_end])
+            if len(starts):
+                worst.append((float(correct.min()), starts[[correct.argmin()]]))
+    # Parts come in any order, which must not show in the last digit or the choice of start.
+    totals = np.array([math.fsum(column) for column in zip(*sums)])
     performance, wrong, undecided = (totals / totals.sum()).tolist()
+    least, worst_start = min(worst, key=lambda each: (each[0], each[1][0]))
     return ExactPerformance(
         scheme=question.scheme.name,
-        width=plan.width,
-        height=plan.height,
-        steps=question.scheme.default_steps(plan.width, plan.height)
-        if steps is None
-        else int(steps),
+        **plan.shape._asdict(),
+        steps=plan.T,
         start=question.start_name,
         performance=performance,
         wrong=wrong,
         undecided=undecided,
-        worst_performance=min(worst[0], 1.0),
-        worst_start=question.torus.spread(worst[1])[0],
+        worst_performance=min(least, 1.0),
+        worst_start=question.torus.spread(worst_start)[0],
     )

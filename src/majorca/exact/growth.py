@@ -17,8 +17,9 @@ from functools import reduce
 from itertools import zip_longest
 from typing import NamedTuple
 
-from majorca.rules.expressions import Expression
-from majorca.rules.scheme import Scheme
+from majorca.common.shapes import Shape
+from majorca.schemes.expressions import Expression
+from majorca.schemes.scheme import Scheme
 
 _MOST_STRIDE = 720
 _MOST_DEGREE = 8
@@ -34,7 +35,7 @@ Polynomial = tuple[Fraction, ...]
 Growth = Polynomial | None
 
 
-class Course(NamedTuple):
+class Progression(NamedTuple):
     """The length of each phase along T = stride * k + first."""
 
     first: int
@@ -138,14 +139,13 @@ def _greatest(a: Growth, b: Growth) -> Growth:
 
 
 class _Reader:
-    def __init__(self, scheme: Scheme, width: int, height: int, first: int, stride: int) -> None:
+    def __init__(self, scheme: Scheme, shape: Shape, first: int, stride: int) -> None:
         self.stride = stride
         self.parameters = {name: Expression(text) for name, text in scheme.parameters.items()}
         self.known: dict[str, Growth] = {
             "T": (Fraction(first), Fraction(stride)),
-            "width": (Fraction(width),),
-            "height": (Fraction(height),),
-            "cells": (Fraction(width * height),),
+            **{name: (Fraction(side),) for name, side in shape._asdict().items()},
+            "cells": (Fraction(shape.cells),),
         }
 
     def rounded(self, growth: Growth, how: str = "floor") -> Growth:
@@ -225,21 +225,21 @@ class _Reader:
         raise _UnknownError
 
 
-def courses(scheme: Scheme, width: int, height: int) -> list[Course] | None:
-    """Courses that cover every large T, or None if some length is too intricate to follow."""
+def progressions(scheme: Scheme, shape: Shape) -> list[Progression] | None:
+    """Progressions that cover every large T, or None if some length is too intricate to follow."""
     stride = 1
     while True:
         try:
-            return [_course(scheme, width, height, first, stride) for first in range(stride)]
+            return [_progression(scheme, shape, first, stride) for first in range(stride)]
         except _StrideError as error:
             stride *= error.args[0]
         except (_UnknownError, ZeroDivisionError, RecursionError):
             return None
 
 
-def _course(scheme: Scheme, width: int, height: int, first: int, stride: int) -> Course:
-    reader = _Reader(scheme, width, height, first, stride)
+def _progression(scheme: Scheme, shape: Shape, first: int, stride: int) -> Progression:
+    reader = _Reader(scheme, shape, first, stride)
     lengths = tuple(reader.rounded(reader.read(Expression(phase.steps))) for phase in scheme.phases)
     if any(length is not None and length[-1] < 0 for length in lengths):
         raise _UnknownError
-    return Course(first, stride, lengths)
+    return Progression(first, stride, lengths)

@@ -1,29 +1,36 @@
 """`exact_limit`: whether the error tends to zero as T grows.
 
 A long phase ends, all but surely, in one of its closed classes. So the error tends to zero unless a
-start can go from closed class to closed class and finish in a state that is not its answer. Which
-part of a periodic class a phase ends in depends on T, so each residue of T is followed in turn.
+start can go from closed class to closed class and finish in a state that is not its answer:
+
+                 phase 1              phase 2
+    start  -+->  { a, b }  ---------> { all ones }      right
+            +->  { c <-> d }  -- c -> { all ones }
+                              -- d -> { all zeros }     wrong, for every second T
+
+Which part of a periodic class a phase ends in depends on T, so each residue of T is followed in turn.
 """
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
 from itertools import count, groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from majorca.catalogue import SchemeLike
-from majorca.errors import whole
+from majorca.common.errors import whole
+from majorca.common.lattices import Cells
+from majorca.common.progress import Progress
+from majorca.common.shapes import Size
 from majorca.exact.branching import Brancher
 from majorca.exact.chains import DEFAULT_MAX_STATES, Cap, Chain, repeat
 from majorca.exact.finite import set_up
-from majorca.exact.growth import Course, courses, value_at
+from majorca.exact.growth import Progression, progressions, value_at
 from majorca.exact.question import Question
 from majorca.exact.witness import Witness
-from majorca.lattice import Cells, Size
-from majorca.progress import Progress
+from majorca.reports.exact import ExactLimit, PhaseClasses
+from majorca.schemes.loading import SchemeLike
 
 Marks = NDArray[np.bool_]
 
@@ -31,41 +38,6 @@ _MOST_RESIDUES = 720
 _MOST_WITNESS_STEPS = 20_000
 _FAR = 10**6
 _SOME_T = 10**4
-
-
-class PhaseClasses(NamedTuple):
-    """States are counted up to translation, on lattices of up to 64 bits."""
-
-    phase: int
-    states: int
-    closed_classes: int
-    largest_class: int
-    periods: list[int]
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class ExactLimit:
-    """`error_vanishes` is None if the phases' lengths and periods are too intricate to decide."""
-
-    scheme: str
-    width: int
-    height: int
-    start: str
-    error_vanishes: bool | None
-    starts: int
-    failing_starts: int
-    phases: list[PhaseClasses]
-    witness: Witness | None = field(repr=False)
-
-    def as_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
-        phases = [each._asdict() for each in self.phases]
-        return vars(self) | {"phases": phases, "witness": self.witness and self.witness.summary()}
-
-    def __str__(self) -> str:
-        from majorca.views.exact import describe_limit
-
-        return describe_limit(self)
 
 
 class _Analysis:
@@ -77,7 +49,7 @@ class _Analysis:
     def __init__(self, question: Question, cap: Cap, long: tuple[bool, ...], partial: bool) -> None:
         self.question, self.tick, self.long = question, cap.tick, long
         self.starts, _ = question.starts()
-        self.plan = plan = question.scheme.plan(question.width, question.height, _SOME_T)
+        self.plan = plan = question.scheme.plan_on(question.shape, _SOME_T)
         self.first = set_up(plan, self.starts, cap)
         self.chains: list[Chain] = []
         self.ends: list[Marks] = []  # the states in which each phase can end
@@ -104,7 +76,7 @@ class _Analysis:
             seeds = chain.states[self.ends[k]]
 
     def lengths(self, steps: int) -> list[int]:
-        plan = self.question.scheme.plan(self.question.width, self.question.height, steps)
+        plan = self.question.scheme.plan_on(self.question.shape, steps)
         return [stage.steps for stage in plan.stages]
 
     def goals(self, k: int, later: Marks | None) -> Marks:
@@ -115,13 +87,13 @@ class _Analysis:
         marks[self.ends[k]] = later[self.links[k + 1]]
         return marks
 
-    def far_lengths(self, course: Course, k: int) -> list[int]:
-        """Lengths at which the long phases have settled, for the course's kth residue."""
-        if None in course.lengths:
-            actual = self.lengths(course.first + course.stride * (_FAR + k))
+    def far_lengths(self, progression: Progression, k: int) -> list[int]:
+        """Lengths at which the long phases have settled, for the progression's kth residue."""
+        if None in progression.lengths:
+            actual = self.lengths(progression.first + progression.stride * (_FAR + k))
         return [
             actual[phase] if length is None else value_at(length, _FAR**3 + k)
-            for phase, length in enumerate(course.lengths)
+            for phase, length in enumerate(progression.lengths)
         ]
 
     def failures(self, lengths: list[int], any_long: bool = False) -> Marks:
@@ -201,33 +173,38 @@ class _Verdict(NamedTuple):
     phases: list[PhaseClasses]
 
 
-def _follow(analysis: _Analysis, course: Course, want_witness: bool) -> _Verdict:
-    """The starts that fail infinitely often along a course."""
-    suspects = analysis.failures(analysis.far_lengths(course, 0), any_long=True).any(1)
+def _follow(analysis: _Analysis, progression: Progression, want_witness: bool) -> _Verdict:
+    """The starts that fail infinitely often along a progression."""
+    suspects = analysis.failures(analysis.far_lengths(progression, 0), any_long=True).any(1)
     failing, witness = np.zeros_like(suspects), None
     period = math.lcm(*(p for phase in analysis.phases for p in phase.periods))
-    regular = None not in course.lengths
+    regular = None not in progression.lengths
     residues = min(period, _MOST_RESIDUES) if regular else 12
     for k in range(residues):
         if (failing == suspects).all():
             break
-        found = analysis.failures(analysis.far_lengths(course, k))
+        found = analysis.failures(analysis.far_lengths(progression, k))
         if want_witness and found.any() and not failing.any():
-            steps = course.first + course.stride * ((_FAR**3 if regular else _FAR) + k)
-            witness = analysis.witness(steps, course.stride * period, found)
+            steps = progression.first + progression.stride * ((_FAR**3 if regular else _FAR) + k)
+            witness = analysis.witness(steps, progression.stride * period, found)
         failing |= found.any(1)
     decided = not suspects.any() or (regular and period <= _MOST_RESIDUES)
     return _Verdict(failing, decided, witness, analysis.phases)
 
 
 def _decide(
-    question: Question, all_courses: list[Course], new_cap: Callable[[], Cap], partial: bool
+    question: Question,
+    all_progressions: list[Progression],
+    new_cap: Callable[[], Cap],
+    partial: bool,
 ) -> _Verdict:
     verdicts: list[_Verdict] = []
-    for long, alike in groupby(sorted(all_courses, key=_long), _long):
+    for long, alike in groupby(sorted(all_progressions, key=_long), _long):
         analysis = _Analysis(question, new_cap(), long, partial)
-        for course in alike:
-            verdicts.append(_follow(analysis, course, not any(each.witness for each in verdicts)))
+        for progression in alike:
+            verdicts.append(
+                _follow(analysis, progression, not any(each.witness for each in verdicts))
+            )
     shown = next((each for each in verdicts if each.witness), verdicts[-1])
     return shown._replace(
         failing=np.any([each.failing for each in verdicts], 0),
@@ -235,8 +212,8 @@ def _decide(
     )
 
 
-def _long(course: Course) -> tuple[bool, ...]:
-    return course.long
+def _long(progression: Progression) -> tuple[bool, ...]:
+    return progression.long
 
 
 def exact_limit(
@@ -249,33 +226,28 @@ def exact_limit(
     progress: bool = False,
 ) -> ExactLimit:
     """Decide whether the error tends to zero with T, from every start of a size or from one lattice."""
-    question, most = (
-        Question(scheme, size, lattice, start),
-        whole("max states", max_states, 1, 10**9),
-    )
-    question.scheme.plan(
-        question.width, question.height, _SOME_T
-    )  # names a length that cannot be read
-    all_courses = courses(question.scheme, question.width, question.height)
+    question = Question(scheme, size, lattice, start)
+    most = whole("max states", max_states, 1, 10**9)
+    question.scheme.plan_on(question.shape, _SOME_T)  # names a length that cannot be read
+    all_progressions = progressions(question.scheme, question.shape)
     with Progress("exploring", progress) as bar:
 
         def new_cap() -> Cap:
             cap = Cap(most, question.torus, lambda _: bar.show(0, f"{cap.states:,.0f} states"))
             return cap
 
-        if all_courses is None:
+        if all_progressions is None:
             verdict = _Verdict(np.zeros(len(question.starts()[0]), bool), False, None, [])
         else:
             # One path is enough to show a failure, even where the whole last phase is out of reach.
             partial = question.lattice is not None
-            verdict = _decide(question, all_courses, new_cap, partial)
+            verdict = _decide(question, all_progressions, new_cap, partial)
             if partial and not verdict.failing.any():
-                verdict = _decide(question, all_courses, new_cap, False)
+                verdict = _decide(question, all_progressions, new_cap, False)
     failing, decided, witness, phases = verdict
     return ExactLimit(
         scheme=question.scheme.name,
-        width=question.width,
-        height=question.height,
+        **question.shape._asdict(),
         start=question.start_name,
         error_vanishes=False if failing.any() else decided or None,
         starts=len(failing),

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from majorca.catalogue import SchemeLike, load_scheme
-from majorca.errors import MajorcaError
+from majorca.common.errors import MajorcaError
+from majorca.common.lattices import as_cells, majority_of
+from majorca.common.shapes import Shape, Size
 from majorca.exact.branching import Floats
 from majorca.exact.torus import States, Torus
-from majorca.experiments.arguments import lattice_size, warn_of_misfit
-from majorca.experiments.starts import PATTERNS, parse_starts
-from majorca.lattice import Size, as_cells
+from majorca.schemes.fit import lattice_shape, warn_of_misfit
+from majorca.schemes.loading import SchemeLike, load_scheme
+from majorca.trials.starts import PATTERNS, parse_starts
 
 MOST_CELLS = 24
 MOST_ENUMERATED_CELLS = 36
@@ -23,28 +24,26 @@ class Question:
     def __init__(
         self, scheme: SchemeLike, size: Size | None, lattice: Any, start: str | None
     ) -> None:
-        self.scheme, self.lattice = (
-            load_scheme(scheme),
-            None if lattice is None else as_cells(lattice),
-        )
+        self.scheme = load_scheme(scheme)
+        self.lattice = None if lattice is None else as_cells(lattice)
         if self.lattice is None:
-            self.width, self.height = lattice_size(size, self.scheme)
+            self.shape = lattice_shape(size, self.scheme)
         elif size is None and start is None:
-            self.height, self.width = self.lattice.shape
+            self.shape = Shape.of_array(self.lattice.shape)
         else:
             raise MajorcaError("give either a lattice, or a size and a kind of start")
-        self.cells = self.width * self.height
+        self.cells = self.shape.cells
         self.start, *others = parse_starts(start or "unbiased")
         if others or self.start.kind in (*PATTERNS, "arrays"):
             raise MajorcaError(
                 "exact takes one kind of start, and no pattern: give that as a lattice"
             )
-        self.start.check(self.width, self.height)
-        warn_of_misfit(self.scheme, self.width, self.height)
-        self.torus = Torus(self.width, self.height, ("s", *self.scheme.planes))
+        self.start.check(self.shape)
+        warn_of_misfit(self.scheme, self.shape)
+        self.torus = Torus(self.shape, ("s", *self.scheme.planes))
         if self.lattice is not None:
             self.check_cells(MOST_GIVEN_CELLS, "one lattice")
-            if 2 * int(self.lattice.sum()) == self.cells:
+            if majority_of(int(self.lattice.sum()), self.cells) < 0:
                 raise MajorcaError("the lattice is a tie, which has no right answer")
 
     @property
@@ -54,19 +53,17 @@ class Question:
     def check_cells(self, most: int, what: str) -> None:
         if self.cells > most:
             side = math.isqrt(most)
-            example = f"a ring of {most}" if self.height == 1 else f"{most // side}x{side}"
+            example = f"a ring of {most}" if self.shape.height == 1 else f"{most // side}x{side}"
             raise MajorcaError(
-                f"{self.width}x{self.height} is too large: exact analysis of {what} takes "
+                f"{self.shape} is too large: exact analysis of {what} takes "
                 f"up to {most:,} cells, such as {example}"
             )
 
     def chance_by_ones(self) -> Floats:
         """The chance of one particular start with each number of ones."""
         cells, kind, amount = self.cells, self.start.kind, self.start.amount
-        ones, ways = (
-            np.arange(cells + 1),
-            np.array([math.comb(cells, k) for k in range(cells + 1)], float),
-        )
+        ones = np.arange(cells + 1)
+        ways = np.array([math.comb(cells, k) for k in range(cells + 1)], float)
         if kind in ("unbiased", "density"):
             p = float(amount) if kind == "density" else 0.5
             law = ways * p**ones * (1 - p) ** (cells - ones)
@@ -83,10 +80,10 @@ class Question:
         if self.lattice is not None:
             return self.torus.gather(self.lattice), np.ones(1)
         self.check_cells(MOST_CELLS, "every start")
-        plain = Torus(self.width, self.height)
+        plain = Torus(self.shape)
         states, sizes = map(np.concatenate, zip(*map(plain.orbits, plain.head_groups())))
         chances = sizes * self.chance_by_ones()[plain.ones(states)]
         return states[chances > 0].astype(self.torus.dtype), chances[chances > 0]
 
-    def majorities(self, states: States) -> NDArray[np.int64]:
-        return (2 * self.torus.ones(states) > self.cells).astype(np.int64)
+    def majorities(self, states: States) -> NDArray[np.int8]:
+        return majority_of(self.torus.ones(states), self.cells)

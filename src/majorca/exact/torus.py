@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from majorca.common.lattices import Cells
+from majorca.common.shapes import Offset, Shape
 from majorca.engine import layout
-from majorca.lattice import Cells
 
 States = NDArray[Any]
 
@@ -22,9 +23,8 @@ _MOST_TABLED_BITS = 24
 
 
 class Torus:
-    def __init__(self, width: int, height: int, planes: tuple[str, ...] = ("s",)) -> None:
-        self.width, self.height, self.planes = width, height, planes
-        self.cells = width * height
+    def __init__(self, shape: Shape, planes: tuple[str, ...] = ("s",)) -> None:
+        self.shape, self.planes, self.cells = shape, planes, shape.cells
         self.bits = self.cells * len(planes)
         self.full = (1 << self.cells) - 1
         self.dtype: Any = np.uint64 if self.bits <= 64 else object
@@ -39,9 +39,10 @@ class Torus:
         staying = self._all // ((1 << period) - 1) * ((1 << period - by) - 1)
         return states >> by & staying | states << period - by & (self._all ^ staying)
 
-    def read(self, states: States, dx: int, dy: int) -> States:
-        """At each cell, the value of its neighbour [dx, dy]."""
-        return self._turn(self._turn(states, dx, self.width), -dy * self.width, self.cells)
+    def read(self, states: States, offset: Offset) -> States:
+        """At each cell, the value of its neighbour."""
+        width = self.shape.width
+        return self._turn(self._turn(states, offset.dx, width), -offset.dy * width, self.cells)
 
     def plane(self, states: States, name: str = "s") -> States:
         return states >> self.planes.index(name) * self.cells & self.full
@@ -64,7 +65,7 @@ class Torus:
             bits = np.unpackbits(octets, axis=1, bitorder="little")
         else:
             bits = layout.lanes(states)
-        return bits[:, : self.cells].reshape(-1, self.height, self.width)
+        return bits[:, : self.cells].reshape(-1, *self.shape.axes)
 
     def gather(self, cells: NDArray[Any]) -> States:
         """The inverse of `spread`."""
@@ -75,15 +76,15 @@ class Torus:
         return layout.from_lanes(np.pad(flat, ((0, 0), (0, 64 - self.cells))))
 
     @cached_property
-    def _moves(self) -> list[tuple[int, int]]:
-        return [(dx, dy) for dy in range(self.height) for dx in range(self.width)][1:]
+    def _moves(self) -> list[Offset]:
+        return [Offset(*place[::-1]) for place in np.ndindex(self.shape.axes)][1:]
 
     def _least(self, states: States) -> States:
         least = states.copy()
         for start in range(0, len(states), 1 << 14):  # in pieces that stay in cache
             part = slice(start, start + (1 << 14))
             for move in self._moves:
-                np.minimum(least[part], self.read(states[part], *move), out=least[part])
+                np.minimum(least[part], self.read(states[part], move), out=least[part])
         return least
 
     def canonical(self, states: States) -> States:
@@ -105,7 +106,7 @@ class Torus:
                 first, min(first + (1 << 18 + tail), 1 << self.cells), 1 << tail, dtype=np.uint64
             )
             for move in self._moves:
-                heads = heads[self.read(heads | (1 << tail) - 1, *move) >= heads]
+                heads = heads[self.read(heads | (1 << tail) - 1, move) >= heads]
             yield from (heads[k : k + _HEADS] for k in range(0, len(heads), _HEADS))
 
     def orbits(self, heads: States) -> tuple[States, NDArray[np.int64]]:
@@ -114,7 +115,7 @@ class Torus:
         states = (heads[:, None] | tails).ravel()
         symmetric = []
         for move in self._moves:
-            moved = self.read(states, *move)
+            moved = self.read(states, move)
             symmetric.append(states[moved == states])
             states = states[moved >= states]
         fixed = np.concatenate([states[:0], *symmetric])

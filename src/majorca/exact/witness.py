@@ -11,16 +11,19 @@ from typing import Any
 
 import numpy as np
 
+from majorca.common.errors import MajorcaError, quote
+from majorca.common.files import FilePath, blame, read_text, write_whole
+from majorca.common.lattices import Cells, as_cells, as_rows
+from majorca.common.shapes import Shape
 from majorca.engine.layout import Lattices
-from majorca.engine.reference import Array, Reference
-from majorca.errors import MajorcaError, quote
-from majorca.experiments.recording import Recording, record
-from majorca.experiments.single import Classification, Course, begin, conclude
-from majorca.files import FilePath, blame, read_text, write_whole
-from majorca.lattice import Cells, as_cells, as_rows
-from majorca.rules.rule import Rule
-from majorca.rules.scheme import Scheme
-from majorca.rules.scheme_file import parse_scheme
+from majorca.engine.reference import Reference
+from majorca.reports.runs import Classification, Recording
+from majorca.rules.rule import Array, Rule
+from majorca.runs.classifying import conclude
+from majorca.runs.watching import record
+from majorca.schemes.scheme import Scheme
+from majorca.schemes.scheme_file import parse_scheme
+from majorca.trials.course import Course, begin
 
 FORMAT, VERSION = "majorca witness", 1
 _MAX_BYTES = 2**28
@@ -52,27 +55,27 @@ class Witness:
     ending: str
 
     def _course(self) -> Course:
-        plan = self.scheme.plan(self.start.shape[1], self.start.shape[0], self.steps)
-        if sum(stage.steps for stage in plan.stages) > _MAX_STEPS:
+        plan = self.scheme.plan_on(Shape.of_array(self.start.shape), self.steps)
+        if plan.length > _MAX_STEPS:
             raise MajorcaError(f"a witness has at most {_MAX_STEPS:,} steps")
         return begin(self.start, plan, 0, _Scripted(self.coins))
 
     def check(self) -> Classification:
         """Run the path on the reference engine, and raise if it does not end as it claims."""
         course = self._course()
-        course.go_to(course.length)
-        result = conclude(course, self.scheme, int(self.start.sum()), self.steps, None)
+        course.go_to(course.plan.length)
+        result = conclude(course, self.scheme, int(self.start.sum()), None)
         reached = {None: "tied", True: "correct", False: "wrong"}[result.correct]
-        if (
-            reached := "undecided" if result.verdict is None and reached == "wrong" else reached
-        ) != self.ending:
+        if reached == "wrong" and result.verdict is None:
+            reached = "undecided"
+        if reached != self.ending:
             raise MajorcaError(
                 f"the witness claims to end {quote(self.ending)}, but it ends {reached}"
             )
         return result
 
     def watch(self, *, frames: int = 80) -> Recording:
-        return record(self._course(), self.scheme, self.steps, None, ", witness", frames)
+        return record(self._course(), self.scheme, None, ", witness", frames)
 
     def summary(self) -> dict[str, Any]:
         return {"start": as_rows(self.start), "steps": self.steps, "ending": self.ending}

@@ -12,11 +12,11 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from majorca.errors import MajorcaError
+from majorca.common.errors import MajorcaError
+from majorca.common.lattices import Cells
+from majorca.common.limits import check_size
 from majorca.formats.frames import Frames
 from majorca.formats.options import Reading
-from majorca.lattice import Cells
-from majorca.limits import check_size
 
 # Pillow knows more formats, but some of those start other programs.
 _FORMATS = ("PNG", "GIF", "BMP", "TIFF", "JPEG", "WEBP", "PPM")

@@ -6,11 +6,11 @@ from typing import IO
 
 import numpy as np
 
-from majorca.errors import MajorcaError, quote
-from majorca.formats import text as grids
+from majorca.common.errors import MajorcaError, quote
+from majorca.common.lattices import Cells
+from majorca.common.limits import check_size
 from majorca.formats.options import Reading, from_points
-from majorca.lattice import Cells
-from majorca.limits import check_size
+from majorca.formats.text import grid
 
 _PAIR = re.compile(r"\s*([-+]?[0-9]{1,15})\s+([-+]?[0-9]{1,15})\s*")
 _PIXELS = bytes.maketrans(b".Oo*", b"\0\1\1\1")
@@ -89,7 +89,7 @@ def _note_blocks(rows: list[str], reading: Reading) -> None:
 
 
 def read_cells(text: str, reading: Reading) -> Cells:
-    lines = [(k, line.strip()) for k, line in enumerate(grids.lines(text.rstrip()), 1)]
+    lines = [(k, line.strip()) for k, line in enumerate(grid.lines(text.rstrip()), 1)]
     comments = [k for k, line in lines if line.startswith("!")]
     # Blank lines are dead rows, but not those above the opening comment.
     first = comments[0] if text.lstrip().startswith("!") else 0
@@ -130,10 +130,10 @@ def read_life(text: str, reading: Reading) -> Cells:
 
 
 def write_cells(cells: Cells, file: IO[bytes]) -> None:
-    grids.write(cells, file, symbols=b".O")
+    grid.write(cells, file, symbols=b".O")
 
 
 def write_life(cells: Cells, file: IO[bytes]) -> None:
     """Life 1.05 with whole rows, because 1.06 cannot hold dead margins."""
     file.write(f"#Life 1.05\n#P {-(cells.shape[1] // 2)} {-(cells.shape[0] // 2)}\n".encode())
-    grids.write(cells, file, symbols=b".*")
+    grid.write(cells, file, symbols=b".*")

@@ -9,10 +9,10 @@ from typing import IO
 import numpy as np
 from numpy.lib import format as npy
 
-from majorca.errors import MajorcaError
+from majorca.common.errors import MajorcaError
+from majorca.common.lattices import Cells
+from majorca.common.limits import check_size
 from majorca.formats.options import Reading, from_numbers
-from majorca.lattice import Cells
-from majorca.limits import check_size
 
 MAGIC = b"\x93NUMPY"
 

@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from majorca.errors import MajorcaError, quote
-from majorca.lattice import Cells
-from majorca.limits import check_size
+from majorca.common.errors import MajorcaError, quote
+from majorca.common.lattices import Cells
+from majorca.common.limits import check_size
+from majorca.common.shapes import Shape
 
 
 @dataclass
 class Reading:
-    size: tuple[int, int] | None = None
+    size: Shape | None = None
     threshold: float | None = None
     coordinates: str | None = None
     spins: bool = False
@@ -37,7 +38,7 @@ class Reading:
 
     def corner(self, low: tuple[int, int], high: tuple[int, int]) -> tuple[int, int]:
         """The (x, y) of the top-left cell: the origin if cells from `low` to `high` fit the size."""
-        if self.size and min(low) >= 0 and high[0] < self.size[0] and high[1] < self.size[1]:
+        if self.size and min(low) >= 0 and high[0] < self.size.width and high[1] < self.size.height:
             return 0, 0
         if self.size and low != (0, 0):
             self.notes.append(
@@ -59,7 +60,7 @@ def from_points(points: NDArray[np.int64], reading: Reading) -> Cells:
     if not len(points):
         if reading.size is None:
             raise MajorcaError("the file lists no cells and gives no size: give --size")
-        return np.zeros(reading.size[::-1], np.uint8)
+        return np.zeros(reading.size.axes, np.uint8)
     points = points - reading.corner(tuple(points.min(0).tolist()), tuple(points.max(0).tolist()))
     width, height = (points.max(0) + 1).tolist()
     check_size(width, height)

@@ -5,10 +5,10 @@ from typing import IO
 
 import numpy as np
 
-from majorca.errors import MajorcaError, quote
+from majorca.common.errors import MajorcaError, quote
+from majorca.common.lattices import Cells
+from majorca.common.limits import check_size
 from majorca.formats.options import Reading
-from majorca.lattice import Cells
-from majorca.limits import check_size
 
 _GAP = rb"(?:\s|#[^\r\n]*+)++"
 _HEADER = re.compile(rb"P([14])" + _GAP + rb"(\d{1,30})" + _GAP + rb"(\d{1,30})(?:#[^\r\n]*)?\s")

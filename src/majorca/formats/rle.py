@@ -1,4 +1,4 @@
-"""Golly's run-length encoding, with its bounded grids."""
+"""Golly's run-length encoding, with its bounded grid."""
 
 import re
 from collections.abc import Iterator
@@ -7,10 +7,10 @@ from typing import IO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from majorca.errors import MajorcaError, quote
+from majorca.common.errors import MajorcaError, quote
+from majorca.common.lattices import Cells
+from majorca.common.limits import MAX_CELLS, check_size
 from majorca.formats.options import Reading
-from majorca.lattice import Cells
-from majorca.limits import MAX_CELLS, check_size
 
 _COMMENT = re.compile(r"^[ \t]*#.*", re.MULTILINE)
 _HEADER = re.compile(r"x\s*=\s*(\d{1,30})[ \t,]*y\s*=\s*(\d{1,30})[ \t,]*(?:rule\s*=(.*))?", re.I)

@@ -8,12 +8,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from majorca.errors import MajorcaError, describe_count, quote
-from majorca.files import FilePath
-from majorca.formats import frames
+from majorca.common.errors import MajorcaError, describe_count, quote
+from majorca.common.files import FilePath
+from majorca.common.lattices import Cells
+from majorca.formats.frames import Frames
 from majorca.formats.options import Reading
-from majorca.formats.table import MINUS, Codes, Table
-from majorca.lattice import Cells
+from majorca.formats.text.blocks import Lines, find_frames
+from majorca.formats.text.table import MINUS, Codes, Table
 
 MAGIC = b"PK\x03\x04"
 MAX_CELLS = 2**24
@@ -124,12 +125,12 @@ def _first_sheet(data: bytes, reading: Reading) -> tuple[str, Rows]:
     raise first_error or MajorcaError("there are no cells in it: no sheet holds 0s and 1s")
 
 
-def split(data: bytes, reading: Reading) -> frames.Frames:
+def split(data: bytes, reading: Reading) -> Frames:
     with _decoding():
         _, rows = _first_sheet(data, reading)
     width = max(map(len, rows.values()))
 
-    def parse(lines: frames.Lines, reading: Reading) -> Cells:
+    def parse(lines: Lines, reading: Reading) -> Cells:
         def fields(k: int) -> list[str]:
             row = rows.get(lines[k][0], [])
             return row + [""] * (width - len(row))
@@ -137,7 +138,7 @@ def split(data: bytes, reading: Reading) -> frames.Frames:
         return Table([number for number, _ in lines], fields, reading, "row").cells()
 
     raw = [",".join(rows.get(number, [])) for number in range(1, max(rows) + 1)]
-    return frames.find(list(enumerate(raw, 1)), raw, parse, reading, "row")
+    return find_frames(list(enumerate(raw, 1)), raw, parse, reading, "row")
 
 
 def _losses(data: bytes) -> list[str]:

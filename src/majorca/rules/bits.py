@@ -1,4 +1,4 @@
-"""Bits: the values from which rules are built.
+"""Bits and counts: the values from which rules are built.
 
 A bit is a node of a circuit, read at an offset and perhaps negated. Gates are put in a normal form
 as they are made, so equal subexpressions are one node, even when read at different offsets.
@@ -7,17 +7,26 @@ as they are made, so equal subexpressions are one node, even when read at differ
 from __future__ import annotations
 
 import hashlib
+import math
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from itertools import groupby
+from typing import Any
 
-from majorca.errors import MajorcaError, quote, whole
+from majorca.common.errors import MajorcaError, quote, whole
+from majorca.common.shapes import HERE, Offset
 from majorca.rules import logic
-
-if TYPE_CHECKING:
-    from majorca.rules.counts import Count
+from majorca.rules.adders import Adders, Binary
+from majorca.rules.quirks import in_force
 
 MAX_REACH = 64
+MAX_COUNTED = 4225
+MAX_WEIGHT = 10**6
+
+
+# A bit's node and offset, in the order by which a gate's inputs are sorted. Hashes depend on it.
+Place = tuple[str, int, int]
 
 
 class Node:
@@ -41,25 +50,20 @@ class Countable:
 
     __slots__ = ()
 
-    def _count(self) -> Count:
-        from majorca.rules.counts import as_count
-
-        return as_count(self)
-
     def __add__(self, other: Any) -> Count:
-        return self._count().plus(other, 1)
+        return as_count(self).plus(other, 1)
 
     def __sub__(self, other: Any) -> Count:
-        return self._count().plus(other, -1)
+        return as_count(self).plus(other, -1)
 
     def __rsub__(self, other: Any) -> Count:
         return self * -1 + other
 
     def __mul__(self, other: Any) -> Count:
-        return self._count().times(other)
+        return as_count(self).times(other)
 
     def __ge__(self, other: Any) -> Bit:
-        return self._count().at_least(other)
+        return as_count(self).at_least(other)
 
     def __le__(self, other: Any) -> Bit:
         return self * -1 >= other * -1
@@ -90,52 +94,115 @@ class Countable:
 class Bit(Countable):
     """A value of 0 or 1 at every cell. `bit[dx, dy]` is its value at a neighbour."""
 
-    __slots__ = ("dx", "dy", "negated", "node")
+    __slots__ = ("negated", "node", "offset")
     __iter__ = None  # or Python would iterate through __getitem__
 
-    def __init__(self, node: Node, dx: int = 0, dy: int = 0, negated: bool = False) -> None:
+    def __init__(self, node: Node, offset: Offset = HERE, negated: bool = False) -> None:
         self.node, self.negated = node, negated
-        self.dx, self.dy = (0, 0) if node.kind == "zero" else (dx, dy)
+        self.offset = HERE if node.kind == "zero" else offset
+
+    dx = property(lambda self: self.offset.dx)
+    dy = property(lambda self: self.offset.dy)
 
     @property
-    def place(self) -> tuple[str, int, int]:
-        return self.node.key, self.dy, self.dx
+    def place(self) -> Place:
+        return self.node.key, self.offset.dy, self.offset.dx
 
     @property
     def constant(self) -> bool | None:
         return self.negated if self.node.kind == "zero" else None
 
-    def shift(self, dx: int, dy: int) -> Bit:
-        return Bit(self.node, self.dx + dx, self.dy + dy, self.negated)
+    def shift(self, offset: Offset) -> Bit:
+        return Bit(self.node, self.offset.plus(offset), self.negated)
 
     def __getitem__(self, offset: int | tuple[int, int]) -> Bit:
-        return self.shift(*as_offset(offset))
+        return self.shift(as_offset(offset))
 
     def __invert__(self) -> Bit:
-        return Bit(self.node, self.dx, self.dy, not self.negated)
+        return Bit(self.node, self.offset, not self.negated)
 
     def __and__(self, other: Bit | int) -> Bit:
-        return gate(0b1000, [self, as_bit(other)])
+        return gate(logic.AND, [self, as_bit(other)])
 
     def __or__(self, other: Bit | int) -> Bit:
-        return gate(0b1110, [self, as_bit(other)])
+        return gate(logic.OR, [self, as_bit(other)])
 
     def __xor__(self, other: Bit | int) -> Bit:
-        return gate(0b0110, [self, as_bit(other)])
+        return gate(logic.XOR, [self, as_bit(other)])
 
     __rand__, __ror__, __rxor__ = __and__, __or__, __xor__
+
+
+class Count(Countable):
+    """A weighted sum of bits plus a constant. Compare it to get a bit."""
+
+    __iter__ = None
+
+    def __init__(self, terms: tuple[tuple[int, Bit], ...], constant: int = 0) -> None:
+        if len(terms) > MAX_COUNTED:
+            raise MajorcaError(f"a count takes at most {MAX_COUNTED:,} cells")
+        self.terms, self.constant = terms, constant
+
+    def __getitem__(self, offset: int | tuple[int, int]) -> Count:
+        return Count(tuple((w, bit[offset]) for w, bit in self.terms), self.constant)
+
+    def plus(self, other: Any, sign: int) -> Count:
+        added = as_count(other).times(sign)
+        return Count(self.terms + added.terms, self.constant + added.constant)
+
+    def times(self, factor: Any) -> Count:
+        if isinstance(factor, Countable):
+            raise MajorcaError("cells are multiplied by whole numbers only; for 'and', write &")
+        k = whole("a weight", factor, -MAX_WEIGHT, MAX_WEIGHT)
+        terms = [(whole("a weight", w * k, -MAX_WEIGHT, MAX_WEIGHT), b) for w, b in self.terms]
+        return Count(tuple(terms), self.constant * k)
+
+    def at_least(self, other: Any) -> Bit:
+        if isinstance(other, Fraction | float) and -MAX_WEIGHT <= other <= MAX_WEIGHT:
+            other = math.ceil(other)
+        difference = self.plus(other, -1)
+        need = -difference.constant - sum(w for w, _ in difference.terms if w < 0)
+        total = _total([(abs(w), ~bit if w < 0 else bit) for w, bit in difference.terms if w])
+        if not 0 < need <= total.most:
+            return as_bit(need <= 0)
+        enough = ONE
+        for k, digit in enumerate(total.digits):
+            enough = enough & digit if need >> k & 1 else enough | digit
+        return enough
+
+
+def as_count(value: Any) -> Count:
+    if isinstance(value, Count):
+        return value
+    if isinstance(value, Bit):
+        return Count(((1, value),))
+    if isinstance(value, list | tuple):
+        raise MajorcaError(f"expected a cell or a number, but found {describe(value)}")
+    return Count((), whole("a number beside a count", value, -MAX_WEIGHT, MAX_WEIGHT))
+
+
+def _total(terms: list[tuple[int, Bit]]) -> Binary[Bit]:
+    # Fleeting keys must not shape the adders, so those terms come first, in the order written.
+    written = dict.fromkeys(bit.node.key for _, bit in terms if bit.node.fleeting)
+    names = {} if in_force.get().serials else {key: f"#{k:05}" for k, key in enumerate(written)}
+
+    def place(term: tuple[int, Bit]) -> Place:
+        place = term[1].place
+        return names.get(place[0], place[0]), *place[1:]
+
+    rows = groupby(sorted(terms, key=place), lambda term: place(term)[:-1])
+    return Adders(gate, ZERO, lambda bit: bit.constant is False).total([[*row] for _, row in rows])
 
 
 ZERO = Bit(Node("zero", 0))
 ONE = ~ZERO
 
 
-def as_offset(offset: Any) -> tuple[int, int]:
+def as_offset(offset: Any) -> Offset:
     pair = offset if isinstance(offset, tuple | list) else (offset, 0)
     if len(pair) != 2:
         raise MajorcaError("an offset is dx or (dx, dy)")
-    dx, dy = (whole("an offset", d, -MAX_REACH, MAX_REACH) for d in pair)
-    return dx, dy
+    return Offset(*(whole("an offset", d, -MAX_REACH, MAX_REACH) for d in pair))
 
 
 def describe(value: object) -> str:
@@ -180,16 +247,16 @@ def gate(table: int, inputs: Sequence[Bit]) -> Bit:
         return as_bit(negated)
     first, *_ = kept = [distinct[places[v]] for v in used]
     if len(kept) == 1:
-        return Bit(first.node, first.dx, first.dy, negated)
+        return Bit(first.node, first.offset, negated)
     if negated:
         table ^= (1 << (1 << len(kept))) - 1
-    wires = tuple(Bit(bit.node, bit.dx - first.dx, bit.dy - first.dy) for bit in kept)
-    return Bit(Node("gate", table, wires), first.dx, first.dy, negated)
+    wires = tuple(Bit(bit.node, bit.offset.minus(first.offset)) for bit in kept)
+    return Bit(Node("gate", table, wires), first.offset, negated)
 
 
 def where(condition: Bit | int, then: Bit | int, otherwise: Bit | int) -> Bit:
     """`then` at the cells where the condition is 1, and `otherwise` at the others."""
-    return gate(0b11001010, [as_bit(otherwise), as_bit(then), as_bit(condition)])
+    return gate(logic.SELECT, [as_bit(otherwise), as_bit(then), as_bit(condition)])
 
 
 def choice(number: int, inputs: Sequence[Bit]) -> Bit:
@@ -198,7 +265,7 @@ def choice(number: int, inputs: Sequence[Bit]) -> Bit:
     def plain(bit: Bit) -> Bit:
         if bit.constant is not None:
             return Bit(Node("gate", int(bit.constant)))
-        return Bit(Node("gate", 0b01, (Bit(bit.node),)), bit.dx, bit.dy) if bit.negated else bit
+        return Bit(Node("gate", logic.NOT, (Bit(bit.node),)), bit.offset) if bit.negated else bit
 
     return Bit(Node("choice", number, tuple(map(plain, inputs))))
 

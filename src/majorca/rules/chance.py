@@ -7,14 +7,15 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from majorca.errors import MajorcaError
+from majorca.common.errors import MajorcaError
+from majorca.rules import logic
 from majorca.rules.bits import ZERO, Bit, Node, as_bit, describe, gate, plane, s, where
 from majorca.rules.diagrams import from_entries
-from majorca.rules.released import quirks
+from majorca.rules.quirks import in_force
 from majorca.rules.rule import MAX_COINS, Rule
 
 _serial = itertools.count()
-_DIGITS = 32
+DIGITS = 32
 # Past this many coins, comparing one random number with the table's binary digits is cheaper.
 _MOST_SEPARATE = 8
 
@@ -43,7 +44,19 @@ def coin(p: Any = 0.5) -> Bit:
     odds = probability(p)
     if odds.denominator == 1:
         return as_bit(int(odds))
-    return Bit(Node("coin", (next(quirks.get().serials or _serial), odds)))
+    return Bit(Node("coin", (next(in_force.get().serials or _serial), odds)))
+
+
+def from_digits(digits: Sequence[Bit]) -> Bit:
+    """1 with the probability that the digits spell: those after the point, last first, then units.
+
+    It compares them with a random number whose digits are fair coins.
+    """
+    below = ZERO
+    for digit in digits[:-1]:
+        if (below | digit).constant is not False:
+            below = gate(logic.MAJORITY, [below, digit, coin()])
+    return below | digits[-1]
 
 
 def from_probabilities(cells: Sequence[Bit], odds: Sequence[Fraction]) -> Bit:
@@ -54,12 +67,9 @@ def from_probabilities(cells: Sequence[Bit], odds: Sequence[Fraction]) -> Bit:
         for q in distinct:
             result |= coin(q) & from_entries(cells, [min(p, 1 - p) == q for p in odds])
         return result ^ from_entries(cells, [2 * p > 1 for p in odds])
-    scaled = [round(p * 2**_DIGITS) for p in odds]
-    for k in range(_DIGITS):
-        digit = from_entries(cells, [value >> k & 1 for value in scaled])
-        if (result | digit).constant is not False:
-            result = gate(0b11101000, [result, digit, coin()])
-    return result | from_entries(cells, [value >> _DIGITS for value in scaled])
+    scaled = [round(p * 2**DIGITS) for p in odds]
+    digits = ([value >> k & 1 for value in scaled] for k in range(DIGITS + 1))
+    return from_digits([from_entries(cells, digit) for digit in digits])
 
 
 def _planes(rule: Any) -> dict[str, Bit]:
@@ -101,7 +111,7 @@ def mixture(
     whole_rules = [rule for rule in rules if isinstance(rule, Rule)]
     if 0 < len(whole_rules) < len(rules) and not any(rule.outputs for rule in whole_rules):
         # Among bare expressions, to do nothing is to keep the plane that the mixture is given to.
-        own = s if quirks.get().skipping_takes_s else Bit(Node("own", next(_serial)))
+        own = s if in_force.get().skipping_takes_s else Bit(Node("own", next(_serial)))
         rules = [own if isinstance(rule, Rule) else rule for rule in rules]
     planes = _choose(
         [(w, _planes(rule)) for w, rule in zip(weights, rules) if w or not drop_unused], toss

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from majorca.rules import logic
 from majorca.rules.bits import Bit, choice, gate
 
 
@@ -22,7 +23,7 @@ def lookup(cells: Sequence[Bit], first: int) -> Bit:
         return choice(first, cells[::-1])
     rest = cells[1:]
     without, change = lookup(rest, first), lookup(rest, first + choice_count(len(rest)))
-    return gate(0b01111000, [cells[0], change, without])  # without ^ (cell & change)
+    return gate(logic.AND_XOR, [cells[0], change, without])
 
 
 def encode(entries: NDArray[np.uint8]) -> NDArray[np.uint8]:

@@ -1,11 +1,15 @@
 """Directions, neighbourhoods and movement."""
 
-from majorca.errors import MajorcaError, whole
+from majorca.common.errors import MajorcaError, whole
+from majorca.common.shapes import HERE
+from majorca.rules import logic
 from majorca.rules.bits import Bit, as_bit, as_offset, gate, s
 
 up, down, left, right = (0, 1), (0, -1), (-1, 0), (1, 0)
 
 MAX_RADIUS = 32
+
+_FREE_TO_GO = logic.truth(lambda here, there, wants: here & ~there & wants)
 
 
 def box(rx: int, ry: int | None = None, *, of: Bit = s) -> list[Bit]:
@@ -21,14 +25,14 @@ def row(radius: int, *, of: Bit = s) -> list[Bit]:
 
 def diamond(radius: int, *, of: Bit = s) -> list[Bit]:
     """The cells within a number of moves, in reading order. `diamond(1)` is von Neumann's."""
-    return [as_bit(of)[c.dx, c.dy] for c in box(radius) if abs(c.dx) + abs(c.dy) <= radius]
+    return [as_bit(of)[c.offset] for c in box(radius) if sum(map(abs, c.offset)) <= radius]
 
 
 def move(direction: tuple[int, int], when: Bit | int = 1, *, of: Bit = s) -> Bit:
     """Each 1 for which `when` holds steps in a direction, if the cell there is empty."""
-    dx, dy = as_offset(direction)
-    if (dx, dy) == (0, 0):
+    way = as_offset(direction)
+    if way == HERE:
         raise MajorcaError("a move needs a direction other than (0, 0)")
     cell = as_bit(of)
-    leaves = gate(0b00100000, [cell, cell[dx, dy], as_bit(when)])
-    return gate(0b11110110, [cell, leaves, leaves[-dx, -dy]])
+    leaves = gate(_FREE_TO_GO, [cell, cell[way], as_bit(when)])
+    return gate(logic.XOR_OR, [cell, leaves, leaves[-way]])

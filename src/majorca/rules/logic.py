@@ -14,6 +14,21 @@ def tabulate(inputs: int, function: Callable[[int], int]) -> int:
     return sum((function(k) & 1) << k for k in range(1 << inputs))
 
 
+def truth(function: Callable[..., int]) -> int:
+    """The table of a function written with ~ & | ^."""
+    inputs = function.__code__.co_argcount
+    return tabulate(inputs, lambda k: function(*(k >> i for i in range(inputs))))
+
+
+COPY, NOT = truth(lambda a: a), truth(lambda a: ~a)
+AND, OR, XOR = truth(lambda a, b: a & b), truth(lambda a, b: a | b), truth(lambda a, b: a ^ b)
+PARITY = truth(lambda a, b, c: a ^ b ^ c)
+MAJORITY = truth(lambda a, b, c: a & b | c & (a | b))
+SELECT = truth(lambda otherwise, then, condition: condition & then | ~condition & otherwise)
+XOR_OR = truth(lambda a, b, c: a ^ b | c)
+AND_XOR = truth(lambda a, b, c: a & b ^ c)
+
+
 def index(bits: Iterable[int]) -> int:
     return sum((bit & 1) << i for i, bit in enumerate(bits))
 
@@ -58,11 +73,15 @@ def formula(table: int, inputs: int) -> Formula:
     return min(options, key=_cost)
 
 
-def compute(form: Formula, inputs: Sequence[T], zero: T) -> T:
-    """Evaluate a formula on anything that has the operators ~ & | ^."""
+def apply(table: int, inputs: Sequence[T], zero: T) -> T:
+    """A gate on anything that has the operators ~ & | ^."""
+    return _compute(formula(table, len(inputs)), inputs, zero)
+
+
+def _compute(form: Formula, inputs: Sequence[T], zero: T) -> T:
     if not isinstance(form, tuple):
         return inputs[form] if isinstance(form, int) else zero
-    operands: list[Any] = [compute(part, inputs, zero) for part in form[1:]]
+    operands: list[Any] = [_compute(part, inputs, zero) for part in form[1:]]
     a, b = operands[0], operands[-1]
     result: T = (
         ~a if form[0] == "~" else a & b if form[0] == "&" else (a | b if form[0] == "|" else a ^ b)

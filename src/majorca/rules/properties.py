@@ -8,14 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from majorca.rules import logic
-from majorca.rules.bits import Bit, as_bit, s
+from majorca.rules.bits import Bit, Place, as_bit, s
 from majorca.rules.chance import coin
-from majorca.rules.rule import Rule
+from majorca.rules.rule import Rule, apply_rule
 
 _MOST_ENUMERATED = 18
 _MOST_EXPANSIONS = 2000
-
-Place = tuple[str, int, int]
 
 
 def _cone(bit: Bit, cut: dict[Place, Bit], gates: list[tuple[Bit, list[Bit]]]) -> NDArray[np.bool_]:
@@ -24,8 +22,7 @@ def _cone(bit: Bit, cut: dict[Place, Bit], gates: list[tuple[Bit, list[Bit]]]) -
     values = {place: rows >> k & 1 == 1 for k, place in enumerate(cut)}
     zero = np.zeros(len(rows), bool)
     for top, inputs in reversed(gates):
-        form = logic.formula(top.node.label, len(inputs))
-        values[top.place] = logic.compute(form, [values[b.place] for b in inputs], zero)
+        values[top.place] = logic.apply(top.node.label, [values[b.place] for b in inputs], zero)
     return values.get(bit.place, zero) ^ bit.negated
 
 
@@ -48,7 +45,7 @@ def _cuts(bit: Bit) -> Iterable[tuple[dict[Place, Bit], list[tuple[Bit, list[Bit
         if not deepest:
             return
         for top in [cut.pop(place) for place in list(cut) if depth[place[0]] == deepest]:
-            inputs = [b.shift(top.dx, top.dy) for b in top.node.inputs]
+            inputs = [b.shift(top.offset) for b in top.node.inputs]
             cut.update({b.place: b for b in inputs})
             gates.append((top, inputs))
 
@@ -86,7 +83,7 @@ def _is_complete(cut: dict[Place, Bit]) -> bool:
     return all(bit.node.kind != "gate" for bit in cut.values())
 
 
-def _balanced(table: NDArray[np.bool_], cut: list[Place]) -> bool:
+def _balanced(table: NDArray[np.bool_], cut: dict[Place, Bit]) -> bool:
     """Whether the output's polynomial, summed over a torus, leaves just the sum of `s`.
 
     Monomials that are translates of each other have equal sums, so their coefficients must cancel.
@@ -97,8 +94,9 @@ def _balanced(table: NDArray[np.bool_], cut: list[Place]) -> bool:
         pairs[:, 1] -= pairs[:, 0]
     sums: Counter[tuple[Place, ...]] = Counter({(s.place,): -1})
     for monomial in np.flatnonzero(coefficients).tolist():
-        places = sorted(place for k, place in enumerate(cut) if monomial >> k & 1)
-        shape = tuple((key, dy - places[0][1], dx - places[0][2]) for key, dy, dx in places)
+        factors = [cut[place] for k, place in enumerate(cut) if monomial >> k & 1]
+        factors.sort(key=lambda bit: bit.place)
+        shape = tuple(bit.shift(-factors[0].offset).place for bit in factors)
         sums[shape] += int(coefficients[monomial])
     return not any(sums.values())
 
@@ -109,7 +107,7 @@ def conserves_ones(rule: Rule) -> bool | None:
     for cut, gates in _cuts(after):
         complete = _is_complete(cut)
         if len(cut) <= (_MOST_ENUMERATED if complete else 10):
-            if _balanced(_cone(after, cut, gates), list(cut)):
+            if _balanced(_cone(after, cut, gates), cut):
                 return True
             if complete:
                 return False
@@ -118,18 +116,12 @@ def conserves_ones(rule: Rule) -> bool | None:
 
 
 def _keeps_lone_cells(rule: Rule) -> bool:
-    rx, ry = rule.reach
+    zero = np.zeros([2 * reach + 1 for reach in reversed(rule.reach)], bool)
     for value in (False, True):
-        before = np.full((2 * ry + 1, 2 * rx + 1), value)
-        before[0, 0] = not value
-        zero = np.zeros_like(before)
-        values: list[NDArray[np.bool_]] = []
-        for kind, label, inputs in rule.ops:
-            if kind == "gate":
-                read = [np.roll(values[i], (dy, -dx), (0, 1)) for i, dx, dy in inputs]
-                values.append(logic.compute(logic.formula(label, len(read)), read, zero))
-            else:
-                values.append(before if label == "s" else zero)
-        if values[rule.outputs["s"]].sum() != before.sum():
+        before = zero | value
+        before.flat[0] = not value
+        planes = dict.fromkeys(rule.planes, zero) | {"s": before}
+        after = apply_rule(rule, planes, [zero] * len(rule.coins), lambda *_: zero)
+        if after["s"].sum() != before.sum():
             return False
     return True

@@ -4,32 +4,24 @@ from __future__ import annotations
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
-from majorca.errors import MajorcaError, warn
+import numpy as np
+from numpy.typing import NDArray
+
+from majorca.common.errors import MajorcaError, warn
+from majorca.common.shapes import Offset
+from majorca.rules import logic
 from majorca.rules.bits import MAX_REACH, Bit, Node, as_bit, choice, gate, plane
+from majorca.rules.evaluation import Box, Op, Wire, evaluate, extents, roll
 
 MAX_GATES = 20_000
 MAX_COINS = 256
 
-
-class Wire(NamedTuple):
-    """An earlier operation, read at an offset."""
-
-    source: int
-    dx: int
-    dy: int
-
-
-class Op(NamedTuple):
-    """A plane (labelled by name), a coin or choice (by number) or a gate (by truth table)."""
-
-    kind: str
-    label: Any
-    inputs: tuple[Wire, ...] = ()
+Array = NDArray[Any]
 
 
 class Rule:
@@ -78,8 +70,8 @@ class Rule:
                 continue
             if bit.constant is None:
                 _flatten(bit.node, ops, number)
-                wire = Wire(number[bit.node.key], bit.dx, bit.dy)
-                ops.append(Op("gate", 0b01 if bit.negated else 0b10, (wire,)))
+                wire = Wire(number[bit.node.key], bit.offset)
+                ops.append(Op("gate", logic.NOT if bit.negated else logic.COPY, (wire,)))
             else:
                 ops.append(Op("gate", int(bit.constant)))
             self.outputs[name] = len(ops) - 1
@@ -88,23 +80,22 @@ class Rule:
             raise MajorcaError(f"{len(coins)} coins a cell are past the limit of {MAX_COINS}")
         if max(self.reach) > MAX_REACH:
             raise MajorcaError(f"a reach of {max(self.reach)} is past the limit of {MAX_REACH}")
-        text = repr(
-            ([(k, v, [*map(tuple, w)]) for k, v, w in ops], self.outputs, [*map(str, coins)])
-        )
+        spelled = [(kind, label, [(i, *at) for i, at in wires]) for kind, label, wires in ops]
+        text = repr((spelled, self.outputs, [*map(str, coins)]))
         self.digest = hashlib.sha256(text.encode()).hexdigest()
 
     def build(
         self, planes: Mapping[str, Bit], coins: Mapping[Any, Bit] | Sequence[Bit]
     ) -> dict[str, Bit]:
         """The planes after this rule, given the planes before it and its coins."""
-        bits: list[Bit] = []
-        for kind, label, inputs in self.ops:
-            if kind in ("gate", "choice"):
-                make = gate if kind == "gate" else choice
-                bits.append(make(label, [bits[i].shift(dx, dy) for i, dx, dy in inputs]))
-            else:
-                bits.append(planes.get(label, plane(label)) if kind == "plane" else coins[label])
-        return {**planes, **{name: bits[i] for name, i in self.outputs.items()}}
+
+        def value(op: Op, inputs: list[Bit]) -> Bit:
+            if op.kind in ("gate", "choice"):
+                return (gate if op.kind == "gate" else choice)(op.label, inputs)
+            return planes.get(op.label, plane(op.label)) if op.kind == "plane" else coins[op.label]
+
+        bits = evaluate(self.ops, value, Bit.shift)
+        return {**planes, **{name: bits[k] for name, k in self.outputs.items()}}
 
     @property
     def planes(self) -> set[str]:
@@ -116,14 +107,12 @@ class Rule:
         return sum(len(op.inputs) > 1 for op in self.ops)
 
     @property
-    def reach(self) -> tuple[int, int]:
+    def reach(self) -> tuple[int, ...]:
         """How far it looks along rows and along columns."""
         boxes = extents(self.ops, self.outputs.values())
         read = [box for i, box in boxes.items() if self.ops[i].kind in ("plane", "coin")]
-        return (
-            max((max(-box.left, box.right) for box in read), default=0),
-            max((max(-box.low, box.high) for box in read), default=0),
-        )
+        box = Box.around([Box(), *read])
+        return tuple(map(max, -box.least, box.most))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Rule) and self.digest == other.digest
@@ -135,27 +124,6 @@ class Rule:
         return f"<Rule: {self.gates} gates, {len(self.coins)} coins, reach {self.reach}>"
 
 
-class Box(NamedTuple):
-    """The least and greatest dx, then dy, at which an operation is needed."""
-
-    left: int
-    right: int
-    low: int
-    high: int
-
-
-def extents(ops: Sequence[Op], outputs: Iterable[int]) -> dict[int, Box]:
-    """Where each operation is needed, relative to the cell being computed."""
-    boxes = dict.fromkeys(outputs, Box(0, 0, 0, 0))
-    for i in reversed(range(len(ops))):
-        if box := boxes.get(i):
-            for source, dx, dy in ops[i].inputs:
-                new = Box(box.left + dx, box.right + dx, box.low + dy, box.high + dy)
-                old = boxes.get(source, new)
-                boxes[source] = Box(*(f(a, b) for f, a, b in zip((min, max) * 2, old, new)))
-    return boxes
-
-
 def _flatten(root: Node, ops: list[Op], number: dict[str, int]) -> None:
     """Append depth first, which keeps few values alive at a time."""
     stack = [root]
@@ -165,7 +133,7 @@ def _flatten(root: Node, ops: list[Op], number: dict[str, int]) -> None:
             stack.append(waiting[0])
         elif stack.pop().key not in number:
             number[node.key] = len(ops)
-            wires = tuple(Wire(number[bit.node.key], bit.dx, bit.dy) for bit in node.inputs)
+            wires = tuple(Wire(number[bit.node.key], bit.offset) for bit in node.inputs)
             ops.append(Op(node.kind, node.label, wires))
             if len(ops) > MAX_GATES:
                 raise MajorcaError(f"the circuit is past the limit of {MAX_GATES:,} gates")
@@ -180,6 +148,27 @@ def _frozen(bits: Mapping[str, Bit], coins: Sequence[Fraction] = ()) -> Rule:
     rule = Rule.__new__(Rule)
     rule._freeze(bits, coins)
     return rule
+
+
+def apply_rule(
+    rule: Rule,
+    planes: Mapping[str, Array],
+    coins: Sequence[Array],
+    choose: Callable[[int, list[Array]], Array] | None = None,
+    shift: Callable[[Any, Offset], Any] = roll,
+) -> dict[str, Array]:
+    """One application to arrays of bits or of words. `choose` computes the choices."""
+    zero = np.zeros_like(planes["s"])
+
+    def value(op: Op, inputs: list[Array]) -> Array:
+        if op.kind == "gate":
+            return logic.apply(op.label, inputs, zero)
+        if op.kind == "choice" and choose:
+            return choose(op.label, inputs)
+        return planes[op.label] if op.kind == "plane" else coins[op.label]
+
+    values = evaluate(rule.ops, value, shift)
+    return {**planes, **{name: values[k] for name, k in rule.outputs.items()}}
 
 
 def own_is_s(bit: Bit) -> Bit:

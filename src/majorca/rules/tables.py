@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from majorca.errors import MajorcaError, describe_count, quote, whole
+from majorca.common.errors import MajorcaError, describe_count, quote, whole
 from majorca.rules import chance
 from majorca.rules.bits import Bit, as_bit, describe
 from majorca.rules.diagrams import from_entries

@@ -1,1 +1,5 @@
-"""Finding rules: spaces of candidates, races between them, and the strategies that propose them."""
+"""Finding rules.
+
+`searching` runs a strategy (`evolution`, `tuning`) over a space (`spaces`, `template`), and
+`generations` keeps its place. Candidates race in the `arena`, which cuts a race into `heats`.
+"""

@@ -2,18 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from majorca.engine.base import no_tick
-from majorca.experiments.sampling import Counts
-from majorca.experiments.starts import Start
-from majorca.experiments.workers import Workers, finished
-from majorca.rules.scheme import Plan
+from majorca.runtime.dispatcher import Dispatcher
+from majorca.runtime.workers import Workers
+from majorca.schemes.plan import Plan
 from majorca.search.heats import LOT, Heat
+from majorca.trials.starts import Start
 
 _JOB_WORDS = 1 << 18
 
@@ -43,7 +42,7 @@ class Standing(NamedTuple):
 class Arena:
     """`lot` numbers the next unused trials, so no start is met twice. `pulse` shows progress."""
 
-    def __init__(self, workers: Workers, seed: int, pulse: Callable[[], None]) -> None:
+    def __init__(self, workers: Workers, seed: int, pulse: Callable[[], bool]) -> None:
         self.workers, self.seed, self.pulse = workers, seed, pulse
         self.lot = self.trials = 0
 
@@ -84,23 +83,17 @@ class Arena:
             share = sum(len(orders[f][:kept]) * lots for f, (kept, lots) in live.items()) // (
                 2 * slots
             )
-            waiting = [
-                (f, part, heat)
+            owners = {
+                heat: (f, part)
                 for f, (kept, lots) in live.items()
                 for part, heat in self._heats(fields[f], orders[f][:kept], lots, share)
-            ]
-            running: dict[Future[Counts], tuple[int, list[int], int]] = {}
-            while waiting or running:
-                while waiting and len(running) < 2 * self.workers.slots():
-                    f, part, heat = waiting.pop()
-                    running[self.workers.submit(heat, no_tick)] = f, part, heat.lots * LOT
-                for future in finished(running):
-                    f, part, each = running.pop(future)
-                    correct[f][part] += future.result()
-                    trials[f][part] += each
-                    self.trials += each * len(part)
-                self.workers.slots()  # notices a lost scheduler
-                self.pulse()
+            }
+            supply = partial(next, iter(owners), None)
+            for heat, right in Dispatcher[Heat](self.workers).run(supply, self.pulse):
+                f, part = owners[heat]
+                correct[f][part] += right
+                trials[f][part] += heat.lots * LOT
+                self.trials += heat.lots * LOT * len(part)
             for f, (kept, _) in live.items():
                 runners = orders[f][:kept]
                 runners[:] = runners[np.argsort(-correct[f][runners], kind="stable")]

@@ -5,8 +5,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from majorca.lattice import Cells
-from majorca.rules.scheme import Plan
+from majorca.common.lattices import Cells
+from majorca.schemes.plan import Plan
 from majorca.search.arena import Arena, Field
 from majorca.search.spaces import BitSpace, Sequences, level
 

@@ -7,15 +7,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from majorca.engine.reference import apply_rule
-from majorca.errors import MajorcaError, quote, whole
-from majorca.experiments.starts import Start, parse_starts
-from majorca.lattice import Cells
+from majorca.common.errors import MajorcaError, quote, whole
+from majorca.common.lattices import Cells
+from majorca.common.shapes import Shape
 from majorca.rules import choices, geometry
 from majorca.rules.bits import Bit
-from majorca.rules.rule import Rule, fuse
-from majorca.rules.scheme import Phase, Plan, Scheme
+from majorca.rules.rule import Rule, apply_rule, fuse
+from majorca.schemes.plan import Plan
+from majorca.schemes.scheme import Phase, Scheme
 from majorca.search.arena import Entrant
+from majorca.trials.starts import Start, parse_starts
 
 
 class Level(NamedTuple):
@@ -97,11 +98,9 @@ class Tables(BitSpace):
             )
         if symmetry not in (None, "reflection", "rotation"):
             raise MajorcaError(f"the symmetry is reflection or rotation, not {quote(symmetry)}")
-        self.name, self.symmetric, size = (
-            f"{name} {self.spelling} {symmetry}",
-            bool(symmetry),
-            len(self.cells),
-        )
+        self.name = f"{name} {self.spelling} {symmetry}"
+        self.symmetric = bool(symmetry)
+        size = len(self.cells)
         places = [(cell.dx, cell.dy) for cell in self.cells]
         images = [places.index((-dx, dy if symmetry == "reflection" else -dy)) for dx, dy in places]
         self.digits = np.arange(1 << size)[:, None] >> np.arange(size)[::-1] & 1
@@ -138,9 +137,7 @@ class Tables(BitSpace):
 
         def cut(width: int, height: int, steps: int) -> Plan:
             stages = (stage._replace(steps=min(steps, stage.steps)),)
-            return replace(
-                plan, width=min(width, plan.width), height=min(height, plan.height), stages=stages
-            )
+            return replace(plan, shape=Shape(*map(min, (width, height), plan.shape)), stages=stages)
 
         flat = plan.height == 1
         easy = cut(plan.width, 1, plan.width) if flat else cut(13, 13, 70)

@@ -14,19 +14,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from majorca.errors import MajorcaError, quote
+from majorca.common.errors import MajorcaError, at, quote
+from majorca.common.shapes import Shape
 from majorca.rules import chance, choices, tables
-from majorca.rules.bits import ZERO, Bit, gate
-from majorca.rules.expressions import Expression, number
+from majorca.rules.bits import Bit
 from majorca.rules.rule import Rule
-from majorca.rules.scheme import Scheme, at
-from majorca.rules.scheme_file import parse_scheme, read_document
-from majorca.rules.writer import dump
+from majorca.schemes.expressions import Expression, number
+from majorca.schemes.released import released_text
+from majorca.schemes.scheme import Scheme
+from majorca.schemes.scheme_file import parse_scheme, read_document
+from majorca.schemes.writer import dump
 from majorca.search.arena import Entrant
 
 Point = NDArray[np.float64]
 
-_MOST_DIGITS = 32
 # Each digit is a coin. Past this many, it is quicker to compile the candidate as it is written.
 _MOST_COINS = 96
 _MOST_FREE = 1024
@@ -61,14 +62,11 @@ class _Calls:
         self.odds.append(odds)
         if digits is None:
             return tables.table(cells, odds) if cells else chance.coin(odds[0])
-        scaled, result = np.array([round(p * 2**digits) for p in odds]), ZERO
+        scaled, bits = np.array([round(p * 2**digits) for p in odds]), []
         for k in range(digits + 1):
-            digit = choices.lookup(cells, len(self.data))
+            bits.append(choices.lookup(cells, len(self.data)))
             self.data += choices.encode((scaled >> k & 1).astype(np.uint8)).tolist()
-            result = (
-                gate(0b11101000, [result, digit, chance.coin()]) if k < digits else result | digit
-            )
-        return result
+        return chance.from_digits(bits)
 
     def coin(self, p: Any = 0.5) -> Bit:
         return self._site([], [chance.probability(p)])
@@ -91,7 +89,7 @@ def _current(document: dict[str, Any], section: str, name: str) -> Any:
 
 class Template:
     def __init__(self, scheme: Scheme) -> None:
-        self.shell, self.name = scheme, f"file {scheme.definition} {dict(scheme.settings)}"
+        self.shell, self.name = scheme, f"file {released_text(scheme)} {dict(scheme.settings)}"
         self.source = read_document(scheme.definition)
         self.source["parameters"] = self.source.get("parameters", {}) | dict(scheme.settings)
         with at(scheme.origin or scheme.name):
@@ -143,10 +141,10 @@ class Template:
             return None
         exact = (
             d
-            for d in range(_MOST_DIGITS)
+            for d in range(chance.DIGITS)
             if all(2**d % p.denominator == 0 for odds in site for p in odds)
         )
-        return next(exact, _MOST_DIGITS)
+        return next(exact, chance.DIGITS)
 
     @staticmethod
     def _rules(scheme: Scheme) -> tuple[tuple[Rule, ...], ...]:
@@ -183,10 +181,10 @@ class Template:
         origin = f"{self.shell.origin} (within its [search] ranges)"
         return parse_scheme(dump(self.document(point)), origin, "candidate", {}, functions), calls
 
-    def entrant(self, point: Point, width: int, height: int, steps: int | None) -> Entrant:
+    def entrant(self, point: Point, shape: Shape, steps: int | None) -> Entrant:
         scheme, calls = self._evaluate(point)
         # Counting the probes too gives most candidates the same digits, and so one kernel.
         digits = [self._digits([*seen, odds]) for seen, odds in zip(self.probed, calls.odds)]
         if 0 < sum(each or 1 for each in digits if each is not None) <= _MOST_COINS:
             scheme, calls = self._evaluate(point, digits)
-        return Entrant(scheme.plan(width, height, steps), np.array(calls.data, np.uint8))
+        return Entrant(scheme.plan_on(shape, steps), np.array(calls.data, np.uint8))

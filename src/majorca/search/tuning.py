@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from majorca.experiments.starts import parse_starts
+from majorca.common.shapes import Shape
 from majorca.search.arena import Arena, Field, Standing
 from majorca.search.template import Point, Template
+from majorca.trials.starts import parse_starts
 
 _REVIEW = 5  # generations
 _TOO_EASY = 0.97
@@ -23,11 +24,12 @@ class Tuning:
     def __init__(
         self,
         space: Template,
-        shape: tuple[int, int, int | None],
+        shape: Shape,
+        steps: int | None,
         first: Point,
         rng: np.random.Generator,
     ) -> None:
-        self.space, self.shape, self.rng = space, shape, rng
+        self.space, self.shape, self.steps, self.rng = space, shape, steps, rng
         self.count = 4 * math.ceil(2 + math.log(space.size))
         self.optimiser = self._new_optimiser(first)
         self.state: dict[str, Any] = {
@@ -69,7 +71,9 @@ class Tuning:
     def _race(
         self, points: Any, arena: Arena, start: str, rounds: list[tuple[int, int]]
     ) -> Standing:
-        entrants = [self.space.entrant(point[: self.space.size], *self.shape) for point in points]
+        entrants = [
+            self.space.entrant(point[: self.space.size], self.shape, self.steps) for point in points
+        ]
         return arena.race([Field(entrants, parse_starts(start)[0], rounds)])[0]
 
     def _championship(self, arena: Arena, lots: int) -> tuple[Point, float]:

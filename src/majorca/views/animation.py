@@ -1,30 +1,28 @@
 """A recorded run as an animation, a sheet of snapshots or a space-time diagram."""
 
-from __future__ import annotations
-
 import io
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.colors import ListedColormap
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+from PIL import Image, ImageColor
 
-from majorca.files import FilePath, write_whole
+from majorca.common.files import FilePath, write_whole
+from majorca.reports.runs import Recording, Sample
 from majorca.views import figures
-from majorca.views.figures import KIND_COLOURS, KIND_NAMES, STILL, new_figure, style
+from majorca.views.figures import KIND_COLOURS, KIND_NAMES, style
+from majorca.views.styled_figure import new_figure
 from majorca.views.tables import caption, outcome, printable
 
-if TYPE_CHECKING:
-    from majorca.experiments.recording import Frame, Recording
-
-FORMATS = ("gif", *STILL)
 _SNAPSHOTS = 12
 _CHARTED_PHASES = 4
 
 
 def _show(plot: Any, kinds: Any, **options: Any) -> Any:
-    from matplotlib.colors import ListedColormap
-
     colours = ListedColormap(KIND_COLOURS).with_extremes(over="white")
     image = plot.imshow(
         kinds, cmap=colours, vmin=-0.5, vmax=3.5, interpolation="nearest", **options
@@ -56,8 +54,6 @@ def _space_time(plot: Any, recording: Recording) -> Any:
 
 def _charts(figure: Any, area: Any, recording: Recording) -> list[tuple[int, int, Any]]:
     """Density and pairs, with a panel for each phase. Returns the panels and their steps."""
-    from matplotlib.ticker import MaxNLocator
-
     spans = [(span.first, span.last, f"phase {span.number}") for span in recording.phases]
     if not 0 < len(spans) <= _CHARTED_PHASES:
         spans = [(0, max(1, recording.samples[-1].step), "")]
@@ -87,8 +83,6 @@ def _charts(figure: Any, area: Any, recording: Recording) -> list[tuple[int, int
 
 
 def _decorate(figure: Any, recording: Recording, ending: str = "") -> None:
-    from matplotlib.patches import Patch
-
     patches = [Patch(facecolor=colour, edgecolor="#888888") for colour in KIND_COLOURS]
     figure.legend(patches, KIND_NAMES, loc="outside lower center", ncols=4)
     figure.suptitle(printable(recording.title)[-90:] + ending, fontsize=10)
@@ -105,7 +99,7 @@ def _scene(recording: Recording, height: float, ending: str = "") -> tuple[Any, 
     return figure, image, _charts(figure, right, recording)
 
 
-def _snapshots(recording: Recording) -> list[Frame]:
+def _snapshots(recording: Recording) -> list[Sample]:
     """The start, and an equal number from each phase, ending with its last."""
     frames, share = recording.frames, (_SNAPSHOTS - 1) / max(1, len(recording.phases))
     chosen = frames[:1]
@@ -138,8 +132,6 @@ def sheet(recording: Recording) -> Any:
 
 def _pictures(recording: Recording) -> Iterator[Any]:
     """Only what changes is drawn again for each frame."""
-    from PIL import Image
-
     figure, image, panels = _scene(recording, 4.5)
     plot, canvas, frames = image.axes, figure.canvas, recording.frames
     title = plot.set_title(" ")
@@ -171,8 +163,6 @@ def _pictures(recording: Recording) -> Iterator[Any]:
 
 def _palette() -> Any:
     """Each colour fading to white, which covers smoothed text and lines."""
-    from PIL import Image, ImageColor
-
     inks = [ImageColor.getrgb(colour) for colour in ("#000000", "#009e73", *KIND_COLOURS[2:])]
     fades = [c + (255 - c) * k // 9 for ink in inks for k in range(10) for c in ink]
     palette = Image.new("P", (1, 1))
@@ -181,8 +171,6 @@ def _palette() -> Any:
 
 
 def gif(recording: Recording, fps: float = 10) -> bytes:
-    from PIL import Image
-
     palette, buffer = _palette(), io.BytesIO()
     with style():
         first, *rest = [
@@ -202,7 +190,7 @@ def gif(recording: Recording, fps: float = 10) -> bytes:
 
 
 def save(recording: Recording, path: FilePath, fps: float) -> None:
-    if figures.picture_format(path, FORMATS) != "gif":
+    if figures.picture_format(path, figures.RUN_FORMATS) != "gif":
         figures.save_figure(sheet(recording), path, dpi=150)
         return
     data = gif(recording, fps)

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 from majorca.views.tables import Table, printable, render
 
 if TYPE_CHECKING:
-    from majorca.exact.finite import ExactPerformance
-    from majorca.exact.limit import ExactLimit
+    from majorca.reports.exact import ExactLimit, ExactPerformance
 
 
 def _title(result: ExactPerformance | ExactLimit, steps: str) -> str:

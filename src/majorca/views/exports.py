@@ -11,7 +11,7 @@ from majorca.views import latex
 from majorca.views.tables import printable, score_table
 
 if TYPE_CHECKING:
-    from majorca.experiments.results import Measurements
+    from majorca.reports.measurements import Measurements
 
 
 def as_latex(results: Measurements) -> str:

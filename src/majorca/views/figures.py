@@ -8,14 +8,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from majorca.errors import MajorcaError
-from majorca.files import FilePath, check_writable, write_whole
+from majorca.common.errors import MajorcaError
+from majorca.common.files import FilePath, check_writable, write_whole
 
 # A lone 0, a lone 1, a 0 in a 00 pair, a 1 in a 11 pair. Safe for the usual colour blindness.
 KIND_COLOURS = ("#ffffff", "#c3c7cc", "#0072b2", "#d55e00")
 KIND_NAMES = ("0", "1", "00 pair", "11 pair")
 LINE_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 STILL = ("png", "svg", "pdf")
+RUN_FORMATS = ("gif", *STILL)
 
 _STYLE: Any = {
     "font.size": 9,
@@ -45,14 +46,6 @@ def style(overrides: Any = None) -> Iterator[None]:
     with context(["default", _STYLE, overrides or {}]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
-
-
-def new_figure(width: float, height: float) -> Any:
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
-
-    from majorca.views.styled_figure import StyledFigure
-
-    return FigureCanvasAgg(StyledFigure((width, height), dpi=100, layout="constrained")).figure
 
 
 def encode(figure: Any, kind: str = "png", dpi: int = 110) -> bytes:

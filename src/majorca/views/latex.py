@@ -3,7 +3,7 @@
 import unicodedata
 import warnings
 
-from majorca.errors import MajorcaWarning
+from majorca.common.errors import MajorcaWarning
 
 _GREEK_NAMES = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "

@@ -1,17 +1,17 @@
 """Performance against steps, size, starting density or a parameter."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from majorca.views.figures import LINE_COLOURS, new_figure, style
+from matplotlib.ticker import NullLocator
+
+from majorca.reports.measurements import Measurement
+from majorca.reports.searches import Found
+from majorca.views.figures import LINE_COLOURS, style
+from majorca.views.styled_figure import new_figure
 from majorca.views.tables import identity, printable
-
-if TYPE_CHECKING:
-    from majorca.experiments.results import Measurement
 
 _MARKERS = "os^Dv"
 
@@ -99,8 +99,6 @@ def _published(plot: Any, xs: list[Any], rows: list[Measurement], colour: str) -
 
 
 def performance(rows: Sequence[Measurement]) -> Any:
-    from matplotlib.ticker import NullLocator
-
     axis, rows = sweep_axis(rows), [row for row in rows if row.trials]
     curves = _curves(rows, axis)
     varies = [len(set(column)) > 1 for column in zip(*curves)]
@@ -159,5 +157,37 @@ def performance(rows: Sequence[Measurement]) -> Any:
             plot.set(xlabel=score, ylim=(len(curves) - 0.5, -0.5))
         plot.ticklabel_format(axis="y" if axis else "x", useOffset=False)
         plot.set_title(words(next(iter(curves), ()), False))
+        plot.grid(alpha=0.25)
+    return figure
+
+
+def search_history(found: Found) -> Any:
+    row = found.score
+    with style():
+        figure = new_figure(5.2, 3.5)
+        plot = figure.add_subplot()
+        generations = [each[0] for each in found.history]
+        scores = [100 * each[1] for each in found.history]
+        plot.plot(
+            generations,
+            scores,
+            ".-",
+            color=LINE_COLOURS[0],
+            linewidth=1,
+            label="best, during the search",
+        )
+        plot.axhspan(100 * row.low, 100 * row.high, color=LINE_COLOURS[1], alpha=0.25, linewidth=0)
+        plot.axhline(
+            100 * row.performance,
+            color=LINE_COLOURS[1],
+            linewidth=1,
+            label="winner, on fresh starts",
+        )
+        plot.set(
+            xlabel="generation",
+            ylabel="correct (%)",
+            title=f"{row.width}x{row.height}, T = {row.steps}",
+        )
+        plot.legend()
         plot.grid(alpha=0.25)
     return figure

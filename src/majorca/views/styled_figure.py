@@ -3,6 +3,7 @@
 from typing import Any
 
 import matplotlib
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from majorca.views.figures import style
@@ -25,6 +26,10 @@ class StyledFigure(Figure):
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with _style_for_users_file():
             super().savefig(*arguments, **options)
+
+
+def new_figure(width: float, height: float) -> Any:
+    return FigureCanvasAgg(StyledFigure((width, height), dpi=100, layout="constrained")).figure
 
 
 def _style_for_users_file() -> Any:

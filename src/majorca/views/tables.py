@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
-    from majorca.experiments.recording import Frame, Recording
-    from majorca.experiments.results import Measurement, Measurements
-    from majorca.experiments.single import Classification
+    from majorca.reports.measurements import Measurement, Measurements
+    from majorca.reports.runs import Classification, Recording, Sample
+    from majorca.reports.searches import Found
 
 _LEFT = ("scheme", "start", "against", "name", "description", "first failing trials", "", "source")
 
@@ -36,7 +36,7 @@ def percent(row: Measurement, value: float) -> str:
 def identity(row: Measurement) -> dict[str, str]:
     return {
         "scheme": row.label,
-        "size": f"{row.width}x{row.height}",
+        "size": str(row.shape),
         "T": str(row.steps),
         "start": row.start,
         "seed": "several" if row.seed is None else str(row.seed),
@@ -148,7 +148,7 @@ def outcome(result: Classification) -> str:
     return "correct" if result.correct else "WRONG, the minority won"
 
 
-def caption(recording: Recording, frame: Frame, named: bool = True) -> str:
+def caption(recording: Recording, frame: Sample, named: bool = True) -> str:
     if not frame.step:
         return "start"
     name = next(span.name for span in recording.phases if span.number == frame.phase)
@@ -171,3 +171,14 @@ def describe_classification(result: Classification) -> str:
         f"verdict   {verdict}\n"
         f"result    {outcome(result)}"
     )
+
+
+def describe_search(found: Found) -> str:
+    row = found.score
+    lines = [
+        f"search   {printable(found.scheme.about['found'])}",
+        f"work     {found.generations:,} generations, {found.candidate_trials:,} candidate trials",
+        f"score    {percent(row, row.performance)}% correct ({percent(row, row.low)} to "
+        f"{percent(row, row.high)}) on {row.trials:,} fresh trials, T = {row.steps}",
+    ]
+    return "\n".join(lines + [f"best     {', '.join(found.tied)}"] * bool(found.tied))

@@ -1,22 +1,18 @@
 """Plays a recorded run in the terminal, two rows of cells to a line."""
 
-from __future__ import annotations
-
 import math
 import time
 from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
+from majorca.reports.runs import Recording
 from majorca.views.figures import KIND_COLOURS, KIND_NAMES
 from majorca.views.tables import caption, printable
-
-if TYPE_CHECKING:
-    from majorca.experiments.recording import Recording
 
 _BARS = " ▁▂▃▄▅▆▇█"
 _PLAIN = ".:o#"

@@ -1,0 +1,45 @@
+"""A job: some plans run on a range of trials. It is all that a thread or a worker is given."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from majorca.engine.base import Tick, no_tick
+from majorca.engine.choosing import make_engine
+from majorca.reports.tally import PairTally, Tally
+from majorca.schemes.plan import Plan
+from majorca.trials.ensemble import run_trials
+from majorca.trials.outcomes import Outcomes
+from majorca.trials.starts import Start
+
+Pair = tuple[int, int]
+
+
+class JobResult(NamedTuple):
+    """By the numbers that the plans have in their series."""
+
+    tallies: dict[int, Tally]
+    pairs: dict[Pair, PairTally]
+    seconds: float
+    outcomes: dict[int, Outcomes]  # only where a stopping rule must find its trial
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    plans: Mapping[int, Plan]
+    pairs: tuple[Pair, ...]
+    start: Start
+    seed: int
+    trials: range
+    engine: str = "compiled"
+    threads: int = 1
+    keep_outcomes: bool = False
+
+    def __call__(self, tick: Tick = no_tick) -> JobResult:
+        began, engine = time.perf_counter(), make_engine(self.engine, self.threads)
+        outcomes = run_trials(self.plans, self.start, self.seed, self.trials, engine, tick)
+        tallies = {k: Tally.of(each, self.trials.start) for k, each in outcomes.items()}
+        pairs = {(a, b): PairTally.of(outcomes[a], outcomes[b]) for a, b in self.pairs}
+        kept = outcomes if self.keep_outcomes else {}
+        return JobResult(tallies, pairs, time.perf_counter() - began, kept)

@@ -1,0 +1,167 @@
+"""`results`: read, filter, pool and merge stores."""
+
+import hashlib
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable
+from contextlib import closing
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from itertools import chain
+from typing import Any
+
+from majorca.campaigns.keeping import Records, read
+from majorca.campaigns.old_hashes import stored_scheme, todays_families
+from majorca.campaigns.store import Store, StoredRow
+from majorca.common.arguments import integer, listed, sizes
+from majorca.common.errors import quote, warn
+from majorca.common.files import FilePath
+from majorca.common.limits import MAX_STEPS
+from majorca.common.shapes import Size, parse_size
+from majorca.reports.measurements import Comparison, Measurement, Measurements, tell_apart
+from majorca.reports.tally import PairTally
+
+
+def _longest(records: Records) -> Records:
+    """Each task under each of its labels, and each pair, with the most trials that any store has."""
+    counts: dict[object, Measurement] = {}
+    for family, _, row in sorted(records.rows, key=lambda stored: stored.measurement.trials):
+        counts[family, row.seed] = row
+    tasks: dict[object, StoredRow] = {}
+    for stored in records.rows:
+        longest = counts[stored.family, stored.measurement.seed]
+        key = (
+            stored.family,
+            stored.measurement.seed,
+            stored.measurement.label,
+            stored.measurement.steps,
+        )
+        tasks.setdefault(key, stored._replace(measurement=_labelled(longest, stored.measurement)))
+    pairs = {pair[:3]: pair for pair in records.pairs}
+    pairs |= {pair[:3]: pair for pair in sorted(records.pairs, key=lambda pair: pair.counts.trials)}
+    return Records(list(tasks.values()), list(pairs.values()))
+
+
+def _labelled(counts: Measurement, like: Measurement) -> Measurement:
+    names = ("scheme", "parameters", "steps", "published", "variant")
+    return replace(counts, **{name: getattr(like, name) for name in names})
+
+
+def _with_variants(tasks: list[StoredRow], outdated: Collection[str]) -> list[StoredRow]:
+    """Tell apart the different rules that were stored under one name."""
+    texts = {
+        (stored.measurement.label, stored.definition, stored.family in outdated) for stored in tasks
+    }
+    texts_by_label = Counter(label for label, _, _ in texts)
+
+    def digest(stored: StoredRow) -> str:
+        if texts_by_label[stored.measurement.label] == 1:
+            return ""
+        scheme = None if stored.family in outdated else stored_scheme(stored)
+        return scheme.digest if scheme else hashlib.sha256(stored.definition.encode()).hexdigest()
+
+    variants = tell_apart([(stored.measurement.label, digest(stored)) for stored in tasks])
+    return [
+        t._replace(measurement=replace(t.measurement, variant=variant))
+        for t, variant in zip(tasks, variants)
+    ]
+
+
+def _warn_of_names(tasks: list[StoredRow], outdated: Collection[str]) -> None:
+    for name in dict.fromkeys(
+        stored.measurement.scheme for stored in tasks if stored.measurement.variant
+    ):
+        warn(f"different rules were stored as {quote(name)}: the digits after # tell them apart")
+    for label in dict.fromkeys(
+        stored.measurement.label for stored in tasks if stored.family in outdated
+    ):
+        warn(f"{quote(label)} was run by a release that misread its file: measure it again")
+
+
+def _comparisons(
+    firsts: list[Measurement], seconds: list[Measurement], counts: PairTally
+) -> list[Comparison]:
+    """Each label of the second task against the first label of the other that has its T."""
+    by_steps = {row.steps: row for row in reversed(firsts)}
+    matched = [(by_steps[row.steps], row) for row in seconds if row.steps in by_steps]
+    return [
+        Comparison(first, second, **vars(counts))
+        for first, second in matched or [(firsts[0], seconds[0])]
+        if first is not second and counts.trials
+    ]
+
+
+def _pool(rows: list[Measurement]) -> Measurement:
+    if len(rows) == 1:
+        return rows[0]
+    sums = {
+        key: sum(getattr(row, key) for row in rows)
+        for key in ("trials", "correct", "wrong", "seconds")
+    }
+    consensus = sum((Counter(row.consensus) for row in rows), Counter[int]())
+    return replace(
+        rows[0], seed=None, failures=(), consensus=dict(sorted(consensus.items())), **sums
+    )
+
+
+def results(
+    *stores: FilePath,
+    scheme: str | None = None,
+    size: Size | Iterable[Size] | None = None,
+    steps: Any = None,
+    start: str | None = None,
+    seed: int | None = None,
+    by_seed: bool = False,
+    merge: FilePath | None = None,
+) -> Measurements:
+    """The rows in some stores. A trial that several stores hold counts once.
+
+    `scheme` and `start` filter by patterns such as `fuks-*`, and the others by value. Runs with
+    different seeds are pooled unless `by_seed`. `merge` also adds the chosen rows to another store.
+    """
+    shapes = {parse_size(one, d) for one in sizes(size) if one is not None for d in (1, 2)}
+    lengths = {integer("steps", T, 0, MAX_STEPS) for T in listed(steps) if T is not None}
+
+    def matches(text: str, patterns: str | None) -> bool:
+        return patterns in (None, text) or any(fnmatchcase(text, each) for each in listed(patterns))
+
+    records = read(stores)
+    families = todays_families(records.rows)
+    outdated = {old for old, new in families.items() if new is None}
+    tasks, pairs = _longest(records.renamed(families))
+    tasks = [
+        stored
+        for stored in _with_variants(tasks, outdated)
+        if (row := stored.measurement).trials
+        and any(matches(name, scheme) for name in (row.scheme, row.name, row.label))
+        and matches(row.start, start)
+        and (not shapes or row.shape in shapes)
+        and (not lengths or row.steps in lengths)
+        and seed in (None, row.seed)
+    ]
+    _warn_of_names(tasks, outdated)
+    # The user's own starts are the same under every seed, so their runs are not independent.
+    group = {
+        (family, row.seed): (
+            family,
+            row.seed if by_seed or row.start.startswith("arrays") else None,
+        )
+        for family, _, row in tasks
+    }
+    pairs = [p for p in pairs if (p.first, p.seed) in group and (p.second, p.seed) in group]
+    if merge is not None:
+        with closing(Store(merge, write=True)) as store:
+            store.patiently(lambda: store.put(tasks, pairs))
+    by_group: defaultdict[Any, dict[int | None, Measurement]] = defaultdict(dict)
+    labels: dict[tuple[Any, str, int], Measurement] = {}
+    for family, _, row in tasks:
+        by_group[group[family, row.seed]][row.seed] = row
+        labels.setdefault((group[family, row.seed], row.label, row.steps), row)
+    rows, rows_of = [], defaultdict(list)
+    for (key, _, _), label in labels.items():
+        rows.append(_labelled(_pool(list(by_group[key].values())), label))
+        rows_of[key].append(rows[-1])
+    paired: defaultdict[Any, PairTally] = defaultdict(PairTally)
+    for first, second, pair_seed, counts in pairs:
+        paired[group[first, pair_seed], group[second, pair_seed]] += counts
+    comparisons = [_comparisons(rows_of[a], rows_of[b], n) for (a, b), n in paired.items()]
+    return Measurements(rows, chain.from_iterable(comparisons))

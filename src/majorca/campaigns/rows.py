@@ -1,0 +1,83 @@
+"""The rows that a call of `measure` asks for."""
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from majorca.campaigns.store import family
+from majorca.common.arguments import integer, listed, sizes
+from majorca.common.errors import MajorcaError
+from majorca.common.limits import MAX_STEPS
+from majorca.schemes.fit import lattice_shape
+from majorca.schemes.loading import load_scheme
+from majorca.schemes.plan import Plan
+from majorca.schemes.scheme import Published, Scheme
+from majorca.trials.starts import Start
+
+MAX_ROWS = 2000
+
+
+def variants(schemes: Any, parameters: Mapping[str, Any]) -> list[Scheme]:
+    """Each scheme with each combination of the values given for its own parameters."""
+    loaded = [load_scheme(s) for s in (schemes if isinstance(schemes, list | tuple) else [schemes])]
+    found = []
+    for scheme in loaded:
+        # A name that no scheme has is passed on, to be refused with the list of real ones.
+        sweep = {
+            name: listed(values)
+            for name, values in parameters.items()
+            if name in scheme.parameters or not any(name in s.parameters for s in loaded)
+        }
+        for values in itertools.product(*sweep.values()):
+            found.append(load_scheme(scheme, **dict(zip(sweep, values))))
+            _check_rows(len(found))
+    return found
+
+
+def _check_rows(count: int) -> None:
+    if not 1 <= count <= MAX_ROWS:
+        raise MajorcaError(f"one run measures 1 to {MAX_ROWS:,} combinations, not {count:,}")
+
+
+def _published(scheme: Scheme, plan: Plan, start: Start) -> Published | None:
+    if scheme.settings or start.kind != "unbiased":
+        return None
+    same = [p for p in scheme.published if lattice_shape(p.size, scheme) == plan.shape]
+    unstated = [p for p in same if p.steps is None and plan.T == scheme.plan_on(plan.shape).T]
+    return next(iter([p for p in same if p.steps == plan.T] + unstated), None)
+
+
+@dataclass(eq=False)
+class Row:
+    scheme: Scheme
+    plan: Plan
+    start: Start
+    steps: int | None  # as asked for; rows that agree in it are compared
+
+    @cached_property
+    def family(self) -> str:
+        return family(self.plan.digest, self.start.name)
+
+    @cached_property
+    def identity(self) -> dict[str, Any]:
+        return {
+            "scheme": self.scheme.name,
+            "parameters": dict(self.scheme.settings),
+            **self.plan.shape._asdict(),
+            "steps": self.plan.T,
+            "start": self.start.name,
+            "published": _published(self.scheme, self.plan, self.start),
+        }
+
+
+def combinations(schemes: list[Scheme], size: Any, steps: Any, starts: list[Start]) -> list[Row]:
+    lengths = [None if T is None else integer("steps", T, 0, MAX_STEPS) for T in listed(steps)]
+    shapes = sizes(size)
+    _check_rows(len(schemes) * len(shapes) * len(lengths) * len(starts))
+    rows = []
+    for scheme, one_size, start, length in itertools.product(schemes, shapes, starts, lengths):
+        start.check(shape := lattice_shape(one_size, scheme))
+        rows.append(Row(scheme, scheme.plan_on(shape, length), start, length))
+    return rows

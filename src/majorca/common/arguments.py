@@ -1,0 +1,55 @@
+"""Reads the lists and numbers that callers pass."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from majorca.common.errors import MajorcaError, quote, warn, whole
+from majorca.common.shapes import Size
+
+
+def _without_thousands(text: str) -> str:
+    """Commas part a list, but no item is written 000 or 050: `10,000` is one number."""
+    if not re.search(r"[0-9],0[0-9]{2}(?![0-9.])", text):
+        return text
+    found = re.fullmatch(r"\s*((?:[a-z]+:)?[1-9][0-9]{0,2}(?:,[0-9]{3})+)\s*", text)
+    # In 500,1,000 or 250,500,000 it cannot be told where one number ends.
+    if not found or re.search(r",[1-9][0-9]{2},", text):
+        raise MajorcaError(
+            f"{quote(text)}: commas part a list, so write thousands as 10000, 10_000 or 1e4"
+        )
+    warn(f"{found[1]} was read as one number, not as a list")
+    return found[1].replace(",", "")
+
+
+def listed(value: Any) -> list[Any]:
+    """One value, a comma list, or a collection of either, as a flat list."""
+    if isinstance(value, str):
+        # Commas inside brackets belong to an expression.
+        return [part.strip() for part in re.split(r",(?![^()]*\))", _without_thousands(value))]
+    if isinstance(value, list | tuple | range | np.ndarray):
+        return [item for part in value for item in listed(part)]
+    return [value]
+
+
+def integer(what: str, value: Any, low: int, high: int) -> int:
+    """A whole number, which as text may also be written 1_000 or 1e6."""
+    if isinstance(value, str):
+        found = re.fullmatch(r"([-+]?[0-9]{1,40})(?:[eE]\+?([0-9]{1,2}))?", value.replace("_", ""))
+        value = int(found[1]) * 10 ** int(found[2] or 0) if found else value
+    return whole(what, value, low, high)
+
+
+def sizes(size: Size | Iterable[Size] | None) -> list[Size | None]:
+    """A tuple is one size, (width, height). Any other collection is several."""
+    if isinstance(size, list):
+        return [one for part in size for one in sizes(part)]
+    return [size] if isinstance(size, tuple) else listed(size)
+
+
+def positive(what: str, value: float | None, most: float) -> float | None:
+    if value is not None and not (isinstance(value, int | float) and 0 < value <= most):
+        raise MajorcaError(f"{what} must be above 0 and at most {most:g}, not {quote(value)}")
+    return value

@@ -1,0 +1,23 @@
+"""Size limits, checked before anything is allocated."""
+
+from majorca.common.errors import MajorcaError, quote
+
+MAX_CELLS = 2**28
+MAX_HEIGHT = 2**20
+MAX_STEPS = 10**12
+MAX_TRIALS = 10**15
+MAX_SEED = 2**64 - 1
+MAX_THREADS = 1024
+MAX_MINUTES = 10**7
+
+
+def check_size(width: int, height: int) -> None:
+    """Refuse a lattice that is empty or too large."""
+    if width >= 1 and 1 <= height <= MAX_HEIGHT and width * height <= MAX_CELLS:
+        return
+    size = "x".join(quote(side, 20).strip("'") for side in (width, height))
+    if width < 1 or height < 1:
+        raise MajorcaError(f"size {size}: width and height must be at least 1")
+    raise MajorcaError(
+        f"size {size} is too large: the limits are {MAX_CELLS:,} cells and {MAX_HEIGHT:,} rows"
+    )

@@ -1,0 +1,62 @@
+"""Memory and time slices for native calls."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from majorca.engine.llvm.schedule import Schedule
+from majorca.engine.streams import Words
+
+_CALL_SECONDS = 0.1
+_HUGE_PAGE = 2**21 // 8
+
+
+def aligned(*shape: int, slack: int = 0) -> Words:
+    """Zeroed words that start on a cache line, with readable words before them."""
+    size = math.prod(shape)
+    # One huge page spreads evenly over the L2 cache, where small ones collide. NumPy asks for huge
+    # pages from 4 MiB up, and what is never touched costs nothing.
+    boundary, spare = (_HUGE_PAGE, 2 * _HUGE_PAGE) if size > _HUGE_PAGE // 8 else (8, 8)
+    raw = np.empty(slack + size + spare + 16, np.uint64)
+    start = slack + -(raw.ctypes.data // 8 + slack) % boundary
+    raw[start : start + size] = 0
+    return raw[start : start + size].reshape(shape)
+
+
+def workspace(schedule: Schedule, groups: int, vector_words: int) -> Words:
+    """States with their ghost cells: [group, plane, row, column, lane]."""
+    shape = groups, len(schedule.storage.planes), schedule.stored_rows, schedule.pitch, vector_words
+    return aligned(*shape, slack=schedule.slack * vector_words)
+
+
+def interior(schedule: Schedule, work: Words) -> Words:
+    rows, columns = schedule.storage.rows, schedule.storage.columns
+    return work[:, :, schedule.top : schedule.top + rows, schedule.left : schedule.left + columns]
+
+
+def scratch(schedule: Schedule, vector_words: int) -> Words:
+    return aligned(schedule.scratch_size, vector_words, slack=schedule.slack * vector_words)
+
+
+def final_masks(final: tuple[bool, bool]) -> dict[str, int]:
+    return {"zeros_end": -final[0], "ones_end": -final[1]}
+
+
+class Pace:
+    """Sizes native calls so that they return several times a second."""
+
+    def __init__(self, schedule: Schedule) -> None:
+        operations = len(schedule.gates) + 12 * sum(how.words for how in schedule.recipes) + 4
+        # A slow first guess, corrected by measurement. Fast calls may be ones that ended early.
+        self.steps = max(1, int(1e8 / (operations * schedule.plane_size + 100)))
+        self._most = 8 * self.steps
+
+    @contextmanager
+    def timing(self, steps: int) -> Iterator[None]:
+        began = time.perf_counter()
+        yield
+        fitting = int(steps * _CALL_SECONDS / (time.perf_counter() - began + 1e-9))
+        self.steps = max(1, min(fitting, self._most))

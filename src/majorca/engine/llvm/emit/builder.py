@@ -1,0 +1,229 @@
+"""Operators, variables and loops over llvmlite's IR builder, so that emitters read like code."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from llvmlite import ir
+
+from majorca.engine.llvm.target import Target
+from majorca.rules import logic
+
+WORD, FLAG, INT32, POINTER = ir.IntType(64), ir.IntType(1), ir.IntType(32), ir.PointerType()
+
+
+def _operator(method: str) -> Callable[[Value, Value | int], Value]:
+    def emit(self: Value, other: Value | int) -> Value:
+        return self.new(getattr(self.code.ir, method)(self.raw, self.like(other).raw))
+
+    return emit
+
+
+class Value:
+    """A word, a vector of words, or flags. Comparisons are signed."""
+
+    def __init__(self, code: Code, raw: Any) -> None:
+        self.code, self.raw = code, raw
+
+    def new(self, raw: Any) -> Value:
+        return Value(self.code, raw)
+
+    def like(self, other: Value | int) -> Value:
+        if isinstance(other, Value):
+            return other
+        kind = self.raw.type
+        return self.new(kind([other] * kind.count if isinstance(kind, ir.VectorType) else other))
+
+    __add__, __sub__, __mul__, __mod__ = map(_operator, ("add", "sub", "mul", "urem"))
+    __and__, __or__, __xor__ = map(_operator, ("and_", "or_", "xor"))
+    __lshift__, __rshift__ = map(_operator, ("shl", "lshr"))
+
+    def __invert__(self) -> Value:
+        return self ^ -1
+
+    def test(self, relation: str, other: Value | int) -> Value:
+        return self.new(self.code.ir.icmp_signed(relation, self.raw, self.like(other).raw))
+
+    def below(self, other: Value | int) -> Value:
+        """Unsigned less-than."""
+        return self.new(self.code.ir.icmp_unsigned("<", self.raw, self.like(other).raw))
+
+    def select(self, then: Value, otherwise: Value | int) -> Value:
+        return self.new(self.code.ir.select(self.raw, then.raw, then.like(otherwise).raw))
+
+    def rotate(self, by: Value | int) -> Value:
+        """Rotate left, by an amount taken modulo 64."""
+        if isinstance(by, int) and by % 64 == 0:
+            return self
+        return self.code.intrinsic(
+            f"llvm.fshl.v{self.code.vector_words}i64", self, self, self.like(by)
+        )
+
+    def any(self) -> Value:
+        """Whether any flag of a vector is set."""
+        mask = self.new(self.code.ir.bitcast(self.raw, ir.IntType(self.code.vector_words)))
+        return mask.test("!=", 0)
+
+
+class Pointer:
+    """Memory seen as an array of one type."""
+
+    def __init__(self, code: Code, raw: Any, element: Any) -> None:
+        self.code, self.raw, self.element = code, raw, element
+        self._align = 8 * getattr(element, "count", 1)
+
+    def __add__(self, index: Value | int) -> Pointer:
+        if isinstance(index, int) and index == 0:
+            return self
+        offset = [self.code.word(index).raw]
+        return Pointer(
+            self.code, self.code.ir.gep(self.raw, offset, False, "", self.element), self.element
+        )
+
+    def __getitem__(self, index: Value | int) -> Value:
+        return Value(
+            self.code, self.code.ir.load((self + index).raw, "", self._align, self.element)
+        )
+
+    def __setitem__(self, index: Value | int, value: Value) -> None:
+        self.code.ir.store(value.raw, (self + index).raw, self._align)
+
+    @property
+    def words(self) -> Pointer:
+        return Pointer(self.code, self.raw, WORD)
+
+
+class Variable:
+    """A local that LLVM promotes to a register."""
+
+    def __init__(self, code: Code, initial: Value) -> None:
+        self.code = code
+        with code.ir.goto_entry_block():
+            self._slot = code.ir.alloca(initial.raw.type)
+        self.set(initial)
+
+    def get(self) -> Value:
+        return Value(self.code, self.code.ir.load(self._slot))
+
+    def set(self, value: Value) -> None:
+        self.code.ir.store(value.raw, self._slot)
+
+
+class Code:
+    """A module under construction."""
+
+    def __init__(self, target: Target, vector_words: int) -> None:
+        self.target, self.vector_words = target, vector_words
+        self.module = ir.Module()
+        self.vector = ir.VectorType(WORD, vector_words)
+        self.zero = Value(self, self.vector([0] * vector_words))
+        self.ir: Any = None
+        self.ternary = target.has("avx512f") and (
+            vector_words == 8 or (vector_words > 1 and target.has("avx512vl"))
+        )
+
+    def word(self, value: Value | int) -> Value:
+        return value if isinstance(value, Value) else Value(self, WORD(int(value)))
+
+    def splat(self, word: Value) -> Value:
+        first = self.ir.insert_element(self.zero.raw, word.raw, INT32(0))
+        order = ir.VectorType(INT32, self.vector_words)([0] * self.vector_words)
+        return Value(self, self.ir.shuffle_vector(first, first, order))
+
+    def vectors(self, address: Value) -> Pointer:
+        return Pointer(self, self.ir.inttoptr(address.raw, POINTER), self.vector)
+
+    def array(self, vectors: int) -> Pointer:
+        with self.ir.goto_entry_block():
+            slot = self.ir.alloca(self.vector, vectors)
+        return self.vectors(Value(self, self.ir.ptrtoint(slot, WORD)))
+
+    def variable(self, initial: Value | int) -> Variable:
+        return Variable(self, self.word(initial))
+
+    def intrinsic(self, name: str, *arguments: Value) -> Value:
+        kinds = [argument.raw.type for argument in arguments]
+        signature = ir.FunctionType(kinds[0] if kinds else ir.VoidType(), kinds)
+        function = self.module.globals.get(name) or ir.Function(self.module, signature, name)
+        return Value(self, self.ir.call(function, [argument.raw for argument in arguments]))
+
+    def prefetch(self, pointer: Pointer) -> None:
+        name = "llvm.prefetch.p0"
+        signature = ir.FunctionType(ir.VoidType(), [POINTER, *[INT32] * 3])
+        function = self.module.globals.get(name) or ir.Function(self.module, signature, name)
+        self.ir.call(function, [pointer.raw, INT32(0), INT32(3), INT32(1)])
+
+    def gate(self, table: int, inputs: Sequence[Value]) -> Value:
+        if self.ternary and len(inputs) == 3:
+            name = f"llvm.x86.avx512.pternlog.q.{64 * self.vector_words}"
+            return self.intrinsic(name, *inputs[::-1], Value(self, INT32(table)))
+        return logic.apply(table, inputs, self.zero)
+
+    @contextmanager
+    def function(self, name: str, result: Any, kinds: Sequence[Any]) -> Iterator[list[Any]]:
+        function = ir.Function(self.module, ir.FunctionType(result, kinds), name)
+        function.attributes.add("nounwind")
+        outer, self.ir = self.ir, ir.IRBuilder(function.append_basic_block())
+        body = function.append_basic_block()
+        self.ir.branch(body)
+        self.ir.position_at_end(body)
+        yield list(function.args)
+        self.ir = outer
+
+    @contextmanager
+    def entry(self, signature: Any) -> Iterator[Any]:
+        """The function `run`, with its arguments as a signature. Its body must end with `finish`."""
+        with self.function("run", WORD, [WORD] * len(signature._fields)) as raw:
+            yield signature(*(Value(self, argument) for argument in raw))
+
+    def finish(self, result: Value | int = 0) -> None:
+        self.ir.ret(self.word(result).raw)
+
+    def call(self, name: str, body: Callable[..., None], *pointers: Pointer, inline: bool) -> None:
+        """Call a function of pointers, emitting its body the first time."""
+        if name not in self.module.globals:
+            with self.function(name, ir.VoidType(), [POINTER] * len(pointers)) as raw:
+                self.ir.function.linkage = "internal"
+                self.ir.function.attributes.add("alwaysinline" if inline else "noinline")
+                body(*[Pointer(self, a, p.element) for a, p in zip(raw, pointers)])
+                self.ir.ret_void()
+        self.ir.call(self.module.globals[name], [pointer.raw for pointer in pointers])
+
+    def when(self, condition: Value, likely: bool | None = None) -> Any:
+        return self.ir.if_then(condition.raw, likely)
+
+    @contextmanager
+    def block(self, repeat: bool = False) -> Iterator[Callable[[Value], None]]:
+        """A block, or an endless loop, with a function that leaves it when a condition holds."""
+        top, end = self.ir.append_basic_block(), self.ir.append_basic_block()
+
+        def leave_if(condition: Value) -> None:
+            rest = self.ir.append_basic_block()
+            self.ir.cbranch(condition.raw, end, rest)
+            self.ir.position_at_end(rest)
+
+        self.ir.branch(top)
+        self.ir.position_at_end(top)
+        yield leave_if
+        self.ir.branch(top if repeat else end)
+        self.ir.position_at_end(end)
+
+    @contextmanager
+    def loop(self, start: Value | int, stop: Value | int, step: int = 1) -> Iterator[Value]:
+        counter = self.variable(start)
+        with self.when(self.word(start).test("<", stop)), self.block(repeat=True) as leave_if:
+            index = counter.get()
+            yield index
+            counter.set(after := index + step)
+            leave_if(after.test(">=", stop))
+
+    def repeat(self, count: int, unroll: int, body: Callable[[Value, int], None]) -> None:
+        """Cover 0 to count with calls of `body(first, length)`."""
+        looped = count - count % unroll if count >= 2 * unroll else 0
+        if looped:
+            with self.loop(0, looped, unroll) as first:
+                body(first, unroll)
+        if count > looped:
+            body(self.word(looped), count - looped)

@@ -1,0 +1,105 @@
+"""Emits vector SFC64, and rows of coins that follow `coins.toss` bit for bit."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+
+from majorca.engine.coins import DIRECT_HITS, Recipe
+from majorca.engine.llvm.emit.builder import Code, Pointer, Value
+from majorca.engine.streams import SCRAMBLE
+
+# Hits rarer than this are left to a branch.
+_WORTH_INLINING = 2**64 // 400
+
+
+class Generator:
+    """A stream whose state is held in registers until `save`."""
+
+    def __init__(self, code: Code, state: Pointer) -> None:
+        self.code, self.state = code, state
+        self.variables = [code.variable(state[k]) for k in range(4)]
+
+    def save(self) -> None:
+        for k, variable in enumerate(self.variables):
+            self.state[k] = variable.get()
+
+    @contextmanager
+    def lent(self) -> Iterator[None]:
+        """Put the state in memory for a while, for other code to draw from."""
+        self.save()
+        yield
+        for k, variable in enumerate(self.variables):
+            variable.set(self.state[k])
+
+    def toss(self, how: Recipe) -> Value:
+        coins = self.code.zero
+        for digit in how.digits:
+            coins = coins | self.next() if digit else coins & self.next()
+        if how.thresholds:
+            coins = _with_hits(self.code, coins, self.next(), how.thresholds)
+        return ~coins if how.inverted else coins
+
+    def next(self) -> Value:
+        a, b, c, counter = (variable.get() for variable in self.variables)
+        out = a + counter + b
+        after = (b ^ b >> 11, c + (c << 3), c.rotate(24) + out, counter + 1)
+        for variable, value in zip(self.variables, after):
+            variable.set(value)
+        return out
+
+
+def _scramble(word: Value) -> Value:
+    z = word + SCRAMBLE[0]
+    z = (z ^ z >> 30) * SCRAMBLE[1]
+    z = (z ^ z >> 27) * SCRAMBLE[2]
+    return z ^ z >> 31
+
+
+def _with_hits(code: Code, coins: Value, word: Value, thresholds: tuple[int, ...]) -> Value:
+    def hit(coins: Value, k: int, places: Value) -> Value:
+        shift = 6 * (k if k < DIRECT_HITS else k - DIRECT_HITS)
+        one = word.like(1)
+        bit = one.rotate(places >> shift) if code.ternary else one << (places >> shift & 63)
+        return word.below(thresholds[k]).select(coins | bit, coins)
+
+    usual = sum(threshold > _WORTH_INLINING for threshold in thresholds[:DIRECT_HITS])
+    for k in range(usual):
+        coins = hit(coins, k, word)
+    if usual == len(thresholds):
+        return coins
+    result = code.variable(coins)
+    with code.when(word.below(thresholds[usual]).any(), likely=False):
+        hashed = _scramble(word)
+        for k in range(usual, len(thresholds)):
+            coins = hit(coins, k, word if k < DIRECT_HITS else hashed)
+        result.set(coins)
+    return result.get()
+
+
+def _row(
+    code: Code, how: Recipe, columns: int, state: Pointer, row: Pointer, ahead: Pointer
+) -> None:
+    generator = Generator(code, state)
+
+    def body(first: Value, length: int) -> None:
+        for k in range(length):
+            (row + first)[k] = generator.toss(how)
+            if k * code.vector_words % 8 == 0:
+                code.prefetch(ahead + first + k)
+
+    code.repeat(columns, 4 if how.words == 1 and not how.thresholds else 1, body)
+    generator.save()
+
+
+def draw_row(
+    code: Code,
+    recipes: list[Recipe],
+    columns: int,
+    state: Pointer,
+    rows: list[Pointer],
+    ahead: Pointer,
+) -> None:
+    """Fill one row for each coin. Drawing leaves memory idle, so it also fetches the row `ahead`."""
+    for how, row in zip(recipes, rows):
+        name, body = f"draw{recipes.index(how)}", partial(_row, code, how, columns)
+        code.call(name, body, state, row, ahead, inline=len(recipes) <= 2)

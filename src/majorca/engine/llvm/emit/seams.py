@@ -1,0 +1,43 @@
+"""Emits the code that closes a row into a ring, by filling its ghost columns."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cache, reduce
+from operator import or_
+
+from majorca.engine.layout import BLOCK, run_starts
+from majorca.engine.llvm.emit.builder import Pointer
+from majorca.engine.llvm.schedule import Storage
+from majorca.rules.evaluation import Box
+
+_ALL = 2**64 - 1
+
+
+@cache
+def _sources(width: int, packed: bool, column: int) -> dict[tuple[int, int], int]:
+    """The masks, by (column, rotation), of the words that hold a column's cells."""
+    if not packed:
+        return {(column % width, 0): _ALL}
+    starts = run_starts(width)
+    masks: defaultdict[tuple[int, int], int] = defaultdict(int)
+    for bit, start in enumerate(starts):
+        cell = (start + column) % width
+        owner = bisect_right(starts[:width], cell) - 1
+        masks[cell - starts[owner], (bit - owner) % BLOCK] |= 1 << bit
+    return masks
+
+
+def fill(row: Pointer, storage: Storage, columns: Iterable[int]) -> None:
+    filled = {}
+    for column in columns:
+        sources = _sources(storage.shape.width, storage.packed, column)
+        if sources != {(column, 0): _ALL}:
+            parts = [row[source].rotate(by) & mask for (source, by), mask in sources.items()]
+            filled[column] = reduce(or_, parts)
+    for column, value in filled.items():
+        row[column] = value
+
+
+def ghost_columns(storage: Storage, box: Box) -> list[int]:
+    return [*range(box.least.dx, 0), *range(storage.columns, storage.columns + box.most.dx)]

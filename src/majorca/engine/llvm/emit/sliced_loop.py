@@ -1,0 +1,64 @@
+"""Emits the kernel for blocks of trials: steps, ghost rows, and the marking of ended trials."""
+
+from majorca.engine.layout import BLOCK
+from majorca.engine.llvm.emit.builder import FLAG, Code, Pointer, Value
+from majorca.engine.llvm.emit.sweep import Sweep
+from majorca.engine.llvm.emit.watch import Watch
+from majorca.engine.llvm.schedule import Schedule
+from majorca.engine.llvm.signatures import Mark, SlicedCall
+
+
+def _record(code: Code, ended: Pointer, when: Pointer, step: Value) -> None:
+    """Write the step for each trial whose bit is set."""
+    with code.loop(0, code.vector_words) as block:
+        bits = code.variable(ended.words[block])
+        with code.block(repeat=True) as leave_if:
+            word = bits.get()
+            leave_if(word.test("==", 0))
+            lane = code.intrinsic("llvm.cttz.i64", word, Value(code, FLAG(1)))
+            when[block * 64 + lane] = step
+            bits.set(word & (word - 1))
+
+
+def _mark_ended(
+    code: Code, call: SlicedCall[Value], watch: Watch, group: Value, step: Value
+) -> None:
+    marks, value = code.vectors(call.marks) + group * len(Mark), watch.value()
+    ends = value & code.splat(call.ones_end) | ~value & code.splat(call.zeros_end)
+    new = ~watch.differs.get() & ends
+    with code.when(new.test("!=", 0).any()):
+        marks[Mark.ENDED] |= new
+        marks[Mark.VALUE] |= new & value
+        marks[Mark.JUST_ENDED] = new
+        when = code.vectors(call.when).words + group * (BLOCK * code.vector_words)
+        _record(code, marks + Mark.JUST_ENDED, when, step)
+
+
+def _fill_ghost_rows(sweep: Sweep) -> None:
+    code, schedule, storage = sweep.code, sweep.schedule, sweep.storage
+    if schedule.ghost_rows:
+        with code.loop(0, len(storage.planes)) as k, code.loop(0, schedule.pitch) as x:
+            column = sweep.cells + (k * schedule.plane_size + x - schedule.left)
+            for y in schedule.ghost_rows:
+                column[y * schedule.pitch] = column[y % storage.rows * schedule.pitch]
+
+
+def emit_sliced(code: Code, schedule: Schedule) -> None:
+    with code.entry(SlicedCall) as call:
+        with code.loop(call.first_group, call.end_group) as group:
+            work = code.vectors(call.work) + group * schedule.group_size
+            sweep = Sweep(code, schedule, work, call.scratch)
+            sweep.choices = code.vectors(call.choices).words + group * schedule.choices
+            marks, counter = code.vectors(call.marks) + group * len(Mark), code.variable(call.start)
+            watch = Watch(sweep, (call.zeros_end | call.ones_end).test("!=", 0), marks[Mark.ENDED])
+            with code.block(repeat=True) as leave_if:
+                step = counter.get()
+                with code.when(watch.watching):
+                    _mark_ended(code, call, watch, group, step)
+                    leave_if(~marks[Mark.ENDED].test("!=", -1).any())
+                leave_if(step.test("==", call.stop))
+                _fill_ghost_rows(sweep)
+                watch.reset(marks[Mark.ENDED])
+                sweep.step(code.vectors(call.streams) + group * 4, watch.row)
+                counter.set(step + 1)
+        code.finish()

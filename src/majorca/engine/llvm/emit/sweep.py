@@ -1,0 +1,202 @@
+"""Emits one step: the sweep that a schedule plans. It is the same for both layouts."""
+
+from collections.abc import Callable
+from contextlib import nullcontext
+from functools import cache
+
+from majorca.engine.llvm.emit import seams
+from majorca.engine.llvm.emit.builder import Code, Pointer, Value
+from majorca.engine.llvm.emit.draw import Generator, draw_row
+from majorca.engine.llvm.schedule import Gate, Read, Schedule
+
+# Added to row numbers, so that a remainder is never taken of a negative one.
+_ROW_BIAS = 1 << 20
+# States too large for the L2 cache are fetched some words ahead of the sweep.
+_CACHED_WORDS, _AHEAD = 1 << 17, 512
+
+
+class Sweep:
+    """Begins by filling a group's ghost columns. `cells` points at row 0, column 0 of its plane `s`."""
+
+    def __init__(self, code: Code, schedule: Schedule, group: Pointer, scratch: Value) -> None:
+        self.code, self.schedule, self.storage = code, schedule, schedule.storage
+        self.cells = group + (schedule.top * schedule.pitch + schedule.left)
+        self.scratch = code.vectors(scratch)
+        self.choices = self.scratch  # a sliced kernel points this at its group's data
+        with code.loop(0, self.storage.rows) as y:
+            self.wrap(y, list(range(len(self.storage.planes))))
+
+    def wrap(self, y: Value, planes: list[int]) -> None:
+        schedule = self.schedule
+        ghosts = seams.ghost_columns(self.storage, schedule.ghosts)
+        for plane in planes:
+            seams.fill(
+                self.cells + y * schedule.pitch + plane * schedule.plane_size, self.storage, ghosts
+            )
+
+    def step(self, streams: Pointer, after_row: Callable[[Value], None]) -> None:
+        """Update rows 0 to `storage.rows`, given their ghost rows."""
+        code, schedule = self.code, self.schedule
+        coin_rows = schedule.coin_box.span.dy
+        # A sliced block has one stream. Rows past the last replay it from where the step began.
+        replays = bool(schedule.recipes and coin_rows and not self.storage.packed)
+        generator = Generator(code, streams) if replays or schedule.coin_in_sweep else None
+        state = generator.variables if generator and replays else []
+        began, ended = ([code.variable(part.get()) for part in state] for _ in range(2))
+        with code.loop(-max(schedule.early_rows, coin_rows), self.storage.rows) as y:
+            drawn = y + coin_rows
+            with code.when(drawn.test(">=", 0)):
+                if replays:
+                    with code.when((drawn % self.storage.rows).test("==", 0)):
+                        for now, first, last in zip(state, began, ended):
+                            last.set(now.get())
+                            now.set(first.get())
+                if schedule.recipes and not schedule.coin_in_sweep:
+                    with generator.lent() if generator else nullcontext():
+                        self._draw(y, streams)
+            if early := [gate for gate in schedule.gates if gate.head_start.dy]:
+                with code.when(y.test("<", 0) & y.test(">=", -schedule.early_rows)):
+                    self._row(y, early, generator, write=False)
+            with code.when(y.test(">=", 0)):
+                self._row(y, schedule.gates, generator, write=True)
+                self.wrap(y, list(schedule.outputs))
+                after_row(y)
+        for now, last in zip(state, ended):
+            now.set(last.get())
+        if generator:
+            generator.save()
+
+    def _slot(self, depth: int, y: Value) -> Pointer:
+        if depth == 1:
+            return self.scratch
+        return self.scratch + (y + _ROW_BIAS) % depth * self.schedule.slot_size[depth]
+
+    def _draw(self, y: Value, streams: Pointer) -> None:
+        schedule, storage = self.schedule, self.storage
+        row = y + schedule.coin_box.most.dy
+        slot = self._slot(schedule.coin_depth, row)
+        rows = [slot + schedule.ring_place["coin", k][1] for k in range(len(schedule.recipes))]
+        state = streams + (row + schedule.top) * 4 if storage.packed else streams
+        ahead = self.cells + (y + schedule.ghosts.most.dy) * schedule.pitch
+        draw_row(self.code, schedule.recipes, storage.columns, state, rows, ahead)
+        for k, box in schedule.coin_boxes.items():
+            # Cells that are held twice, in a packed row's last word, must see the same coin.
+            ghosts = seams.ghost_columns(storage, box)
+            seams.fill(rows[k], storage, [*ghosts, storage.columns - 1])
+
+    def _choose(
+        self, gate: Gate, inputs: list[Value], menus: dict[tuple[Read, ...], Pointer]
+    ) -> Value:
+        """Every function of the inputs is worked out once, and each choice loads the one it names."""
+        code, key = self.code, tuple(gate.reads)
+        if key not in menus:
+            menus[key] = code.array(1 << (1 << len(inputs)))
+            for table in range(1 << (1 << len(inputs))):
+                menus[key][table] = code.gate(table, inputs)
+        entry = menus[key].words + self.choices.words[gate.label]
+        return Pointer(code, entry.raw, code.vector)[0]
+
+    def _row(self, y: Value, gates: list[Gate], generator: Generator | None, write: bool) -> None:
+        code, schedule = self.code, self.schedule
+        history = {
+            number: [code.variable(code.zero) for _ in range(length)]
+            for number, length in schedule.registers.items()
+        }
+        streaming = schedule.group_size * code.vector_words > _CACHED_WORDS
+        # Row addresses are worked out here, outside the loop over columns.
+        bases = {(0, 0): self.cells + y * schedule.pitch}
+        touched = {(read.kind, read.number, read.y) for gate in gates for read in gate.reads}
+        for kind, number, dy in sorted(touched | {("gate", n, 0) for n in schedule.rings}):
+            if place := schedule.ring_place.get((kind, number)):
+                key = place[0], dy % place[0]
+                bases[key] = bases.get(key) or self._slot(place[0], y + dy)
+
+        opening: list[Value] = []
+
+        def toss() -> Value:
+            assert generator
+            return generator.toss(schedule.recipes[0])
+
+        def toss_and_keep() -> Value:
+            opening.append(toss())
+            return opening[-1]
+
+        def emit(
+            first: Value,
+            positions: list[tuple[int, list[Gate]]],
+            write: bool,
+            tossed: Callable[[], Value] = toss,
+        ) -> None:
+            at = cache(lambda key: bases[key] + first)
+            loaded: dict[Read, Value] = {}
+
+            def address(kind: str, number: int, x: int, dy: int) -> Pointer:
+                if kind == "plane":
+                    return at((0, 0)) + (number * schedule.plane_size + dy * schedule.pitch + x)
+                depth, offset = schedule.ring_place[kind, number]
+                return at((depth, dy % depth)) + (offset + x)
+
+            def fetch(read: Read, x: int, now: dict[int, Value]) -> Value:
+                if read.kind == "gate" and not read.y:
+                    return history[read.number][-read.x - 1].get() if read.x else now[read.number]
+                read = read._replace(x=read.x + x)
+                if read not in loaded:
+                    loaded[read] = address(*read)[0]
+                return loaded[read]
+
+            for x, active in positions:
+                if write and streaming and x * code.vector_words % 8 == 0:
+                    for plane in range(len(self.storage.planes)):
+                        code.prefetch(
+                            address(
+                                "plane",
+                                plane,
+                                x + _AHEAD // code.vector_words,
+                                schedule.ghosts.most.dy,
+                            )
+                        )
+                now: dict[int, Value] = {}
+                menus: dict[tuple[Read, ...], Pointer] = {}
+                for gate in active:
+                    inputs = [fetch(read, x, now) for read in gate.reads]
+                    if gate.kind == "choice":
+                        now[gate.number] = self._choose(gate, inputs, menus)
+                    else:
+                        now[gate.number] = (
+                            tossed() if gate.kind == "coin" else code.gate(gate.label, inputs)
+                        )
+                # Stores come last, since they may overwrite what this position reads.
+                for number, value in now.items():
+                    if number in schedule.rings:
+                        address("gate", number, x, 0)[0] = value
+                    if number in history:
+                        older = [variable.get() for variable in history[number]]
+                        for variable, moved in zip(history[number], [value, *older]):
+                            variable.set(moved)
+                for plane, number in schedule.outputs.items() if write else ():
+                    address("plane", plane, x, 0)[0] = now[number]
+
+        if schedule.peeled:
+            lead_in = [
+                (x, [gate for gate in gates if gate.head_start.dx >= -x])
+                for x in range(-schedule.early_columns, 0)
+            ]
+            emit(code.word(0), lead_in, False, toss_and_keep)
+        else:
+            with code.loop(-schedule.early_columns, 0) as x:
+                emit(x, [(0, [gate for gate in gates if gate.head_start.dx])], False)
+        unroll = 1 if len(gates) > 40 else 2 if len(gates) > 16 or not write else 4
+        fresh = self.storage.columns - len(opening)
+        code.repeat(
+            fresh,
+            unroll,
+            lambda first, length: emit(first, [(x, gates) for x in range(length)], write),
+        )
+        if opening:
+            # The row's last coins are its first ones again.
+            emit(
+                code.word(fresh),
+                [(x, gates) for x in range(len(opening))],
+                write,
+                iter(opening).__next__,
+            )

@@ -1,0 +1,207 @@
+"""Plans one sweep that takes a whole step in place.
+
+The sweep runs along each row, from the top; here dy points down. At each position every gate is
+computed once, as far ahead as its readers need it, so readers only ever look back. Let the output need
+a gate g here, to the left, and in the row below:
+
+    row y        . . . a b . .      the output is being written at b
+    row y + 1    . . . . c . .      g is being computed at c, a head start of one row
+
+g at a and b was computed a row ago, and waits in a ring of two rows. What was computed earlier in the
+same row waits in registers. A cell that the sweep has overwritten is kept likewise, by a gate that
+copies it. Ghost cells round the lattice stand in for the torus.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from majorca.common.shapes import Offset, Shape
+from majorca.engine.coins import recipe
+from majorca.engine.layout import columns
+from majorca.engine.llvm.lower import lower
+from majorca.rules import logic
+from majorca.rules.evaluation import Box, extents
+from majorca.rules.rule import Rule
+
+_MOST_PEELED = 400
+_MOST_GATES_BESIDE_COIN = 40
+
+
+class Storage(NamedTuple):
+    """What a kernel is compiled for. `rows` is the height of a band, or of a sliced lattice."""
+
+    planes: tuple[str, ...]
+    shape: Shape
+    rows: int
+    packed: bool
+
+    @property
+    def columns(self) -> int:
+        return columns(self.shape.width) if self.packed else self.shape.width
+
+
+class Read(NamedTuple):
+    """A plane or coin at an offset from the sweep, or a gate's value of so long ago (x, y <= 0)."""
+
+    kind: str
+    number: int
+    x: int
+    y: int
+
+
+@dataclass
+class Gate:
+    """A gate with its truth table, a choice with its number, or a coin drawn in the sweep itself."""
+
+    number: int
+    kind: str
+    label: int
+    reads: list[Read]
+    box: Box
+
+    @property
+    def head_start(self) -> Offset:
+        """How many columns and rows before the first output it must begin."""
+        return self.box.span
+
+
+class Schedule:
+    def __init__(self, rule: Rule, storage: Storage, ternary: bool) -> None:
+        self.storage = storage
+        self.recipes = [recipe(p) for p in rule.coins]
+        self.outputs = {storage.planes.index(name): k for name, k in rule.outputs.items()}
+        ops = lower(rule, storage.shape, ternary)
+        boxes = extents(ops, rule.outputs.values())
+
+        self.choices = 1 + max((op.label for op in ops if op.kind == "choice"), default=-1)
+        self.coin_boxes = {ops[k].label: box for k, box in boxes.items() if ops[k].kind == "coin"}
+        self.coin_box = Box.around(self.coin_boxes.values() or [Box()])
+        # Gates that start early are written out once for each column, if that stays small.
+        self.peeled = sum(b.span.dx for k, b in boxes.items() if ops[k].inputs) <= _MOST_PEELED
+        # A lone coin need not pass through memory. Several must, as each is drawn a row at a time.
+        self.coin_in_sweep = (
+            len(self.recipes) == len(self.coin_boxes) == 1
+            and self.peeled
+            and not storage.packed
+            and len(boxes) <= _MOST_GATES_BESIDE_COIN
+            and self.coin_box.span.dx < min(storage.shape.width, 8)
+        )
+        computed = ("gate", "choice", "coin") if self.coin_in_sweep else ("gate", "choice")
+
+        def read(source: int, at: Offset) -> Read:
+            kind, label, _ = ops[source]
+            if kind in computed:
+                ago = at.minus(boxes[source].most)
+                return Read("gate", source, ago.dx, ago.dy)
+            number = storage.planes.index(label) if kind == "plane" else label
+            return Read(kind, number, at.dx, at.dy)
+
+        self.gates = [
+            Gate(k, kind, label, [read(i, box.most.plus(at)) for i, at in inputs], box)
+            for k, (kind, label, inputs) in enumerate(ops)
+            if kind in computed and (box := boxes.get(k))
+        ]
+        self.ghosts = Box.around([Box(), *(b for k, b in boxes.items() if ops[k].kind == "plane")])
+        self._keep_overwritten(first_number=len(ops))
+        self._plan_histories()
+        self._plan_work()
+        self._plan_scratch()
+
+    @property
+    def ghost_rows(self) -> list[int]:
+        rows = self.storage.rows
+        return [*range(self.ghosts.least.dy, 0), *range(rows, rows + self.ghosts.most.dy)]
+
+    @property
+    def origin(self) -> tuple[int, int]:
+        """The sliced lattice's row and column at which the sweep starts.
+
+        It is where the first coin that the sweep needs is also the first in the stream.
+        """
+        column = -self.coin_box.least.dx % self.storage.shape.width if self.coin_in_sweep else 0
+        return -self.coin_box.least.dy % self.storage.shape.height, column
+
+    def _keep_overwritten(self, first_number: int) -> None:
+        """Route reads of cells that the sweep has already passed through a copying gate."""
+        for plane in self.outputs:
+            passed = [
+                (gate, k, read)
+                for gate in self.gates
+                for k, read in enumerate(gate.reads)
+                if read[:2] == ("plane", plane) and (read.y, read.x) < (0, 0)
+            ]
+            if not passed:
+                continue
+            needs = [
+                Box(Offset(read.x, read.y).minus(gate.head_start), Offset(read.x))
+                for gate, _, read in passed
+            ]
+            box, number = Box.around([Box(), *needs]), first_number + plane
+            self.gates.insert(
+                0, Gate(number, "gate", logic.COPY, [Read("plane", plane, box.most.dx, 0)], box)
+            )
+            for gate, k, read in passed:
+                gate.reads[k] = Read("gate", number, read.x - box.most.dx, read.y)
+
+    def _plan_histories(self) -> None:
+        """How many earlier columns, or earlier rows, of each gate must be kept."""
+        reads = [read for gate in self.gates for read in gate.reads]
+        self.registers: defaultdict[int, int] = defaultdict(int)
+        self.rings: defaultdict[int, int] = defaultdict(int)
+        for kind, number, x, y in reads:
+            if kind == "gate" and y:
+                # A slot that is read only at the current column can be refilled straight away.
+                self.rings[number] = max(self.rings[number], -y + (x < 0))
+            elif kind == "gate" and x:
+                self.registers[number] = max(self.registers[number], -x)
+        coins = self.coin_box
+        self.coin_depth = (
+            coins.most.dy + 1 - min((r.y for r in reads if r.kind == "coin"), default=0)
+        )
+        self.early_columns = max((gate.head_start.dx for gate in self.gates), default=0)
+        self.early_rows = max((gate.head_start.dy for gate in self.gates), default=0)
+
+    def _plan_work(self) -> None:
+        """One plane of a group, in vectors. Planes follow each other.
+
+        left  columns
+        g g   g g g g   g     top
+        g g   . . . .   g     rows
+        g g   g g g g   g
+        <---- pitch ---->
+        """
+        # Packed bands have a coin stream for each row, ghosts included.
+        padding = Box.around([self.ghosts, self.coin_box]) if self.storage.packed else self.ghosts
+        self.top, self.left = -padding.least.dy, -self.ghosts.least.dx
+        self.stored_rows = self.top + self.storage.rows + padding.most.dy
+        self.pitch = self.left + self.storage.columns + self.ghosts.most.dx
+        self.plane_size = self.stored_rows * self.pitch
+        self.group_size = len(self.storage.planes) * self.plane_size
+        # Gates that start early read before their rows begin. Nothing uses what they get.
+        rows_before = self.early_rows + 1 if self.early_rows else 0
+        self.slack = rows_before * self.pitch + 2 * self.early_columns
+
+    def _plan_scratch(self) -> None:
+        """Row y of a ring is in slot y % depth. Rings of one depth share their slots' addresses:
+
+        depth 1:  | slot 0: ring a, ring b |
+        depth 2:  | slot 0: ring c, ring d | slot 1: ring c, ring d |
+        """
+        coins = self.coin_box
+        self.ring_left = max(self.early_columns, -coins.least.dx)
+        self.ring_pitch = self.ring_left + self.storage.columns + max(coins.most.dx, 0)
+        depths = {("gate", number): depth for number, depth in self.rings.items()}
+        depths |= {
+            ("coin", k): self.coin_depth for k in range(len(self.recipes) - self.coin_in_sweep)
+        }
+        self.ring_place: dict[tuple[str, int], tuple[int, int]] = {}
+        self.slot_size: dict[int, int] = {}
+        self.scratch_size = 0
+        for depth in sorted(set(depths.values())):
+            members = [ring for ring in depths if depths[ring] == depth]
+            for k, ring in enumerate(members):
+                offset = self.scratch_size + k * self.ring_pitch + self.ring_left
+                self.ring_place[ring] = depth, offset
+            self.slot_size[depth] = len(members) * self.ring_pitch
+            self.scratch_size += depth * self.slot_size[depth]

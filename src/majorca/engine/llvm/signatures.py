@@ -1,0 +1,51 @@
+"""What each kernel takes. Its caller fills these with integers, and its emitter with IR values."""
+
+from enum import IntEnum
+from typing import Generic, NamedTuple, TypeVar
+
+W = TypeVar("W")
+
+
+class Mark(IntEnum):
+    """The vectors that a group has in `marks`. Each holds a bit for each of its trials."""
+
+    ENDED = 0
+    VALUE = 1  # at which it ended
+    JUST_ENDED = 2
+
+
+class SlicedCall(NamedTuple, Generic[W]):
+    """Takes some groups, each a vector of blocks, from one step to another."""
+
+    work: W
+    scratch: W
+    streams: W
+    marks: W
+    when: W  # for each trial, the step at which it ended
+    choices: W
+    zeros_end: W  # all bits set if a lattice of zeros ends its trial, else 0
+    ones_end: W
+    start: W
+    stop: W
+    first_group: W
+    end_group: W
+
+
+# Words of the array that a packed lattice's threads share, a cache line or two apart.
+ARRIVED, ABORT, FLAGS, LINE = 0, 16, 32, 16
+
+
+class PackedCall(NamedTuple, Generic[W]):
+    """Steps one thread's bands in time with the others, and returns the steps taken."""
+
+    work: W
+    scratch: W
+    streams: W
+    copies: W  # the word offsets (to, from) of this thread's ghost rows
+    shared: W
+    zeros_end: W
+    ones_end: W
+    stop: W
+    me: W
+    threads: W
+    pause: W  # the system's function that gives up a time slice

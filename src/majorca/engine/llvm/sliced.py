@@ -1,0 +1,116 @@
+"""Runs the compiled kernel on blocks of trials."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from majorca.engine.base import Ending, Tick
+from majorca.engine.layout import BLOCK, Lattices, from_lanes, lanes
+from majorca.engine.llvm import buffers
+from majorca.engine.llvm.kernels import Kernel
+from majorca.engine.llvm.signatures import Mark, SlicedCall
+from majorca.engine.streams import Words
+
+
+class Groups:
+    """Blocks gathered into vectors, with the ghost cells that a kernel needs."""
+
+    def __init__(self, lattices: Lattices, kernel: Kernel) -> None:
+        schedule, vector_words = kernel.schedule, kernel.vector_words
+        self.lattices, self.kernel, self.vector_words = lattices, kernel, vector_words
+        self.count = -(-len(lattices.words) // vector_words)
+        self.work = buffers.workspace(schedule, self.count, vector_words)
+        self.scratch = buffers.scratch(schedule, vector_words)
+        self.streams = buffers.aligned(self.count, 4, vector_words)
+        self.marks = buffers.aligned(self.count, len(Mark), vector_words)
+        self.when = np.full(self.count * vector_words * BLOCK, -1, np.int64)
+        # A choice is passed as the word offset of its function in the kernel's menu.
+        given = (
+            np.zeros((1, 0))
+            if lattices.choices is None
+            else lattices.choices[::vector_words, : schedule.choices]
+        )
+        self.choices = np.ascontiguousarray(given, np.int64) * vector_words
+        self.pace = buffers.Pace(schedule)
+        for outside, inside in self._views():
+            inside[...] = outside
+        self.marks[
+            -1, Mark.ENDED, len(lattices.words) - (self.count - 1) * vector_words :
+        ] = ~np.uint64(0)
+
+    def _views(self) -> list[tuple[Words, Words]]:
+        """Matching parts of the lattices and of the vectors."""
+        schedule, words = self.kernel.schedule, self.lattices.words
+        cells = buffers.interior(schedule, self.work)
+        rows, columns = (
+            [(slice(turn, None), slice(size - turn)), (slice(turn), slice(size - turn, None))]
+            for turn, size in zip(schedule.origin, words.shape[2:])
+        )
+        pairs = [(words[:, :, y, x], cells[:, :, v, u]) for y, v in rows for x, u in columns]
+        pairs.append((self.lattices.streams, self.streams))
+        full, spare = divmod(len(words), self.vector_words)
+        views = []
+        for outside, inside in pairs:
+            grouped = outside[: full * self.vector_words].reshape(
+                full, self.vector_words, *outside.shape[1:]
+            )
+            views.append((np.moveaxis(grouped, 1, -1), inside[:full]))
+            if spare:
+                views.append((np.moveaxis(outside[-spare:], 0, -1), inside[-1, ..., :spare]))
+        return views
+
+    def write_back(self) -> None:
+        for outside, inside in self._views():
+            outside[...] = inside
+
+    def mark(self, which: Mark) -> Words:
+        """One word for each block."""
+        return self.marks[:, which].reshape(-1)[: len(self.lattices.words)]
+
+    def run(self, stop: int, final: tuple[bool, bool], tick: Tick) -> None:
+        arrays = ("work", "scratch", "streams", "marks", "when", "choices")
+        fixed = {name: getattr(self, name).ctypes.data for name in arrays} | buffers.final_masks(
+            final
+        )
+        start = 0
+        while True:
+            end, first = min(stop, start + self.pace.steps), 0
+            while first < self.count:
+                last = min(self.count, first + max(1, self.pace.steps // (end - start + 1)))
+                with self.pace.timing((last - first) * (end - start + 1)):
+                    call = SlicedCall(
+                        **fixed, start=start, stop=end, first_group=first, end_group=last
+                    )
+                    self.kernel.run(*call)
+                first = last
+                tick(end - start if last == self.count else 0)
+            start = end
+            if start == stop or (any(final) and not (~self.mark(Mark.ENDED)).any()):
+                return
+
+
+def advance(lattices: Lattices, kernel: Kernel, steps: int, tick: Tick) -> None:
+    groups = Groups(lattices, kernel)
+    groups.run(steps, (False, False), tick)
+    groups.write_back()
+
+
+def settle(
+    lattices: Lattices,
+    kernel: Kernel,
+    steps: int,
+    final: tuple[bool, bool],
+    tick: Tick,
+    running: NDArray[np.bool_] | None,
+) -> Ending:
+    groups = Groups(lattices, kernel)
+    if running is not None:
+        groups.marks[:, Mark.ENDED] |= np.resize(
+            ~from_lanes(running.reshape(-1, BLOCK)), (groups.count, groups.vector_words)
+        )
+    groups.run(steps, final, tick)
+    groups.write_back()
+    ended, values = (lanes(groups.mark(k)).ravel() for k in (Mark.ENDED, Mark.VALUE))
+    verdicts = (ended + values).view(np.int8) - np.int8(1)
+    if not all(final):
+        verdicts = np.where(ended, verdicts, lattices.verdicts())
+    return Ending(verdicts, groups.when[: lattices.trials])

@@ -1,1 +1,0 @@
-"""The compiler: a circuit is lowered, scheduled as one sweep, emitted as LLVM IR and run."""

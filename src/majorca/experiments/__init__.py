@@ -1,1 +1,0 @@
-"""Running schemes: on one lattice, and on many trials with statistics."""

@@ -1,5 +1,0 @@
-"""Workers on a Dask cluster. A job may run more than once; the client counts its first answer."""
-
-from majorca.experiments.cluster.dispatch import Cluster
-
-__all__ = ["Cluster"]

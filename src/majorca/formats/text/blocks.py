@@ -1,0 +1,99 @@
+"""Finds frames in a text or a sheet. A block is a run of rows with nothing between them:
+
+# step 0     heading
+0 1 0        block 1
+1 1 0
+             a blank line, a comment, a title or a ruler ends a block
+# step 1     heading
+0 0 1        block 2
+0 1 1
+"""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from majorca.common.errors import MajorcaError
+from majorca.common.lattices import Cells
+from majorca.formats.frames import Frames
+from majorca.formats.options import Reading
+from majorca.formats.text.table import is_title
+
+Lines = list[tuple[int, str]]  # each with its number, counted from 1
+Parser = Callable[[Lines, Reading], Cells]
+RULER = re.compile(r"\s*([-=_~*+])\1+\s*")
+_NO_FIELDS = re.compile(r"[\s,;]*")
+_LETTER = re.compile(r"[^\W\d_eE]")  # e is part of numbers
+
+
+@dataclass
+class _Block:
+    heading: str  # the last words above it, without their numbers
+    titles: Lines
+    rows: Lines = field(default_factory=list)
+
+
+def _blocks(lines: Lines, raw: Sequence[str], reading: Reading) -> list[_Block]:
+    blocks: list[_Block] = []
+    titles: Lines = []
+    last_row = 0
+    for number, line in lines:
+        if reading.empty is None and _NO_FIELDS.fullmatch(line):
+            continue
+        if _LETTER.search(line, 0, 200) and is_title(line[:200]):
+            titles.append((number, line))
+            continue
+        if not blocks or number > last_row + 1:
+            above = (re.sub(r"[\W\d]", "", text) for text in reversed(raw[last_row : number - 1]))
+            blocks.append(_Block(next(filter(None, above), ""), titles))
+            titles = []
+        blocks[-1].rows.append((number, line))
+        last_row = number
+    return blocks
+
+
+def _headed_alike(blocks: list[_Block]) -> bool:
+    heading = blocks[0].heading
+    names_a_frame = heading.lower() not in ("", "row", "rows", "line", "y")
+    return names_a_frame and all(block.heading == heading for block in blocks)
+
+
+def _shape(block: _Block, parse: Parser, reading: Reading) -> tuple[int, ...] | None:
+    try:
+        return parse(block.titles + block.rows, replace(reading, notes=[])).shape
+    except MajorcaError:
+        return None
+
+
+def _as_frames(blocks: list[_Block], parse: Parser, reading: Reading) -> Frames | None:
+    """Blocks are frames if they are headed alike, are equal, or cannot be stacked."""
+    headed_alike = _headed_alike(blocks)
+    if not headed_alike and any(len(block.rows) == 1 for block in blocks):
+        return None
+    shapes = [shape for block in blocks if (shape := _shape(block, parse, reading))]
+    if len(shapes) < len(blocks):
+        return None
+    sizes = list(dict.fromkeys(f"{width}x{height}" for height, width in shapes))
+    unstackable = len({width for _, width in shapes}) > 1
+    if not headed_alike and (reading.coordinates or not (len(sizes) == 1 or unstackable)):
+        return None
+    each = [partial(parse, block.titles + block.rows) for block in blocks]
+    return Frames(each, sizes=", ".join(sizes[:3]) + (", ..." if len(sizes) > 3 else ""))
+
+
+def find_frames(
+    lines: Lines, raw: Sequence[str], parse: Parser, reading: Reading, unit: str
+) -> Frames:
+    """The frames among `lines`, which are the `raw` lines that are neither blank nor comments."""
+    blocks = _blocks(lines, raw, reading)
+    if len(blocks) > 1 and len(blocks[0].rows) == 1 and not _shape(blocks[0], parse, reading):
+        blocks = blocks[1:]  # a size or a header, set apart from the cells
+    if len(blocks) > 1:
+        if frames := _as_frames(blocks, parse, reading):
+            return frames
+        reading.notes.append(
+            f"{len(blocks):,} blocks of rows, the first ending at {unit} {blocks[0].rows[-1][0]}, "
+            "were read as one lattice"
+        )
+    return Frames([partial(parse, lines)])

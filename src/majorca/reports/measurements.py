@@ -1,0 +1,175 @@
+"""What `measure` returns."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from majorca.common.files import FilePath
+from majorca.common.shapes import Shape
+from majorca.engine import streams
+from majorca.reports import statistics
+from majorca.reports.tally import Tally
+from majorca.schemes.scheme import Published, label
+
+
+def tell_apart(named: Sequence[tuple[Hashable, str]]) -> list[str]:
+    """For each (name, digest), a variant: empty unless that name also has another digest."""
+    digests = Counter(name for name, _ in set(named))
+    return [digest[:6] if digests[name] > 1 else "" for name, digest in named]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measurement:
+    """One scheme at one size, T and kind of start."""
+
+    scheme: str
+    parameters: Mapping[str, str]
+    width: int
+    height: int
+    steps: int
+    start: str
+    seed: int | None
+    trials: int
+    correct: int
+    wrong: int
+    seconds: float = field(compare=False)
+    failures: tuple[int, ...]
+    """The numbers of the first trials that were not correct, counted from 0."""
+    consensus: Mapping[int, int] = field(repr=False)
+    """How many trials became uniform for good after each number of steps of the last phase."""
+    published: Published | None = None
+    variant: str = ""
+    """Where different rules go by one name, a few digits of each one's hash."""
+    stream_version: int = field(default=streams.VERSION, repr=False)
+
+    @classmethod
+    def of(cls, tally: Tally, **identity: Any) -> "Measurement":
+        counts = {
+            "failures": tuple(tally.failures),
+            "consensus": dict(sorted(tally.consensus.items())),
+        }
+        return cls(**vars(tally) | counts, **identity)
+
+    @property
+    def shape(self) -> Shape:
+        return Shape(self.width, self.height)
+
+    @property
+    def name(self) -> str:
+        return f"{self.scheme}#{self.variant}" if self.variant else self.scheme
+
+    @property
+    def label(self) -> str:
+        return label(self.name, self.parameters)
+
+    @property
+    def undecided(self) -> int:
+        return self.trials - self.correct - self.wrong
+
+    @property
+    def performance(self) -> float:
+        return self.correct / self.trials if self.trials else float("nan")
+
+    @property
+    def low(self) -> float:
+        """The lower end of the 95% interval."""
+        return statistics.wilson(self.correct, self.trials)[0]
+
+    @property
+    def high(self) -> float:
+        return statistics.wilson(self.correct, self.trials)[1]
+
+    @property
+    def differs(self) -> bool | None:
+        """Whether the published score is further off than sampling explains (p < 0.05)."""
+        if not (self.published and self.published.trials and self.trials):
+            return None
+        theirs = round(self.published.score * self.published.trials), self.published.trials
+        return statistics.unpaired_p_value(self.correct, self.trials, *theirs) < 0.05
+
+    def as_dict(self) -> dict[str, Any]:
+        """The row that `--json` prints."""
+        keys = "scheme width height steps trials correct wrong undecided performance low high seed"
+        row = {key: getattr(self, key) for key in keys.split()}
+        ended = sum(self.consensus.values())
+        return row | {
+            "performance": self.performance if self.trials else None,
+            "seconds": round(self.seconds, 4),
+            "start": self.start,
+            "parameters": dict(self.parameters),
+            "consensus_mean": sum(k * n for k, n in self.consensus.items()) / ended
+            if ended
+            else None,
+            "consensus_median": statistics.quantile(self.consensus, 0.5),
+            "consensus_p99": statistics.quantile(self.consensus, 0.99),
+            "consensus_max": max(self.consensus, default=None),
+            "failures": list(self.failures),
+            "published": self.published.score if self.published else None,
+            "differs": self.differs,
+            "stream_version": self.stream_version,
+            "variant": self.variant or None,
+            "consensus": sorted(map(list, self.consensus.items())),
+        }
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Two schemes on the same starts. The difference is the second's performance less the first's."""
+
+    first: Measurement = field(repr=False)
+    second: Measurement = field(repr=False)
+    trials: int
+    only_first: int
+    only_second: int
+
+    @property
+    def difference(self) -> float:
+        return (self.only_second - self.only_first) / max(self.trials, 1)
+
+    @property
+    def low(self) -> float:
+        return statistics.paired_interval(self.only_second, self.only_first, self.trials)[0]
+
+    @property
+    def high(self) -> float:
+        return statistics.paired_interval(self.only_second, self.only_first, self.trials)[1]
+
+    @property
+    def p_value(self) -> float:
+        return statistics.paired_p_value(self.only_first, self.only_second)
+
+    def as_dict(self) -> dict[str, Any]:
+        keys = ["trials", "only_first", "only_second", "difference", "low", "high", "p_value"]
+        return {"against": self.first.label} | {key: getattr(self, key) for key in keys}
+
+
+class Measurements(list[Measurement]):
+    """A list of rows, with each scheme's paired comparison against the first."""
+
+    def __init__(
+        self, rows: Iterable[Measurement] = (), comparisons: Iterable[Comparison] = ()
+    ) -> None:
+        super().__init__(rows)
+        self.comparisons = list(comparisons)
+
+    def as_dicts(self) -> list[dict[str, Any]]:
+        """The rows that `--json` prints."""
+        paired = {id(each.second): each.as_dict() for each in self.comparisons}
+        return [row.as_dict() | {"comparison": paired.get(id(row))} for row in self]
+
+    def __str__(self) -> str:
+        from majorca.views import show
+
+        return show.as_text(self)
+
+    def plot(self, path: FilePath | None = None) -> Any:
+        """A Matplotlib figure of performance, saved if a .png, .svg or .pdf path is given."""
+        from majorca.views import show
+
+        return show.plot_measurements(self, path)
+
+    def _repr_html_(self) -> str:
+        from majorca.views import show
+
+        return show.measurements_html(self)

@@ -1,0 +1,124 @@
+"""What a run on one lattice gives."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from majorca.common.errors import MajorcaError
+from majorca.common.files import FilePath
+from majorca.common.lattices import Cells
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """A lattice after `step` steps in all. `phase` counts from 1, and is that of the last step."""
+
+    step: int
+    phase: int
+    planes: Mapping[str, Cells] = field(repr=False)
+
+    @property
+    def lattice(self) -> Cells:
+        return self.planes["s"]
+
+    def _repr_png_(self) -> bytes:
+        from majorca.views import show
+
+        return show.lattice_png(self.lattice)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Classification:
+    """`majority` is None for a tie, and `verdict` when the lattice did not become uniform."""
+
+    scheme: str
+    width: int
+    height: int
+    ones: int
+    majority: int | None
+    verdict: int | None
+    seed: int | None
+    steps: int
+    """The parameter T."""
+    steps_taken: int
+    """The steps of all phases, up to the end or to a consensus that cannot change."""
+    final: Cells = field(repr=False)
+
+    @property
+    def correct(self) -> bool | None:
+        """None for a tie, which has no right answer."""
+        return None if self.majority is None else self.verdict == self.majority
+
+    def as_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        keys = "scheme width height ones majority verdict correct seed steps steps_taken"
+        return {key: getattr(self, key) for key in keys.split()}
+
+    def __str__(self) -> str:
+        from majorca.views import show
+
+        return show.describe_classification(self)
+
+    def _repr_html_(self) -> str:
+        from majorca.views import show
+
+        return show.classification_html(self)
+
+
+class Sample(NamedTuple):
+    """`kinds` is each cell's value, plus 2 where it is part of a 00 or 11 pair along its row."""
+
+    step: int
+    phase: int
+    ones: int
+    pairs_00: int
+    pairs_11: int
+    kinds: Cells | None
+
+
+class Span(NamedTuple):
+    """A phase that took at least one step."""
+
+    number: int
+    name: str
+    first: int
+    last: int
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """A run at chosen steps. Every sample has counts, and those that are frames have a picture."""
+
+    title: str
+    result: Classification
+    phases: list[Span] = field(repr=False)
+    samples: list[Sample] = field(repr=False)
+
+    @property
+    def frames(self) -> list[Sample]:
+        return [each for each in self.samples if each.kinds is not None]
+
+    def save(self, path: FilePath, *, fps: float = 10) -> None:
+        """Write an animation (.gif) or a sheet of snapshots (.png, .svg, .pdf)."""
+        from majorca.views import show
+
+        show.save_recording(self, path, _checked(fps))
+
+    def play(self, *, fps: float = 10) -> None:
+        """Play in the terminal."""
+        from majorca.views import show
+
+        show.play(self, _checked(fps))
+
+    def _repr_html_(self) -> str:
+        from majorca.views import show
+
+        return show.recording_html(self)
+
+
+def _checked(fps: float) -> float:
+    if not 0.1 <= fps <= 1000:
+        raise MajorcaError(f"frames a second must be from 0.1 to 1000, not {fps}")
+    return fps

@@ -1,0 +1,89 @@
+"""A circuit as a list of operations, and the two walks over it: for values, and for extents.
+
+Traffic, `where(s, s[1], s[-1])`, is
+
+    0  plane s
+    1  gate  of 0 here, 0 at (1, 0) and 0 at (2, 0)
+    2  copy  of 1 at (-1, 0)                            the output
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from majorca.common.shapes import HERE, Offset
+
+T = TypeVar("T")
+
+
+class Wire(NamedTuple):
+    """An earlier operation, read at an offset."""
+
+    source: int
+    offset: Offset
+
+
+class Op(NamedTuple):
+    """A plane (labelled by name), a coin or choice (by number) or a gate (by truth table)."""
+
+    kind: str
+    label: Any
+    inputs: tuple[Wire, ...] = ()
+
+
+def evaluate(
+    ops: Sequence[Op],
+    value: Callable[[Op, list[T]], T],
+    shift: Callable[[T, Offset], T],
+    keep_all: bool = False,
+) -> dict[int, T]:
+    """The values that no operation reads, or all of them, by number. A value may be of any kind.
+
+    `value` gives an operation's from its inputs, and `shift` reads one at a neighbour.
+    """
+    last_use = {wire.source: k for k, op in enumerate(ops) for wire in op.inputs}
+    values: dict[int, T] = {}
+    for k, op in enumerate(ops):
+        inputs = [values[i] if at == HERE else shift(values[i], at) for i, at in op.inputs]
+        values[k] = value(op, inputs)
+        for source, _ in op.inputs:
+            if last_use[source] == k and not keep_all:
+                values.pop(source, None)
+    return values
+
+
+def roll(array: NDArray[Any], offset: Offset) -> NDArray[Any]:
+    """At each cell of an array whose last axes are [row, column], its neighbour's value."""
+    return np.roll(array, (offset.dy, -offset.dx), (-2, -1))
+
+
+class Box(NamedTuple):
+    """A range of offsets."""
+
+    least: Offset = HERE
+    most: Offset = HERE
+
+    @classmethod
+    def around(cls, boxes: Iterable[Box]) -> Box:
+        least, most = zip(*boxes)
+        return cls(Offset(*map(min, zip(*least))), Offset(*map(max, zip(*most))))
+
+    @property
+    def span(self) -> Offset:
+        return self.most.minus(self.least)
+
+
+def extents(ops: Sequence[Op], outputs: Iterable[int]) -> dict[int, Box]:
+    """Where each operation is needed, relative to the cell being computed."""
+    boxes = dict.fromkeys(outputs, Box())
+    for k in reversed(range(len(ops))):
+        if box := boxes.get(k):
+            for source, offset in ops[k].inputs:
+                new = Box(box.least.plus(offset), box.most.plus(offset))
+                old = boxes.get(source, new)
+                boxes[source] = new if old == new else Box.around([old, new])
+    return boxes

@@ -1,0 +1,68 @@
+"""`classify`: the verdict on one lattice."""
+
+from typing import Any
+
+import numpy as np
+
+from majorca.common.cores import thread_count
+from majorca.common.errors import Interrupted
+from majorca.common.files import FilePath
+from majorca.common.lattices import as_cells, majority_of
+from majorca.common.progress import Progress
+from majorca.common.shapes import Shape
+from majorca.engine.choosing import make_engine
+from majorca.engine.streams import choose_seed
+from majorca.reports.runs import Classification
+from majorca.runs.resuming import open_checkpoint, run_saving
+from majorca.schemes.fit import scheme_for
+from majorca.schemes.loading import SchemeLike
+from majorca.schemes.scheme import Scheme
+from majorca.trials.course import Course, begin
+
+
+def conclude(course: Course, scheme: Scheme, ones: int, seed: int | None) -> Classification:
+    plan, verdict = course.plan, int(course.lattices.verdicts()[course.lane])
+    majority = int(majority_of(ones, plan.cells))
+    return Classification(
+        scheme=scheme.name,
+        **plan.shape._asdict(),
+        ones=ones,
+        majority=None if majority < 0 else majority,
+        verdict=None if verdict < 0 else verdict,
+        seed=seed,
+        steps=plan.T,
+        steps_taken=course.step,
+        final=course.cells(),
+    )
+
+
+def classify(
+    lattice: Any,
+    scheme: SchemeLike | None = None,
+    *,
+    steps: int | None = None,
+    seed: int | None = None,
+    checkpoint: FilePath | None = None,
+    threads: int | None = None,
+    engine: str = "compiled",
+    progress: bool = False,
+) -> Classification:
+    """Run a scheme on an array of 0s and 1s. The default is fuks-1d on one row, else fuks-2d.
+
+    With `checkpoint`, the run is saved to that file every few seconds, and resumes from it.
+    """
+    cells = as_cells(lattice)
+    chosen = scheme_for(cells, scheme)
+    plan = chosen.plan_on(Shape.of_array(cells.shape), steps)
+    saved = None if checkpoint is None else open_checkpoint(checkpoint, chosen, plan, cells, seed)
+    seed = choose_seed(saved.seed if saved else seed)
+    course = begin(cells, plan, seed, make_engine(engine, thread_count(threads)))
+    with Progress("classifying", progress) as bar:
+        try:
+            if saved:
+                run_saving(course, saved, seed, bar)
+            else:
+                course.go_to(course.plan.length, bar.counter(course.plan.length))
+        except KeyboardInterrupt:
+            raise Interrupted(f"stopped at step {bar.done:,} of {course.plan.length:,}") from None
+    return conclude(course, chosen, int(np.count_nonzero(cells)), seed)

@@ -1,0 +1,140 @@
+"""`watch`: a bounded record of one run, to be played or drawn."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from majorca.common.cores import thread_count
+from majorca.common.errors import MajorcaError, whole
+from majorca.common.lattices import Cells, as_cells
+from majorca.common.limits import MAX_TRIALS
+from majorca.common.progress import Progress
+from majorca.common.shapes import Shape, Size
+from majorca.engine.choosing import make_engine
+from majorca.engine.layout import batch_size
+from majorca.engine.streams import choose_seed
+from majorca.reports.runs import Recording, Sample, Span
+from majorca.runs.classifying import conclude
+from majorca.schemes.fit import lattice_shape, scheme_for, warn_of_misfit
+from majorca.schemes.loading import SchemeLike, load_scheme
+from majorca.schemes.scheme import Scheme
+from majorca.trials.course import Course, begin
+from majorca.trials.ensemble import prepare
+from majorca.trials.sampling import sample
+from majorca.trials.starts import parse_starts
+
+MAX_FRAMES = 500
+_MOST_PIXELS = 600  # a side
+_RING_ROWS = 600
+_CHART_POINTS = 120  # a phase
+
+
+def _frame(cells: Cells, step: int, phase: int, picture: bool) -> Sample:
+    equal = cells == np.roll(cells, -1, 1)
+    pairs, ones = np.count_nonzero(equal), np.count_nonzero(cells)
+    pairs_11 = (pairs + 2 * ones - cells.size) // 2  # on a ring, 11s less 00s is ones less zeros
+    kinds = None
+    if picture:
+        # An odd stride keeps the look of an alternating row.
+        stride = -(-max(cells.shape) // _MOST_PIXELS) | 1
+        paired = (equal | np.roll(equal, 1, 1))[::stride, ::stride]
+        kinds = cells[::stride, ::stride] + np.uint8(2) * paired
+    return Sample(step, phase, int(ones), int(pairs - pairs_11), int(pairs_11), kinds)
+
+
+def _spread(span: Span, count: int, power: int) -> set[int]:
+    """Steps up to a phase's last. A power above 1 begins step by step, so that motion shows."""
+    length = span.last - span.first
+    spare = max(0, length - count)
+    return {
+        span.first + min(length, k + round(spare * (k / count) ** power))
+        for k in range(1, count + 1)
+    }
+
+
+def _trial(
+    scheme: Scheme,
+    size: Size | None,
+    steps: int | None,
+    start: str,
+    trial: int,
+    seed: int,
+    threads: int,
+) -> Course:
+    shape = lattice_shape(size, scheme)
+    warn_of_misfit(scheme, shape)
+    plan, (kind, *others) = scheme.plan_on(shape, steps), parse_starts(start)
+    if others or kind.arrays is not None:
+        raise MajorcaError("watch takes one kind of start")
+    kind.check(shape)
+    unit, lane = divmod(trial, batch_size(plan.cells))
+    engine = make_engine("compiled", threads)
+    return Course(plan, prepare(sample(kind, shape, seed, unit, 1)[0], plan, engine), engine, lane)
+
+
+def record(
+    course: Course,
+    scheme: Scheme,
+    seed: int | None,
+    remark: str,
+    frames: int,
+    progress: bool = False,
+) -> Recording:
+    frames = whole("frames", frames, 1, MAX_FRAMES)
+    with Progress("recording", progress) as bar:
+        tick = bar.counter(2 * course.plan.length)
+        # A first run finds where the last phase ends, so that it gets its share of the frames.
+        scout = replace(course, lattices=course.lattices.copy())
+        scout.go_to(scout.plan.length, tick)
+        ends = (
+            np.cumsum([0, *(stage.steps for stage in course.plan.stages)])
+            .clip(0, scout.step)
+            .tolist()
+        )
+        spans = [Span(k + 1, phase.name, *ends[k : k + 2]) for k, phase in enumerate(scheme.phases)]
+        spans = [span for span in spans if span.last > span.first]
+        count, power = (_RING_ROWS, 1) if course.plan.height == 1 else (frames, 4)
+        shown = {0}.union(*(_spread(span, max(1, count // len(spans)), power) for span in spans))
+        samples = []
+        for step in sorted(shown.union(*(_spread(span, _CHART_POINTS, 2) for span in spans))):
+            course.go_to(step, tick)
+            samples.append(_frame(course.cells(), step, course.phase, step in shown))
+    result = conclude(course, scheme, samples[0].ones, seed)
+    title = f"{scheme.label}, {course.plan.shape}, T = {result.steps}{remark}"
+    return Recording(title, result, spans, samples)
+
+
+def watch(
+    lattice: Any = None,
+    scheme: SchemeLike | None = None,
+    *,
+    size: Size | None = None,
+    steps: int | None = None,
+    start: str | None = None,
+    trial: int | None = None,
+    seed: int | None = None,
+    frames: int = 80,
+    threads: int | None = None,
+    progress: bool = False,
+) -> Recording:
+    """Record the run that `classify` makes on a lattice or, with none, a trial of `measure`."""
+    threads = thread_count(threads)
+    if trial is not None and seed is None:
+        raise MajorcaError("to replay a trial, give the seed of its run")
+    seed = choose_seed(seed)
+    if lattice is None:
+        chosen = load_scheme("fuks-2d" if scheme is None else scheme)
+        trial = whole("the trial", trial or 0, 0, MAX_TRIALS)
+        course = _trial(chosen, size, steps, start or "unbiased", trial, seed, threads)
+    elif (size, start, trial) != (None, None, None):
+        raise MajorcaError("give either a lattice, or the size, start and trial of a random one")
+    else:
+        cells = as_cells(lattice)
+        chosen = scheme_for(cells, scheme)
+        plan = chosen.plan_on(Shape.of_array(cells.shape), steps)
+        course = begin(cells, plan, seed, make_engine("compiled", threads))
+    remark = f", seed {seed}" + ("" if trial is None else f", trial {trial}")
+    return record(course, chosen, seed, remark, frames, progress)

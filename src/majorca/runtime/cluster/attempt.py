@@ -1,0 +1,79 @@
+"""One issue of a job to the cluster, and the fetching of its answer."""
+
+import asyncio
+import time
+import uuid
+from concurrent.futures import Future, InvalidStateError
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from majorca.common.errors import MajorcaError
+from majorca.runtime.cluster import parcel
+
+
+@dataclass(eq=False)
+class Order:
+    """A job and its attempts. The first that answers sets `result`."""
+
+    number: int
+    task: tuple[Any, ...]
+    result: Future[Any] = field(default_factory=Future)
+    attempts: list["Attempt"] = field(default_factory=list)
+
+
+class Attempt:
+    """`allowed` holds the workers that may run it; if it is empty, any may."""
+
+    def __init__(self, client: Any, order: Order, allowed: set[str]) -> None:
+        self.key = f"majorca_job-{uuid.uuid4().hex}"
+        self.allowed = allowed
+        self.issued = time.monotonic()
+        self.finished: float | None = None
+        self.failed = False
+        self._client, self._result = client, order.result
+        self._fetching: Future[None] | None = None
+        # Counts are added in order, so the oldest job comes first.
+        self._future = client.submit(
+            *order.task, key=self.key, workers=sorted(allowed) or None, priority=-order.number
+        )
+        self._future.add_done_callback(self._on_done)
+
+    def _on_done(self, future: Any) -> None:
+        """Every job shares the thread that calls this, so it must not wait for a worker."""
+        self.finished = time.monotonic()
+        if self._result.done():
+            return
+        if future.status == "error":
+            error = future.exception()
+            self._fail(
+                MajorcaError(f"a job failed on the cluster: {type(error).__name__}: {error}")
+            )
+        elif future.status == "finished":
+            loop = self._client.loop.asyncio_loop
+            self._fetching = asyncio.run_coroutine_threadsafe(self._fetch(), loop)
+        else:
+            self.failed = True
+
+    async def _fetch(self) -> None:
+        # `Client.gather` joins requests, so one frozen worker would hold up the others' answers.
+        try:
+            reply = await self._client.scheduler.gather(keys=[self.key])
+            answer = reply["data"][self.key]
+        except Exception:  # the worker is gone; if it is the scheduler, the next poll says so
+            self.failed = True
+            return
+        try:
+            with suppress(InvalidStateError):
+                self._result.set_result(parcel.unpack(answer))
+        except MajorcaError as error:
+            self._fail(error)
+
+    def _fail(self, error: MajorcaError) -> None:
+        with suppress(InvalidStateError):
+            self._result.set_exception(error)
+
+    def drop(self) -> None:
+        if self._fetching and not self._fetching.done():
+            self._fetching.cancel()
+        self._future.release()

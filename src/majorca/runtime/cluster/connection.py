@@ -1,0 +1,116 @@
+"""Reaches a scheduler: by its address, by its file, through a `Client`, or by starting one."""
+
+import json
+import logging
+import os
+import time
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+
+from majorca.common.errors import MajorcaError, quote
+from majorca.runtime.cluster.local import LocalWorkers
+
+_TIMEOUT = 15
+
+
+class Connection:
+    """Closes only what it opened, so a caller's `Client` stays open."""
+
+    def __init__(self, where: Any, local_workers: int) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise MajorcaError(
+                'a cluster needs Dask: in the checkout, pip install ".[cluster]"'
+            ) from None
+        self._owned = ExitStack()
+        self.local: LocalWorkers | None = None
+        self.client: Any = where
+        if isinstance(where, str | os.PathLike):
+            try:
+                self._connect(distributed, where, local_workers)
+            except BaseException:
+                self.close()
+                raise
+        elif not isinstance(where, distributed.Client):
+            raise MajorcaError(
+                "a cluster is an address, a scheduler file, 'local' or a Client, "
+                f"not {quote(where)}"
+            )
+        self.address = self.client.scheduler.address if self.client.scheduler else "closed"
+
+    def _connect(self, distributed: Any, where: Any, local_workers: int) -> None:
+        # Our one message replaces the tracebacks that Dask logs as a connection fails.
+        for name in ("distributed", "distributed.client", "tornado", "asyncio"):
+            logger = logging.getLogger(name)
+            self._owned.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL + 1)
+        if where == "local":
+            where = self._start_local(distributed, local_workers)
+        elif not isinstance(where, str) or where.endswith(".json") or os.path.isfile(where):
+            where = _announced_address(Path(where))
+        try:
+            # A client that is given a malformed address hangs as it closes.
+            distributed.comm.get_address_host_port(where)
+            self.client = distributed.Client(where, timeout=_TIMEOUT, set_as_default=False)
+            self._owned.callback(self.client.close, timeout=2)
+        except (OSError, ValueError, RuntimeError) as error:
+            raise MajorcaError(
+                f"no Dask scheduler can be reached at {quote(where)}: {error}"
+            ) from None
+
+    def _start_local(self, distributed: Any, count: int) -> str:
+        try:
+            cluster = distributed.LocalCluster(
+                n_workers=0,
+                host="127.0.0.1",
+                dashboard_address="127.0.0.1:0",
+                scheduler_kwargs={"dashboard": False},
+                silence_logs=logging.CRITICAL,
+            )
+            self._owned.callback(cluster.close, timeout=5)
+            self.local = LocalWorkers(cluster.scheduler_address)
+            self._owned.callback(self.local.close)
+            self.local.start(count)
+        except (OSError, ValueError, RuntimeError) as error:
+            raise MajorcaError(f"a local cluster cannot be started: {error}") from None
+        return cluster.scheduler_address
+
+    def lost(self) -> MajorcaError:
+        return MajorcaError(f"the Dask scheduler at {self.address} was lost")
+
+    def ask(self, question: str, **arguments: Any) -> Any:
+        """Call one of the scheduler's handlers. Only a failure here shows that it is lost."""
+        try:
+            handler = getattr(self.client.scheduler, question)
+            return self.client.sync(handler, callback_timeout=_TIMEOUT, **arguments)
+        except (OSError, AttributeError, RuntimeError):
+            raise self.lost() from None
+
+    def close(self) -> None:
+        with suppress(Exception):
+            self._owned.close()
+
+
+def _announced_address(path: Path) -> str:
+    """Waits a while, as a batch script may have only just started the scheduler."""
+    deadline = time.monotonic() + _TIMEOUT
+    while True:
+        try:
+            with path.open("rb") as file:
+                text = file.read(1 << 20)
+            if text:
+                break
+            cause = "it is empty"
+        except FileNotFoundError:
+            cause = "there is no such file"
+        except OSError as error:
+            raise MajorcaError(f"cannot read the scheduler file {path}: {error.strerror}") from None
+        if time.monotonic() > deadline:
+            raise MajorcaError(f"cannot read the scheduler file {path}: {cause}")
+        time.sleep(0.1)
+    with suppress(ValueError, LookupError, TypeError, RecursionError):
+        if isinstance(address := json.loads(text)["address"], str):
+            return address
+    raise MajorcaError(f'{path} is no Dask scheduler file, which is JSON with an "address"')

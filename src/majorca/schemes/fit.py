@@ -1,0 +1,38 @@
+"""Which lattice a scheme runs on, and whether that is one it was made for."""
+
+from majorca.common.errors import MajorcaError, warn
+from majorca.common.lattices import Cells
+from majorca.common.shapes import Shape, Size, parse_size
+from majorca.schemes.loading import SchemeLike, load_scheme
+from majorca.schemes.scheme import Scheme
+
+
+def lattice_shape(size: Size | None, scheme: Scheme) -> Shape:
+    """One number is a square for a 2D scheme and a ring for a 1D one."""
+    size = scheme.about.get("size") if size is None else size
+    if size is None:
+        raise MajorcaError(f"{scheme.name} has no usual size: give one, such as 149 or 50x40")
+    return parse_size(size, scheme.dimensions or 2)
+
+
+def default_scheme(shape: Shape) -> str:
+    return "fuks-1d" if shape.height == 1 else "fuks-2d"
+
+
+def scheme_for(cells: Cells, scheme: SchemeLike | None) -> Scheme:
+    shape = Shape.of_array(cells.shape)
+    chosen = load_scheme(default_scheme(shape) if scheme is None else scheme)
+    warn_of_misfit(chosen, shape)
+    return chosen
+
+
+def warn_of_misfit(scheme: Scheme, shape: Shape) -> None:
+    """Of lattices on which a scheme cannot do what it was made for."""
+    width, height = shape.width, shape.height
+    if width % 2 and "odd_width" in scheme.about:
+        warn(f"{scheme.name} on a width of {width}: {scheme.about['odd_width']}")
+    if scheme.dimensions == 1 and height > 1:
+        hint = f"; sizes are WIDTHxHEIGHT, so a ring is {height}x1" if width == 1 else ""
+        warn(
+            f"{scheme.name} is a scheme for rings, so the {height} rows of {shape} never meet{hint}"
+        )

@@ -1,0 +1,54 @@
+"""A scheme on a lattice of one size, with every length worked out."""
+
+import hashlib
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from majorca.common.shapes import Shape
+from majorca.rules.properties import keeps_uniform
+from majorca.rules.rule import Rule, fuse
+
+
+class Stage(NamedTuple):
+    """A phase with its length worked out."""
+
+    rules: tuple[Rule, ...]
+    steps: int
+
+
+@dataclass(frozen=True)
+class Plan:
+    """All that determines how a lattice evolves, and nothing else."""
+
+    shape: Shape
+    planes: tuple[str, ...]
+    setup: Rule
+    stages: tuple[Stage, ...]
+    until_consensus: bool
+    T: int = field(compare=False)
+    """What the lengths were worked out from. It only labels results."""
+
+    width = property(lambda self: self.shape.width)
+    height = property(lambda self: self.shape.height)
+
+    @property
+    def cells(self) -> int:
+        return self.shape.cells
+
+    @property
+    def length(self) -> int:
+        return sum(stage.steps for stage in self.stages)
+
+    @property
+    def digest(self) -> str:
+        """Stores and checkpoints know a plan by this, so it must not change between releases."""
+        stages = [([rule.digest for rule in rules], steps) for rules, steps in self.stages]
+        parts = (*self.shape, self.planes, self.setup.digest, stages, self.until_consensus)
+        return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+    @property
+    def final(self) -> tuple[bool, bool]:
+        """Whether all zeros, and all ones, end a trial once the last phase has begun."""
+        step = fuse(self.stages[-1].rules)
+        zeros, ones = (self.until_consensus or bool(keeps_uniform(step, value)) for value in (0, 1))
+        return zeros, ones

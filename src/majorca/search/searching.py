@@ -1,0 +1,196 @@
+"""`search_rules`: run a strategy within a budget, then score its winner on fresh starts."""
+
+import hashlib
+import math
+from collections.abc import Iterable
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from majorca.campaigns.measuring import measure
+from majorca.common.arguments import integer, positive
+from majorca.common.cores import thread_count
+from majorca.common.errors import Interrupted, MajorcaError, quote, whole
+from majorca.common.files import FilePath, write_whole
+from majorca.common.limits import MAX_MINUTES, MAX_TRIALS
+from majorca.common.outputs import File, check_outputs
+from majorca.common.progress import Progress
+from majorca.common.shapes import Shape, Size
+from majorca.engine import streams
+from majorca.engine.layout import MOST_SLICED_CELLS
+from majorca.reports.searches import Found
+from majorca.runtime.checkpoints import Checkpoint
+from majorca.runtime.workers import open_workers
+from majorca.schemes.fit import lattice_shape, warn_of_misfit
+from majorca.schemes.loading import SchemeLike, file_of, load_scheme
+from majorca.schemes.released import released_text
+from majorca.schemes.scheme import Scheme
+from majorca.schemes.scheme_file import parse_scheme
+from majorca.schemes.writer import dump
+from majorca.search.evolution import Evolution, Exhaustive, Strategy
+from majorca.search.generations import Generations, generator_of
+from majorca.search.spaces import BitSpace, Sequences, Tables
+from majorca.search.template import Template
+from majorca.search.tuning import Tuning
+
+DEFAULT_MINUTES = 5
+_OPTIONS = {
+    "table-1d": ("radius", "symmetry"),
+    "table-2d": ("neighbourhood", "symmetry"),
+    "sequence": ("length",),
+}
+
+
+def _space(space: SchemeLike, options: dict[str, Any]) -> BitSpace | Template:
+    name = space if isinstance(space, str) and space in _OPTIONS else ""
+    for key, value in options.items():
+        if value is not None and key not in _OPTIONS.get(name, ()):
+            raise MajorcaError(f"--{key} does not apply to {name or 'a scheme file'}")
+    if name == "sequence":
+        return Sequences(options["length"])
+    if name:
+        return Tables(name, options["radius"], options["neighbourhood"], options["symmetry"])
+    if isinstance(space, str) and not Path(space).exists():
+        raise MajorcaError(
+            f"unknown space {quote(space)}: give {', '.join(_OPTIONS)} or a scheme file"
+        )
+    return Template(load_scheme(space))
+
+
+def check_files(
+    space: SchemeLike,
+    known: Iterable[SchemeLike],
+    out: FilePath | None,
+    checkpoint: FilePath | None,
+    plot: FilePath | None = None,
+) -> None:
+    """A winner may replace an earlier find that it started from, and no other input."""
+
+    def handwork(path: FilePath) -> str | None:
+        found = "found" in load_scheme(Path(path)).about
+        return None if found and checkpoint is None else "the scheme that the search starts from"
+
+    inputs = [File("scheme", file_of(each), handwork) for each in known]
+    if not (isinstance(space, str) and space in _OPTIONS):
+        inputs.append(File("scheme", file_of(space), lambda _: "its [search] table"))
+    check_outputs([File("scheme", out), File("checkpoint", checkpoint), File("plot", plot)], inputs)
+
+
+def _strategy(
+    space: BitSpace | Template, shape: Shape, steps: int | None, known: list[Scheme], seed: int
+) -> Strategy:
+    plan, rng = space.shell.plan_on(shape, steps), generator_of(seed, -1)
+    if plan.cells > MOST_SLICED_CELLS:
+        raise MajorcaError(
+            f"a search takes lattices of up to {MOST_SLICED_CELLS:,} cells, such as 512x512"
+        )
+    if isinstance(space, Template):
+        return Tuning(
+            space, shape, steps, np.mean([space.read(s) for s in known or [space.shell]], 0), rng
+        )
+    if isinstance(space, Sequences) and space.phases <= 2 and not known:
+        return Exhaustive(space, plan)
+    return Evolution(space, plan, [space.read(scheme) for scheme in known], rng)
+
+
+def search_rules(
+    space: SchemeLike,
+    *,
+    size: Size | None = None,
+    steps: int | None = None,
+    minutes: float | None = None,
+    generations: int | None = None,
+    begin: SchemeLike | list[SchemeLike] | tuple[SchemeLike, ...] = (),
+    radius: int | None = None,
+    neighbourhood: str | None = None,
+    symmetry: str | None = None,
+    length: int | None = None,
+    trials: int | str = 100_000,
+    seed: int | None = None,
+    out: FilePath | None = None,
+    checkpoint: FilePath | None = None,
+    cluster: Any = None,
+    threads: int | None = None,
+    progress: bool = False,
+) -> Found:
+    """Search "table-1d", "table-2d", "sequence" or a scheme file with a [search] table.
+
+    `begin` gives known schemes to start from. The winner is scored on `trials` fresh starts, and
+    written to `out`. A seed and a number of generations fix it, also across a `checkpoint`.
+    """
+    options = {
+        "radius": radius,
+        "neighbourhood": neighbourhood,
+        "symmetry": symmetry,
+        "length": length,
+    }
+    chosen, trials = _space(space, options), integer("trials", trials, 1, MAX_TRIALS)
+    known = [load_scheme(each) for each in (begin if isinstance(begin, list | tuple) else [begin])]
+    shape = lattice_shape(size, chosen.shell)
+    warn_of_misfit(chosen.shell, shape)
+    minutes, threads = positive("minutes", minutes, MAX_MINUTES), thread_count(threads)
+    most = math.inf if generations is None else whole("generations", generations, 0, 10**9)
+    check_files(space, known, out, checkpoint)
+    task = hashlib.sha256(
+        repr((chosen.name, (*shape, steps), [*map(released_text, known)])).encode()
+    )
+    saved = (
+        None if checkpoint is None else Checkpoint(checkpoint, "search", [task.hexdigest()], seed)
+    )
+    seed = streams.choose_seed(saved.seed if saved else seed)
+    strategy = _strategy(chosen, shape, steps, known, seed)
+    run, most = Generations(strategy, seed, saved), min(most, strategy.last_generation)
+    seconds = 60 * (minutes or (DEFAULT_MINUTES if most == math.inf else math.inf))
+    with closing(open_workers(cluster, threads)) as workers:
+        with Progress("searching", progress) as bar:
+            arena = run.go(workers, most, seconds, bar)
+            document, tied = strategy.finish(arena)
+        name = "found" if out is None else Path(out).stem
+        source = space if isinstance(space, str | Path) else "FILE"
+        words = [f"majorca search {source} --size {shape}"]
+        flags = {"steps": steps, **options, "generations": run.header["generation"], "seed": seed}
+        words += [f"--{key} {value}" for key, value in flags.items() if value is not None]
+        words += [f"--from {each.origin or each.name}" for each in known]
+        inherited = {
+            k: v
+            for k, v in document.items()
+            if k not in ("name", "published", "description", "citation")
+        }
+        document = {"version": 1, **inherited, "size": str(shape), "found": " ".join(words)}
+        document |= {} if steps is None else {"steps": steps}
+
+        def write() -> Scheme:
+            if out is not None:
+                with write_whole(out) as file:
+                    file.write(dump(document).encode())
+            return parse_scheme(dump(document), name, name)
+
+        # Written before it is scored as well, so that an interruption cannot lose it.
+        client = getattr(workers, "client", None)
+        try:
+            [score] = measure(
+                write(),
+                trials=trials,
+                seed=seed,
+                cluster=client,
+                threads=threads,
+                progress=progress,
+            )
+        except Interrupted:
+            raise Interrupted(
+                f"the winner was found{f' and is in {out}' if out else ''}, but not scored"
+            ) from None
+    document["description"] = (
+        f"Found by search: {score.performance:.4f} ({score.low:.4f} to {score.high:.4f}) "
+        f"on {score.trials:,} fresh trials"
+    )
+    return Found(
+        scheme=write(),
+        score=score,
+        generations=run.header["generation"],
+        candidate_trials=arena.trials,
+        history=[(number, best) for number, best in run.header["history"]],
+        tied=tied,
+    )

@@ -1,0 +1,76 @@
+"""The one door from reports to views. A report imports it only when it is asked to show itself.
+
+Matplotlib and Rich are slow to import, so the views that use them wait until they are needed.
+"""
+
+from __future__ import annotations
+
+import html
+from typing import TYPE_CHECKING, Any
+
+from majorca.common.files import FilePath
+from majorca.views import figures, tables
+from majorca.views.exact import describe_limit, describe_performance
+from majorca.views.figures import lattice_png
+from majorca.views.tables import as_text, describe_classification, describe_search
+
+if TYPE_CHECKING:
+    from majorca.reports.measurements import Measurements
+    from majorca.reports.runs import Classification, Recording
+    from majorca.reports.searches import Found
+
+__all__ = [
+    "as_text",
+    "describe_classification",
+    "describe_limit",
+    "describe_performance",
+    "describe_search",
+    "lattice_png",
+]
+
+
+def _saved(figure: Any, path: FilePath | None) -> Any:
+    if path is not None:
+        figures.save_figure(figure, path)
+    return figure
+
+
+def plot_measurements(rows: Measurements, path: FilePath | None) -> Any:
+    from majorca.views import plots
+
+    return _saved(plots.performance(rows), path)
+
+
+def plot_search(found: Found, path: FilePath | None) -> Any:
+    from majorca.views import plots
+
+    return _saved(plots.search_history(found), path)
+
+
+def measurements_html(rows: Measurements) -> str:
+    from majorca.views import plots
+
+    swept = plots.sweep_axis(rows)
+    return tables.as_html(rows) + (figures.image_tag(figures.encode(rows.plot())) if swept else "")
+
+
+def classification_html(result: Classification) -> str:
+    return f"<pre>{html.escape(str(result))}</pre>{figures.image_tag(lattice_png(result.final))}"
+
+
+def recording_html(recording: Recording) -> str:
+    from majorca.views import animation
+
+    return animation.as_html(recording)
+
+
+def save_recording(recording: Recording, path: FilePath, fps: float) -> None:
+    from majorca.views import animation
+
+    animation.save(recording, path, fps)
+
+
+def play(recording: Recording, fps: float) -> None:
+    from majorca.views import terminal
+
+    terminal.play(recording, fps)

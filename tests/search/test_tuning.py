@@ -1,0 +1,44 @@
+"""The search of a scheme file's free numbers."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from faults import FAULTS, scheme_from
+from sampling_error import assert_rate
+
+import majorca
+from majorca.common.shapes import Shape
+
+
+def test_a_free_coin_in_a_count_can_be_searched():
+    found = majorca.search_rules(FAULTS / "tie_search.toml", generations=1, trials=100, seed=1)
+    assert 0.1 <= Fraction(found.scheme.parameters["p"]) <= 0.9
+
+
+@pytest.mark.parametrize("k", [10, 14])
+def test_the_rule_raced_is_the_rule_written(k, tmp_path):
+    text = (FAULTS / "halving.toml").read_text().replace("10", str(k)).replace("4000", "2000")
+    scheme_from(tmp_path, text)
+    from majorca.search.heats import Heat
+    from majorca.search.template import Template
+    from majorca.trials.starts import parse_starts
+
+    plan, data = Template(majorca.load_scheme(tmp_path / "a.toml")).entrant(
+        np.ones(1), Shape(21), None
+    )
+    [correct] = Heat(plan, data[None], parse_starts("unbiased")[0], 1, 0, 8)()
+    [row] = majorca.measure(tmp_path / "a.toml", trials=4096, seed=2)
+    assert_rate(correct, 4096, row.performance, row.trials)
+
+
+def test_tuning_begins_again_when_the_optimiser_stops():
+    from majorca.search.template import Template
+    from majorca.search.tuning import Tuning
+
+    space = Template(majorca.load_scheme(FAULTS / "wait.toml"))
+    tuning = Tuning(space, Shape(7), None, np.array([0.25]), np.random.default_rng(1))
+    ranks = np.random.default_rng(1).random((3000, tuning.count)).argsort(1)
+    tuning.resume(tuning.state | {"ranks": ranks})
+    assert tuning.optimiser.countiter < 3000
+    assert np.isfinite(tuning.optimiser.ask()).all()
