@@ -12,6 +12,7 @@ from majorca.common.version import __version__ as __version__
 if TYPE_CHECKING:
     from majorca.campaigns.measuring import measure, paper
     from majorca.campaigns.pooling import results
+    from majorca.campaigns.scoring import score
     from majorca.exact.finite import exact_performance
     from majorca.exact.limit import exact_limit
     from majorca.exact.witness import load_witness
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 # Imported on first use, so that the command line starts quickly.
 _HOMES = {
     "load_scheme": "schemes.loading",
+    "score": "campaigns.scoring",
     "scheme_names": "schemes.loading",
     "measure": "campaigns.measuring",
     "paper": "campaigns.measuring",
@@ -58,6 +60,7 @@ __all__ = [
     "run",
     "save",
     "scheme_names",
+    "score",
     "search_rules",
     "step",
     "watch",

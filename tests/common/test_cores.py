@@ -69,9 +69,9 @@ def test_large_lattices_side_by_side_share_the_cores(monkeypatch):
     options = {"size": "3000001x1", "steps": 1, "trials": 2, "seed": 1}
     real, given = compiled.Compiled, set()
 
-    def spy(threads, width):
+    def spy(threads):
         given.add(threads)
-        return real(1, width)
+        return real(1)
 
     monkeypatch.setattr(compiled, "Compiled", spy)
     majorca.measure("gkl", **options, threads=32)

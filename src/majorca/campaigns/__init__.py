@@ -1,4 +1,4 @@
-"""`measure`, `paper` and `results`.
+"""`measure`, `paper`, `results` and, in `scoring`, `score`.
 
     Row          one line that was asked for: a scheme, a size, T and a kind of start    rows
     Series       the plans that share starts, each with its Tally                        series

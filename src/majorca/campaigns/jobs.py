@@ -35,10 +35,13 @@ class Job:
     engine: str = "compiled"
     threads: int = 1
     keep_outcomes: bool = False
+    as_tables: frozenset[int] = frozenset()
 
     def __call__(self, tick: Tick = no_tick) -> JobResult:
         began, engine = time.perf_counter(), make_engine(self.engine, self.threads)
-        outcomes = run_trials(self.plans, self.start, self.seed, self.trials, engine, tick)
+        outcomes = run_trials(
+            self.plans, self.start, self.seed, self.trials, engine, tick, self.as_tables
+        )
         tallies = {k: Tally.of(each, self.trials.start) for k, each in outcomes.items()}
         pairs = {(a, b): PairTally.of(outcomes[a], outcomes[b]) for a, b in self.pairs}
         kept = outcomes if self.keep_outcomes else {}

@@ -8,7 +8,13 @@ from majorca.campaigns.campaign import Campaign
 from majorca.campaigns.feeding import Feeder
 from majorca.campaigns.keeping import Keeper
 from majorca.campaigns.pacing import local_slots
-from majorca.campaigns.rows import Row, combinations, variants
+from majorca.campaigns.rows import (
+    DEFAULT_TRIALS,
+    combinations,
+    size_and_trials,
+    variants,
+    warn_of_misfits,
+)
 from majorca.campaigns.stopping import Stop
 from majorca.common.arguments import integer, positive
 from majorca.common.cores import thread_count
@@ -16,29 +22,12 @@ from majorca.common.errors import Interrupted, warn
 from majorca.common.files import FilePath
 from majorca.common.limits import MAX_MINUTES, MAX_TRIALS
 from majorca.common.progress import Progress
-from majorca.common.shapes import Shape, Size
+from majorca.common.shapes import Size
 from majorca.engine.choosing import check_engine
 from majorca.reports.measurements import Measurements
 from majorca.runtime.workers import open_workers
-from majorca.schemes.fit import warn_of_misfit
 from majorca.schemes.loading import SchemeLike, load_scheme
 from majorca.trials.starts import parse_starts
-
-DEFAULT_TRIALS = 10_000
-
-
-def _warn_of_misfits(rows: list[Row]) -> None:
-    for scheme, shape in dict.fromkeys((row.scheme, row.plan.shape) for row in rows):
-        warn_of_misfit(scheme, shape)
-    # One 2D array is a list of rings, which is seldom meant for a 2D scheme.
-    arrays = rows[0].start.arrays
-    flat = [row.scheme.name for row in rows if row.scheme.dimensions == 2]
-    if flat and arrays is not None and len(arrays) > 1 and arrays.shape[1] == 1:
-        count, _, width = arrays.shape
-        warn(
-            f"the start was read as {count:,} rings of {width:,} cells, but {flat[0]} is a 2D scheme: "
-            f"for one {width}x{count} lattice, give start=[lattice]"
-        )
 
 
 def measure(
@@ -74,11 +63,8 @@ def measure(
     stop = Stop(positive("the precision", precision, 0.5), max_failures)
     minutes = positive("minutes", minutes, MAX_MINUTES)
     starts, engine, threads = parse_starts(start), check_engine(engine), thread_count(threads)
-    most, usual = MAX_TRIALS, MAX_TRIALS if stop or minutes else DEFAULT_TRIALS
-    if (arrays := starts[0].arrays) is not None:
-        most = usual = len(arrays)
-        size = Shape.of_array(arrays.shape[1:]) if size is None else size
-    goal = integer("trials", usual if trials is None else trials, 1, most)
+    usual = MAX_TRIALS if stop or minutes else DEFAULT_TRIALS
+    size, goal = size_and_trials(starts[0], size, trials, usual)
     rows = combinations(variants(schemes, parameters or {}), size, steps, starts)
     campaign = Campaign(rows, seed, goal, stop)
     with ExitStack() as stack:
@@ -92,7 +78,7 @@ def measure(
             if store is not None:
                 keeper.save(campaign.records())
 
-        _warn_of_misfits(rows)
+        warn_of_misfits(rows)
         slots = local_slots(campaign.series, threads) if cluster is None else threads
         try:
             workers = stack.enter_context(closing(open_workers(cluster, slots)))

@@ -8,15 +8,17 @@ from typing import Any
 
 from majorca.campaigns.store import family
 from majorca.common.arguments import integer, listed, sizes
-from majorca.common.errors import MajorcaError
-from majorca.common.limits import MAX_STEPS
-from majorca.schemes.fit import lattice_shape
+from majorca.common.errors import MajorcaError, warn
+from majorca.common.limits import MAX_STEPS, MAX_TRIALS
+from majorca.common.shapes import Shape
+from majorca.schemes.fit import lattice_shape, warn_of_misfit
 from majorca.schemes.loading import load_scheme
 from majorca.schemes.plan import Plan
 from majorca.schemes.scheme import Published, Scheme
 from majorca.trials.starts import Start
 
 MAX_ROWS = 2000
+DEFAULT_TRIALS = 10_000
 
 
 def variants(schemes: Any, parameters: Mapping[str, Any]) -> list[Scheme]:
@@ -81,3 +83,26 @@ def combinations(schemes: list[Scheme], size: Any, steps: Any, starts: list[Star
         start.check(shape := lattice_shape(one_size, scheme))
         rows.append(Row(scheme, scheme.plan_on(shape, length), start, length))
     return rows
+
+
+def size_and_trials(start: Start, size: Any, trials: Any, usual: int) -> tuple[Any, int]:
+    """The user's own starts have their size, and are one trial each."""
+    most = MAX_TRIALS
+    if start.arrays is not None:
+        most = usual = len(start.arrays)
+        size = Shape.of_array(start.arrays.shape[1:]) if size is None else size
+    return size, integer("trials", usual if trials is None else trials, 1, most)
+
+
+def warn_of_misfits(rows: list[Row]) -> None:
+    for scheme, shape in dict.fromkeys((row.scheme, row.plan.shape) for row in rows):
+        warn_of_misfit(scheme, shape)
+    # One 2D array is a list of rings, which is seldom meant for a 2D scheme.
+    arrays = rows[0].start.arrays
+    flat = [row.scheme.name for row in rows if row.scheme.dimensions == 2]
+    if flat and arrays is not None and len(arrays) > 1 and arrays.shape[1] == 1:
+        count, _, width = arrays.shape
+        warn(
+            f"the start was read as {count:,} rings of {width:,} cells, but {flat[0]} is a 2D scheme: "
+            f"for one {width}x{count} lattice, give start=[lattice]"
+        )

@@ -6,12 +6,14 @@ is enough to resume, to merge, and to stop at the same trial however the work wa
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from majorca.campaigns.jobs import Job, JobResult, Pair
 from majorca.campaigns.stopping import Stop
 from majorca.engine.layout import batch_size
 from majorca.reports.tally import PairTally, Tally
 from majorca.schemes.plan import Plan
+from majorca.trials.candidates import worth_running_as_tables
 from majorca.trials.starts import Start
 
 
@@ -27,12 +29,18 @@ class Series:
     under_way: dict[Job, JobResult | None] = field(default_factory=dict)
     """The jobs that are out, or whose results wait for earlier ones, in the order of their trials."""
     _issued: int = 0
+    _numbers: dict[Plan, int] = field(default_factory=dict)
 
     def include(self, plan: Plan) -> int:
-        if plan not in self.plans:
+        if plan not in self._numbers:
+            self._numbers[plan] = len(self.plans)
             self.plans.append(plan)
             self.tallies.append(Tally())
-        return self.plans.index(plan)
+        return self._numbers[plan]
+
+    @cached_property
+    def _tables(self) -> frozenset[int]:
+        return worth_running_as_tables(dict(enumerate(self.plans)), self.goal)
 
     def _goal(self, *tasks: int) -> int:
         stopped = (self.tallies[k] for k in tasks if self.stop.progress(self.tallies[k]) >= 1)
@@ -74,8 +82,17 @@ class Series:
         pairs = tuple((key[0], key[1]) for key in wanted if len(key) == 2)
         batch = batch_size(self.plans[0].cells)
         start = self.start.part(first - first % batch, end - first + 2 * batch)
+        tables = self._tables if engine == "compiled" else frozenset()
         job = Job(
-            plans, pairs, start, self.seed, range(first, end), engine, threads, bool(self.stop)
+            plans,
+            pairs,
+            start,
+            self.seed,
+            range(first, end),
+            engine,
+            threads,
+            bool(self.stop),
+            tables,
         )
         self.under_way[job] = None
         return job

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from majorca.engine.layout import Lattices
+from majorca.engine.streams import Words
 from majorca.rules.rule import Rule
 
 # Called several times a second with the steps done since the last call. It may raise to stop.
@@ -24,7 +25,26 @@ class Ending(NamedTuple):
     steps: NDArray[np.int64]
 
 
+class Moves(NamedTuple):
+    """Of each block, the lanes in its mask go to consecutive lanes that begin at its place."""
+
+    blocks: NDArray[np.intp]
+    masks: Words
+    places: NDArray[np.int64]
+
+
 class Engine(Protocol):
+    @property
+    def takes_shortcuts(self) -> bool:
+        """Whether work may be skipped. The reference skips none, so that it can check the rest."""
+
+    @property
+    def lanes_per_table(self) -> int:
+        """How many trials in a row must share their `choices`."""
+
+    def gather(self, words: Words, moves: Moves, into: Words) -> None:
+        """Move trials from some sliced blocks into empty lanes of others."""
+
     def advance(
         self, lattices: Lattices, rules: tuple[Rule, ...], steps: int, tick: Tick = no_tick
     ) -> None:

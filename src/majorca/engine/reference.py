@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from majorca.engine import layout, streams
-from majorca.engine.base import Ending, Tick, no_tick
+from majorca.engine.base import Ending, Moves, Tick, no_tick
 from majorca.engine.coins import recipe, toss
-from majorca.engine.layout import Lattices
+from majorca.engine.layout import BLOCK, Lattices
+from majorca.engine.streams import Words
 from majorca.rules import logic
 from majorca.rules.rule import Array, Rule, apply_rule
 
@@ -50,7 +51,21 @@ def _step(lattices: Lattices, rules: Sequence[Rule], coins: list[Array]) -> None
         lattices.words[:, k] = layout.pack(planes[name]) if lattices.packed else planes[name]
 
 
+def gather(words: Words, moves: Moves, into: Words) -> None:
+    move, lane = np.nonzero(layout.lanes(moves.masks))
+    places = moves.places[move] + np.arange(len(move)) - np.searchsorted(move, move)
+    bits = words[moves.blocks[move]].reshape(len(move), -1) >> lane.astype(np.uint64)[:, None]
+    bits &= np.uint64(1)
+    bits <<= (places % BLOCK).astype(np.uint64)[:, None]
+    targets, firsts = np.unique(places // BLOCK, return_index=True)
+    into[targets] |= np.bitwise_or.reduceat(bits, firsts).reshape(-1, *into.shape[1:])
+
+
 class Reference:
+    takes_shortcuts = False
+    lanes_per_table = BLOCK
+    gather = staticmethod(gather)
+
     def draw(self, lattices: Lattices, rules: Sequence[Rule]) -> list[Array]:
         return draw_coins(lattices, rules)
 

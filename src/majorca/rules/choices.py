@@ -34,3 +34,8 @@ def encode(entries: NDArray[np.uint8]) -> NDArray[np.uint8]:
         halves = tables.reshape(*tables.shape[:-1], -1, 2, 1 << level)
         halves[..., 1, :] ^= halves[..., 0, :]
     return tables.astype(np.uint8)
+
+
+def neighbourhoods(cells: int) -> NDArray[np.int64]:
+    """[entry, cell]: the values that select each entry of a table."""
+    return np.arange(1 << cells)[:, None] >> np.arange(cells)[::-1] & 1

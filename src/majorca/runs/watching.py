@@ -22,7 +22,7 @@ from majorca.schemes.fit import lattice_shape, scheme_for, warn_of_misfit
 from majorca.schemes.loading import SchemeLike, load_scheme
 from majorca.schemes.scheme import Scheme
 from majorca.trials.course import Course, begin
-from majorca.trials.ensemble import prepare
+from majorca.trials.preparing import prepare
 from majorca.trials.sampling import sample
 from majorca.trials.starts import parse_starts
 

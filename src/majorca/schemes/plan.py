@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from majorca.common.shapes import Shape
@@ -27,6 +28,8 @@ class Plan:
     until_consensus: bool
     T: int = field(compare=False)
     """What the lengths were worked out from. It only labels results."""
+    stated_final: tuple[bool, bool] | None = None
+    """For tables that are data, of which the circuit can prove nothing."""
 
     width = property(lambda self: self.shape.width)
     height = property(lambda self: self.shape.height)
@@ -46,9 +49,11 @@ class Plan:
         parts = (*self.shape, self.planes, self.setup.digest, stages, self.until_consensus)
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 
-    @property
+    @cached_property
     def final(self) -> tuple[bool, bool]:
         """Whether all zeros, and all ones, end a trial once the last phase has begun."""
+        if self.stated_final:
+            return self.stated_final
         step = fuse(self.stages[-1].rules)
         zeros, ones = (self.until_consensus or bool(keeps_uniform(step, value)) for value in (0, 1))
         return zeros, ones

@@ -34,7 +34,7 @@ def _tabulate(scheme: Scheme, phase: int, cells: Sequence[Bit]) -> Cells:
     """The table of a phase's step, which must read only these cells."""
     rule = fuse(scheme.phases[phase].rules)
     reach = max(1, *rule.reach, *(max(abs(c.dx), abs(c.dy)) for c in cells))
-    digits = np.arange(1 << len(cells))[:, None] >> np.arange(len(cells))[::-1] & 1
+    digits = choices.neighbourhoods(len(cells))
     around = np.random.default_rng(0).random((32, len(digits), 2 * reach + 1, 2 * reach + 1)) < 0.5
     around[:, :, [reach - c.dy for c in cells], [reach + c.dx for c in cells]] = digits
     if not rule.coins and not scheme.planes:
@@ -103,7 +103,7 @@ class Tables(BitSpace):
         size = len(self.cells)
         places = [(cell.dx, cell.dy) for cell in self.cells]
         images = [places.index((-dx, dy if symmetry == "reflection" else -dy)) for dx, dy in places]
-        self.digits = np.arange(1 << size)[:, None] >> np.arange(size)[::-1] & 1
+        self.digits = choices.neighbourhoods(size)
         self.partner = (1 - self.digits[:, images]) @ (1 << np.arange(size)[::-1])
 
     @cached_property

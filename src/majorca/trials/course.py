@@ -9,7 +9,8 @@ from majorca.engine import layout
 from majorca.engine.base import Engine, Tick, no_tick
 from majorca.engine.layout import Lattices
 from majorca.schemes.plan import Plan
-from majorca.trials.ensemble import prepare
+from majorca.trials import cycles
+from majorca.trials.preparing import prepare
 from majorca.trials.settling import Settling
 
 
@@ -39,7 +40,7 @@ class Course:
             steps = min(goal, begins + length) - self.step
             if not self.settled and self.step >= begins and steps >= 0:
                 if number < len(self.plan.stages):
-                    self.engine.advance(self.lattices, rules, steps, tick)
+                    cycles.advance(self.engine, self.lattices, rules, steps, tick)
                 else:
                     steps = self._settle(self.step - begins, steps, tick)
                 self.step += steps
@@ -47,7 +48,7 @@ class Course:
 
     def _settle(self, done: int, steps: int, tick: Tick) -> int:
         if self._last is None:
-            self._last = Settling(self.lattices, self.plan, self.engine)
+            self._last = Settling(self.lattices, self.plan, self.engine, pausable=True)
             self._last.step = done
         # Other trials would carry this one past its end, so scout ahead on a copy.
         scout = self._last if self.lattices.packed else self._last.copy()

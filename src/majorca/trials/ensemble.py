@@ -1,8 +1,7 @@
 """Runs plans on many trials at once. Plans that begin alike share those steps."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -10,20 +9,13 @@ from majorca.common.lattices import majority_of
 from majorca.engine.base import Ending, Engine, Tick
 from majorca.engine.layout import Lattices, batch_size
 from majorca.schemes.plan import Plan
+from majorca.trials import cycles
+from majorca.trials.candidates import run_as_tables
 from majorca.trials.outcomes import Outcomes
+from majorca.trials.preparing import prepare
 from majorca.trials.sampling import sample
 from majorca.trials.settling import Settling
 from majorca.trials.starts import Start
-
-
-def prepare(start: Lattices, plan: Plan, engine: Engine) -> Lattices:
-    """A start with the plan's extra planes at their initial values. The start is used up."""
-    if len(plan.planes) == 1:
-        return start
-    words = np.pad(start.words, ((0, 0), (0, len(plan.planes) - 1), (0, 0), (0, 0)))
-    lattices = replace(start, words=words, planes=plan.planes)
-    engine.advance(lattices, (plan.setup,), 1)
-    return lattices
 
 
 def _run_stages(
@@ -50,7 +42,7 @@ def _run_stages(
             continue
         done = 0
         for steps in dict.fromkeys(lengths.values()):
-            engine.advance(state, rules, steps - done, tick)
+            cycles.advance(engine, state, rules, steps - done, tick)
             done, same = steps, {k: plans[k] for k in members if lengths[k] == steps}
             branch = state if steps == most else state.copy()
             endings |= _run_stages(branch, same, depth + 1, engine, tick)
@@ -72,16 +64,31 @@ def run_plans(
 
 
 def run_trials(
-    plans: Mapping[int, Plan], start: Start, seed: int, trials: range, engine: Engine, tick: Tick
+    plans: Mapping[int, Plan],
+    start: Start,
+    seed: int,
+    trials: range,
+    engine: Engine,
+    tick: Tick,
+    as_tables: Collection[int] = (),
 ) -> dict[int, Outcomes]:
-    """Draw the whole batches that hold some trials, and run plans of one shape on them."""
+    """Draw the whole batches that hold some trials, and run plans of one shape on them.
+
+    The plans in `as_tables` are not compiled, but run as data.
+    """
     shape = next(iter(plans.values())).shape
     each = batch_size(shape.cells)
     batches = range(trials.start // each, -(-trials.stop // each))
+    tables = {k: plan for k, plan in plans.items() if k in as_tables}
+    compiled = {k: plan for k, plan in plans.items() if k not in tables}
     pieces = defaultdict(list)
     for first, count in [(batches[0], len(batches))] if each > 1 else [(k, 1) for k in batches]:
         lattices, ones = sample(start, shape, seed, first, count)
-        for k, ending in run_plans(lattices, plans, engine, tick).items():
-            pieces[k].append((majority_of(ones, shape.cells), *ending))
-    wanted = slice(trials.start % each, trials.start % each + len(trials))
-    return {k: Outcomes(*map(np.concatenate, zip(*p))).cut(wanted) for k, p in pieces.items()}
+        wanted = range(len(ones))[max(0, trials.start - first * each) : trials.stop - first * each]
+        part = slice(wanted.start, wanted.stop)
+        majority = majority_of(ones[part], shape.cells)
+        for k, ending in run_as_tables(tables, lattices, wanted, engine, tick):
+            pieces[k].append((majority, *ending))
+        for k, ending in run_plans(lattices, compiled, engine, tick).items():
+            pieces[k].append((majority, ending.verdicts[part], ending.steps[part]))
+    return {k: Outcomes(*map(np.concatenate, zip(*parts))) for k, parts in pieces.items()}

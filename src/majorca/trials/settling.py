@@ -8,44 +8,46 @@ move into its first live blocks, in their order, and the other blocks are droppe
 
 Trials take their coins from the block that they are in, so for a rule with coins the moves are part of
 the seed promise: they happen only within a fixed batch, which is always run whole. Each trial still
-gets coins that no other trial has used.
+gets coins that no other trial has used. Without coins the moves are free to choose, and a trial that
+recurs leaves too.
 """
 
 from copy import copy
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from majorca.engine.base import Ending, Engine, Tick, no_tick
+from majorca.engine.base import Ending, Engine, Moves, Tick, no_tick
 from majorca.engine.layout import BLOCK, Lattices, batch_size, from_lanes
-from majorca.engine.streams import Words
 from majorca.schemes.plan import Plan
+from majorca.trials import cycles
 
 _FIRST_REVIEW = 64
-# Moving a trial costs some hundred steps, so the share that is worth moving grows with the steps.
+# With coins, a batch is thin when the share of its lanes in use is below the steps over this, or 1/2.
 _PATIENCE = 512
-
-
-def gather(words: Words, trials: NDArray[np.intp]) -> Words:
-    """New blocks from a [block, lane] table of trials."""
-    octets = np.ascontiguousarray(words, "<u8").reshape(len(words), -1, 1).view(np.uint8)
-    bits = octets[trials // BLOCK, :, trials % BLOCK // 8]
-    bits &= (1 << trials % 8).astype(np.uint8)[..., None]
-    return from_lanes(bits.transpose(0, 2, 1)).reshape(len(trials), *words.shape[1:])
+_THIN = 0.8
+_FEW = 8 * BLOCK
 
 
 class Settling:
     """`lattices` must begin at the start of a batch. They are used up.
 
+    A run can be continued to a later step only if it is `pausable`, which skips less.
     Where each candidate table has `batch` trials of its own, it keeps whole vectors of `unit` lanes.
     """
 
     def __init__(
-        self, lattices: Lattices, plan: Plan, engine: Engine, batch: int = 0, unit: int = BLOCK
+        self,
+        lattices: Lattices,
+        plan: Plan,
+        engine: Engine,
+        batch: int = 0,
+        unit: int = BLOCK,
+        pausable: bool = False,
     ) -> None:
         self.lattices, self.engine, self.unit = lattices, engine, unit
         self.rules, self.final = plan.stages[-1].rules, plan.final
+        self.pausable, self.skipping = pausable, cycles.may_skip(engine, self.rules)
         trials = lattices.trials
         self.ending = Ending(np.full(trials, -1, np.int8), np.full(trials, -1, np.int64))
         self.owners = np.arange(trials)  # the trial in each lane
@@ -65,27 +67,59 @@ class Settling:
 
     def run(self, goal: int, tick: Tick = no_tick) -> Ending:
         """Go on to a step of the phase, or until every trial has ended."""
+        (self._run_skipping if self.skipping else self._run_to_schedule)(goal, tick)
+        return self.ending
+
+    def _run_to_schedule(self, goal: int, tick: Tick) -> None:
         closing_ranks = any(self.final) and not self.lattices.packed
         while self.running.any():
             if closing_ranks and self.step == self.review < goal:
-                self._close_ranks()
+                self._close_ranks(min(self.step / _PATIENCE, 0.5))
                 self.review += self.review // 2
-            stop = min(goal, self.review) if closing_ranks else goal
-            verdicts, steps = self.engine.settle(
-                self.lattices, self.rules, stop - self.step, self.final, tick, self.running
-            )
-            ended = np.flatnonzero(self.running & (steps >= 0))
-            self.ending.steps[self.owners[ended]] = self.step + steps[ended]
-            known = ended if all(self.final) else self.running
-            self.ending.verdicts[self.owners[known]] = verdicts[known]
-            self.running[ended], self.step = False, stop
-            if stop == goal:
-                break
-        return self.ending
+            self._settle(min(goal, self.review) if closing_ranks else goal, tick)
+            if self.step == goal:
+                return
 
-    def _close_ranks(self) -> None:
-        running, owners = (lanes.reshape(-1, self.unit) for lanes in (self.running, self.owners))
-        counts = np.count_nonzero(running, axis=1)
+    def _run_skipping(self, goal: int, tick: Tick) -> None:
+        # Where uniform lattices are final, a trial that recurs is undecided at every later step.
+        must_align = self.pausable or not all(self.final)
+        stalled = True
+        while running := np.count_nonzero(self.running):
+            lag, left = cycles.stretch(self.lattices, self.rules, self.step), goal - self.step
+            if left < 2 * lag:
+                self._settle(goal, tick)
+                return
+            # While many trials end by themselves, to look for cycles costs more than it saves.
+            compare = stalled and not (must_align and left % lag)
+            before = self.lattices.words.copy() if compare else None
+            self._settle(self.step + (left % lag if must_align and left % lag else lag), tick)
+            if before is not None:
+                changing = self.running & ~cycles.recurred(before, self.lattices)
+                if not changing.any() and self.running.any():
+                    tick(goal - self.step)
+                    self.step = goal
+                    return
+                if not self.pausable:
+                    self.running = changing
+            stalled = bool(np.count_nonzero(self.running) > _THIN * running or running < _FEW)
+            if not self.lattices.packed and self.running.any():
+                self._close_ranks(_THIN)
+
+    def _settle(self, stop: int, tick: Tick) -> None:
+        verdicts, steps = self.engine.settle(
+            self.lattices, self.rules, stop - self.step, self.final, tick, self.running
+        )
+        ended = np.flatnonzero(self.running & (steps >= 0))
+        self.ending.steps[self.owners[ended]] = self.step + steps[ended]
+        known = ended if all(self.final) else self.running
+        self.ending.verdicts[self.owners[known]] = verdicts[known]
+        self.running[ended], self.step = False, stop
+
+    def _close_ranks(self, thin: float) -> None:
+        """Move the trials of each batch whose live units are at most this full."""
+        masks = from_lanes(self.running.reshape(-1, BLOCK)).reshape(-1, self.unit // BLOCK)
+        in_block = np.bitwise_count(masks).astype(np.int64)
+        counts, owners = in_block.sum(1), self.owners.reshape(-1, self.unit)
         live = np.flatnonzero(counts)
         # Of each batch, its first live unit and how many it has; of each live unit, its batch.
         _, first, batch, units = np.unique(
@@ -95,21 +129,25 @@ class Settling:
             return_counts=True,
         )
         left = np.add.reduceat(counts[live], first)
-        thin = left * _PATIENCE <= min(self.step, _PATIENCE // 2) * self.unit * units
-        moving = (thin & (units > 1))[batch]
+        moving = ((left <= thin * self.unit * units) & (left <= self.unit * (units - 1)))[batch]
         unplaced = left[batch] - (np.arange(len(live)) - first[batch]) * self.unit
         stays = ~moving | (unplaced > 0)
-        kept, refilled = live[stays], moving[stays]
-        blocks = np.arange(len(self.lattices.words)).reshape(len(running), -1)[kept]
-        old, self.lattices = self.lattices, self.lattices.take(blocks.ravel())
-        new_owners, new_running = owners[kept], running[kept]
+        if len(counts) == np.count_nonzero(stays):
+            return
+        blocks = np.arange(masks.size).reshape(masks.shape)
+        old, self.lattices = self.lattices, self.lattices.take(blocks[live[stays]].ravel())
+        running, refilled = self.running.reshape(-1, self.unit), moving[stays]
+        new_owners, new_running = owners[live[stays]], running[live[stays]]
         if refilled.any():
-            filled = np.arange(self.unit) < unplaced[stays & moving, None]
-            unit, lane = np.nonzero(running[live[moving]])
-            sources = np.zeros(filled.shape, np.intp)
-            sources[filled] = live[moving][unit] * self.unit + lane
-            gathered = gather(old.words, sources.reshape(-1, BLOCK))
-            self.lattices.words[refilled.repeat(self.unit // BLOCK)] = gathered
-            new_owners[refilled] = np.where(filled, self.owners[sources], -1)
-            new_running[refilled] = filled
+            movers = live[moving]
+            new_running[refilled] = np.arange(self.unit) < unplaced[stays & moving, None]
+            places = np.flatnonzero(new_running & refilled[:, None])  # of the movers, in order
+            new_owners[refilled] = -1
+            new_owners.ravel()[places] = owners[movers][running[movers]]
+            sizes = in_block[movers].ravel()
+            firsts = (np.cumsum(sizes) - sizes)[sizes > 0]
+            sources = blocks[movers].ravel()[sizes > 0]
+            self.lattices.words[refilled.repeat(self.unit // BLOCK)] = 0
+            moves = Moves(sources, masks.ravel()[sources], places[firsts])
+            self.engine.gather(old.words, moves, self.lattices.words)
         self.owners, self.running = new_owners.ravel(), new_running.ravel()

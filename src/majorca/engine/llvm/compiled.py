@@ -5,16 +5,19 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from majorca.engine.base import Ending, Tick, no_tick
-from majorca.engine.layout import Lattices
-from majorca.engine.llvm import sliced
+from majorca.engine import reference
+from majorca.engine.base import Ending, Moves, Tick, no_tick
+from majorca.engine.layout import BLOCK, Lattices
+from majorca.engine.llvm import gathering, sliced
 from majorca.engine.llvm.kernels import Kernel, compile_kernel
 from majorca.engine.llvm.packed import Bands
 from majorca.engine.llvm.schedule import Storage
 from majorca.engine.llvm.target import Target, host
+from majorca.engine.streams import Words
 from majorca.rules.rule import Rule, fuse
 
 _FEWEST_BAND_ROWS = 2
+_WORTH_A_KERNEL = 50_000  # cells to move
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,19 @@ class Compiled:
     vector_words: int | None = None
     target: Target = field(default_factory=host)
     words_per_thread: int = 4096  # below this, meeting at each step costs more than it saves
+
+    takes_shortcuts = True
+
+    @property
+    def lanes_per_table(self) -> int:
+        return BLOCK * (self.vector_words or self.target.widest)
+
+    def gather(self, words: Words, moves: Moves, into: Words) -> None:
+        work = int(np.bitwise_count(moves.masks).sum()) * words[0].size
+        if work < _WORTH_A_KERNEL or words[0].size < self.target.widest:
+            reference.gather(words, moves, into)
+        else:
+            gathering.gather(words, moves, into, self.target)
 
     def _kernel(
         self, lattices: Lattices, rules: tuple[Rule, ...], vector_words: int, bands: int, tick: Tick

@@ -1,0 +1,162 @@
+"""`score`: the performance of many tables, for an optimiser of the user's own."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from majorca.campaigns.rows import DEFAULT_TRIALS, combinations, size_and_trials, warn_of_misfits
+from majorca.common.cores import thread_count
+from majorca.common.errors import MajorcaError, warn
+from majorca.common.lattices import Cells, majority_of
+from majorca.common.progress import Progress
+from majorca.common.shapes import Size
+from majorca.engine.base import Tick
+from majorca.engine.choosing import make_engine
+from majorca.engine.layout import BLOCK, MOST_SLICED_CELLS, batch_size
+from majorca.engine.streams import choose_seed
+from majorca.rules import choices, logic
+from majorca.rules.bits import Bit
+from majorca.rules.geometry import row
+from majorca.rules.properties import keeps_uniform
+from majorca.rules.rule import Rule
+from majorca.rules.tables import MAX_INPUTS, checked
+from majorca.runtime.dispatcher import Dispatcher
+from majorca.runtime.workers import Threads
+from majorca.schemes.plan import Plan
+from majorca.schemes.scheme import Phase, Scheme
+from majorca.trials.candidates import at_once, run_candidates, table_plan
+from majorca.trials.sampling import sample
+from majorca.trials.starts import Start, parse_starts
+
+MAX_SCORED_CELLS = MOST_SLICED_CELLS
+_JOB_WORDS = 1 << 18
+
+
+@dataclass(frozen=True, eq=False)
+class _Scoring:
+    """A job that counts the trials of a range that each of some tables gets right."""
+
+    plan: Plan
+    numbers: NDArray[np.intp]
+    tables: Cells
+    start: Start
+    seed: int
+    trials: range
+
+    def __call__(self, tick: Tick) -> NDArray[np.int64]:
+        shape, each = self.plan.shape, batch_size(self.plan.cells)
+        batches = -(-len(self.trials) // each)
+        starts, ones = sample(self.start, shape, self.seed, self.trials.start // each, batches)
+        data, own = choices.encode(self.tables), range(len(self.trials))
+        ending = run_candidates(self.plan, data, starts, own, make_engine("compiled"), tick)
+        return np.count_nonzero(ending.verdicts == majority_of(ones[: len(own)], shape.cells), 1)
+
+
+def _checked(tables: Any) -> NDArray[Any]:
+    try:
+        array = np.atleast_2d(tables)
+    except ValueError:
+        raise MajorcaError("the tables differ in length") from None
+    if array.ndim != 2 or array.dtype.kind not in "biuf":
+        raise MajorcaError(
+            "the tables are a [table, entry] array of 0s and 1s, "
+            f"not {array.dtype} of shape {array.shape}"
+        )
+    for first in range(0, len(array), 4096):  # in pieces, so that no large copy is made
+        part = array[first : first + 4096]
+        if (bad := (part != 0) & (part != 1)).any():
+            table, entry = np.unravel_index(bad.argmax(), bad.shape)
+            raise MajorcaError(
+                f"entry {entry} of table {first + table} is {part[table, entry]}, not 0 or 1: "
+                "for probabilities, use measure"
+            )
+    return array
+
+
+def _cells_for(entries: int, cells: Sequence[Bit] | None) -> list[Bit]:
+    if cells is None:
+        radii = {1 << 2 * radius + 1: radius for radius in range(MAX_INPUTS // 2 + 1)}
+        if entries not in radii:
+            raise MajorcaError(
+                f"a table on a row has {', '.join(map(str, radii))} entries, not {entries}: give cells"
+            )
+        if entries == 512:
+            warn("512 entries were read as radius 4: give cells=row(4), or box(1) for Moore's")
+        return row(radii[entries])
+    listed_cells, _ = checked(cells, [0] * entries)
+    if any(Rule(cell).coins or Rule(cell).planes - {"s"} for cell in listed_cells):
+        raise MajorcaError("the cells of a scored table read only s: no coins, and no other plane")
+    return listed_cells
+
+
+def _final_states(tables: NDArray[Any], cells: list[Bit]) -> NDArray[np.bool_]:
+    """[table, value]: whether a lattice that is full of that value stays so."""
+    entries = [
+        logic.index(bool(keeps_uniform(Rule(cell), value)) == value for cell in reversed(cells))
+        for value in (0, 1)
+    ]
+    return tables[:, entries] == (0, 1)
+
+
+def score(
+    tables: Any,
+    cells: Sequence[Bit] | None = None,
+    *,
+    size: Size | None = None,
+    steps: int | str | None = None,
+    trials: int | float | str | None = None,
+    start: Any = "unbiased",
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: bool = False,
+) -> NDArray[np.float64]:
+    """Each table's performance, equal to that from `measure` with the same arguments and seed.
+
+    `tables` is a [table, entry] array of 0s and 1s, in the order of `table(cells, entries)`. Without
+    `cells`, their length chooses a row. All tables meet the same starts, and none is compiled.
+    `size` defaults to 149, or 21x21 if the cells look up or down; `steps` to twice the cells, and
+    `trials` to 10,000. `start` is one kind of start, or your own lattices.
+    """
+    tables = _checked(tables)
+    cells = _cells_for(tables.shape[1], cells)
+    shell = Scheme([Phase(choices.lookup(cells, 0))], name="a table")
+    shell.about = {"size": "149" if shell.dimensions == 1 else "21x21"}
+    starts = parse_starts(start)
+    size, count = size_and_trials(starts[0], size, trials, DEFAULT_TRIALS)
+    [asked, *others] = combinations([shell], size, steps, starts)
+    if others:
+        raise MajorcaError("score takes one size, one T and one kind of start")
+    shape, seed = asked.plan.shape, choose_seed(seed)
+    if shape.cells > MAX_SCORED_CELLS:
+        raise MajorcaError(f"score takes lattices of up to {MAX_SCORED_CELLS:,} cells: use measure")
+    warn_of_misfits([asked])
+    threads, final = thread_count(threads), _final_states(tables, cells)
+
+    def jobs() -> Iterator[_Scoring]:
+        length = 8 * BLOCK * max(1, min(1024, _JOB_WORDS // (8 * shape.cells)))
+        together = min(at_once(shape, min(count, length)), -(-len(tables) // threads))
+        for kind in itertools.product((False, True), repeat=2):
+            plan = table_plan(cells, shape, asked.plan.T, (kind[0], kind[1]))
+            members = np.flatnonzero((final == kind).all(1))
+            for k, first in (
+                (k, first)
+                for k in range(0, len(members), together or 1)
+                for first in range(0, count, length)
+            ):
+                numbers, part = members[k : k + together], range(first, min(count, first + length))
+                own = asked.start.part(first, length)
+                yield _Scoring(plan, numbers, tables[numbers].astype(np.uint8), own, seed, part)
+
+    correct = np.zeros(len(tables), np.int64)
+    with closing(Threads(threads)) as workers, Progress("scoring", progress) as bar:
+        tick, supply = bar.counter(len(tables) * count), partial(next, jobs(), None)
+        for job, right in Dispatcher[_Scoring](workers).run(supply, lambda: True):
+            correct[job.numbers] += right
+            tick(len(job.numbers) * len(job.trials))
+    return correct / count
