@@ -3,9 +3,13 @@
 To reach an exact number of ones, cells are first drawn independently at about the right density,
 and then random cells are flipped. No cell is treated differently from another, so every lattice
 with that number of ones is equally likely.
+
+The NumPy code here defines every bit. Once there is work enough, `engine/llvm/starts/` takes its place.
 """
 
 from fractions import Fraction
+from functools import lru_cache
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +25,27 @@ from majorca.trials.starts import PATTERNS, Start
 Counts = NDArray[np.int64]
 
 _PIECE = 1 << 15  # words
+# NumPy draws about this many random words in the time that the kernels take to compile.
+_WORTH_COMPILING = 3 * 10**6
+_WORDS_A_FLIPPED_BLOCK = 2000  # what a block's flips cost NumPy, likewise
+
+
+class Drawer(Protocol):
+    """The costly steps of drawing blocks of starts, whose words are [block, cell]."""
+
+    def random(self, seed: int, purpose: Purpose, first: int, blocks: int, each: int) -> Words:
+        """As `streams.words`."""
+
+    def at_densities(
+        self, seed: int, first: int, cells: int, densities: NDArray[np.int16], digits: int
+    ) -> Words:
+        """Independent cells, at each trial's own density in units of 2^-digits."""
+
+    def count(self, words: Words) -> Counts:
+        """The ones of each trial."""
+
+    def flip(self, words: Words, needs: Counts, keys: Words) -> None:
+        """Add so many ones to each trial, or remove them, at the cells that its key picks."""
 
 
 def count_ones(words: Words) -> Counts:
@@ -65,36 +90,82 @@ def _untied(ones: Counts, picks: Words, cells: int) -> Counts:
     return ones + (2 * ones == cells) * (2 * (picks & np.uint64(1)).astype(np.int64) - 1)
 
 
-def _flip_in_blocks(words: Words, ones: Counts, targets: Counts, keys: Words) -> None:
-    cells, flat = words.shape[1], words.reshape(-1)
-    trials = np.flatnonzero(ones != targets)
-    need, turn = (targets - ones)[trials], 0
-    while len(trials):
-        places = trials // BLOCK * cells + _pick(keys[trials], turn, cells)
-        bits = np.uint64(1) << (trials % BLOCK).astype(np.uint64)
-        hit = (flat[places] & bits != 0) == (need < 0)
-        np.bitwise_xor.at(flat, places[hit], bits[hit])
-        need -= np.sign(need) * hit
-        trials, need, turn = trials[need != 0], need[need != 0], turn + 1
+class NumpyDrawer:
+    def random(self, seed: int, purpose: Purpose, first: int, blocks: int, each: int) -> Words:
+        return streams.words(seed, purpose, first, blocks, each)
+
+    def at_densities(
+        self, seed: int, first: int, cells: int, densities: NDArray[np.int16], digits: int
+    ) -> Words:
+        density = densities.reshape(-1, BLOCK)
+        drawn = self.random(seed, Purpose.START_CELLS, first, len(density), cells * digits)
+        drawn = drawn.reshape(len(density), cells, digits)
+        words = np.zeros((len(density), cells), np.uint64)
+        for k in range(digits):
+            digit = layout.from_lanes(density >> k & 1)[:, None]
+            words = words & drawn[..., k] | digit & (words | drawn[..., k])
+        return words | layout.from_lanes(density >> digits)[:, None]
+
+    def count(self, words: Words) -> Counts:
+        return count_ones(words)
+
+    def flip(self, words: Words, needs: Counts, keys: Words) -> None:
+        cells, flat = words.shape[1], words.reshape(-1)
+        trials = np.flatnonzero(needs)
+        need, turn = needs[trials], 0
+        while len(trials):
+            places = trials // BLOCK * cells + _pick(keys[trials], turn, cells)
+            bits = np.uint64(1) << (trials % BLOCK).astype(np.uint64)
+            hit = (flat[places] & bits != 0) == (need < 0)
+            np.bitwise_xor.at(flat, places[hit], bits[hit])
+            need -= np.sign(need) * hit
+            trials, need, turn = trials[need != 0], need[need != 0], turn + 1
 
 
-def _blocks(start: Start, shape: Shape, seed: int, first: int, blocks: int) -> tuple[Words, Counts]:
+class _Demand:
+    """Adds up the work asked of this process, since many small calls repay a compilation too."""
+
+    def __init__(self) -> None:
+        self.words = 0
+
+    def drawer(self, start: Start, cells: int, blocks: range) -> Drawer:
+        is_flipped = start.kind not in ("unbiased", "density", "arrays")
+        self.words += len(blocks) * (cells + (_WORDS_A_FLIPPED_BLOCK if is_flipped else BLOCK))
+        # The kernels count Philox's position in one word, and no cell takes 64 words.
+        if self.words < _WORTH_COMPILING or blocks.stop * cells * 64 >= 2**63:
+            return NumpyDrawer()
+        from majorca.engine.llvm.starts.drawer import CompiledDrawer
+
+        return CompiledDrawer()
+
+
+_demand = _Demand()
+
+
+@lru_cache(maxsize=8)
+def _densities_by_target(cells: int, digits: int) -> NDArray[np.int16]:
+    return _rough_density(np.arange(cells + 1), cells, digits).astype(np.int16)
+
+
+def _blocks(
+    start: Start, shape: Shape, seed: int, first: int, blocks: int, drawer: Drawer
+) -> tuple[Words, Counts]:
     cells = shape.cells
     if start.arrays is not None:
         given = start.arrays[first * BLOCK - start.first_array :].reshape(-1, cells)
         padded = np.zeros((blocks, BLOCK, cells), np.uint8)
         padded.reshape(-1, cells)[: len(given)] = given[: blocks * BLOCK]
         words = layout.from_lanes(padded.transpose(0, 2, 1))
-        return words, count_ones(words)
+        return words, drawer.count(words)
 
     def random(each: int) -> Words:
-        drawn = streams.words(seed, Purpose.START_CELLS, first, blocks, cells * each)
+        drawn = drawer.random(seed, Purpose.START_CELLS, first, blocks, cells * each)
         return drawn.reshape(blocks, cells, each)
 
     if start.kind == "unbiased" and cells % 2:
-        return (words := random(1)[..., 0]), count_ones(words)
+        return (words := random(1)[..., 0]), drawer.count(words)
     picks, keys = (
-        streams.words(seed, Purpose.START_PICKS, first, blocks, 2 * BLOCK).reshape(-1, 2).T
+        drawer.random(seed, Purpose.START_PICKS, first, blocks, 2 * BLOCK).reshape(-1, 2).T
     )
     targets = start.targets(picks, cells)
     if start.kind in PATTERNS:
@@ -106,15 +177,11 @@ def _blocks(start: Start, shape: Shape, seed: int, first: int, blocks: int) -> t
         words = toss(how := recipe(start.amount), random(how.words))
     else:
         digits = min(12, cells.bit_length())
-        density = _rough_density(targets, cells, digits).reshape(blocks, BLOCK)
-        words, drawn = np.zeros((blocks, cells), np.uint64), random(digits)
-        for k in range(digits):
-            digit = layout.from_lanes(density >> k & 1)[:, None]
-            words = words & drawn[..., k] | digit & (words | drawn[..., k])
-        words |= layout.from_lanes(density >> digits)[:, None]
-    ones = count_ones(words)
+        densities = _densities_by_target(cells, digits).take(targets)
+        words = drawer.at_densities(seed, first, cells, densities, digits)
+    ones = drawer.count(words)
     targets = _untied(ones, picks, cells) if targets is None else targets
-    _flip_in_blocks(words, ones, targets, keys)
+    drawer.flip(words, targets - ones, keys)
     return words, targets
 
 
@@ -151,14 +218,20 @@ def _large(start: Start, shape: Shape, seed: int, trial: int) -> tuple[Cells, Co
 
 
 def sample(
-    start: Start, shape: Shape, seed: int, first: int, batches: int
+    start: Start, shape: Shape, seed: int, first: int, batches: int, compiled: bool = True
 ) -> tuple[Lattices, Counts]:
-    """Some batches of trials, or one large trial, with each trial's number of ones."""
+    """Some batches of trials, or one large trial, with each trial's number of ones.
+
+    `compiled` allows native code, which changes no bit.
+    """
     if batch_size(shape.cells) == 1:
         cells, ones = _large(start, shape, seed, first)
         return layout.packed(cells, ("s",), seed, first), ones
     begin, end = (batch * batch_size(shape.cells) // BLOCK for batch in (first, first + batches))
     step = max(1, _PIECE // shape.cells)  # keeps the temporary arrays in cache
-    pieces = [_blocks(start, shape, seed, b, min(step, end - b)) for b in range(begin, end, step)]
+    drawer = _demand.drawer(start, shape.cells, range(begin, end)) if compiled else NumpyDrawer()
+    pieces = [
+        _blocks(start, shape, seed, b, min(step, end - b), drawer) for b in range(begin, end, step)
+    ]
     words, ones = (np.concatenate(part) for part in zip(*pieces))
     return layout.sliced(words.reshape(-1, *shape.axes), ("s",), seed, begin), ones
