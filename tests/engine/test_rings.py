@@ -50,7 +50,7 @@ def test_the_step_of_consensus_is_exact(small_segments, run, value):
 
 def test_a_consensus_that_would_not_last_is_seen(small_segments):
     cells = np.zeros((1, 40_001), np.uint8)
-    cells[0, ::5] = 1
+    cells[0, 2::5] = 1
     ring, expected = (layout.packed(cells, ("s",), 1) for _ in range(2))
     rules = (Rule(~(s & s[1, 0])),)  # all ones after one step, all zeros after two, and so on
     assert rings.run(ring, rules, 41, (True, False), no_tick, 2, host()) == 2
