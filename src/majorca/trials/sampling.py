@@ -26,8 +26,8 @@ Counts = NDArray[np.int64]
 
 _PIECE = 1 << 15  # words
 # NumPy draws about this many random words in the time that the kernels take to compile.
-_WORTH_COMPILING = 3 * 10**6
-_WORDS_A_FLIPPED_BLOCK = 2000  # what a block's flips cost NumPy, likewise
+_WORTH_COMPILING = 8 * 10**6
+_WORDS_A_FLIPPED_BLOCK = 8000  # what a block's flips cost NumPy, likewise
 
 
 class Drawer(Protocol):
