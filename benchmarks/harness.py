@@ -16,6 +16,10 @@ HERE = Path(__file__).parent
 SCRATCH = tempfile.TemporaryDirectory()
 
 
+class Unavailable(Exception):
+    """A row's peer is not on this machine."""
+
+
 class Process(NamedTuple):
     out: str
     seconds: float
@@ -26,11 +30,13 @@ class Process(NamedTuple):
         return json.loads(self.out)
 
 
-def timed(*command: object) -> Process:
+def timed(*command: object, source: Path | None = None) -> Process:
+    """With `source`, Python finds majorca in that folder, not where it is installed."""
+    environment = None if source is None else os.environ | {"PYTHONPATH": str(source)}
     began = time.perf_counter()
     words = list(map(str, command))
     with subprocess.Popen(
-        words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+        words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True, env=environment
     ) as child:
         out = child.stdout.read()
         _, status, usage = os.wait4(child.pid, 0)
@@ -40,8 +46,13 @@ def timed(*command: object) -> Process:
     return Process(out, time.perf_counter() - began, usage.ru_maxrss * unit / 1e6)
 
 
-def majorca(*arguments: object) -> Process:
-    return timed(sys.executable, "-m", "majorca", *arguments)
+def majorca(*arguments: object, source: Path | None = None) -> Process:
+    return timed(sys.executable, "-m", "majorca", *arguments, source=source)
+
+
+def user_program(name: str, *arguments: object, source: Path | None = None) -> Process:
+    """One of the functions in `user_programs.py`."""
+    return timed(sys.executable, HERE / "user_programs.py", name, *arguments, source=source)
 
 
 @cache

@@ -4,9 +4,11 @@ import argparse
 from collections.abc import Callable
 from functools import partial
 
+import golly
 import peers
+import whole_jobs as jobs
 import workloads as w
-from harness import against_baseline, ratio
+from harness import Unavailable, against_baseline, ratio
 
 Row = Callable[[int], str]
 
@@ -19,8 +21,54 @@ def two_threads(work: Callable[..., float], *arguments: object) -> Row:
     return partial(ratio, partial(work, *arguments, 2), partial(work, *arguments, 1))
 
 
+def jobs_against_release(quick: bool) -> dict[str, Row]:
+    def measure(*arguments: object, trials: int, quickly: int, release: int | None = None) -> Row:
+        """`release` and `quickly` are the trials that are timed, where not all are."""
+        timed = jobs.Timed(quickly, quickly) if quick else jobs.Timed(trials, release or trials)
+        return partial(jobs.measuring, arguments, trials, timed)
+
+    elementary = [f"wolfram:{number}" for number in range(256)]
+    gkl = partial(measure, "gkl", "--start", trials=2 * 10**7, release=4 * 10**6, quickly=10**6)
+    return {
+        "release: majority-moore 100x100": measure(
+            "majority-moore", "--size", 100, trials=10**4, quickly=2048
+        ),
+        "release: gkl, uniform starts": gkl("uniform"),
+        "release: gkl, margin:41": gkl("margin:41"),
+        f"release: {32 if quick else 256} elementary rules": partial(
+            jobs.measuring,
+            (*elementary[:: 8 if quick else 1], "--size", 149),
+            1000,
+            jobs.Timed(1000, 1000),
+        ),
+        "release: wolz-oliveira-4": measure("wolz-oliveira-4", trials=10**7, quickly=10**6),
+        "release: found-2d": measure("found-2d", trials=4 * 10**6, quickly=400_000),
+        "release: random Moore table": measure(
+            w.random_moore_table(), "--size", 21, trials=409_600, quickly=40_960
+        ),
+        "release: ten Moore tables mixed": measure(
+            w.ten_table_mixture(), "--size", 21, trials=20_480, quickly=2048
+        ),
+        "release: score, 2,000 tables": partial(jobs.looping, "score", 2000, 20 if quick else 200),
+        "release: classify, 10,000 rings": partial(
+            jobs.looping, "classify", 10_000, 500 if quick else 5000
+        ),
+        "release: search, candidate trials a second": partial(jobs.searching, 2 if quick else 12),
+        "memory, score": partial(jobs.score_memory, (10**4, 10**5) if quick else (10**5, 10**6)),
+    }
+
+
+def jobs_against_others(quick: bool) -> dict[str, Row]:
+    return {
+        "step 100x100 against three lines of NumPy": jobs.stepping,
+        "threads, two against one: ring of 10^7": two_threads(
+            w.one_ring, 10**7, 20_000 if quick else 200_000
+        ),
+        "peer Golly, Life 1024x1024": partial(golly.life, 1024, 500 if quick else 2000),
+    }
+
+
 ROWS: dict[str, Row] = {
-    # These come first, since a child's peak memory includes this process's own.
     "memory, ensemble 100x100": partial(w.ensemble_memory, 100, (4096, 204_800)),
     "memory, ensemble 4000x4000": partial(w.ensemble_memory, 4000, (4, 100)),
     "memory, store at 10^9 trials": w.billion_trials,
@@ -75,11 +123,19 @@ ROWS: dict[str, Row] = {
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("words", nargs="*")
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, help="default: 3")
+    parser.add_argument(
+        "--quick", action="store_true", help="time a small share of each whole job, once"
+    )
     given = parser.parse_args()
-    for name, row in ROWS.items():
+    repeats = given.repeats or (1 if given.quick else 3)
+    # Rows that report memory come first, since a child's peak includes this process's own.
+    rows = jobs_against_release(given.quick) | ROWS | jobs_against_others(given.quick)
+    for name, row in rows.items():
         if not given.words or any(word in name for word in given.words):
             try:
-                print(f"{name:48}{row(given.repeats)}", flush=True)
+                print(f"{name:48}{row(repeats)}", flush=True)
             except ModuleNotFoundError as error:
                 print(f'{name:48}needs {error.name}: pip install ".[bench]"')
+            except Unavailable as error:
+                print(f"{name:48}skipped: {error}")

@@ -66,6 +66,13 @@ def one_lattice(width: int, height: int, steps: int, threads: int = 1) -> float:
     return width * height * process.json["steps_taken"] / process.seconds
 
 
+def one_ring(width: int, steps: int, threads: int) -> float:
+    """The whole process of `classify` with fuks-1d."""
+    options = ("--steps", steps, "--threads", threads, "--json")
+    process = majorca("classify", lattice_file(width, 1), *options)
+    return width * process.json["steps_taken"] / process.seconds
+
+
 def kernel_for(instruction_set: str) -> float:
     """Phase 1 alone at 100x100, compiled for a given instruction set."""
     from majorca.engine import layout
