@@ -13,7 +13,8 @@ from majorca.common.shapes import Shape
 @click.command("classify", epilog=f"FILE is {options.FILE_HELP}.")
 @click.argument("file")
 @options.together(options.scheme, options.steps, options.settings, options.seed)
-@options.option("--out", "FILE", "Save the final lattice.")
+@options.each
+@options.option("--out", "FILE", "Save the final lattice; with --each, all, as .npy or text.")
 @options.checkpoint
 @options.together(options.padding, options.reading, options.threads, options.engine, options.json)
 def command(
@@ -22,29 +23,33 @@ def command(
     parameters: dict[str, str],
     out: str | None,
     json: bool,
+    each: bool,
     **given: Any,
 ) -> None:
-    """Run a scheme on one lattice and check its verdict."""
+    """Run a scheme on a lattice, or on each of many, and check its verdict."""
     from majorca.formats.files import writer_for
     from majorca.schemes.fit import default_scheme
 
+    if each and given["checkpoint"]:
+        raise majorca.MajorcaError("a checkpoint holds one lattice: give --checkpoint or --each")
     check_outputs(
         [File("lattice", out), File("checkpoint", given["checkpoint"])],
         [options.lattice_file(file), options.scheme_file(scheme)],
     )
     if out:
-        writer_for(out)
-    lattice = options.load_lattice(file, given)
+        writer_for(out, each=each)
+    lattice = options.load_lattice(file, given, each)
     chosen = majorca.load_scheme(
-        scheme or default_scheme(Shape.of_array(lattice.shape)), **parameters
+        scheme or default_scheme(Shape.of_array(lattice.shape[-2:])), **parameters
     )
+    given |= {"each": each, "progress": True}
     try:
-        result = majorca.classify(lattice, chosen, progress=True, **given)
+        result = majorca.classify(lattice, chosen, **given)
     except majorca.Interrupted as stop:
         leave_interrupted(f"interrupted: {stop.results}")
     with printing(result, json):
         if out and out != "-":
-            majorca.save(out, result.final)
+            majorca.save(out, result.final, each=each)
     if out == "-":
         sys.stdout.flush()
-        majorca.save(out, result.final)
+        majorca.save(out, result.final, each=each)

@@ -5,6 +5,7 @@ import click
 import majorca
 from majorca.cli import options
 from majorca.cli.output import print_json, tell
+from majorca.common.errors import describe_count
 from majorca.common.outputs import File, check_outputs
 
 
@@ -12,21 +13,27 @@ from majorca.common.outputs import File, check_outputs
 @click.argument("source", metavar="IN")
 @click.argument("target", metavar="OUT")
 @options.option("--to", "FORMAT", "Use this ending, not OUT's own.")
-@options.together(options.padding, options.reading)
+@options.together(options.padding, options.reading, options.each)
 @options.flag("--json", "Print width, height and ones as JSON.")
-def command(source: str, target: str, to: str | None, json: bool, **given: Any) -> None:
+def command(source: str, target: str, to: str | None, json: bool, each: bool, **given: Any) -> None:
     """Write a lattice file in another format.
 
     OUT's ending chooses it: txt, csv, tsv, rle, cells, lif, pbm, png, gif, bmp, tiff, npy, json, m
-    or xlsx. - is standard output.
+    or xlsx. - is standard output. With --each, it is txt, csv, tsv or npy.
     """
+    from majorca.formats.files import writer_for
+
     if json and target == "-":
         raise majorca.MajorcaError("--json and the lattice cannot both go to standard output")
     check_outputs([File("lattice", target)], [options.lattice_file(source)])
-    cells = options.load_lattice(source, given)
-    majorca.save(target, cells, format=to)
-    (height, width), ones = cells.shape, int(cells.sum())
+    writer_for(target, to, each)
+    cells = options.load_lattice(source, given, each)
+    majorca.save(target, cells, format=to, each=each)
+    height, width = cells.shape[-2:]
     if json:
-        print_json({"width": width, "height": height, "ones": ones})
+        counts = cells.sum((-2, -1)).ravel().tolist()
+        rows = [{"width": width, "height": height, "ones": ones} for ones in counts]
+        print_json(rows if each else rows[0])
     elif target != "-":
-        tell(f"wrote {target}: {width}x{height}, {ones:,} ones")
+        many = f"{describe_count(len(cells), 'lattice')} of " if each else ""
+        tell(f"wrote {target}: {many}{width}x{height}, {int(cells.sum()):,} ones")

@@ -62,13 +62,15 @@ def scheme_file(scheme: str | None) -> File:
     return File("scheme", file_of(scheme))
 
 
-def load_lattice(file: str | None, given: dict[str, Any]) -> Any:
+def load_lattice(file: str | None, given: dict[str, Any], each: bool = False) -> Any:
     """Load a file, if there is one, taking the options that concern files out of `given`."""
     from majorca import load
 
-    names = ("threshold", "coordinates", "spins", "empty", "transpose")
+    names = ("threshold", "coordinates", "spins", "empty", "transpose", "frame")
     choices = {name: given.pop(name) for name in names}
-    return None if file is None else load(file, size=given.pop("size"), **choices)
+    if file is None and choices["frame"] is not None:
+        raise MajorcaError("--frame picks a lattice of a file, but no file is given")
+    return None if file is None else load(file, size=given.pop("size"), each=each, **choices)
 
 
 _STEPS = "The scheme's parameter T. Default: the scheme's own, usually twice the cells."
@@ -104,7 +106,9 @@ reading = together(
     flag("--spins", "The file has -1 for 0."),
     option("--empty", "0|1", "The value of an empty field.", type=int),
     flag("--transpose", "Swap the file's rows and columns: one column becomes a ring."),
+    option("--frame", "K", "Read this lattice of several: 0 is the first, -1 the last.", type=int),
 )
+each = flag("--each", "Take every lattice of the file. In a single grid, each row is a ring.")
 reporting = together(
     option("--plot", "FILE", "Draw the results as .png, .svg or .pdf."),
     json,

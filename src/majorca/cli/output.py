@@ -53,7 +53,10 @@ def print_json(value: Any) -> None:
 
 
 def print_result(result: Any, as_json: bool) -> None:
-    print(json.dumps(result.as_dict()) if as_json else result)
+    if not as_json:
+        print(result)
+    else:
+        print_json(result.as_dicts() if hasattr(result, "as_dicts") else result.as_dict())
 
 
 @contextmanager

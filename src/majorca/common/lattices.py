@@ -1,4 +1,4 @@
-"""What counts as a lattice, and as its majority."""
+"""What counts as a lattice or a stack of them, and as a lattice's majority."""
 
 from typing import Any
 
@@ -7,33 +7,71 @@ from numpy.typing import NDArray
 
 from majorca.common.errors import MajorcaError
 from majorca.common.limits import check_size
+from majorca.common.shapes import Shape
 
 Cells = NDArray[np.uint8]
+
+MAX_STACKED = 2**24
+MAX_STACK_CELLS = 2**31
 
 
 def as_rows(cells: Cells) -> list[str]:
     return ["".join(map(str, row)) for row in cells.tolist()]
 
 
-def as_cells(lattice: Any, what: str = "the lattice") -> Cells:
-    """A checked [row, column] array of 0s and 1s. A flat one is a ring."""
+def _as_array(value: Any, what: str, parts: str, axes: tuple[int, int], words: str) -> NDArray[Any]:
     try:
-        array = np.asarray(lattice)
+        array = np.asarray(value)
     except ValueError:
-        raise MajorcaError(f"the rows of {what} differ in length") from None
-    if array.ndim not in (1, 2) or array.dtype.kind not in "biuf":
+        raise MajorcaError(f"the {parts} of {what} differ in length") from None
+    if array.ndim not in axes or array.dtype.kind not in "biuf":
+        is_stack = array.ndim == 3 and 3 not in axes
+        hint = "; for a stack, classify, step and save take each=True" if is_stack else ""
         raise MajorcaError(
-            f"{what} must be an array of 0s and 1s with one or two axes, "
-            f"not {array.dtype} of shape {array.shape}"
+            f"{what} must be an array of 0s and 1s with {words}, "
+            f"not {array.dtype} of shape {array.shape}{hint}"
         )
-    array = np.atleast_2d(array)
-    check_size(array.shape[1], array.shape[0])
-    if array.dtype.kind == "f" or array.min() < 0 or array.max() > 1:
+    return array
+
+
+def _as_bits(array: NDArray[Any], what: str) -> Cells:
+    kind = array.dtype.kind
+    if kind == "f" or (kind == "i" and array.min() < 0) or (kind != "b" and array.max() > 1):
         bad = (array != 0) & (array != 1)
         if bad.any():
-            y, x = np.unravel_index(bad.argmax(), bad.shape)
-            raise MajorcaError(f"{what} holds {array[y, x]} at [{y}, {x}], but cells are 0 or 1")
+            place = [int(k) for k in np.unravel_index(bad.argmax(), bad.shape)]
+            raise MajorcaError(f"{what} holds {array[*place]} at {place}, but cells are 0 or 1")
     return array.astype(np.uint8, copy=False)
+
+
+def as_cells(lattice: Any, what: str = "the lattice") -> Cells:
+    """A checked [row, column] array of 0s and 1s. A flat one is a ring."""
+    array = _as_array(lattice, what, "rows", (1, 2), "one or two axes")
+    if array.ndim == 1:
+        array = array[None]
+    check_size(array.shape[1], array.shape[0])
+    return _as_bits(array, what)
+
+
+def check_stack(count: int, shape: Shape) -> None:
+    """Refuse a stack that is empty or too large."""
+    if count < 1:
+        raise MajorcaError("the stack holds no lattice")
+    check_size(*shape)
+    if count > MAX_STACKED or count * shape.cells > MAX_STACK_CELLS:
+        raise MajorcaError(
+            f"a stack of {count:,} lattices of {shape} is too large: the limits are "
+            f"{MAX_STACKED:,} lattices and {MAX_STACK_CELLS:,} cells in all"
+        )
+
+
+def as_stack(stack: Any, what: str = "the stack") -> Cells:
+    """A checked [lattice, row, column] array of 0s and 1s. With two axes, each row is a ring."""
+    axes = "the axes [ring, cell] or [lattice, row, column]"
+    array = _as_array(stack, what, "lattices or rows", (2, 3), axes)
+    shape = Shape.of_array(array.shape[1:])
+    check_stack(len(array), shape)
+    return _as_bits(array, what).reshape(len(array), *shape.axes)
 
 
 def majority_of(ones: Any, cells: int) -> NDArray[np.int8]:

@@ -2,4 +2,5 @@
 
 Begin with `files`, which has `load` and `save` and finds a file's format. Each reader is given the
 choices in `options`, and hands back the lattices that the file holds as `frames`.
+`stacks` reads and writes all of them at once.
 """

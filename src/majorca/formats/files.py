@@ -12,14 +12,16 @@ import numpy as np
 
 from majorca.common.errors import MajorcaError, MajorcaWarning, describe_count, quote
 from majorca.common.files import FilePath, blame, decode, display_name, read_bytes, write_whole
-from majorca.common.lattices import Cells, as_cells
+from majorca.common.lattices import Cells, as_cells, as_stack
+from majorca.common.limits import MAX_CELLS
 from majorca.common.shapes import Shape, Size, parse_size
-from majorca.formats import images, life, npy, pbm, rle, xlsx
+from majorca.formats import images, life, npy, pbm, rle, stacks, xlsx
 from majorca.formats.frames import Frames
 from majorca.formats.options import Reading
 from majorca.formats.text import brackets, grid
 
 MAX_BYTES = 2**31
+_MOST_NOTES = 10
 
 Writer = Callable[[Cells, IO[bytes]], None]
 
@@ -39,6 +41,10 @@ _WRITERS: dict[str, Writer] = {
     **dict.fromkeys(("m", "wl"), partial(brackets.write, brackets=b"{}")),
     "xlsx": xlsx.write,
 }
+_STACK_WRITERS: dict[str, Writer] = {
+    **{end: partial(stacks.write_text, write=_WRITERS[end]) for end in ("txt", "csv", "tsv")},
+    "npy": npy.write,
+}
 _UNREAD = {
     b"\x1f\x8b": "this file is compressed with gzip: unpack it first",
     b"\xd0\xcf\x11\xe0": "this is an old or encrypted Office file: save it as .xlsx or .csv",
@@ -48,7 +54,11 @@ _UNREAD = {
 
 def _netpbm(data: bytes) -> Frames:
     each = [partial(pbm.read if pbm.matches(one) else images.read, one) for one in pbm.split(data)]
-    return Frames(each, "image")
+    return Frames(each, "image", drawn=True)
+
+
+def _patterns(read: Callable[[str, Reading], Cells], texts: list[str]) -> Frames:
+    return Frames([partial(read, text) for text in texts], "pattern", drawn=True)
 
 
 def _frames(data: bytes, reading: Reading) -> Frames:
@@ -56,7 +66,7 @@ def _frames(data: bytes, reading: Reading) -> Frames:
         if data.startswith(magic):
             raise MajorcaError(advice)
     if data.startswith(npy.MAGIC):
-        return Frames([partial(npy.read, data)])
+        return npy.split(data)
     if data.startswith(xlsx.MAGIC):
         return xlsx.split(data, reading)
     if re.match(rb"P[1-6][\s#]", data):
@@ -69,25 +79,23 @@ def _frames(data: bytes, reading: Reading) -> Frames:
     if pbm.matches(content[:1000].lstrip().encode()):  # saved again as text
         return _netpbm(content.lstrip().encode())
     if life.is_life(content):
-        return Frames([partial(life.read_life, one) for one in life.split_life(content)], "pattern")
+        return _patterns(life.read_life, life.split_life(content))
     if brackets.matches(content):
-        return Frames([partial(brackets.read, content)])
+        return brackets.split(content, reading)
     if rle.matches(content):
-        return Frames([partial(rle.read, one) for one in rle.split(content)], "pattern")
+        return _patterns(rle.read, rle.split(content))
     if life.is_cells(content):
         patterns = life.split_cells(content)
-        return Frames([partial(life.read_cells, one) for one in patterns], "pattern")
+        if reading.several and len(patterns) == 1:
+            patterns = life.split_blocks(content)
+        return _patterns(life.read_cells, patterns)
     return grid.split(content, reading)
 
 
-def _pad(cells: Cells, width: int, height: int) -> Cells:
-    rows, columns = cells.shape
-    if columns > width or rows > height:
-        hint = "; --transpose would make it fit" if rows <= width and columns <= height else ""
-        raise MajorcaError(
-            f"the lattice is {columns}x{rows}, which does not fit in {width}x{height}{hint}"
-        )
-    return np.pad(cells, ((0, height - rows), (0, width - columns)))
+def _sides(size: Size, each: bool) -> Shape:
+    """One number is a square, but in a stack it may be the length of rings, and too long for one."""
+    ring = parse_size(size, 1 if each else 2)
+    return ring if ring.width**2 > MAX_CELLS else parse_size(size)
 
 
 def load(
@@ -99,6 +107,8 @@ def load(
     spins: bool = False,
     empty: int | None = None,
     transpose: bool = False,
+    frame: int | None = None,
+    each: bool = False,
 ) -> Cells:
     """The lattice in a file, or on standard input for `-`, as a [row, column] array of 0s and 1s.
 
@@ -106,22 +116,36 @@ def load(
     pixels darker than `threshold` are 1; `coordinates` ("xy" or "rc") reads a list of the ones;
     `spins` reads -1 as 0; `empty` is the value of an empty field.
     `transpose` swaps rows and columns before padding, which makes a ring of one column.
+    Of a file with several lattices, `frame` reads one (0 is the first, -1 the last), and `each` all,
+    as [lattice, row, column]. With `each`, a file that holds one grid has a ring in each row.
     Whatever was inferred or skipped is reported in a `MajorcaWarning`.
     """
-    sides = None if size is None else parse_size(size)
+    if each and frame is not None:
+        raise MajorcaError("give either --frame, for one lattice, or --each, for all")
+    sides = None if size is None else _sides(size, each)
     sides_in_file = Shape(sides.height, sides.width) if sides and transpose else sides
-    reading = Reading(sides_in_file, threshold, coordinates, spins, empty)
+    several = each or frame is not None
+    reading = Reading(sides_in_file, threshold, coordinates, spins, empty, several)
     with blame(path):
-        cells = _frames(read_bytes(path, MAX_BYTES), reading).only(reading)
-        cells = np.ascontiguousarray(cells.T) if transpose else cells
-        cells = _pad(cells, *sides) if sides else cells
-    height, width = cells.shape
+        frames = _frames(read_bytes(path, MAX_BYTES), reading)
+        if each:
+            cells = stacks.read(frames, reading, size, transpose)
+        else:
+            cells = frames.only(reading) if frame is None else frames.pick(frame, reading)
+            cells = np.ascontiguousarray(cells.T) if transpose else cells
+            cells = stacks.pad(cells, sides) if sides else cells
+    height, width = cells.shape[-2:]
     if width == 1 and height > 1 and not (sides or transpose):
         reading.notes.append(
             f"the cells are one column, read as a 1x{height} torus: to read them as a ring, "
             "give --transpose"
         )
-    for note in reading.notes:
+    notes = list(dict.fromkeys(reading.notes))
+    if each and len(notes) > _MOST_NOTES:
+        notes[_MOST_NOTES:] = [
+            f"{describe_count(len(notes) - _MOST_NOTES, 'further warning')} left out"
+        ]
+    for note in notes:
         warnings.warn(f"{display_name(path)}: {note}", MajorcaWarning, stacklevel=2)
     return cells
 
@@ -148,17 +172,22 @@ def lost_by_rewriting(path: FilePath) -> str | None:
     return None
 
 
-def writer_for(path: FilePath, format: str | None = None) -> Writer:
+def writer_for(path: FilePath, format: str | None = None, each: bool = False) -> Writer:
+    """What writes a lattice or, with `each`, a stack."""
     ending = (format or Path(path).suffix or "txt").lower().lstrip(".")
-    if ending not in _WRITERS:
-        raise MajorcaError(
-            f"{path}: cannot write {quote(ending)}: choose from {', '.join(_WRITERS)}"
-        )
-    return _WRITERS[ending]
+    writers = _STACK_WRITERS if each else _WRITERS
+    if ending not in writers:
+        what = f"a stack as {quote(ending)}" if each else quote(ending)
+        raise MajorcaError(f"{path}: cannot write {what}: choose from {', '.join(writers)}")
+    return writers[ending]
 
 
-def save(path: FilePath, lattice: Any, *, format: str | None = None) -> None:
-    """Write a lattice whole or not at all, in the format of the name's ending or of `format`."""
-    cells, write = as_cells(lattice), writer_for(path, format)
+def save(path: FilePath, lattice: Any, *, format: str | None = None, each: bool = False) -> None:
+    """Write a lattice whole or not at all, in the format of the name's ending or of `format`.
+
+    With `each`, write a stack, as .npy or as text, for `load(path, each=True)`.
+    """
+    cells = as_stack(lattice) if each else as_cells(lattice)
+    write = writer_for(path, format, each)
     with write_whole(path) as file:
         write(cells, file)

@@ -1,37 +1,70 @@
 """Files that hold several lattices: frames of a run, pages of an image, or patterns."""
 
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
-from majorca.common.errors import MajorcaError
+from majorca.common.errors import MajorcaError, at, describe_count, whole
 from majorca.common.lattices import Cells
 from majorca.formats.options import Reading
 
 Frame = Callable[[Reading], Cells]
 
+_FLAGS = "give --frame K to read one (0 is the first, -1 the last), or --each to read all"
+
 
 @dataclass
 class Frames:
-    """The lattices of a file, each read when it is called.
-
-    `sizes` is given where the frames might also be the parts of one lattice, so that neither
-    the first nor the whole is a safe guess.
-    """
+    """The lattices of a file, each read when it is called."""
 
     each: Sequence[Frame]
     noun: str = "frame"
     sizes: str | None = None
+    """Given where the frames might also be the parts of one lattice, so that neither the first nor
+    the whole is a safe guess."""
+    stacked: bool = False
+    """The file says that it is a stack, even of one."""
+    drawn: bool = False
+    """The format is one for 2D patterns, so its rows are unlikely to be separate rings."""
+    whole: Frame | None = None
+    """Reads them all at once."""
 
     def describe(self) -> str:
-        return f"{len(self.each):,} {self.noun}s" + (f" of {self.sizes}" if self.sizes else "")
+        count = describe_count(len(self.each), self.noun)
+        return f"{count} of {self.sizes}" if self.sizes else count
 
     def only(self, reading: Reading) -> Cells:
         """The one lattice that the file stands for."""
         if self.sizes:
+            joining = "; if they are one lattice, remove the lines between them"
             raise MajorcaError(
-                f"the file holds {self.describe()}: keep one of them or, if they are one lattice, "
-                "remove the lines between them"
+                f"the file holds {self.describe()}: {_FLAGS}{'' if self.stacked else joining}"
             )
         if len(self.each) > 1:
-            reading.notes.append(f"of {self.describe()}, only the first {self.noun} was read")
+            reading.notes.append(
+                f"of {self.describe()}, only the first {self.noun} was read: {_FLAGS}"
+            )
         return self.each[0](reading)
+
+    def pick(self, frame: int, reading: Reading) -> Cells:
+        count = len(self.each)
+        with at(f"the file holds {self.describe()}"):
+            frame = whole("--frame", frame, -count, count - 1) % count
+        with at(f"{self.noun} {frame}") if count > 1 else nullcontext():
+            return self.each[frame](reading)
+
+
+@dataclass
+class Numbered(Sequence[Frame]):
+    """Frames that are read by their number, with no object kept for each."""
+
+    read: Callable[[int, Reading], Cells]
+    length: int
+
+    def __len__(self) -> int:
+        return self.length
+
+    def __getitem__(self, frame: Any) -> Any:
+        return partial(self.read, range(self.length)[frame])

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from majorca.common.errors import MajorcaError
 from majorca.common.lattices import Cells
 from majorca.common.limits import check_size
-from majorca.formats.frames import Frames
+from majorca.formats.frames import Frames, Numbered
 from majorca.formats.options import Reading
 
 # Pillow knows more formats, but some of those start other programs.
@@ -99,19 +99,37 @@ def _deep_brightness(image: Any, tags: dict[int, Any], reading: Reading) -> NDAr
     return np.where(levels == image.info.get("transparency", np.nan), 255, brightness)
 
 
-def _brightness(data: bytes, frame: int, reading: Reading) -> NDArray[Any]:
+class _Pages:
+    """An animation stays open, since each of its frames is decoded from those before."""
+
+    def __init__(self, data: bytes) -> None:
+        self.data = data
+        self.animation: Any = None
+
+    def open(self, frame: int) -> tuple[Any, bool]:
+        if self.animation and self.animation.tell() < frame:
+            self.animation.seek(frame)
+            return self.animation, False
+        _open(self.data)[0].verify()
+        image, relabelled = _open(self.data)
+        if frame:
+            image.seek(frame)
+        self.animation = image if frame and image.format in ("GIF", "PNG", "WEBP") else None
+        return image, relabelled
+
+
+def _brightness(pages: _Pages, frame: int, reading: Reading) -> NDArray[Any]:
     """From 0 to 255. Only pure black and pure white reach the ends."""
     from PIL import Image, ImageOps
 
-    _open(data)[0].verify()
-    image, relabelled = _open(data)
-    if frame:
-        image.seek(frame)
+    image, relabelled = pages.open(frame)
     check_size(*image.size)
     tags = dict(getattr(image, "tag_v2", {}))
     if relabelled:
         tags[_PHOTOMETRIC] = _WHITE_IS_ZERO
     halved = any(";16" in str(tile[3]) for tile in image.tile) and image.format != "BMP"
+    if image is pages.animation:
+        image = image.copy()
     ImageOps.exif_transpose(image, in_place=True)
     if image.mode[0] in "IF" or (image.mode == "L" and tags.get(_SAMPLE_FORMAT) == (_SIGNED,)):
         return _deep_brightness(image, tags, reading)
@@ -135,12 +153,16 @@ def split(data: bytes) -> Frames:
         count = getattr(_open(data)[0], "n_frames", 1)
     if not 1 <= count <= len(data):
         raise MajorcaError(f"the image is damaged: it claims {count:,} frames")
-    return Frames([partial(read, data, frame=frame) for frame in range(count)])
+    return Frames(Numbered(partial(_read, _Pages(data)), count), drawn=True)
 
 
-def read(data: bytes, reading: Reading, frame: int = 0) -> Cells:
+def read(data: bytes, reading: Reading) -> Cells:
+    return _read(_Pages(data), 0, reading)
+
+
+def _read(pages: _Pages, frame: int, reading: Reading) -> Cells:
     with _decoding():
-        levels = _brightness(data, frame, reading)
+        levels = _brightness(pages, frame, reading)
     if reading.threshold is not None:
         dark = levels < reading.threshold * (255 if reading.threshold < 1 else 1)
         if dark.min() == dark.max() and levels.min() < levels.max():

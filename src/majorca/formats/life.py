@@ -77,14 +77,25 @@ def _paint(rows: list[Row], reading: Reading) -> Cells:
     return cells
 
 
-def _note_blocks(rows: list[str], reading: Reading) -> None:
-    blocks = [block.split() for block in re.split(r"\n\n+", "\n".join(rows).strip())]
+def _equal_blocks(text: str) -> list[list[str]]:
+    """The rows between blank lines, if they make several blocks of one size."""
+    blocks = [block.split() for block in re.split(r"\n\s*\n", text.strip())]
     sizes = {(len(row), len(block)) for block in blocks for row in block}
-    if len(blocks) > 1 and len(sizes) == 1:
-        width, height = sizes.pop()
+    return blocks if len(blocks) > 1 and len(sizes) == 1 else []
+
+
+def split_blocks(text: str) -> list[str]:
+    """For a user who expects frames, blank lines part them if that makes them equal."""
+    blocks = _equal_blocks(re.sub(r"(?m)^[ \t]*!.*\n?", "", text))
+    return ["\n".join(block) for block in blocks] or [text]
+
+
+def _note_blocks(rows: list[str], reading: Reading) -> None:
+    if blocks := _equal_blocks("\n".join(rows)):
+        width, height = len(blocks[0][0]), len(blocks[0])
         reading.notes.append(
             f"blank lines were read as rows of zeros, but may part {len(blocks):,} frames "
-            f"of {width}x{height}"
+            f"of {width}x{height}: --frame K or --each reads them so"
         )
 
 

@@ -19,6 +19,8 @@ class Reading:
     coordinates: str | None = None
     spins: bool = False
     empty: int | None = None
+    several: bool = False
+    """The user expects frames, so blocks of rows are never joined."""
     notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:

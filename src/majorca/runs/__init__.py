@@ -1,5 +1,5 @@
-"""One lattice at a time.
+"""The user's own lattices.
 
-`classifying` gives its verdict, with `resuming` for checkpoints. `stepping` gives its states, and
-`watching` a record to draw.
+`classifying` gives a verdict, with `resuming` for checkpoints, and `stacks` gives many, in `batches`.
+`stepping` gives states, with `calls` for one quick step, and `watching` a record to draw.
 """

@@ -1,23 +1,27 @@
-"""`classify`: the verdict on one lattice."""
+"""`classify`: the verdict on one lattice, or on each of a stack."""
 
-from typing import Any
+from typing import Any, Literal, overload
 
 import numpy as np
 
 from majorca.common.cores import thread_count
-from majorca.common.errors import Interrupted
+from majorca.common.errors import Interrupted, MajorcaError
 from majorca.common.files import FilePath
-from majorca.common.lattices import as_cells, majority_of
+from majorca.common.lattices import as_cells, as_stack, majority_of
 from majorca.common.progress import Progress
 from majorca.common.shapes import Shape
 from majorca.engine.choosing import make_engine
 from majorca.engine.streams import choose_seed
 from majorca.reports.runs import Classification
+from majorca.reports.stacks import Classifications
 from majorca.runs.resuming import open_checkpoint, run_saving
-from majorca.schemes.fit import scheme_for
+from majorca.schemes.fit import plan_for, scheme_for
 from majorca.schemes.loading import SchemeLike
 from majorca.schemes.scheme import Scheme
 from majorca.trials.course import Course, begin
+
+# Smaller lattices are never shared among threads, and to count the cores takes longer than their run.
+_WORTH_COUNTING_CORES = 1 << 12
 
 
 def conclude(course: Course, scheme: Scheme, ones: int, seed: int | None) -> Classification:
@@ -36,24 +40,62 @@ def conclude(course: Course, scheme: Scheme, ones: int, seed: int | None) -> Cla
     )
 
 
+@overload
 def classify(
     lattice: Any,
     scheme: SchemeLike | None = None,
     *,
+    each: Literal[False] = False,
     steps: int | None = None,
     seed: int | None = None,
     checkpoint: FilePath | None = None,
     threads: int | None = None,
     engine: str = "compiled",
     progress: bool = False,
-) -> Classification:
+) -> Classification: ...
+@overload
+def classify(
+    lattice: Any,
+    scheme: SchemeLike | None = None,
+    *,
+    each: Literal[True],
+    steps: int | None = None,
+    seed: int | None = None,
+    checkpoint: FilePath | None = None,
+    threads: int | None = None,
+    engine: str = "compiled",
+    progress: bool = False,
+) -> Classifications: ...
+def classify(
+    lattice: Any,
+    scheme: SchemeLike | None = None,
+    *,
+    each: bool = False,
+    steps: int | None = None,
+    seed: int | None = None,
+    checkpoint: FilePath | None = None,
+    threads: int | None = None,
+    engine: str = "compiled",
+    progress: bool = False,
+) -> Classification | Classifications:
     """Run a scheme on an array of 0s and 1s. The default is fuks-1d on one row, else fuks-2d.
 
     With `checkpoint`, the run is saved to that file every few seconds, and resumes from it.
+    With `each`, the array is a stack, [ring, cell] or [lattice, row, column], and the result has
+    arrays with one entry a lattice.
     """
+    if each:
+        from majorca.runs.stacks import classify_each
+
+        if checkpoint is not None:
+            raise MajorcaError("a checkpoint holds one lattice: give either checkpoint or each")
+        stack, seed = as_stack(lattice), choose_seed(seed)
+        return classify_each(stack, scheme, steps, seed, thread_count(threads), engine, progress)
     cells = as_cells(lattice)
     chosen = scheme_for(cells, scheme)
-    plan = chosen.plan_on(Shape.of_array(cells.shape), steps)
+    plan = plan_for(chosen, Shape.of_array(cells.shape), steps)
+    if threads is None and cells.size < _WORTH_COUNTING_CORES:
+        threads = 1
     saved = None if checkpoint is None else open_checkpoint(checkpoint, chosen, plan, cells, seed)
     seed = choose_seed(saved.seed if saved else seed)
     course = begin(cells, plan, seed, make_engine(engine, thread_count(threads)))

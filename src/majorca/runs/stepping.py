@@ -7,7 +7,7 @@ import numpy as np
 
 from majorca.common.cores import thread_count
 from majorca.common.errors import MajorcaError, describe_count, whole
-from majorca.common.lattices import Cells, as_cells
+from majorca.common.lattices import Cells, as_cells, as_stack
 from majorca.common.limits import MAX_STEPS
 from majorca.common.shapes import Shape
 from majorca.engine import layout, reference
@@ -15,10 +15,15 @@ from majorca.engine.choosing import make_engine
 from majorca.engine.streams import choose_seed
 from majorca.reports.runs import State
 from majorca.rules.bits import Bit
-from majorca.rules.rule import Rule, apply_rule, as_rule
+from majorca.rules.rule import Array, Rule, as_rule
+from majorca.runs import batches
+from majorca.runs.calls import calls_for
 from majorca.schemes.fit import scheme_for
 from majorca.schemes.loading import SchemeLike
 from majorca.trials.course import Course, begin
+
+_MOST_RULES = 256
+_rules: dict[object, Rule] = {}
 
 
 def _states(course: Course, every: int) -> Iterator[State]:
@@ -49,19 +54,70 @@ def run(
     return _states(course, whole("every", every, 1, MAX_STEPS))
 
 
+def _rule_of_s(rule: Rule | Bit) -> Rule:
+    """Checked once, since `step` is called in loops."""
+    if isinstance(rule, Rule | Bit):
+        key = (rule.place, rule.negated) if isinstance(rule, Bit) else rule.digest
+        if (known := _rules.get(key)) is not None:
+            return known
+        made = as_rule(rule)
+        if made.planes <= {"s"}:
+            if len(_rules) >= _MOST_RULES:
+                _rules.clear()
+            _rules[key] = made
+            return made
+    raise MajorcaError("step takes one rule of the plane s: for a scheme, use run")
+
+
+def _given_coins(coins: Sequence[Any], rule: Rule, cells: Cells, each: bool) -> list[Array]:
+    checked = as_stack if each else as_cells
+    tossed: list[Array] = [checked(coin, "a coin array").view(bool) for coin in coins]
+    if [coin.shape for coin in tossed] != [cells.shape] * len(rule.coins):
+        needed = describe_count(len(rule.coins), "coin array")
+        whole_of = "stack" if each else "lattice"
+        raise MajorcaError(f"the rule needs a list of {needed}, shaped like the {whole_of}")
+    return tossed
+
+
+def _step_each(stack: Cells, rule: Rule, tossed: list[Array] | None, seed: int | None) -> Array:
+    after = np.empty(stack.shape, np.uint8)
+    sliced = stack[0].size <= layout.MOST_SLICED_CELLS
+    seed = choose_seed(seed)
+    for part in batches.parts(stack, sliced):
+        own = slice(part.start, part.stop)
+        if tossed is None:
+            lattices = batches.lay_out(stack, part, seed, sliced)
+            reference.Reference().advance(lattices, (rule,), 1)
+            after[own] = batches.cells_of(lattices)[: len(part)]
+        else:
+            after[own] = calls_for(rule)(stack[own].view(bool), [coin[own] for coin in tossed])
+    return after
+
+
 def step(
-    lattice: Any, rule: Rule | Bit, *, coins: Sequence[Any] | None = None, seed: int | None = None
+    lattice: Any,
+    rule: Rule | Bit,
+    *,
+    each: bool = False,
+    coins: Sequence[Any] | None = None,
+    seed: int | None = None,
 ) -> Cells:
-    """Apply a rule of the plane `s` once. `coins` fixes the outcomes: one array for each coin."""
-    if not isinstance(rule, Rule | Bit) or as_rule(rule).planes - {"s"}:
-        raise MajorcaError("step takes one rule of the plane s: for a scheme, use run")
-    cells, rule = as_cells(lattice), as_rule(rule)
-    if coins is None:
-        tossed = reference.draw_coins(layout.packed(cells, ("s",), choose_seed(seed)), [rule])
+    """Apply a rule of the plane `s` once. `coins` fixes the outcomes: one array for each coin.
+
+    With `each`, the array is a stack, [ring, cell] or [lattice, row, column], and each of its
+    lattices has coins of its own.
+    """
+    rule = _rule_of_s(rule)
+    cells = as_stack(lattice) if each else as_cells(lattice)
+    tossed: list[Array] | None = None if rule.coins else []
+    if coins is not None:
+        tossed = _given_coins(coins, rule, cells, each)
+    elif seed is not None:
+        seed = choose_seed(seed)
+    if each:
+        after = _step_each(cells, rule, tossed, seed)
     else:
-        tossed = [as_cells(each, "a coin array") != 0 for each in coins]
-        if [each.shape for each in tossed] != [cells.shape] * len(rule.coins):
-            needed = describe_count(len(rule.coins), "coin array")
-            raise MajorcaError(f"the rule needs a list of {needed}, shaped like the lattice")
-    after = apply_rule(rule, {"s": cells != 0}, tossed)["s"]
-    return after.astype(np.uint8).reshape(np.shape(lattice))
+        if tossed is None:
+            tossed = reference.draw_coins(layout.packed(cells, ("s",), choose_seed(seed)), [rule])
+        after = calls_for(rule)(cells.view(bool), tossed).view(np.uint8)
+    return after.reshape(np.shape(lattice))

@@ -1,10 +1,15 @@
 """Which lattice a scheme runs on, and whether that is one it was made for."""
 
-from majorca.common.errors import MajorcaError, warn
+from majorca.common.errors import MajorcaError, warn, whole
 from majorca.common.lattices import Cells
+from majorca.common.limits import MAX_STEPS
 from majorca.common.shapes import Shape, Size, parse_size
 from majorca.schemes.loading import SchemeLike, load_scheme
+from majorca.schemes.plan import Plan
 from majorca.schemes.scheme import Scheme
+
+_MOST_PLANS = 64
+_plans: dict[object, Plan] = {}
 
 
 def lattice_shape(size: Size | None, scheme: Scheme) -> Shape:
@@ -24,6 +29,18 @@ def scheme_for(cells: Cells, scheme: SchemeLike | None) -> Scheme:
     chosen = load_scheme(default_scheme(shape) if scheme is None else scheme)
     warn_of_misfit(chosen, shape)
     return chosen
+
+
+def plan_for(scheme: Scheme, shape: Shape, steps: int | None) -> Plan:
+    """As `Scheme.plan_on`, but remembered. A scheme can be changed, so its content is the key."""
+    if steps is not None:
+        steps = whole("steps", steps, 0, MAX_STEPS)
+    key = (scheme.digest, str(scheme.steps), shape, steps)
+    if (plan := _plans.get(key)) is None:
+        if len(_plans) >= _MOST_PLANS:
+            _plans.clear()
+        plan = _plans[key] = scheme.plan_on(shape, steps)
+    return plan
 
 
 def warn_of_misfit(scheme: Scheme, shape: Shape) -> None:

@@ -2,7 +2,8 @@
 
 import os
 import re
-from functools import cache
+from copy import copy
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -64,6 +65,20 @@ def _find(spec: str | os.PathLike[str]) -> tuple[str, str]:
         return read_text(spec, MAX_BYTES), Path(spec).stem
 
 
+@lru_cache(maxsize=64)
+def _from_catalogue(name: str, settings: tuple[tuple[str, str], ...]) -> Scheme:
+    return parse_scheme(_find(name)[0], name, name, dict(settings))
+
+
+def _own_copy(scheme: Scheme) -> Scheme:
+    """A scheme that its caller may change. Only its rules and bits, which are values, are shared."""
+    own = copy(scheme)
+    own.phases = tuple(map(copy, scheme.phases))
+    for name in ("planes", "parameters", "settings", "about", "published"):
+        setattr(own, name, copy(getattr(scheme, name)))
+    return own
+
+
 def load_scheme(scheme: SchemeLike, /, **parameters: Any) -> Scheme:
     """A scheme from the catalogue, a file, `wolfram:184`, `hex:DIGITS` or a single rule.
 
@@ -72,6 +87,8 @@ def load_scheme(scheme: SchemeLike, /, **parameters: Any) -> Scheme:
     settings = {name: str(value) for name, value in parameters.items()}
     if isinstance(scheme, Rule | Bit):
         scheme = Scheme([Phase(scheme)], name="rule")
+    if isinstance(scheme, str) and scheme in scheme_names():
+        return _own_copy(_from_catalogue(scheme, tuple(settings.items())))
     if isinstance(scheme, str | os.PathLike):
         text, name = _find(scheme)
         return parse_scheme(text, os.fspath(scheme), name, settings)

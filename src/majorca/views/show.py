@@ -12,12 +12,13 @@ from majorca.common.files import FilePath
 from majorca.views import figures, tables
 from majorca.views.exact import describe_limit, describe_performance
 from majorca.views.figures import lattice_png
-from majorca.views.tables import as_text, describe_classification, describe_search
+from majorca.views.tables import as_text, describe_classification, describe_search, describe_stack
 
 if TYPE_CHECKING:
     from majorca.reports.measurements import Measurements
     from majorca.reports.runs import Classification, Recording
     from majorca.reports.searches import Found
+    from majorca.reports.stacks import Classifications
 
 __all__ = [
     "as_text",
@@ -25,6 +26,7 @@ __all__ = [
     "describe_limit",
     "describe_performance",
     "describe_search",
+    "describe_stack",
     "lattice_png",
 ]
 
@@ -56,6 +58,10 @@ def measurements_html(rows: Measurements) -> str:
 
 def classification_html(result: Classification) -> str:
     return f"<pre>{html.escape(str(result))}</pre>{figures.image_tag(lattice_png(result.final))}"
+
+
+def stack_html(results: Classifications) -> str:
+    return f"<pre>{html.escape(str(results))}</pre>"
 
 
 def recording_html(recording: Recording) -> str:

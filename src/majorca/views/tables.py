@@ -7,12 +7,26 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+from majorca.common.errors import describe_count
+
 if TYPE_CHECKING:
     from majorca.reports.measurements import Measurement, Measurements
     from majorca.reports.runs import Classification, Recording, Sample
     from majorca.reports.searches import Found
+    from majorca.reports.stacks import Classifications
 
-_LEFT = ("scheme", "start", "against", "name", "description", "first failing trials", "", "source")
+_MOST_LISTED = 20
+_LEFT = (
+    "result",
+    "scheme",
+    "start",
+    "against",
+    "name",
+    "description",
+    "first failing trials",
+    "",
+    "source",
+)
 
 
 class Table(NamedTuple):
@@ -171,6 +185,39 @@ def describe_classification(result: Classification) -> str:
         f"verdict   {verdict}\n"
         f"result    {outcome(result)}"
     )
+
+
+def describe_stack(results: Classifications) -> str:
+    """The first lattices, and a count of them all."""
+    count, names = len(results), {0: "zeros", 1: "ones", None: "none"}
+    title = (
+        f"{describe_count(count, 'lattice')} of {results.width}x{results.height}, "
+        f"{results.scheme}, T = {results.steps}, seed {results.seed}"
+    )
+    if not count:
+        return printable(title)
+    rows = [
+        {
+            "lattice": str(k),
+            "ones": f"{each.ones:,}",
+            "majority": names[each.majority],
+            "verdict": names[each.verdict],
+            "steps": f"{each.steps_taken:,}",
+            "result": outcome(each).partition(",")[0],
+        }
+        for k, each in enumerate(results[:_MOST_LISTED])
+    ]
+    tied = results.majority < 0
+    kinds = {
+        "correct": results.correct,
+        "wrong": ~tied & (results.verdict == 1 - results.majority),
+        "undecided": ~tied & (results.verdict < 0),
+        "tied": tied,
+    }
+    note = ", ".join(f"{members.sum():,} {kind}" for kind, members in kinds.items())
+    if count > len(rows):
+        note = f"... and {count - len(rows):,} more, which --json or as_dicts() lists\n{note}"
+    return render(Table(title, rows, note))
 
 
 def describe_search(found: Found) -> str:

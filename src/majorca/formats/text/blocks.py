@@ -22,6 +22,7 @@ from majorca.formats.text.table import is_title
 
 Lines = list[tuple[int, str]]  # each with its number, counted from 1
 Parser = Callable[[Lines, Reading], Cells]
+HEADING = "# lattice"  # with its number, above each lattice of a saved stack
 RULER = re.compile(r"\s*([-=_~*+])\1+\s*")
 _NO_FIELDS = re.compile(r"[\s,;]*")
 _LETTER = re.compile(r"[^\W\d_eE]")  # e is part of numbers
@@ -68,17 +69,18 @@ def _shape(block: _Block, parse: Parser, reading: Reading) -> tuple[int, ...] | 
 
 def _as_frames(blocks: list[_Block], parse: Parser, reading: Reading) -> Frames | None:
     """Blocks are frames if they are headed alike, are equal, or cannot be stacked."""
-    headed_alike = _headed_alike(blocks)
-    if not headed_alike and any(len(block.rows) == 1 for block in blocks):
-        return None
-    shapes = [shape for block in blocks if (shape := _shape(block, parse, reading))]
-    if len(shapes) < len(blocks):
-        return None
-    sizes = list(dict.fromkeys(f"{width}x{height}" for height, width in shapes))
-    unstackable = len({width for _, width in shapes}) > 1
-    if not headed_alike and (reading.coordinates or not (len(sizes) == 1 or unstackable)):
+    surely = reading.several or _headed_alike(blocks)
+    if not surely and any(len(block.rows) == 1 for block in blocks):
         return None
     each = [partial(parse, block.titles + block.rows) for block in blocks]
+    shapes = [shape for block in blocks if (shape := _shape(block, parse, reading))]
+    if len(shapes) < len(blocks):
+        # Where frames are expected, a bad one reports its own fault when it is read.
+        return Frames(each) if reading.several else None
+    sizes = list(dict.fromkeys(f"{width}x{height}" for height, width in shapes))
+    unstackable = len({width for _, width in shapes}) > 1
+    if not surely and (reading.coordinates or not (len(sizes) == 1 or unstackable)):
+        return None
     return Frames(each, sizes=", ".join(sizes[:3]) + (", ..." if len(sizes) > 3 else ""))
 
 
@@ -94,6 +96,6 @@ def find_frames(
             return frames
         reading.notes.append(
             f"{len(blocks):,} blocks of rows, the first ending at {unit} {blocks[0].rows[-1][0]}, "
-            "were read as one lattice"
+            "were read as one lattice: --frame K or --each reads them as frames"
         )
-    return Frames([partial(parse, lines)])
+    return Frames([partial(parse, lines)], stacked=raw[0].rstrip() == f"{HEADING} 0")

@@ -3,15 +3,20 @@
 import io
 import json
 import re
+from dataclasses import replace
+from functools import partial
 from typing import IO, Any
 
-from majorca.common.errors import MajorcaError
+from majorca.common.errors import MajorcaError, at
 from majorca.common.lattices import Cells
+from majorca.common.shapes import Shape
+from majorca.formats.frames import Frame, Frames
 from majorca.formats.options import Reading
 from majorca.formats.text import grid
 from majorca.formats.text.table import Table
 
 _ROW = re.compile(r"\[([^\[\]]*+)\]")
+_GRID = re.compile(r"\[(?:[^\[\]]*+\[[^\[\]]*+\])++[^\[\]]*+\]")
 
 
 def _bare(text: str) -> str:
@@ -25,7 +30,8 @@ def matches(text: str) -> bool:
     return _bare(text[:10_000]).startswith(("[", "{"))
 
 
-def _json_rows(text: str) -> list[list[Any]]:
+def _json_list(text: str) -> tuple[list[Any], dict[str, Any]]:
+    """The one list in a JSON text, and the fields beside it."""
     try:
         value = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -35,7 +41,10 @@ def _json_rows(text: str) -> list[list[Any]]:
     lists = [item for item in fields.values() if isinstance(item, list) and item]
     if len(lists) != 1:
         raise MajorcaError(f"expected one list of rows in the JSON, but found {len(lists)}")
-    rows = lists[0]
+    return lists[0], {key: item for key, item in fields.items() if item is not lists[0]}
+
+
+def _json_rows(rows: list[Any], fields: dict[str, Any]) -> list[list[Any]]:
     if not all(isinstance(row, list) or (isinstance(row, str) and len(row) > 1) for row in rows):
         rows = [rows]
     for key, size in (("width", len(rows[0])), ("height", len(rows))):
@@ -44,26 +53,60 @@ def _json_rows(text: str) -> list[list[Any]]:
     return rows
 
 
-def read(text: str, reading: Reading) -> Cells:
+def _read_json(rows: list[Any], beside: dict[str, Any], reading: Reading) -> Cells:
+    parsed = _json_rows(rows, beside)
+
+    def fields(k: int) -> list[str]:
+        return ["" if cell is None else str(cell) for cell in parsed[k]]
+
+    return Table(range(1, len(parsed) + 1), fields, reading, "row", bare=True).cells()
+
+
+def _read_bare(text: str, reading: Reading) -> Cells:
+    if not _is_list_of(_ROW, text):
+        raise MajorcaError("expected a list of rows in matching brackets, or a list of such lists")
+    rows = _ROW.findall(text)
+
+    def fields(k: int) -> list[str]:
+        row = rows[k].replace("null", " ")
+        return row.split(",") if "," in row else row.split()
+
+    return Table(range(1, len(rows) + 1), fields, reading, "row", bare=True).cells()
+
+
+def _is_list_of(item: re.Pattern[str], text: str) -> bool:
+    """Whether the text is one such item, or a list of them."""
+    return bool(re.fullmatch(r"R|\[R(?:,?R)*+,?\]", "".join(item.sub("R", text).split())))
+
+
+def _is_grid(value: Any) -> bool:
+    """Whether a JSON value is a list of rows, each a list or a text such as "0110"."""
+    if not isinstance(value, list) or not value:
+        return False
+    return all(
+        isinstance(row, list) or (isinstance(row, str) and re.fullmatch("[01]{2,}", row))
+        for row in value
+    )
+
+
+def _stack(each: list[Frame], reading: Reading) -> Frames:
+    with at("frame 0"):
+        first = each[0](replace(reading, notes=[]))
+    return Frames(each, sizes=str(Shape.of_array(first.shape)), stacked=True)
+
+
+def split(text: str, reading: Reading) -> Frames:
+    """Lists three deep are a stack."""
     text = _bare(text)
     if '"' in text:
-        parsed = _json_rows(text)
-        count = len(parsed)
-
-        def fields(k: int) -> list[str]:
-            return ["" if cell is None else str(cell) for cell in parsed[k]]
-    else:
-        text = text.rstrip(";").replace("{", "[").replace("}", "]")
-        if not re.fullmatch(r"R|\[R(?:,?R)*+,?\]", "".join(_ROW.sub("R", text).split())):
-            raise MajorcaError("expected a list of rows in matching brackets, two deep at most")
-        rows = _ROW.findall(text)
-        count = len(rows)
-
-        def fields(k: int) -> list[str]:
-            row = rows[k].replace("null", " ")
-            return row.split(",") if "," in row else row.split()
-
-    return Table(range(1, count + 1), fields, reading, "row", bare=True).cells()
+        items, beside = _json_list(text)
+        if all(map(_is_grid, items)):
+            return _stack([partial(_read_json, rows, beside) for rows in items], reading)
+        return Frames([partial(_read_json, items, beside)])
+    text = text.rstrip(";").replace("{", "[").replace("}", "]")
+    if re.match(r"\[\s*\[\s*\[", text) and _is_list_of(_GRID, text):
+        return _stack([partial(_read_bare, rows) for rows in _GRID.findall(text)], reading)
+    return Frames([partial(_read_bare, text)])
 
 
 def write(cells: Cells, file: IO[bytes], brackets: bytes) -> None:

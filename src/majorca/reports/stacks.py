@@ -1,0 +1,82 @@
+"""What `classify` gives for a stack of lattices."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from majorca.common.lattices import Cells
+from majorca.reports.runs import Classification
+
+_ARRAYS = ("ones", "majority", "verdict", "steps_taken", "final")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Classifications:
+    """The fields of `Classification`, with one entry a lattice. An index gives one of those."""
+
+    scheme: str
+    width: int
+    height: int
+    ones: NDArray[np.int64]
+    majority: NDArray[np.int8]
+    """-1 for a tie."""
+    verdict: NDArray[np.int8]
+    """-1 where the lattice did not become uniform."""
+    seed: int
+    steps: int
+    steps_taken: NDArray[np.int64]
+    final: Cells = field(repr=False)
+    """[lattice, row, column]"""
+
+    @property
+    def correct(self) -> NDArray[np.bool_]:
+        """False for a tie, which has no right answer."""
+        return np.asarray((self.verdict == self.majority) & (self.majority >= 0))
+
+    def __len__(self) -> int:
+        return len(self.ones)
+
+    @overload
+    def __getitem__(self, index: int) -> Classification: ...
+    @overload
+    def __getitem__(self, index: slice) -> Classifications: ...
+    def __getitem__(self, index: int | slice) -> Classification | Classifications:
+        if isinstance(index, slice):
+            return replace(self, **{name: getattr(self, name)[index] for name in _ARRAYS})
+        k = operator.index(index)
+        majority, verdict = int(self.majority[k]), int(self.verdict[k])
+        return Classification(
+            scheme=self.scheme,
+            width=self.width,
+            height=self.height,
+            ones=int(self.ones[k]),
+            majority=None if majority < 0 else majority,
+            verdict=None if verdict < 0 else verdict,
+            seed=self.seed,
+            steps=self.steps,
+            steps_taken=int(self.steps_taken[k]),
+            final=self.final[k],
+        )
+
+    def __iter__(self) -> Iterator[Classification]:
+        return (self[k] for k in range(len(self)))
+
+    def as_dicts(self) -> list[dict[str, Any]]:
+        """What `--json` prints."""
+        return [each.as_dict() for each in self]
+
+    def __str__(self) -> str:
+        from majorca.views import show
+
+        return show.describe_stack(self)
+
+    def _repr_html_(self) -> str:
+        from majorca.views import show
+
+        return show.stack_html(self)
