@@ -59,11 +59,10 @@ def jobs_against_release(quick: bool) -> dict[str, Row]:
 
 
 def jobs_against_others(quick: bool) -> dict[str, Row]:
+    steps = 40_000 if quick else 200_000
     return {
         "step 100x100 against three lines of NumPy": jobs.stepping,
-        "threads, two against one: ring of 10^7": two_threads(
-            w.one_ring, 10**7, 20_000 if quick else 200_000
-        ),
+        f"threads, two against one: 10^7 ring, T = {steps}": two_threads(w.one_ring, 10**7, steps),
         "peer Golly, Life 1024x1024": partial(golly.life, 1024, 500 if quick else 2000),
     }
 

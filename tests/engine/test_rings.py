@@ -19,6 +19,7 @@ NEVER = (False, False)
 def small_segments(monkeypatch):
     monkeypatch.setattr(rings, "_COLUMNS_PER_THREAD", 1)
     monkeypatch.setattr(rings, "_CACHED_WORDS", 700)
+    monkeypatch.setattr(rings, "_WIDEST_HALO", 13)
 
 
 @pytest.mark.parametrize("threads", [1, 3])

@@ -34,7 +34,7 @@ from majorca.rules.rule import Rule, fuse
 _FEWEST_COLUMNS = 8192
 _COLUMNS_PER_THREAD = 16_384
 _CACHED_WORDS = 48_000
-_WIDEST_HALO = 768
+_WIDEST_HALO = 768  # wider ones repeat more work than their longer rounds save
 _MOST_REACH = 16  # cells
 _MOST_GATES_A_CALL = 10**9  # so that Ctrl-C is heard
 
@@ -80,7 +80,7 @@ class _Segments:
         groups = self.threads * -(-lattices.words.size // (_CACHED_WORDS * self.threads))
         count = groups * target.widest
         self.length = -(-columns // count)
-        self.halo = max(reach, min(self.length // 12, _WIDEST_HALO))
+        self.halo = max(reach, min(self.length // 3, _WIDEST_HALO))
         self.groups = (np.arange(count) * columns // count).reshape(groups, -1).tolist()
         self.span = self.length + 2 * self.halo
         gates = (rule.gates + 1) * self.span * target.widest
