@@ -26,6 +26,12 @@ from majorca.rules.rule import Rule
 
 _MOST_PEELED = 400
 _MOST_GATES_BESIDE_COIN = 40
+# In gates, counting a wait in a register as four. Pieces run up to a third slower.
+_MOST_IN_ONE_PIECE = 8000
+_GATES_IN_A_PIECE = 1000
+
+# The address of a row: a ring's depth and slot, or (0, 0) for the lattice.
+Base = tuple[int, int]
 
 
 class Storage(NamedTuple):
@@ -107,6 +113,7 @@ class Schedule:
         self._plan_histories()
         self._plan_work()
         self._plan_scratch()
+        self._plan_pieces()
 
     @property
     def ghost_rows(self) -> list[int]:
@@ -121,6 +128,13 @@ class Schedule:
         """
         column = -self.coin_box.least.dx % self.storage.shape.width if self.coin_in_sweep else 0
         return -self.coin_box.least.dy % self.storage.shape.height, column
+
+    def place(self, read: Read) -> tuple[Base, int]:
+        """Where a plane or ring holds a value, relative to the sweep's column."""
+        if read.kind == "plane":
+            return (0, 0), read.number * self.plane_size + read.y * self.pitch + read.x
+        depth, offset = self.ring_place[read.kind, read.number]
+        return (depth, read.y % depth), offset + read.x
 
     def _keep_overwritten(self, first_number: int) -> None:
         """Route reads of cells that the sweep has already passed through a copying gate."""
@@ -205,3 +219,28 @@ class Schedule:
                 self.ring_place[ring] = depth, offset
             self.slot_size[depth] = len(members) * self.ring_pitch
             self.scratch_size += depth * self.slot_size[depth]
+
+    def _plan_pieces(self) -> None:
+        """Cut a large circuit into functions, since LLVM's time grows faster than a function's size.
+
+        Values pass between pieces, and wait for later columns, in a window of scratch. It slides one
+        place with each column, so nothing is moved. If gate a waits two columns and b none:
+
+            column 5    a3 a4 a5 b5
+            column 6       a4 a5 a6 b6
+        """
+        self.pieces: list[list[Gate]] = []
+        self.window: dict[int, int] = {}
+        size = len(self.gates) + 4 * sum(self.registers.values())
+        if size <= _MOST_IN_ONE_PIECE or self.choices or self.coin_in_sweep:
+            return
+        passed = {*self.rings, *self.registers, *self.outputs.values()}
+        for first in range(0, len(self.gates), _GATES_IN_A_PIECE):
+            self.pieces.append(piece := self.gates[first : first + _GATES_IN_A_PIECE])
+            read = {read.number for gate in piece for read in gate.reads if read.kind == "gate"}
+            passed |= read - {gate.number for gate in piece}
+        self.scratch_size += self.early_columns
+        for number in sorted(passed):
+            self.window[number] = self.scratch_size + self.registers.get(number, 0)
+            self.scratch_size = self.window[number] + 1
+        self.scratch_size += self.storage.columns

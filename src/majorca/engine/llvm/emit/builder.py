@@ -111,6 +111,13 @@ class Variable:
         self.code.ir.store(value.raw, self._slot)
 
 
+def has_ternary(target: Target, vector_words: int) -> bool:
+    """Whether any gate of three inputs is one instruction."""
+    return target.has("avx512f") and (
+        vector_words == 8 or (vector_words > 1 and target.has("avx512vl"))
+    )
+
+
 class Code:
     """A module under construction."""
 
@@ -120,9 +127,7 @@ class Code:
         self.vector = ir.VectorType(WORD, vector_words)
         self.zero = Value(self, self.vector([0] * vector_words))
         self.ir: Any = None
-        self.ternary = target.has("avx512f") and (
-            vector_words == 8 or (vector_words > 1 and target.has("avx512vl"))
-        )
+        self.ternary = has_ternary(target, vector_words)
 
     def word(self, value: Value | int) -> Value:
         return value if isinstance(value, Value) else Value(self, WORD(int(value)))
@@ -165,6 +170,9 @@ class Code:
     def function(self, name: str, result: Any, kinds: Sequence[Any]) -> Iterator[list[Any]]:
         function = ir.Function(self.module, ir.FunctionType(result, kinds), name)
         function.attributes.add("nounwind")
+        if self.target.is_x86 and self.vector_words > 2:
+            # Or vectors are spilled to a stack aligned to 16 bytes, across cache lines.
+            function.attributes.alignstack = 8 * self.vector_words
         outer, self.ir = self.ir, ir.IRBuilder(function.append_basic_block())
         body = function.append_basic_block()
         self.ir.branch(body)

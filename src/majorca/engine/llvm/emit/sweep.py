@@ -7,7 +7,8 @@ from functools import cache
 from majorca.engine.llvm.emit import seams
 from majorca.engine.llvm.emit.builder import Code, Pointer, Value
 from majorca.engine.llvm.emit.draw import Generator, draw_row
-from majorca.engine.llvm.schedule import Gate, Read, Schedule
+from majorca.engine.llvm.emit.pieces import sweep_in_pieces
+from majorca.engine.llvm.schedule import Base, Gate, Read, Schedule
 
 # Added to row numbers, so that a remainder is never taken of a negative one.
 _ROW_BIAS = 1 << 20
@@ -54,11 +55,15 @@ class Sweep:
                 if schedule.recipes and not schedule.coin_in_sweep:
                     with generator.lent() if generator else nullcontext():
                         self._draw(y, streams)
-            if early := [gate for gate in schedule.gates if gate.head_start.dy]:
+            if schedule.pieces:
+                with code.when(y.test(">=", -schedule.early_rows)):
+                    sweep_in_pieces(code, schedule, self._bases(y, schedule.gates), self.scratch, y)
+            elif early := [gate for gate in schedule.gates if gate.head_start.dy]:
                 with code.when(y.test("<", 0) & y.test(">=", -schedule.early_rows)):
                     self._row(y, early, generator, write=False)
             with code.when(y.test(">=", 0)):
-                self._row(y, schedule.gates, generator, write=True)
+                if not schedule.pieces:
+                    self._row(y, schedule.gates, generator, write=True)
                 self.wrap(y, list(schedule.outputs))
                 after_row(y)
         for now, last in zip(state, ended):
@@ -96,6 +101,17 @@ class Sweep:
         entry = menus[key].words + self.choices.words[gate.label]
         return Pointer(code, entry.raw, code.vector)[0]
 
+    def _bases(self, y: Value, gates: list[Gate]) -> dict[Base, Pointer]:
+        """Row addresses, worked out once outside the loop over columns."""
+        schedule = self.schedule
+        bases = {(0, 0): self.cells + y * schedule.pitch}
+        touched = {(read.kind, read.number, read.y) for gate in gates for read in gate.reads}
+        for kind, number, dy in sorted(touched | {("gate", n, 0) for n in schedule.rings}):
+            if place := schedule.ring_place.get((kind, number)):
+                key = place[0], dy % place[0]
+                bases[key] = bases.get(key) or self._slot(place[0], y + dy)
+        return bases
+
     def _row(self, y: Value, gates: list[Gate], generator: Generator | None, write: bool) -> None:
         code, schedule = self.code, self.schedule
         history = {
@@ -103,14 +119,7 @@ class Sweep:
             for number, length in schedule.registers.items()
         }
         streaming = schedule.group_size * code.vector_words > _CACHED_WORDS
-        # Row addresses are worked out here, outside the loop over columns.
-        bases = {(0, 0): self.cells + y * schedule.pitch}
-        touched = {(read.kind, read.number, read.y) for gate in gates for read in gate.reads}
-        for kind, number, dy in sorted(touched | {("gate", n, 0) for n in schedule.rings}):
-            if place := schedule.ring_place.get((kind, number)):
-                key = place[0], dy % place[0]
-                bases[key] = bases.get(key) or self._slot(place[0], y + dy)
-
+        bases = self._bases(y, gates)
         opening: list[Value] = []
 
         def toss() -> Value:
@@ -131,10 +140,8 @@ class Sweep:
             loaded: dict[Read, Value] = {}
 
             def address(kind: str, number: int, x: int, dy: int) -> Pointer:
-                if kind == "plane":
-                    return at((0, 0)) + (number * schedule.plane_size + dy * schedule.pitch + x)
-                depth, offset = schedule.ring_place[kind, number]
-                return at((depth, dy % depth)) + (offset + x)
+                base, offset = schedule.place(Read(kind, number, x, dy))
+                return at(base) + offset
 
             def fetch(read: Read, x: int, now: dict[int, Value]) -> Value:
                 if read.kind == "gate" and not read.y:
