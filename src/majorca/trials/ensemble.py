@@ -83,7 +83,7 @@ def run_trials(
     compiled = {k: plan for k, plan in plans.items() if k not in tables}
     pieces = defaultdict(list)
     for first, count in [(batches[0], len(batches))] if each > 1 else [(k, 1) for k in batches]:
-        lattices, ones = sample(start, shape, seed, first, count)
+        lattices, ones = sample(start, shape, seed, first, count, compiled=engine.takes_shortcuts)
         wanted = range(len(ones))[max(0, trials.start - first * each) : trials.stop - first * each]
         part = slice(wanted.start, wanted.stop)
         majority = majority_of(ones[part], shape.cells)

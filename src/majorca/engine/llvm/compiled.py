@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from majorca.engine import reference
 from majorca.engine.base import Ending, Moves, Tick, no_tick
 from majorca.engine.layout import BLOCK, Lattices
-from majorca.engine.llvm import gathering, sliced
+from majorca.engine.llvm import gathering, rings, sliced
 from majorca.engine.llvm.kernels import Kernel, compile_kernel
 from majorca.engine.llvm.packed import Bands
 from majorca.engine.llvm.schedule import Storage
@@ -74,11 +74,23 @@ class Compiled:
             threads,
         )
 
+    def _run_packed(
+        self,
+        lattices: Lattices,
+        rules: tuple[Rule, ...],
+        steps: int,
+        final: tuple[bool, bool],
+        tick: Tick,
+    ) -> int:
+        if rings.suits(lattices, rules):
+            return rings.run(lattices, rules, steps, final, tick, self.threads, self.target)
+        return self._bands(lattices, rules, tick).run(steps, final, tick)
+
     def advance(
         self, lattices: Lattices, rules: tuple[Rule, ...], steps: int, tick: Tick = no_tick
     ) -> None:
         if steps and lattices.packed:
-            self._bands(lattices, rules, tick).run(steps, (False, False), tick)
+            self._run_packed(lattices, rules, steps, (False, False), tick)
         elif steps:
             sliced.advance(lattices, self._sliced(lattices, rules, steps, tick), steps, tick)
 
@@ -94,6 +106,6 @@ class Compiled:
         if not lattices.packed:
             kernel = self._sliced(lattices, rules, steps, tick)
             return sliced.settle(lattices, kernel, steps, final, tick, running)
-        taken = self._bands(lattices, rules, tick).run(steps, final, tick) if steps else 0
+        taken = self._run_packed(lattices, rules, steps, final, tick) if steps else 0
         verdicts = lattices.verdicts()
         return Ending(verdicts, np.array([taken if (*final, False)[verdicts[0]] else -1], np.int64))
