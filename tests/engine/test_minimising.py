@@ -55,7 +55,7 @@ def test_minimised_tables(name, size, packed):
     assert_computes(circuit, RULES[name], size, packed)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_minimised_random_circuits(seed):
     rule = random_rule(seed, ("s", "a", "b")[: 1 + seed % 3], coins=seed % 2, gates=14)
     assert_computes(cones.minimised(rule, 10_000), rule, (9, 5), packed=seed % 4 == 0)

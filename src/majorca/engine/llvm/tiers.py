@@ -10,8 +10,9 @@ from majorca.engine.llvm.schedule import Schedule, Storage
 from majorca.rules.rule import Rule
 
 # Seconds of running after which to search, and with what effort: a million takes about 0.7 s.
-TIERS = ((0.4, 150_000), (8.0, 800_000), (100.0, 5_000_000))
+TIERS = ((0.4, 200_000), (6.0, 800_000), (60.0, 2_500_000))
 _FEWEST_GATES = 12
+_FEWEST_PLANS = 8  # to search again with fewer would only find the same circuit
 _SECONDS_RUN_PER_WORK = 4e-6
 _SECONDS_RUN_PER_SECOND_COMPILING = 4
 # Shares of the original's cost. Estimates are rough, so a small gain may be none.
@@ -41,10 +42,9 @@ class Tiers:
 
     def claim(self) -> int:
         """The effort that is now due, or 0. Each is given out once."""
-        effort = 0
-        while self._ahead and self._repays(self._ahead[0][0]):
-            _, effort = self._ahead.pop(0)
-        return effort
+        efforts = [work for due, work in self._ahead if self._repays(due)]
+        self._ahead = self._ahead[len(efforts) :]
+        return max(efforts, default=0)
 
     def _repays(self, seconds: float) -> bool:
         return (
@@ -61,5 +61,7 @@ class Tiers:
             for rule in (self.rule, self.best, found)
         )
         if found is self.rule or new > _HOPELESS * original:
-            self._ahead.clear()
+            self._ahead = []
+        enough = _FEWEST_PLANS * self._least_work
+        self._ahead = [(due, work) for due, work in self._ahead if work >= enough]
         return found if new < min(best, _WORTH_COMPILING * original) else self.best

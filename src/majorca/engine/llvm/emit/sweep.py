@@ -15,6 +15,11 @@ _ROW_BIAS = 1 << 20
 # States too large for the L2 cache are fetched some words ahead of the sweep.
 _CACHED_WORDS, _AHEAD = 1 << 17, 512
 
+# Columns that take a gate together when tables are data, so that they share its choice.
+_ABREAST = 2
+
+Menus = dict[tuple[Read, ...], Pointer]
+
 
 class Sweep:
     """Begins by filling a group's ghost columns. `cells` points at row 0, column 0 of its plane `s`."""
@@ -89,17 +94,14 @@ class Sweep:
             ghosts = seams.ghost_columns(storage, box)
             seams.fill(rows[k], storage, [*ghosts, storage.columns - 1])
 
-    def _choose(
-        self, gate: Gate, inputs: list[Value], menus: dict[tuple[Read, ...], Pointer]
-    ) -> Value:
+    def _choose(self, gate: Gate, inputs: list[Value], menus: Menus, offset: Value) -> Value:
         """Every function of the inputs is worked out once, and each choice loads the one it names."""
         code, key = self.code, tuple(gate.reads)
         if key not in menus:
             menus[key] = code.array(1 << (1 << len(inputs)))
             for table in range(1 << (1 << len(inputs))):
                 menus[key][table] = code.gate(table, inputs)
-        entry = menus[key].words + self.choices.words[gate.label]
-        return Pointer(code, entry.raw, code.vector)[0]
+        return Pointer(code, (menus[key].words + offset).raw, code.vector)[0]
 
     def _bases(self, y: Value, gates: list[Gate]) -> dict[Base, Pointer]:
         """Row addresses, worked out once outside the loop over columns."""
@@ -132,7 +134,7 @@ class Sweep:
 
         def emit(
             first: Value,
-            positions: list[tuple[int, list[Gate]]],
+            positions: list[tuple[list[int], list[Gate]]],
             write: bool,
             tossed: Callable[[], Value] = toss,
         ) -> None:
@@ -143,37 +145,34 @@ class Sweep:
                 base, offset = schedule.place(Read(kind, number, x, dy))
                 return at(base) + offset
 
-            def fetch(read: Read, x: int, now: dict[int, Value]) -> Value:
+            def fetch(read: Read, x: int, now: dict[int, dict[int, Value]]) -> Value:
                 if read.kind == "gate" and not read.y:
-                    return history[read.number][-read.x - 1].get() if read.x else now[read.number]
+                    if x + read.x in now:
+                        return now[x + read.x][read.number]
+                    return history[read.number][min(now) - x - read.x - 1].get()
                 read = read._replace(x=read.x + x)
                 if read not in loaded:
                     loaded[read] = address(*read)[0]
                 return loaded[read]
 
-            for x, active in positions:
-                if write and streaming and x * code.vector_words % 8 == 0:
-                    for plane in range(len(self.storage.planes)):
-                        code.prefetch(
-                            address(
-                                "plane",
-                                plane,
-                                x + _AHEAD // code.vector_words,
-                                schedule.ghosts.most.dy,
-                            )
-                        )
-                now: dict[int, Value] = {}
-                menus: dict[tuple[Read, ...], Pointer] = {}
+            def compute(columns: list[int], active: list[Gate]) -> dict[int, dict[int, Value]]:
+                now: dict[int, dict[int, Value]] = {x: {} for x in columns}
+                menus: dict[int, Menus] = {x: {} for x in columns}
                 for gate in active:
-                    inputs = [fetch(read, x, now) for read in gate.reads]
-                    if gate.kind == "choice":
-                        now[gate.number] = self._choose(gate, inputs, menus)
-                    else:
-                        now[gate.number] = (
-                            tossed() if gate.kind == "coin" else code.gate(gate.label, inputs)
-                        )
-                # Stores come last, since they may overwrite what this position reads.
-                for number, value in now.items():
+                    offset = self.choices.words[gate.label] if gate.kind == "choice" else None
+                    for x in columns:
+                        inputs = [fetch(read, x, now) for read in gate.reads]
+                        if offset is not None:
+                            value = self._choose(gate, inputs, menus[x], offset)
+                        else:
+                            value = (
+                                tossed() if gate.kind == "coin" else code.gate(gate.label, inputs)
+                            )
+                        now[x][gate.number] = value
+                return now
+
+            def store(x: int, values: dict[int, Value]) -> None:
+                for number, value in values.items():
                     if number in schedule.rings:
                         address("gate", number, x, 0)[0] = value
                     if number in history:
@@ -181,29 +180,47 @@ class Sweep:
                         for variable, moved in zip(history[number], [value, *older]):
                             variable.set(moved)
                 for plane, number in schedule.outputs.items() if write else ():
-                    address("plane", plane, x, 0)[0] = now[number]
+                    address("plane", plane, x, 0)[0] = values[number]
+
+            for columns, active in positions:
+                for x in columns if write and streaming else ():
+                    for plane in (
+                        range(len(self.storage.planes)) if x * code.vector_words % 8 == 0 else ()
+                    ):
+                        ahead = x + _AHEAD // code.vector_words
+                        code.prefetch(address("plane", plane, ahead, schedule.ghosts.most.dy))
+                # Stores come last, since they may overwrite what these columns read.
+                for x, values in compute(columns, active).items():
+                    store(x, values)
+
+        def in_turn(length: int) -> list[tuple[list[int], list[Gate]]]:
+            return [
+                ([*range(x, min(length, x + abreast))], gates) for x in range(0, length, abreast)
+            ]
+
+        abreast = _ABREAST if schedule.choices else 1
 
         if schedule.peeled:
             lead_in = [
-                (x, [gate for gate in gates if gate.head_start.dx >= -x])
+                ([x], [gate for gate in gates if gate.head_start.dx >= -x])
                 for x in range(-schedule.early_columns, 0)
             ]
             emit(code.word(0), lead_in, False, toss_and_keep)
         else:
             with code.loop(-schedule.early_columns, 0) as x:
-                emit(x, [(0, [gate for gate in gates if gate.head_start.dx])], False)
+                emit(x, [([0], [gate for gate in gates if gate.head_start.dx])], False)
         unroll = 1 if len(gates) > 40 else 2 if len(gates) > 16 or not write else 4
         fresh = self.storage.columns - len(opening)
         code.repeat(
             fresh,
-            unroll,
-            lambda first, length: emit(first, [(x, gates) for x in range(length)], write),
+            max(unroll, abreast),
+            lambda first, length: emit(first, in_turn(length), write),
         )
         if opening:
             # The row's last coins are its first ones again.
             emit(
                 code.word(fresh),
-                [(x, gates) for x in range(len(opening))],
+                in_turn(len(opening)),
                 write,
                 iter(opening).__next__,
             )

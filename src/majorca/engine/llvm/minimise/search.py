@@ -3,11 +3,12 @@
 import random
 from collections.abc import Sequence
 
-from majorca.engine.llvm.minimise.synthesis import JOINS, Cell, Circuit, Plan, Split
+from majorca.engine.llvm.minimise.synthesis import JOINS, Cell, Circuit, Plan, Split, cell_tables
 
 _SHARES = (0.1, 0.15, 0.25)
 _REACHES = (0, 0, 3)
-_JOIN_WEIGHTS = (1, 2, 2)
+_JOIN_WEIGHTS = (1, 3, 3)
+_BLURS = (0.05, 0.1, 0.3)
 _CLIMBERS = (3, 1, 1)  # in each round, after one of fresh plans
 
 
@@ -15,8 +16,20 @@ def _split(cell: int, picks: random.Random) -> Split:
     return Split(cell, picks.randrange(2), picks.choices(JOINS, _JOIN_WEIGHTS)[0])
 
 
-def _fresh(count: int, picks: random.Random) -> Plan:
-    splits = tuple(_split(cell, picks) for cell in picks.sample(range(count), count))
+def _influences(count: int, tables: Sequence[int]) -> list[int]:
+    """For each cell, on how many rows changing it changes an output."""
+    return [
+        sum(((table ^ table << (1 << cell)) & high).bit_count() for table in tables)
+        for cell, high in enumerate(cell_tables(count))
+    ]
+
+
+def _fresh(influences: list[int], picks: random.Random) -> Plan:
+    """Cells that matter most tend to be split first."""
+    blur = picks.choice(_BLURS)
+    blurred = [influence * picks.lognormvariate(0, blur) for influence in influences]
+    order = sorted(range(len(blurred)), key=blurred.__getitem__, reverse=True)
+    splits = tuple(_split(cell, picks) for cell in order)
     return Plan(splits, {}, picks.choice(_SHARES), picks.choice(_REACHES))
 
 
@@ -41,9 +54,10 @@ def cheapest(cells: Sequence[Cell], tables: Sequence[int], effort: int) -> Circu
     picks = random.Random(0)
     plain = tuple(Split(cell, 0, "xor") for cell in range(len(cells)))
     kept = [Circuit(cells, tables, Plan(plain, {}, 0.25, 0))]
+    influences = _influences(len(cells), tables)
     plans = effort // kept[0].work // (1 + len(_CLIMBERS))
     for _ in range(plans):
-        kept.append(Circuit(cells, tables, _fresh(len(cells), picks)))
+        kept.append(Circuit(cells, tables, _fresh(influences, picks)))
         kept = sorted(kept, key=lambda circuit: circuit.cost)[: _CLIMBERS[0]]
     for climbers in _CLIMBERS:
         kept = kept[:climbers]
