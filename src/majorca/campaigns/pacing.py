@@ -9,8 +9,10 @@ from majorca.engine.layout import BLOCK, batch_size
 MEMORY_BUDGET = 1 << 30
 # Long jobs let the few slow trials of many blocks share vectors. A crash loses the jobs under way.
 _JOB_SECONDS = 2
+_JOB_SECONDS_WITH_TAILS = 6
 _MOST_JOB_WORDS = 1 << 20
 _MOST_JOB_TRIALS = 1 << 19
+_LONG_TRIAL = 10**7  # cell updates
 _VECTOR = 8  # blocks
 
 
@@ -36,10 +38,14 @@ class Pacer:
         last = (min(p.stages[-1].steps, 4 * (p.width if early else p.cells)) for p in plans)
         self._steps = 1 + early + sum(last)  # a guess at those of one trial
         self.weight = plans[0].cells * self._steps
+        # Slow trials with coins cannot leave their batch, so only a longer job fills their vectors.
+        tails = any(any(p.final) and any(r.coins for r in p.stages[-1].rules) for p in plans)
+        large = plans[0].cells * self._steps > _LONG_TRIAL
+        self._seconds = _JOB_SECONDS_WITH_TAILS if tails and large else _JOB_SECONDS
         self._wanted = 1  # trials a job
 
     def learn(self, job: Job, seconds: float) -> None:
-        self._wanted = int(len(job.trials) * min(8, _JOB_SECONDS / (seconds + 1e-6)))
+        self._wanted = int(len(job.trials) * min(8, self._seconds / (seconds + 1e-6)))
 
     def job_end(self, slots: int, first: int) -> int:
         series = self.series
