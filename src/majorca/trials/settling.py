@@ -83,9 +83,9 @@ class Settling:
     def _run_skipping(self, goal: int, tick: Tick) -> None:
         # Where uniform lattices are final, a trial that recurs is undecided at every later step.
         must_align = self.pausable or not all(self.final)
-        stalled = True
+        stalled, haste = True, 1
         while running := np.count_nonzero(self.running):
-            lag, left = cycles.stretch(self.lattices, self.rules, self.step), goal - self.step
+            lag, left = cycles.stretch(self.lattices, self.rules, haste * self.step), goal - self.step
             if left < 2 * lag:
                 self._settle(goal, tick)
                 return
@@ -99,6 +99,8 @@ class Settling:
                     tick(goal - self.step)
                     self.step = goal
                     return
+                # Where nothing recurs, to look less often loses little.
+                haste = 1 if np.count_nonzero(changing) < running else 8
                 if not self.pausable:
                     self.running = changing
             stalled = bool(np.count_nonzero(self.running) > _THIN * running or running < _FEW)
