@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from unittest.mock import patch
 
@@ -162,7 +163,7 @@ def candidates_against_measure(lots: int, repeats: int) -> str:
 
     space, scheme = Tables("table-1d", 3, None, None), library.load_scheme("wolz-oliveira-4")
     heat = Heat(
-        space.shell.plan(149, 1),
+        replace(space.shell.plan(149, 1), stated_final=(True, True)),
         encode(np.array([space.read(scheme)] * (200 // lots))),
         *parse_starts("unbiased"),
         1,

@@ -105,7 +105,7 @@ def test_settling_blocks(rule, size, steps, final):
     expected = Reference().settle(lattices.copy(), (Rule(rule),), steps, final)
     found = Compiled(vector_words=2).settle(lattices.copy(), (Rule(rule),), steps, final)
     if not Rule(rule).coins:  # then closing ranks can change nothing
-        plan = SimpleNamespace(stages=[Stage((Rule(rule),), steps)], final=final)
+        plan = SimpleNamespace(stages=[Stage((Rule(rule),), steps)], final=final, by_majority=False)
         np.testing.assert_array_equal(Settling(lattices, plan, Compiled()).run(steps), expected)
     np.testing.assert_array_equal(found.verdicts, expected.verdicts)
     np.testing.assert_array_equal(found.steps, expected.steps)

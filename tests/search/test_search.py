@@ -15,7 +15,9 @@ from majorca.engine.llvm import kernels
 from majorca.engine.llvm.compiled import Compiled
 from majorca.engine.reference import Reference
 from majorca.rules import choices
+from majorca.schemes.conditions import Conditions
 from majorca.schemes.writer import dump
+from majorca.search.arena import Goal
 from majorca.search.heats import Heat
 from majorca.search.spaces import Tables
 from majorca.search.template import Template
@@ -76,7 +78,7 @@ def test_free_numbers_as_data_score_as_the_written_file_does(mixture, tmp_path):
     for path, size in ((mixture, (21, 1)), (LANE_CHANGE, (20, 12))):
         space = Template(majorca.load_scheme(path))
         point = np.random.default_rng(2).random(space.size)
-        plan, data = space.entrant(point, Shape(*size), 20)
+        plan, data = space.entrant(point, Goal(Shape(*size), 20, UNBIASED, Conditions()))
         [correct] = Heat(plan, data[None], UNBIASED, 1, 0, 100)()
         (written := tmp_path / "written.toml").write_text(dump(space.document(point)))
         [row] = majorca.measure(written, size=size, steps=20, trials=51_200, seed=2)

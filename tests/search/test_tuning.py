@@ -9,6 +9,11 @@ from sampling_error import assert_rate
 
 import majorca
 from majorca.common.shapes import Shape
+from majorca.schemes.conditions import Conditions
+from majorca.search.arena import Goal
+from majorca.trials.starts import parse_starts
+
+UNBIASED = parse_starts("unbiased")[0]
 
 
 def test_a_free_coin_in_a_count_can_be_searched():
@@ -25,7 +30,7 @@ def test_the_rule_raced_is_the_rule_written(k, tmp_path):
     from majorca.trials.starts import parse_starts
 
     plan, data = Template(majorca.load_scheme(tmp_path / "a.toml")).entrant(
-        np.ones(1), Shape(21), None
+        np.ones(1), Goal(Shape(21), None, UNBIASED, Conditions())
     )
     [correct] = Heat(plan, data[None], parse_starts("unbiased")[0], 1, 0, 8)()
     [row] = majorca.measure(tmp_path / "a.toml", trials=4096, seed=2)
@@ -37,7 +42,12 @@ def test_tuning_begins_again_when_the_optimiser_stops():
     from majorca.search.tuning import Tuning
 
     space = Template(majorca.load_scheme(FAULTS / "wait.toml"))
-    tuning = Tuning(space, Shape(7), None, np.array([0.25]), np.random.default_rng(1))
+    tuning = Tuning(
+        space,
+        Goal(Shape(7), None, UNBIASED, Conditions()),
+        np.array([0.25]),
+        np.random.default_rng(1),
+    )
     ranks = np.random.default_rng(1).random((3000, tuning.count)).argsort(1)
     tuning.resume(tuning.state | {"ranks": ranks})
     assert tuning.optimiser.countiter < 3000

@@ -6,6 +6,6 @@
     Campaign     all the rows and series of a run; a row and its tally are a Measurement campaign
 
 Read `measuring` first, then those four. `feeding` hands jobs out, `pacing` sizes them, and `stopping`
-ends rows early. `store` is the SQLite file,
+ends rows early. `outcomes/` keeps each trial's. `store` is the SQLite file and `records` its rows,
 `keeping` saves to it during a run, and `pooling` reads it. `old_hashes` finds what 0.1.0 stored.
 """

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from majorca.engine.base import Tick, no_tick
 from majorca.engine.choosing import make_engine
-from majorca.reports.tally import PairTally, Tally
+from majorca.reports.tally import Grouping, PairTally, Tally
 from majorca.schemes.plan import Plan
 from majorca.trials.ensemble import run_trials
 from majorca.trials.outcomes import Outcomes
@@ -22,7 +22,7 @@ class JobResult(NamedTuple):
     tallies: dict[int, Tally]
     pairs: dict[Pair, PairTally]
     seconds: float
-    outcomes: dict[int, Outcomes]  # only where a stopping rule must find its trial
+    outcomes: dict[int, Outcomes]  # only if the job keeps them
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,13 +36,23 @@ class Job:
     threads: int = 1
     keep_outcomes: bool = False
     as_tables: frozenset[int] = frozenset()
+    by: str | None = None
+
+    def _groups(self, outcomes: Outcomes) -> Grouping:
+        return outcomes.groups(self.by, next(iter(self.plans.values())).cells) if self.by else ()
+
+    def tally(self, outcomes: Outcomes) -> Tally:
+        return Tally.of(outcomes, self.trials.start, self._groups(outcomes))
+
+    def pair(self, first: Outcomes, second: Outcomes) -> PairTally:
+        return PairTally.of(first, second, self._groups(first))
 
     def __call__(self, tick: Tick = no_tick) -> JobResult:
         began, engine = time.perf_counter(), make_engine(self.engine, self.threads)
         outcomes = run_trials(
             self.plans, self.start, self.seed, self.trials, engine, tick, self.as_tables
         )
-        tallies = {k: Tally.of(each, self.trials.start) for k, each in outcomes.items()}
-        pairs = {(a, b): PairTally.of(outcomes[a], outcomes[b]) for a, b in self.pairs}
+        tallies = {k: self.tally(each) for k, each in outcomes.items()}
+        pairs = {(a, b): self.pair(outcomes[a], outcomes[b]) for a, b in self.pairs}
         kept = outcomes if self.keep_outcomes else {}
         return JobResult(tallies, pairs, time.perf_counter() - began, kept)

@@ -10,29 +10,15 @@ import secrets
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing, suppress
 from pathlib import Path
-from typing import NamedTuple
 
 from majorca.campaigns.old_hashes import todays_families
-from majorca.campaigns.store import BusyError, Store, StoredPair, StoredRow
+from majorca.campaigns.records import Records
+from majorca.campaigns.store import BusyError, Store
 from majorca.common.errors import warn
 from majorca.common.files import FilePath
 from majorca.schemes.plan import Plan
 
 _LAST_WAIT = 3  # seconds
-
-
-class Records(NamedTuple):
-    rows: list[StoredRow]
-    pairs: list[StoredPair]
-
-    def renamed(self, families: Mapping[str, str | None]) -> "Records":
-        def new(family: str) -> str:
-            return families.get(family) or family
-
-        return Records(
-            [stored._replace(family=new(stored.family)) for stored in self.rows],
-            [pair._replace(first=new(pair.first), second=new(pair.second)) for pair in self.pairs],
-        )
 
 
 def _waiting(path: FilePath) -> list[str]:

@@ -1,15 +1,19 @@
 """`measure` and `paper`: the share of random starts that schemes classify correctly."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import ExitStack, closing
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from typing import Any
 
 from majorca.campaigns.campaign import Campaign
 from majorca.campaigns.feeding import Feeder
 from majorca.campaigns.keeping import Keeper
+from majorca.campaigns.outcomes import files
+from majorca.campaigns.outcomes.memory import Kept
 from majorca.campaigns.pacing import local_slots
 from majorca.campaigns.rows import (
     DEFAULT_TRIALS,
+    check_grouping,
     combinations,
     size_and_trials,
     variants,
@@ -21,23 +25,42 @@ from majorca.common.cores import thread_count
 from majorca.common.errors import Interrupted, warn
 from majorca.common.files import FilePath
 from majorca.common.limits import MAX_MINUTES, MAX_TRIALS
+from majorca.common.outputs import File, check_outputs
 from majorca.common.progress import Progress
 from majorca.common.shapes import Size
 from majorca.engine.choosing import check_engine
-from majorca.reports.measurements import Measurements
+from majorca.reports.measurements import Measurements, split_by_group
 from majorca.runtime.workers import open_workers
+from majorca.schemes.conditions import parse_conditions
 from majorca.schemes.loading import SchemeLike, load_scheme
 from majorca.trials.starts import parse_starts
+
+
+@contextmanager
+def _saving(campaign: Campaign, store: FilePath | None) -> Iterator[Callable[[], None]]:
+    """Resume from a store, if there is one, and give the function that saves to it."""
+    if store is None:
+        yield lambda: None
+        return
+    with closing(Keeper(store, {row.family: row.plan for row in campaign.rows})) as keeper:
+        keeper.begin(campaign.resume)
+        if any(row.trials > campaign.goal for row in campaign.results()):
+            warn(f"{store} holds more than {campaign.goal:,} trials, and all of them are reported")
+        yield lambda: keeper.save(campaign.records())
 
 
 def measure(
     schemes: SchemeLike | Sequence[SchemeLike] = "fuks-2d",
     *,
     size: Size | Iterable[Size] | None = None,
-    steps: int | str | Iterable[int] | None = None,
+    steps: int | str | Iterable[int | str] | None = None,
     trials: int | str | None = None,
     start: Any = "unbiased",
     parameters: Mapping[str, Any] | None = None,
+    noise: Any = None,
+    verdict: str | Sequence[str] = "uniform",
+    by: str | None = None,
+    outcomes: bool | FilePath = False,
     seed: int | None = None,
     precision: float | None = None,
     max_failures: int | None = None,
@@ -52,6 +75,10 @@ def measure(
 
     `size` is 50, "50x40", (50, 40) or a list of them; by default, the scheme's usual size.
     `start` is a kind, a list of kinds, or your own lattices, one for each trial.
+    `steps` is T: a number, or arithmetic such as "64*width". Lists may hold ranges, as "10..50:10".
+    `noise` flips each cell with that probability after every step. With `verdict="majority"` the
+    answer is the commoner value at the end. `by` is "majority" or "margin", for a row a group.
+    `outcomes=True` keeps each trial's in `row.outcomes`, and a .csv or .npz path writes them there.
     Schemes of one size get the same starts, and each is compared with the first.
     A row ends at `trials`, at an interval of half-width `precision`, or at `max_failures`, and
     the run after `minutes`. `store` keeps the counts and resumes from them. `cluster` is a Dask
@@ -65,19 +92,18 @@ def measure(
     starts, engine, threads = parse_starts(start), check_engine(engine), thread_count(threads)
     usual = MAX_TRIALS if stop or minutes else DEFAULT_TRIALS
     size, goal = size_and_trials(starts[0], size, trials, usual)
-    rows = combinations(variants(schemes, parameters or {}), size, steps, starts)
-    campaign = Campaign(rows, seed, goal, stop)
+    conditions, by = parse_conditions(noise, verdict), check_grouping(by)
+    rows = combinations(variants(schemes, parameters or {}), size, steps, starts, conditions)
+    kept, add, interrupted = None, None, False
     with ExitStack() as stack:
-        if store is not None:
-            keeper = stack.enter_context(closing(Keeper(store, {r.family: r.plan for r in rows})))
-            keeper.begin(campaign.resume)
-            if any(row.trials > goal for row in campaign.results()):
-                warn(f"{store} holds more than {goal:,} trials, and all of them are reported")
-
-        def save() -> None:
-            if store is not None:
-                keeper.save(campaign.records())
-
+        if isinstance(outcomes, str | os.PathLike):
+            files.check_name(outcomes)
+            check_outputs([File("outcomes", outcomes), File("store", store)])
+            add = stack.enter_context(files.writing(outcomes))
+        elif outcomes:
+            add = (kept := Kept(len(rows), None if stop or minutes else goal)).add
+        campaign = Campaign(rows, seed, goal, stop, by, add)
+        save = stack.enter_context(_saving(campaign, store))
         warn_of_misfits(rows)
         slots = local_slots(campaign.series, threads) if cluster is None else threads
         try:
@@ -86,8 +112,11 @@ def measure(
             with Progress("measuring", progress) as bar:
                 feeder.run(bar, save, minutes)
         except KeyboardInterrupt:
-            raise Interrupted(campaign.results()) from None
-    return campaign.results()
+            interrupted = True  # raised below, so that the file of outcomes is finished first
+    results = split_by_group(campaign.results(kept)) if by else campaign.results(kept)
+    if interrupted:
+        raise Interrupted(results)
+    return results
 
 
 def paper(

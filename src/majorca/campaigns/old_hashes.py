@@ -8,10 +8,11 @@ import re
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
-from majorca.campaigns.store import StoredRow, family
+from majorca.campaigns.records import StoredRow, family
 from majorca.common.errors import MajorcaError
 from majorca.rules.properties import same_function
 from majorca.rules.rule import Rule
+from majorca.schemes.conditions import Conditions
 from majorca.schemes.plan import Plan
 from majorca.schemes.released import TOSSES, released_digests
 from majorca.schemes.scheme import Scheme
@@ -58,9 +59,11 @@ def todays_families(
     for old, stored in {
         stored.family: stored for stored in tasks if stored.family not in wanted
     }.items():
-        if not TOSSES.search(stored.definition):
+        row = stored.measurement
+        is_new = row.by or Conditions(row.noise, row.verdict) != Conditions()
+        if is_new or not TOSSES.search(stored.definition):
             continue
-        row, scheme = stored.measurement, stored_scheme(stored)
+        scheme = stored_scheme(stored)
         if scheme is None:
             found[old] = None
             continue

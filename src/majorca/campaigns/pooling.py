@@ -6,19 +6,29 @@ from collections.abc import Collection, Iterable
 from contextlib import closing
 from dataclasses import replace
 from fnmatch import fnmatchcase
+from functools import reduce
 from itertools import chain
 from typing import Any
 
-from majorca.campaigns.keeping import Records, read
+from majorca.campaigns.keeping import read
 from majorca.campaigns.old_hashes import stored_scheme, todays_families
-from majorca.campaigns.store import Store, StoredRow
+from majorca.campaigns.records import Records, StoredRow
+from majorca.campaigns.rows import check_grouping
+from majorca.campaigns.store import Store
 from majorca.common.arguments import integer, listed, sizes
 from majorca.common.errors import quote, warn
 from majorca.common.files import FilePath
 from majorca.common.limits import MAX_STEPS
 from majorca.common.shapes import Size, parse_size
-from majorca.reports.measurements import Comparison, Measurement, Measurements, tell_apart
-from majorca.reports.tally import PairTally
+from majorca.reports.measurements import (
+    Comparison,
+    Measurement,
+    Measurements,
+    split_by_group,
+    tell_apart,
+)
+from majorca.reports.tally import PairTally, add_groups
+from majorca.schemes.conditions import VERDICTS, parse_conditions
 
 
 def _longest(records: Records) -> Records:
@@ -29,20 +39,19 @@ def _longest(records: Records) -> Records:
     tasks: dict[object, StoredRow] = {}
     for stored in records.rows:
         longest = counts[stored.family, stored.measurement.seed]
-        key = (
-            stored.family,
-            stored.measurement.seed,
-            stored.measurement.label,
-            stored.measurement.steps,
-        )
+        key = stored.family, stored.measurement.seed, _label_of(stored.measurement)
         tasks.setdefault(key, stored._replace(measurement=_labelled(longest, stored.measurement)))
     pairs = {pair[:3]: pair for pair in records.pairs}
     pairs |= {pair[:3]: pair for pair in sorted(records.pairs, key=lambda pair: pair.counts.trials)}
     return Records(list(tasks.values()), list(pairs.values()))
 
 
+def _label_of(row: Measurement) -> object:
+    return row.label, row.steps, row.noise
+
+
 def _labelled(counts: Measurement, like: Measurement) -> Measurement:
-    names = ("scheme", "parameters", "steps", "published", "variant")
+    names = ("scheme", "parameters", "steps", "published", "variant", "noise", "work")
     return replace(counts, **{name: getattr(like, name) for name in names})
 
 
@@ -98,6 +107,8 @@ def _pool(rows: list[Measurement]) -> Measurement:
         for key in ("trials", "correct", "wrong", "seconds")
     }
     consensus = sum((Counter(row.consensus) for row in rows), Counter[int]())
+    groups = reduce(add_groups, (row.groups for row in rows))
+    sums["groups"] = {key: replace(each, failures=[]) for key, each in groups.items()}
     return replace(
         rows[0], seed=None, failures=(), consensus=dict(sorted(consensus.items())), **sums
     )
@@ -109,7 +120,10 @@ def results(
     size: Size | Iterable[Size] | None = None,
     steps: Any = None,
     start: str | None = None,
+    noise: Any = None,
+    verdict: str | None = None,
     seed: int | None = None,
+    by: str | None = None,
     by_seed: bool = False,
     merge: FilePath | None = None,
 ) -> Measurements:
@@ -117,9 +131,13 @@ def results(
 
     `scheme` and `start` filter by patterns such as `fuks-*`, and the others by value. Runs with
     different seeds are pooled unless `by_seed`. `merge` also adds the chosen rows to another store.
+    `by` gives the rows that were measured by majority or by margin, a row a group.
     """
     shapes = {parse_size(one, d) for one in sizes(size) if one is not None for d in (1, 2)}
     lengths = {integer("steps", T, 0, MAX_STEPS) for T in listed(steps) if T is not None}
+    levels = {each.noise for each in parse_conditions(noise, "uniform")}
+    verdicts = {each.verdict for each in parse_conditions(0, verdict or VERDICTS)}
+    check_grouping(by)
 
     def matches(text: str, patterns: str | None) -> bool:
         return patterns in (None, text) or any(fnmatchcase(text, each) for each in listed(patterns))
@@ -136,6 +154,8 @@ def results(
         and matches(row.start, start)
         and (not shapes or row.shape in shapes)
         and (not lengths or row.steps in lengths)
+        and (noise is None or row.noise in levels)
+        and row.verdict in verdicts
         and seed in (None, row.seed)
     ]
     _warn_of_names(tasks, outdated)
@@ -151,17 +171,21 @@ def results(
     if merge is not None:
         with closing(Store(merge, write=True)) as store:
             store.patiently(lambda: store.put(tasks, pairs))
+    tasks = [stored for stored in tasks if stored.measurement.by == by]
     by_group: defaultdict[Any, dict[int | None, Measurement]] = defaultdict(dict)
-    labels: dict[tuple[Any, str, int], Measurement] = {}
+    labels: dict[tuple[Any, object], Measurement] = {}
     for family, _, row in tasks:
         by_group[group[family, row.seed]][row.seed] = row
-        labels.setdefault((group[family, row.seed], row.label, row.steps), row)
+        labels.setdefault((group[family, row.seed], _label_of(row)), row)
     rows, rows_of = [], defaultdict(list)
-    for (key, _, _), label in labels.items():
+    for (key, _), label in labels.items():
         rows.append(_labelled(_pool(list(by_group[key].values())), label))
         rows_of[key].append(rows[-1])
     paired: defaultdict[Any, PairTally] = defaultdict(PairTally)
     for first, second, pair_seed, counts in pairs:
         paired[group[first, pair_seed], group[second, pair_seed]] += counts
-    comparisons = [_comparisons(rows_of[a], rows_of[b], n) for (a, b), n in paired.items()]
-    return Measurements(rows, chain.from_iterable(comparisons))
+    comparisons = [
+        _comparisons(rows_of[a], rows_of[b], n) for (a, b), n in paired.items() if a in rows_of
+    ]
+    found = Measurements(rows, chain.from_iterable(comparisons))
+    return split_by_group(found) if by else found

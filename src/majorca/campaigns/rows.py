@@ -1,29 +1,39 @@
 """The rows that a call of `measure` asks for."""
 
 import itertools
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from majorca.campaigns.store import family
+from majorca.campaigns.records import family
 from majorca.common.arguments import integer, listed, sizes
-from majorca.common.errors import MajorcaError, warn
-from majorca.common.limits import MAX_STEPS, MAX_TRIALS
+from majorca.common.errors import MajorcaError, quote, warn
+from majorca.common.limits import MAX_TRIALS
 from majorca.common.shapes import Shape
-from majorca.schemes.fit import lattice_shape, warn_of_misfit
+from majorca.reports.measurements import Work
+from majorca.schemes.conditions import Conditions
+from majorca.schemes.fit import lattice_shape, warn_of_misfit, warn_of_noise
 from majorca.schemes.loading import load_scheme
 from majorca.schemes.plan import Plan
 from majorca.schemes.scheme import Published, Scheme
 from majorca.trials.starts import Start
 
 MAX_ROWS = 2000
+_PLAIN = (Conditions(),)
 DEFAULT_TRIALS = 10_000
 
 
 def variants(schemes: Any, parameters: Mapping[str, Any]) -> list[Scheme]:
     """Each scheme with each combination of the values given for its own parameters."""
     loaded = [load_scheme(s) for s in (schemes if isinstance(schemes, list | tuple) else [schemes])]
+    for name in parameters:
+        without = [scheme.name for scheme in loaded if name not in scheme.parameters]
+        if 0 < len(without) < len(loaded):
+            warn(
+                f"{quote(name)} is set only where it is a parameter, so not for {', '.join(without)}"
+            )
     found = []
     for scheme in loaded:
         # A name that no scheme has is passed on, to be refused with the list of real ones.
@@ -44,7 +54,7 @@ def _check_rows(count: int) -> None:
 
 
 def _published(scheme: Scheme, plan: Plan, start: Start) -> Published | None:
-    if scheme.settings or start.kind != "unbiased":
+    if scheme.settings or start.kind != "unbiased" or plan.conditions != Conditions():
         return None
     same = [p for p in scheme.published if lattice_shape(p.size, scheme) == plan.shape]
     unstated = [p for p in same if p.steps is None and plan.T == scheme.plan_on(plan.shape).T]
@@ -56,11 +66,19 @@ class Row:
     scheme: Scheme
     plan: Plan
     start: Start
-    steps: int | None  # as asked for; rows that agree in it are compared
+    steps: int | str | None  # as asked for; rows that agree in it are compared
 
     @cached_property
     def family(self) -> str:
         return family(self.plan.digest, self.start.name)
+
+    def _work(self) -> Work:
+        noise = len(self.plan.conditions.after_each_step)
+        applications = sum((len(rules) - noise) * steps for rules, steps in self.plan.stages)
+        rules, steps = self.plan.stages[-1]
+        return Work(
+            self.plan.length, applications, steps, len(rules) - noise, self.scheme.uses_steps
+        )
 
     @cached_property
     def identity(self) -> dict[str, Any]:
@@ -70,19 +88,34 @@ class Row:
             **self.plan.shape._asdict(),
             "steps": self.plan.T,
             "start": self.start.name,
+            **self.plan.conditions._asdict(),
+            "work": self._work(),
             "published": _published(self.scheme, self.plan, self.start),
         }
 
 
-def combinations(schemes: list[Scheme], size: Any, steps: Any, starts: list[Start]) -> list[Row]:
-    lengths = [None if T is None else integer("steps", T, 0, MAX_STEPS) for T in listed(steps)]
-    shapes = sizes(size)
-    _check_rows(len(schemes) * len(shapes) * len(lengths) * len(starts))
+def combinations(
+    schemes: list[Scheme],
+    size: Any,
+    steps: Any,
+    starts: list[Start],
+    conditions: Sequence[Conditions] = _PLAIN,
+) -> list[Row]:
+    axes: tuple[Sequence[Any], ...] = schemes, sizes(size), starts, conditions, listed(steps)
+    _check_rows(math.prod(map(len, axes)))
     rows = []
-    for scheme, one_size, start, length in itertools.product(schemes, shapes, starts, lengths):
-        start.check(shape := lattice_shape(one_size, scheme))
-        rows.append(Row(scheme, scheme.plan_on(shape, length), start, length))
+    for scheme, one_size, start, condition, length in itertools.product(*axes):
+        shape = lattice_shape(one_size, scheme)
+        rows.append(
+            Row(scheme, scheme.plan_on(shape, length).under(condition), start.on(shape), length)
+        )
     return rows
+
+
+def check_grouping(by: str | None) -> str | None:
+    if by not in (None, "majority", "margin"):
+        raise MajorcaError(f"trials are grouped by majority or by margin, not by {quote(by)}")
+    return by
 
 
 def size_and_trials(start: Start, size: Any, trials: Any, usual: int) -> tuple[Any, int]:
@@ -97,6 +130,7 @@ def size_and_trials(start: Start, size: Any, trials: Any, usual: int) -> tuple[A
 def warn_of_misfits(rows: list[Row]) -> None:
     for scheme, shape in dict.fromkeys((row.scheme, row.plan.shape) for row in rows):
         warn_of_misfit(scheme, shape)
+    warn_of_noise(row.plan for row in rows)
     # One 2D array is a list of rings, which is seldom meant for a 2D scheme.
     arrays = rows[0].start.arrays
     flat = [row.scheme.name for row in rows if row.scheme.dimensions == 2]

@@ -10,10 +10,12 @@ from functools import cached_property
 
 from majorca.campaigns.jobs import Job, JobResult, Pair
 from majorca.campaigns.stopping import Stop
+from majorca.common.progress import uninterrupted
 from majorca.engine.layout import batch_size
 from majorca.reports.tally import PairTally, Tally
 from majorca.schemes.plan import Plan
 from majorca.trials.candidates import worth_running_as_tables
+from majorca.trials.outcomes import Outcomes
 from majorca.trials.starts import Start
 
 
@@ -23,6 +25,9 @@ class Series:
     seed: int
     goal: int
     stop: Stop
+    by: str | None = None
+    on_outcomes: Callable[[int, int, Outcomes], None] | None = None
+    """Is given a plan's number, a trial's, and the outcomes from that trial on, as they are counted."""
     plans: list[Plan] = field(default_factory=list)
     tallies: list[Tally] = field(default_factory=list)
     pairs: dict[Pair, PairTally] = field(default_factory=dict)
@@ -91,8 +96,9 @@ class Series:
             range(first, end),
             engine,
             threads,
-            bool(self.stop),
-            tables,
+            keep_outcomes=bool(self.stop or self.on_outcomes),
+            as_tables=tables,
+            by=self.by,
         )
         self.under_way[job] = None
         return job
@@ -103,19 +109,21 @@ class Series:
             if arrived is None:
                 break
             del self.under_way[oldest]
-            self._count(oldest.trials.start, arrived)
+            with uninterrupted():
+                self._count(oldest, arrived)
 
-    def _count(self, first: int, result: JobResult) -> None:
-        """Each count is replaced in one assignment, so Ctrl-C cannot leave one half added."""
-        tallies, pairs, seconds, outcomes = result
+    def _count(self, job: Job, result: JobResult) -> None:
+        first, (tallies, pairs, seconds, outcomes) = job.trials.start, result
         for k, later in tallies.items():
             if self.tallies[k].trials == first < self._goal(k):
-                if outcomes and (cut := self.stop.cut(self.tallies[k], outcomes[k].correct)):
-                    later = Tally.of(outcomes[k].cut(slice(cut - first)), first)
+                if self.stop and (cut := self.stop.cut(self.tallies[k], outcomes[k].correct)):
+                    later = job.tally(outcomes[k].cut(slice(cut - first)))
                 later.seconds = seconds / len(tallies)
+                if self.on_outcomes:
+                    self.on_outcomes(k, first, outcomes[k].cut(slice(later.trials)))
                 self.tallies[k] += later
         for pair, counts in pairs.items():
             if self.pairs[pair].trials == first < (goal := self._goal(*pair)):
-                if outcomes:
-                    counts = PairTally.of(*(outcomes[k].cut(slice(goal - first)) for k in pair))
+                if self.stop:
+                    counts = job.pair(*(outcomes[k].cut(slice(goal - first)) for k in pair))
                 self.pairs[pair] += counts

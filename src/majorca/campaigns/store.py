@@ -1,36 +1,34 @@
 """A result store: one SQLite file with a row for each task, which holds its trials 0 to n.
 
 Two records of one task are therefore nested, and the longer replaces the shorter. That is why no
-order of crashes, merges or concurrent runs can count a trial twice. The row has the label under which
-the task was first run, and `labels` has any others. Version 1 gains that table when written.
+order of crashes, merges or concurrent runs can count a trial twice. `labels` has each name under which a
+task was run. A store of version 1 is read as it is, and migrated when it is written.
 """
 
-import hashlib
-import json
 import os
 import sqlite3
 import time
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
+from majorca.campaigns.records import (
+    StoredPair,
+    StoredRow,
+    pair_columns,
+    read_pair,
+    read_row,
+    read_tally,
+    row_columns,
+)
 from majorca.common.errors import MajorcaError
 from majorca.common.files import FilePath, blame, check_writable
-from majorca.engine import streams
-from majorca.reports.measurements import Measurement
 from majorca.reports.tally import PairTally, Tally
-from majorca.schemes.scheme import Published
 
 T = TypeVar("T")
 
 VERSION = 2
 _PATIENCE = 60  # seconds
-_LABELS = """CREATE TABLE labels (
-    family TEXT NOT NULL, seed TEXT NOT NULL, scheme TEXT NOT NULL, parameters TEXT NOT NULL,
-    steps INTEGER NOT NULL, definition TEXT NOT NULL, published TEXT NOT NULL,
-    PRIMARY KEY (family, seed, scheme, parameters, steps))"""
 _APPLICATION = int.from_bytes(b"MJRC")
 _SCHEMA = (
     """CREATE TABLE tasks (
@@ -48,8 +46,20 @@ _SCHEMA = (
     f"PRAGMA application_id = {_APPLICATION}",
     "PRAGMA user_version = 1",
 )
-_MIGRATIONS = {1: (_LABELS, "PRAGMA user_version = 2")}
-_COUNTS = ("trials", "correct", "wrong", "seconds", "failures", "consensus")
+_LABEL = "family, seed, scheme, parameters, steps, definition, published"
+_MIGRATIONS = {
+    1: (
+        """CREATE TABLE labels (
+            family TEXT NOT NULL, seed TEXT NOT NULL, scheme TEXT NOT NULL, parameters TEXT NOT NULL,
+            steps INTEGER NOT NULL, definition TEXT NOT NULL, published TEXT NOT NULL,
+            noise REAL NOT NULL DEFAULT 0, verdict TEXT NOT NULL DEFAULT 'uniform', work TEXT,
+            PRIMARY KEY (family, seed, scheme, parameters, steps, noise))""",
+        f"INSERT INTO labels ({_LABEL}) SELECT {_LABEL} FROM tasks ORDER BY rowid",
+        "ALTER TABLE tasks ADD COLUMN groups TEXT NOT NULL DEFAULT '[]'",
+        "ALTER TABLE pairs ADD COLUMN groups TEXT NOT NULL DEFAULT '[]'",
+        "PRAGMA user_version = 2",
+    )
+}
 _CAUSES = {
     "SQLITE_NOTADB": "this is no majorca store",
     "SQLITE_CORRUPT": "the store is damaged",
@@ -63,26 +73,6 @@ class BusyError(MajorcaError):
     """Another program has the store locked."""
 
 
-def family(plan_digest: str, start: str) -> str:
-    """The hash of all that determines a task's result, but for its seed."""
-    return hashlib.sha256(f"{plan_digest} {start} {streams.VERSION}".encode()).hexdigest()
-
-
-class StoredRow(NamedTuple):
-    """A task under one of its labels."""
-
-    family: str
-    definition: str
-    measurement: Measurement
-
-
-class StoredPair(NamedTuple):
-    first: str
-    second: str
-    seed: int
-    counts: PairTally
-
-
 class Store:
     def __init__(self, path: FilePath, write: bool) -> None:
         self.path, self.write = path, write
@@ -94,7 +84,9 @@ class Store:
             # Even a reader opens it for writing if it may, to roll back what a crash left.
             # Python cannot interrupt SQLite's own wait for a lock, so that is kept short.
             self.db = sqlite3.connect(os.path.abspath(path), timeout=0.25, isolation_level=None)
-            self.db.row_factory = sqlite3.Row
+            self.db.row_factory = lambda cursor, row: dict(
+                zip((c[0] for c in cursor.description), row)
+            )
 
     def close(self) -> None:
         self.db.close()
@@ -122,7 +114,7 @@ class Store:
         with self._errors(), self.db:
             self.db.execute("BEGIN IMMEDIATE" if self.write else "BEGIN")
             application, version, changes = (
-                self.db.execute(f"PRAGMA {name}").fetchone()[0]
+                self.db.execute(f"PRAGMA {name}").fetchone()[name]
                 for name in ("application_id", "user_version", "schema_version")
             )
             if self.write and not (application or version or changes):
@@ -159,31 +151,25 @@ class Store:
         """The seed with the most trials."""
         query = "SELECT seed FROM tasks WHERE family = ? ORDER BY trials DESC, rowid"
         found = self.db.execute(query, (family,)).fetchone()
-        return int(found[0]) if found else None
+        return int(found["seed"]) if found else None
 
     def tally(self, family: str, seed: int) -> Tally:
         query = "SELECT * FROM tasks WHERE family = ? AND seed = ?"
         found = self.db.execute(query, (family, str(seed))).fetchone()
-        return _tally(found) if found else Tally()
+        return read_tally(found) if found else Tally()
 
     def pair(self, first: str, second: str, seed: int) -> PairTally:
         query = "SELECT * FROM pairs WHERE first = ? AND second = ? AND seed = ?"
         found = self.db.execute(query, (first, second, str(seed))).fetchone()
-        return PairTally(*map(int, found[3:])) if found else PairTally()
+        return read_pair(found).counts if found else PairTally()
 
     def rows(self) -> list[StoredRow]:
-        tasks = [
-            _stored_row(found) for found in self.db.execute("SELECT * FROM tasks ORDER BY rowid")
-        ]
+        found = self.db.execute("SELECT * FROM tasks ORDER BY rowid").fetchall()
         if self._version > 1:
-            rows = {
-                (stored.family, str(stored.measurement.seed)): stored.measurement
-                for stored in tasks
-            }
-            for found in self.db.execute("SELECT * FROM labels ORDER BY rowid"):
-                row = replace(rows[found["family"], found["seed"]], **_label(found))
-                tasks.append(StoredRow(found["family"], found["definition"], row))
-        return tasks
+            tasks = {(task["family"], task["seed"]): task for task in found}
+            labels = self.db.execute("SELECT * FROM labels ORDER BY rowid")
+            found = [tasks[label["family"], label["seed"]] | label for label in labels]
+        return [read_row(each) for each in found]
 
     def forget(self, family: str) -> None:
         self.db.execute("DELETE FROM tasks WHERE family = ?", (family,))
@@ -191,73 +177,27 @@ class Store:
         self.db.execute("DELETE FROM pairs WHERE ? IN (first, second)", (family,))
 
     def pairs(self) -> list[StoredPair]:
-        return [
-            StoredPair(found[0], found[1], int(found[2]), PairTally(*map(int, found[3:])))
-            for found in self.db.execute("SELECT * FROM pairs")
-        ]
+        return [read_pair(found) for found in self.db.execute("SELECT * FROM pairs")]
 
-    def put(self, tasks: Iterable[StoredRow], pairs: Iterable[StoredPair]) -> None:
+    def _upsert(self, table: str, records: list[Any], changing: str, condition: str) -> None:
+        layout = self.db.execute(f"PRAGMA table_info({table})").fetchall()
+        columns = [each["name"] for each in layout]
+        key = ", ".join(each["name"] for each in layout if each["pk"])
+        updates = ", ".join(f"{name} = excluded.{name}" for name in changing.split())
+        values = ", ".join("?" * len(columns))
+        self.db.executemany(
+            f"INSERT INTO {table} VALUES ({values}) "
+            f"ON CONFLICT ({key}) DO UPDATE SET {updates} WHERE {condition}",
+            [[record[name] for name in columns] for record in records],
+        )
+
+    def put(self, rows: Iterable[StoredRow], pairs: Iterable[StoredPair]) -> None:
         """Keep each record, unless a longer one is there."""
-        updates = ", ".join(f"{name} = excluded.{name}" for name in _COUNTS)
-        records = [_columns(stored) for stored in tasks]
-        if records:
-            self.db.executemany(
-                f"INSERT INTO tasks VALUES ({', '.join(f':{name}' for name in records[0])}) "
-                f"ON CONFLICT (family, seed) DO UPDATE SET {updates} WHERE excluded.trials > trials",
-                records,
-            )
-        self.db.executemany(
-            "INSERT OR IGNORE INTO labels SELECT family, seed, :scheme, :parameters, :steps, "
-            ":definition, :published FROM tasks WHERE family = :family AND seed = :seed "
-            "AND (scheme, parameters, steps) != (:scheme, :parameters, :steps)",
-            records,
+        records, longer = [*map(row_columns, rows)], "excluded.trials > trials"
+        self._upsert(
+            "tasks", records, "trials correct wrong seconds failures consensus groups", longer
         )
-        self.db.executemany(
-            "INSERT INTO pairs VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (first, second, seed) DO UPDATE "
-            "SET trials = excluded.trials, only_first = excluded.only_first, "
-            "only_second = excluded.only_second WHERE excluded.trials > trials",
-            [(a, b, str(seed), n.trials, n.only_first, n.only_second) for a, b, seed, n in pairs],
+        self._upsert("labels", records, "work", "work IS NULL AND excluded.work IS NOT NULL")
+        self._upsert(
+            "pairs", [*map(pair_columns, pairs)], "trials only_first only_second groups", longer
         )
-
-
-def _columns(stored: StoredRow) -> dict[str, object]:
-    """In the order of the table."""
-    family, definition, row = stored
-    return {
-        "family": family,
-        "seed": str(row.seed),
-        "stream_version": row.stream_version,
-        "scheme": row.scheme.encode(errors="replace").decode(),
-        "parameters": json.dumps(dict(row.parameters)),
-        "definition": definition.encode(errors="replace").decode(),
-        **{name: getattr(row, name) for name in ("width", "height", "steps", "start")},
-        "published": json.dumps(row.published),
-        **{name: getattr(row, name) for name in ("trials", "correct", "wrong", "seconds")},
-        "failures": json.dumps(row.failures),
-        "consensus": json.dumps(list(row.consensus.items()), separators=(",", ":")),
-    }
-
-
-def _tally(found: sqlite3.Row) -> Tally:
-    trials, correct, wrong = (int(found[name]) for name in _COUNTS[:3])
-    if not 0 <= correct <= correct + wrong <= trials:
-        raise ValueError
-    consensus = Counter({int(steps): int(n) for steps, n in json.loads(found["consensus"])})
-    failures = [int(trial) for trial in json.loads(found["failures"])]
-    return Tally(trials, correct, wrong, failures, consensus, float(found["seconds"]))
-
-
-def _label(found: sqlite3.Row) -> dict[str, Any]:
-    published = json.loads(found["published"])
-    return {
-        "scheme": str(found["scheme"]),
-        "parameters": {str(k): str(v) for k, v in dict(json.loads(found["parameters"])).items()},
-        "steps": int(found["steps"]),
-        "published": published and Published(*published),
-    }
-
-
-def _stored_row(found: sqlite3.Row) -> StoredRow:
-    numbers = {name: int(found[name]) for name in ("width", "height", "seed", "stream_version")}
-    row = Measurement.of(_tally(found), start=str(found["start"]), **numbers, **_label(found))
-    return StoredRow(found["family"], str(found["definition"]), row)

@@ -5,14 +5,15 @@ import click
 import majorca
 from majorca.cli import options
 from majorca.cli.output import choose_form, report
+from majorca.common.outputs import File, check_outputs
 
 _SIZE = (
     "WIDTHxHEIGHT, or one number: a square for a 2D scheme, a ring for a 1D one. "
     "Default: the scheme's usual size."
 )
 _START = (
-    "unbiased (default), uniform, narrowest, density:P, ones:COUNT, margin:M, or a pattern with "
-    "an optional :MARGIN (stripes, columns, checkerboard, blocks, halves)."
+    "unbiased (default), uniform, narrowest, density:P, ones:COUNT, margin:M, margin:4%, "
+    "or a pattern with an optional :MARGIN (stripes, columns, checkerboard, blocks, halves)."
 )
 
 
@@ -23,6 +24,9 @@ _START = (
 @options.option("--start", "KIND", _START, multiple=True, default=["unbiased"])
 @options.together(
     options.settings,
+    options.conditions,
+    options.by,
+    options.option("--outcomes", "FILE", "Write each trial's outcome, as .csv or .npz."),
     options.seed,
     options.campaign,
     options.threads,
@@ -34,10 +38,14 @@ def command(
 ) -> None:
     """Measure how often schemes classify random starts correctly.
 
-    --size, --steps, --start and the values of --set take comma lists. Several schemes run on the
-    same starts, and each is compared with the first. Ctrl-C prints the counts so far.
+    --size, --steps, --start, --noise, --verdict and the values of --set take comma lists, and ranges
+    such as 100..1000:100 (a step), 16..256:x2 (a factor) or 0..0.1@6 (six points).
+    Several schemes run on the same starts, and each is compared with the first. Ctrl-C prints the
+    counts so far.
     """
     form = choose_form(json=json, csv=csv, latex=latex)
+    check_outputs([File("outcomes", given["outcomes"])], map(options.scheme_file, schemes))
+    given["outcomes"] = given["outcomes"] or False
     report(
         lambda: majorca.measure(schemes or "fuks-2d", progress=True, **given),
         form,

@@ -43,11 +43,13 @@ def _settings(context: Any, parameter: Any, given: tuple[str, ...]) -> dict[str,
     return found
 
 
-def _steps(context: Any, parameter: Any, given: str | None) -> int | None:
-    from majorca.common.arguments import integer
+def _steps(context: Any, parameter: Any, given: str | None) -> int | str | None:
+    from majorca.common.arguments import integer, is_arithmetic
     from majorca.common.limits import MAX_STEPS
 
-    return None if given is None else integer("steps", given, 0, MAX_STEPS)
+    if given is None or is_arithmetic(given):
+        return given
+    return integer("steps", given, 0, MAX_STEPS)
 
 
 def lattice_file(path: str | None) -> File:
@@ -73,7 +75,10 @@ def load_lattice(file: str | None, given: dict[str, Any], each: bool = False) ->
     return None if file is None else load(file, size=given.pop("size"), each=each, **choices)
 
 
-_STEPS = "The scheme's parameter T. Default: the scheme's own, usually twice the cells."
+_STEPS = (
+    "The scheme's parameter T: a number, or arithmetic such as 64*width. "
+    "Default: the scheme's own, usually twice the cells."
+)
 
 json = flag("--json", "Print JSON.")
 seed = option("--seed", "N", "Fixes every count. Default: picked and printed.", type=int)
@@ -115,6 +120,16 @@ reporting = together(
     flag("--csv", "Print CSV."),
     flag("--latex", "Print a LaTeX table."),
 )
+conditions = together(
+    option("--noise", "P", "After every step, flip each cell with this probability."),
+    option(
+        "--verdict",
+        "HOW",
+        "uniform (default): the lattice must be uniform. majority: the commoner value at the end.",
+        default="uniform",
+    ),
+)
+by = option("--by", "GROUP", "Give a row for each true `majority`, or for each `margin`.")
 cluster = option(
     "--cluster", "WHERE", "Run on Dask: a scheduler's address or file, or `local` to start one."
 )

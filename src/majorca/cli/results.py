@@ -14,6 +14,9 @@ from majorca.common.outputs import File
 @options.option("--size", "S", "Only these sizes.")
 @options.option("--steps", "T", "Only these values of T.")
 @options.option("--start", "PATTERN", "Only these kinds of start.")
+@options.option("--noise", "P", "Only these levels of noise.")
+@options.option("--verdict", "HOW", "Only this verdict: uniform or majority.")
+@options.by
 @options.option("--seed", "N", "Only this seed.", type=int)
 @options.flag("--by-seed", "Give each seed its own row, and do not pool them.")
 @options.option("--merge", "FILE", "Also add the chosen rows to this store.")

@@ -11,6 +11,8 @@ from majorca.cli.output import leave_interrupted, printing
 @click.argument("space")
 @options.option("--size", "S", "Default: 149, 21x21 for table-2d, or the file's own.")
 @options.steps
+@options.option("--start", "KIND", "As in measure. Default: unbiased.", default="unbiased")
+@options.conditions
 @options.option("--minutes", "M", "Search this long, over all resumptions. Default: 5.", type=float)
 @options.option(
     "--generations", "N", "Search for N generations, which with a seed fix the result.", type=int

@@ -20,7 +20,7 @@ _OUT = "Write an animation (.gif) or a sheet of snapshots (.png, .svg, .pdf) ins
 @options.option("--size", "S", "The size of a random start, or to pad FILE to.")
 @options.together(options.steps, options.settings)
 @options.option("--start", "KIND", "As in measure. Default: unbiased.")
-@options.seed
+@options.together(options.conditions, options.seed)
 @options.option("--trial", "K", "Replay this trial of a measure run.", type=int)
 @options.option("--out", "FILE", _OUT)
 @options.option("--frames", "N", "Frames of a 2D run. Default: 80.", default=80)

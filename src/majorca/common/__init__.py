@@ -1,5 +1,5 @@
 """What every folder shares. Read `errors`, `shapes` and `lattices` first.
 
-`limits` and `arguments` check what callers pass. `files` and `outputs` read and write safely.
+`limits`, `arguments` and `ranges` check what callers pass. `files` and `outputs` read and write safely.
 `progress` and `cores` concern the terminal and the machine.
 """

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from majorca.common.errors import MajorcaError, quote, warn, whole
+from majorca.common.ranges import expand
 from majorca.common.shapes import Size
 
 
@@ -25,10 +26,11 @@ def _without_thousands(text: str) -> str:
 
 
 def listed(value: Any) -> list[Any]:
-    """One value, a comma list, or a collection of either, as a flat list."""
+    """One value, a comma list with ranges, or a collection of either, as a flat list."""
     if isinstance(value, str):
         # Commas inside brackets belong to an expression.
-        return [part.strip() for part in re.split(r",(?![^()]*\))", _without_thousands(value))]
+        parts = re.split(r",(?![^()]*\))", _without_thousands(value))
+        return [item for part in parts for item in expand(part.strip())]
     if isinstance(value, list | tuple | range | np.ndarray):
         return [item for part in value for item in listed(part)]
     return [value]
@@ -40,6 +42,11 @@ def integer(what: str, value: Any, low: int, high: int) -> int:
         found = re.fullmatch(r"([-+]?[0-9]{1,40})(?:[eE]\+?([0-9]{1,2}))?", value.replace("_", ""))
         value = int(found[1]) * 10 ** int(found[2] or 0) if found else value
     return whole(what, value, low, high)
+
+
+def is_arithmetic(text: str) -> bool:
+    """Whether it has names or operators, as `64*width` has and `1e6` has not."""
+    return bool(re.search(r"[a-df-zA-DF-Z*/(]", text))
 
 
 def sizes(size: Size | Iterable[Size] | None) -> list[Size | None]:

@@ -1,9 +1,12 @@
 """A progress bar with the time left, on standard error. Short work shows nothing."""
 
 import os
+import signal
 import sys
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import timedelta
 from typing import Any, ClassVar, Self
 
@@ -87,3 +90,21 @@ class Progress:
             self.bar.add_task(text, total=1)
             self.bar.start()
         self.bar.update(0, completed=fraction, description=text)
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Hold back Ctrl-C and SIGTERM for a moment, so that counts and files stay in step."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    held: list[int] = []
+    kinds = [k for k in (signal.SIGINT, signal.SIGTERM) if callable(signal.getsignal(k))]
+    handlers = {k: signal.signal(k, lambda number, _: held.append(number)) for k in kinds}
+    try:
+        yield
+    finally:
+        for kind, handler in handlers.items():
+            signal.signal(kind, handler)
+    if held:
+        signal.raise_signal(held[0])

@@ -96,7 +96,7 @@ def exact_performance(
     scheme: SchemeLike = "fuks-2d",
     *,
     size: Size | None = None,
-    steps: int | None = None,
+    steps: int | str | None = None,
     start: str | None = None,
     lattice: Any = None,
     max_states: int = DEFAULT_MAX_STATES,

@@ -38,7 +38,7 @@ class Question:
             raise MajorcaError(
                 "exact takes one kind of start, and no pattern: give that as a lattice"
             )
-        self.start.check(self.shape)
+        self.start = self.start.on(self.shape)
         warn_of_misfit(self.scheme, self.shape)
         self.torus = Torus(self.shape, ("s", *self.scheme.planes))
         if self.lattice is not None:

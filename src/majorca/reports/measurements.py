@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 from majorca.common.files import FilePath
 from majorca.common.shapes import Shape
 from majorca.engine import streams
 from majorca.reports import statistics
-from majorca.reports.tally import Tally
+from majorca.reports.tally import PairTally, Tally
 from majorca.schemes.scheme import Published, label
 
 
@@ -17,6 +17,24 @@ def tell_apart(named: Sequence[tuple[Hashable, str]]) -> list[str]:
     """For each (name, digest), a variant: empty unless that name also has another digest."""
     digests = Counter(name for name, _ in set(named))
     return [digest[:6] if digests[name] > 1 else "" for name, digest in named]
+
+
+def _counts(tally: Tally) -> dict[str, Any]:
+    ordered = {
+        "failures": tuple(tally.failures),
+        "consensus": dict(sorted(tally.consensus.items())),
+    }
+    return vars(tally) | ordered
+
+
+class Work(NamedTuple):
+    """What a trial takes if it runs to the end. Noise is no rule of the scheme."""
+
+    steps: int
+    applications: int
+    last_steps: int
+    last_rules: int
+    uses_steps: bool  # whether T sets any length
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,15 +59,36 @@ class Measurement:
     published: Published | None = None
     variant: str = ""
     """Where different rules go by one name, a few digits of each one's hash."""
+    noise: float = 0
+    verdict: str = "uniform"
+    by: str | None = None
+    group: int | None = None
+    """With `by`, the true majority or the margin of this row's trials."""
+    outcomes: Any = field(default=None, compare=False, repr=False)
+    """If asked for, a NumPy record array of each trial's `ones`, `verdict` and `steps`."""
+    groups: Mapping[int, Tally] = field(default_factory=dict, compare=False, repr=False)
+    work: Work | None = field(default=None, compare=False, repr=False)
     stream_version: int = field(default=streams.VERSION, repr=False)
 
     @classmethod
     def of(cls, tally: Tally, **identity: Any) -> "Measurement":
-        counts = {
-            "failures": tuple(tally.failures),
-            "consensus": dict(sorted(tally.consensus.items())),
-        }
-        return cls(**vars(tally) | counts, **identity)
+        return cls(**_counts(tally), **identity)
+
+    def of_group(self, key: int) -> "Measurement":
+        tally, outcomes = self.groups[key], self.outcomes
+        if outcomes is not None:
+            excess = 2 * outcomes.ones - self.shape.cells
+            outcomes = outcomes[(excess > 0 if self.by == "majority" else abs(excess)) == key]
+        share = {"seconds": self.seconds * tally.trials / self.trials}
+        return replace(self, **_counts(tally) | share, group=key, outcomes=outcomes, published=None)
+
+    @property
+    def mean_work(self) -> tuple[float, float] | None:
+        """The steps and rule applications of a trial, counted up to its own consensus."""
+        if not (self.work and self.trials):
+            return None
+        saved = sum((self.work.last_steps - k) * n for k, n in self.consensus.items()) / self.trials
+        return self.work.steps - saved, self.work.applications - saved * self.work.last_rules
 
     @property
     def shape(self) -> Shape:
@@ -109,6 +148,11 @@ class Measurement:
             "differs": self.differs,
             "stream_version": self.stream_version,
             "variant": self.variant or None,
+            "noise": self.noise,
+            "verdict": self.verdict,
+            "group": self.group,
+            "total_steps": self.work and self.work.steps,
+            "rule_applications": self.work and self.work.applications,
             "consensus": sorted(map(list, self.consensus.items())),
         }
 
@@ -122,6 +166,7 @@ class Comparison:
     trials: int
     only_first: int
     only_second: int
+    groups: Mapping[int, PairTally] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def difference(self) -> float:
@@ -173,3 +218,15 @@ class Measurements(list[Measurement]):
         from majorca.views import show
 
         return show.measurements_html(self)
+
+
+def split_by_group(rows: Measurements) -> Measurements:
+    """A row, and a comparison, for each group of trials."""
+    parts = {(id(row), key): row.of_group(key) for row in rows for key in row.groups}
+    comparisons = [
+        Comparison(parts[id(each.first), key], parts[id(each.second), key], **vars(counts))
+        for each in rows.comparisons
+        for key, counts in each.groups.items()
+        if (id(each.first), key) in parts and (id(each.second), key) in parts
+    ]
+    return Measurements(parts.values(), comparisons)

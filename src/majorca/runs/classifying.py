@@ -19,13 +19,14 @@ from majorca.schemes.fit import plan_for, scheme_for
 from majorca.schemes.loading import SchemeLike
 from majorca.schemes.scheme import Scheme
 from majorca.trials.course import Course, begin
+from majorca.trials.outcomes import judge
 
 # Smaller lattices are never shared among threads, and to count the cores takes longer than their run.
 _WORTH_COUNTING_CORES = 1 << 12
 
 
 def conclude(course: Course, scheme: Scheme, ones: int, seed: int | None) -> Classification:
-    plan, verdict = course.plan, int(course.lattices.verdicts()[course.lane])
+    plan, verdict = course.plan, int(judge(course.lattices, course.plan)[course.lane])
     majority = int(majority_of(ones, plan.cells))
     return Classification(
         scheme=scheme.name,
@@ -46,7 +47,7 @@ def classify(
     scheme: SchemeLike | None = None,
     *,
     each: Literal[False] = False,
-    steps: int | None = None,
+    steps: int | str | None = None,
     seed: int | None = None,
     checkpoint: FilePath | None = None,
     threads: int | None = None,
@@ -59,7 +60,7 @@ def classify(
     scheme: SchemeLike | None = None,
     *,
     each: Literal[True],
-    steps: int | None = None,
+    steps: int | str | None = None,
     seed: int | None = None,
     checkpoint: FilePath | None = None,
     threads: int | None = None,
@@ -71,7 +72,7 @@ def classify(
     scheme: SchemeLike | None = None,
     *,
     each: bool = False,
-    steps: int | None = None,
+    steps: int | str | None = None,
     seed: int | None = None,
     checkpoint: FilePath | None = None,
     threads: int | None = None,

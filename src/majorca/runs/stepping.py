@@ -41,7 +41,7 @@ def run(
     lattice: Any,
     scheme: SchemeLike | None = None,
     *,
-    steps: int | None = None,
+    steps: int | str | None = None,
     every: int = 1,
     seed: int | None = None,
     threads: int | None = None,

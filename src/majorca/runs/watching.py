@@ -18,6 +18,7 @@ from majorca.engine.layout import batch_size
 from majorca.engine.streams import choose_seed
 from majorca.reports.runs import Recording, Sample, Span
 from majorca.runs.classifying import conclude
+from majorca.schemes.conditions import Conditions, one_condition
 from majorca.schemes.fit import lattice_shape, scheme_for, warn_of_misfit
 from majorca.schemes.loading import SchemeLike, load_scheme
 from majorca.schemes.scheme import Scheme
@@ -58,18 +59,19 @@ def _spread(span: Span, count: int, power: int) -> set[int]:
 def _trial(
     scheme: Scheme,
     size: Size | None,
-    steps: int | None,
+    steps: int | str | None,
     start: str,
+    conditions: Conditions,
     trial: int,
     seed: int,
     threads: int,
 ) -> Course:
     shape = lattice_shape(size, scheme)
     warn_of_misfit(scheme, shape)
-    plan, (kind, *others) = scheme.plan_on(shape, steps), parse_starts(start)
+    plan, (kind, *others) = scheme.plan_on(shape, steps).under(conditions), parse_starts(start)
     if others or kind.arrays is not None:
         raise MajorcaError("watch takes one kind of start")
-    kind.check(shape)
+    kind = kind.on(shape)
     unit, lane = divmod(trial, batch_size(plan.cells))
     engine = make_engine("compiled", threads)
     return Course(plan, prepare(sample(kind, shape, seed, unit, 1)[0], plan, engine), engine, lane)
@@ -112,10 +114,12 @@ def watch(
     scheme: SchemeLike | None = None,
     *,
     size: Size | None = None,
-    steps: int | None = None,
+    steps: int | str | None = None,
     start: str | None = None,
     trial: int | None = None,
     seed: int | None = None,
+    noise: float | str | None = None,
+    verdict: str = "uniform",
     frames: int = 80,
     threads: int | None = None,
     progress: bool = False,
@@ -124,17 +128,18 @@ def watch(
     threads = thread_count(threads)
     if trial is not None and seed is None:
         raise MajorcaError("to replay a trial, give the seed of its run")
-    seed = choose_seed(seed)
+    seed, conditions = choose_seed(seed), one_condition(noise, verdict)
     if lattice is None:
         chosen = load_scheme("fuks-2d" if scheme is None else scheme)
         trial = whole("the trial", trial or 0, 0, MAX_TRIALS)
-        course = _trial(chosen, size, steps, start or "unbiased", trial, seed, threads)
+        course = _trial(chosen, size, steps, start or "unbiased", conditions, trial, seed, threads)
     elif (size, start, trial) != (None, None, None):
         raise MajorcaError("give either a lattice, or the size, start and trial of a random one")
     else:
         cells = as_cells(lattice)
         chosen = scheme_for(cells, scheme)
         plan = chosen.plan_on(Shape.of_array(cells.shape), steps)
-        course = begin(cells, plan, seed, make_engine("compiled", threads))
-    remark = f", seed {seed}" + ("" if trial is None else f", trial {trial}")
+        course = begin(cells, plan.under(conditions), seed, make_engine("compiled", threads))
+    remark = f", noise {conditions.noise:g}" if conditions.noise else ""
+    remark += f", seed {seed}" + ("" if trial is None else f", trial {trial}")
     return record(course, chosen, seed, remark, frames, progress)

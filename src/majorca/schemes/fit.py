@@ -1,5 +1,7 @@
 """Which lattice a scheme runs on, and whether that is one it was made for."""
 
+from collections.abc import Iterable
+
 from majorca.common.errors import MajorcaError, warn, whole
 from majorca.common.lattices import Cells
 from majorca.common.limits import MAX_STEPS
@@ -31,9 +33,9 @@ def scheme_for(cells: Cells, scheme: SchemeLike | None) -> Scheme:
     return chosen
 
 
-def plan_for(scheme: Scheme, shape: Shape, steps: int | None) -> Plan:
+def plan_for(scheme: Scheme, shape: Shape, steps: int | str | None) -> Plan:
     """As `Scheme.plan_on`, but remembered. A scheme can be changed, so its content is the key."""
-    if steps is not None:
+    if steps is not None and not isinstance(steps, str):
         steps = whole("steps", steps, 0, MAX_STEPS)
     key = (scheme.digest, str(scheme.steps), shape, steps)
     if (plan := _plans.get(key)) is None:
@@ -52,4 +54,11 @@ def warn_of_misfit(scheme: Scheme, shape: Shape) -> None:
         hint = f"; sizes are WIDTHxHEIGHT, so a ring is {height}x1" if width == 1 else ""
         warn(
             f"{scheme.name} is a scheme for rings, so the {height} rows of {shape} never meet{hint}"
+        )
+
+
+def warn_of_noise(plans: Iterable[Plan]) -> None:
+    if any(p.conditions.noise and not (p.by_majority or p.until_consensus) for p in plans):
+        warn(
+            "a noisy lattice is seldom uniform, so most trials end undecided: try --verdict majority"
         )

@@ -1,13 +1,14 @@
 """A scheme on a lattice of one size, with every length worked out."""
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from majorca.common.shapes import Shape
 from majorca.rules.properties import keeps_uniform
 from majorca.rules.rule import Rule, fuse
+from majorca.schemes.conditions import Conditions
 
 
 class Stage(NamedTuple):
@@ -30,6 +31,9 @@ class Plan:
     """What the lengths were worked out from. It only labels results."""
     stated_final: tuple[bool, bool] | None = None
     """For tables that are data, of which the circuit can prove nothing."""
+    conditions: Conditions = field(default=Conditions(), compare=False)
+    """The noise is already among the rules."""
+    by_majority: bool = False
 
     width = property(lambda self: self.shape.width)
     height = property(lambda self: self.shape.height)
@@ -46,8 +50,29 @@ class Plan:
     def digest(self) -> str:
         """Stores and checkpoints know a plan by this, so it must not change between releases."""
         stages = [([rule.digest for rule in rules], steps) for rules, steps in self.stages]
-        parts = (*self.shape, self.planes, self.setup.digest, stages, self.until_consensus)
+        parts: tuple[object, ...] = (
+            *self.shape,
+            self.planes,
+            self.setup.digest,
+            stages,
+            self.until_consensus,
+        )
+        if self.by_majority:
+            parts += ("majority",)
         return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+    def under(self, conditions: Conditions) -> "Plan":
+        """With noise after every step; by majority, a passing consensus ends no trial."""
+        if conditions == self.conditions:
+            return self
+        noise = conditions.after_each_step
+        return replace(
+            self,
+            stages=tuple(stage._replace(rules=stage.rules + noise) for stage in self.stages),
+            until_consensus=self.until_consensus and not conditions.by_majority,
+            conditions=conditions,
+            by_majority=conditions.by_majority,
+        )
 
     @cached_property
     def final(self) -> tuple[bool, bool]:

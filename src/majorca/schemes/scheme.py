@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from majorca.common.arguments import integer, is_arithmetic
 from majorca.common.errors import MajorcaError, at, quote, whole
 from majorca.common.limits import MAX_STEPS, check_size
 from majorca.common.shapes import Shape
@@ -64,7 +65,7 @@ class Published(NamedTuple):
     size: str
     score: float
     source: str
-    steps: int | None = None
+    steps: int | str | None = None
     trials: int | None = None
 
 
@@ -109,7 +110,7 @@ class Scheme:
         whole("dimensions", self.dimensions, 1, 2)
         self.parameters = {name: str(value) for name, value in self.parameters.items()}
 
-    def _values(self, shape: Shape, steps: int | None) -> dict[str, Any]:
+    def _values(self, shape: Shape, steps: int | str | None) -> dict[str, Any]:
         check_size(*shape)
         values: dict[str, Any] = {**shape._asdict(), "cells": shape.cells}
         definitions = {}
@@ -117,7 +118,7 @@ class Scheme:
             with at(self._key("steps" if name == "T" else f"parameters.{name}")):
                 definitions[name] = [Expression(text)]
         if steps is not None:
-            values["T"] = whole("steps", steps, 0, MAX_STEPS)
+            values["T"] = _given_steps(steps, values)
             del definitions["T"]
         for name in in_order(definitions):
             with at(self._key("steps" if name == "T" else f"parameters.{name}")):
@@ -179,13 +180,22 @@ class Scheme:
         parts = (tuple(self.planes), self._setup.digest, phases, sorted(self.parameters.items()))
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 
+    @property
+    def uses_steps(self) -> bool:
+        """Whether T sets the length of any phase."""
+        names = [name for phase in self.phases for name in Expression(phase.steps).names]
+        for name in names:  # grows as parameters are met
+            if name in self.parameters:
+                names += set(Expression(self.parameters[name]).names).difference(names)
+        return "T" in names
+
     def default_steps(self, width: int, height: int) -> int:
         return int(self._values(Shape(width, height), None)["T"])
 
-    def plan(self, width: int, height: int, steps: int | None = None) -> Plan:
+    def plan(self, width: int, height: int, steps: int | str | None = None) -> Plan:
         return self.plan_on(Shape(width, height), steps)
 
-    def plan_on(self, shape: Shape, steps: int | None = None) -> Plan:
+    def plan_on(self, shape: Shape, steps: int | str | None = None) -> Plan:
         values = self._values(shape, steps)
         stages = []
         for k, phase in enumerate(self.phases, 1):
@@ -224,6 +234,14 @@ class Scheme:
 
     def __repr__(self) -> str:
         return f"<Scheme {self.name}: {len(self.phases)} phases>"
+
+
+def _given_steps(steps: int | str, sizes: Mapping[str, int]) -> int:
+    """T as a caller gives it: a number, or arithmetic on the size."""
+    if not isinstance(steps, str) or not is_arithmetic(steps):
+        return integer("steps", steps, 0, MAX_STEPS)
+    with at(f"steps {quote(steps)}"):
+        return _length(Expression(steps).evaluate(sizes))
 
 
 def _length(value: Any) -> int:

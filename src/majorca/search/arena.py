@@ -8,9 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from majorca.common.shapes import Shape
 from majorca.runtime.dispatcher import Dispatcher
 from majorca.runtime.workers import Workers
+from majorca.schemes.conditions import Conditions
 from majorca.schemes.plan import Plan
+from majorca.schemes.scheme import Scheme
 from majorca.search.heats import LOT, Heat
 from majorca.trials.starts import Start
 
@@ -37,6 +40,18 @@ class Standing(NamedTuple):
 
     order: NDArray[np.intp]
     scores: NDArray[np.float64]
+
+
+class Goal(NamedTuple):
+    """What a search is to be good at."""
+
+    shape: Shape
+    steps: int | str | None
+    start: Start
+    conditions: Conditions
+
+    def plan(self, scheme: Scheme) -> Plan:
+        return scheme.plan_on(self.shape, self.steps).under(self.conditions)
 
 
 class Arena:

@@ -6,9 +6,8 @@ from typing import Any, Protocol
 import numpy as np
 
 from majorca.common.lattices import Cells
-from majorca.schemes.plan import Plan
 from majorca.search.arena import Arena, Field
-from majorca.search.spaces import BitSpace, Sequences, level
+from majorca.search.spaces import BitSpace, Level, Sequences
 
 _ISLANDS, _PARENTS, _CHILDREN = 4, 12, 36
 _PROMOTION = 0.8
@@ -36,12 +35,12 @@ class Evolution:
     last_generation = float("inf")
 
     def __init__(
-        self, space: BitSpace, plan: Plan, known: Sequence[Cells], rng: np.random.Generator
+        self, space: BitSpace, real: Level, known: Sequence[Cells], rng: np.random.Generator
     ) -> None:
-        self.space, self.real, self.levels = space, level(plan, "unbiased"), space.levels(plan)
+        self.space, self.real, self.levels = space, real, space.levels(real)
         self.seeded, self.top = bool(known), len(self.levels) - 1
         # Steps in two dimensions cost so much more that those races must be shorter.
-        self.effort = 4 if plan.height == 1 else 1
+        self.effort = 4 if real.plan.height == 1 else 1
         parents = [
             [
                 space.repair(known[k % len(known)].copy()) if known else space.random(rng)
@@ -157,8 +156,8 @@ class Exhaustive:
 
     _SLICE, _KEPT = 4096, 64
 
-    def __init__(self, space: Sequences, plan: Plan) -> None:
-        self.space, self.real, self.all = space, level(plan, "unbiased"), space.everything()
+    def __init__(self, space: Sequences, real: Level) -> None:
+        self.space, self.real, self.all = space, real, space.everything()
         self.last_generation: float = -(-len(self.all) // self._SLICE)
         self.state = {"best": self.all[:0]}
 

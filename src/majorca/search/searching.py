@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import shlex
 from collections.abc import Iterable
 from contextlib import closing
 from pathlib import Path
@@ -17,23 +18,26 @@ from majorca.common.files import FilePath, write_whole
 from majorca.common.limits import MAX_MINUTES, MAX_TRIALS
 from majorca.common.outputs import File, check_outputs
 from majorca.common.progress import Progress
-from majorca.common.shapes import Shape, Size
+from majorca.common.shapes import Size
 from majorca.engine import streams
 from majorca.engine.layout import MOST_SLICED_CELLS
 from majorca.reports.searches import Found
 from majorca.runtime.checkpoints import Checkpoint
 from majorca.runtime.workers import open_workers
-from majorca.schemes.fit import lattice_shape, warn_of_misfit
+from majorca.schemes.conditions import Conditions, one_condition
+from majorca.schemes.fit import lattice_shape, warn_of_misfit, warn_of_noise
 from majorca.schemes.loading import SchemeLike, file_of, load_scheme
 from majorca.schemes.released import released_text
 from majorca.schemes.scheme import Scheme
 from majorca.schemes.scheme_file import parse_scheme
 from majorca.schemes.writer import dump
+from majorca.search.arena import Goal
 from majorca.search.evolution import Evolution, Exhaustive, Strategy
 from majorca.search.generations import Generations, generator_of
-from majorca.search.spaces import BitSpace, Sequences, Tables
+from majorca.search.spaces import BitSpace, Level, Sequences, Tables
 from majorca.search.template import Template
 from majorca.search.tuning import Tuning
+from majorca.trials.starts import parse_starts
 
 DEFAULT_MINUTES = 5
 _OPTIONS = {
@@ -78,28 +82,24 @@ def check_files(
     check_outputs([File("scheme", out), File("checkpoint", checkpoint), File("plot", plot)], inputs)
 
 
-def _strategy(
-    space: BitSpace | Template, shape: Shape, steps: int | None, known: list[Scheme], seed: int
-) -> Strategy:
-    plan, rng = space.shell.plan_on(shape, steps), generator_of(seed, -1)
+def _strategy(space: BitSpace | Template, goal: Goal, known: list[Scheme], seed: int) -> Strategy:
+    plan, rng = goal.plan(space.shell), generator_of(seed, -1)
     if plan.cells > MOST_SLICED_CELLS:
         raise MajorcaError(
             f"a search takes lattices of up to {MOST_SLICED_CELLS:,} cells, such as 512x512"
         )
     if isinstance(space, Template):
-        return Tuning(
-            space, shape, steps, np.mean([space.read(s) for s in known or [space.shell]], 0), rng
-        )
+        return Tuning(space, goal, np.mean([space.read(s) for s in known or [space.shell]], 0), rng)
     if isinstance(space, Sequences) and space.phases <= 2 and not known:
-        return Exhaustive(space, plan)
-    return Evolution(space, plan, [space.read(scheme) for scheme in known], rng)
+        return Exhaustive(space, Level(plan, goal.start))
+    return Evolution(space, Level(plan, goal.start), [space.read(scheme) for scheme in known], rng)
 
 
 def search_rules(
     space: SchemeLike,
     *,
     size: Size | None = None,
-    steps: int | None = None,
+    steps: int | str | None = None,
     minutes: float | None = None,
     generations: int | None = None,
     begin: SchemeLike | list[SchemeLike] | tuple[SchemeLike, ...] = (),
@@ -107,6 +107,9 @@ def search_rules(
     neighbourhood: str | None = None,
     symmetry: str | None = None,
     length: int | None = None,
+    start: str = "unbiased",
+    noise: float | str | None = None,
+    verdict: str = "uniform",
     trials: int | str = 100_000,
     seed: int | None = None,
     out: FilePath | None = None,
@@ -117,6 +120,7 @@ def search_rules(
 ) -> Found:
     """Search "table-1d", "table-2d", "sequence" or a scheme file with a [search] table.
 
+    `start`, `noise` and `verdict` are those of `measure`, and hold for the race and the score.
     `begin` gives known schemes to start from. The winner is scored on `trials` fresh starts, and
     written to `out`. A seed and a number of generations fix it, also across a `checkpoint`.
     """
@@ -129,18 +133,29 @@ def search_rules(
     chosen, trials = _space(space, options), integer("trials", trials, 1, MAX_TRIALS)
     known = [load_scheme(each) for each in (begin if isinstance(begin, list | tuple) else [begin])]
     shape = lattice_shape(size, chosen.shell)
+    kind, *others = parse_starts(start)
+    if others or kind.arrays is not None:
+        raise MajorcaError("a search takes one kind of start")
+    goal = Goal(shape, steps, kind.on(shape), one_condition(noise, verdict))
+    # Only what differs from the defaults is named, so that older checkpoints are still recognised.
+    usual = {"start": "unbiased", **Conditions()._asdict()}
+    asked = {"start": kind.name, **goal.conditions._asdict()}
+    unusual = {key: value for key, value in asked.items() if value != usual[key]}
     warn_of_misfit(chosen.shell, shape)
+    warn_of_noise([goal.plan(chosen.shell)])
     minutes, threads = positive("minutes", minutes, MAX_MINUTES), thread_count(threads)
     most = math.inf if generations is None else whole("generations", generations, 0, 10**9)
     check_files(space, known, out, checkpoint)
     task = hashlib.sha256(
-        repr((chosen.name, (*shape, steps), [*map(released_text, known)])).encode()
+        repr(
+            (chosen.name, (*shape, steps, *unusual.items()), [*map(released_text, known)])
+        ).encode()
     )
     saved = (
         None if checkpoint is None else Checkpoint(checkpoint, "search", [task.hexdigest()], seed)
     )
     seed = streams.choose_seed(saved.seed if saved else seed)
-    strategy = _strategy(chosen, shape, steps, known, seed)
+    strategy = _strategy(chosen, goal, known, seed)
     run, most = Generations(strategy, seed, saved), min(most, strategy.last_generation)
     seconds = 60 * (minutes or (DEFAULT_MINUTES if most == math.inf else math.inf))
     with closing(open_workers(cluster, threads)) as workers:
@@ -150,8 +165,18 @@ def search_rules(
         name = "found" if out is None else Path(out).stem
         source = space if isinstance(space, str | Path) else "FILE"
         words = [f"majorca search {source} --size {shape}"]
-        flags = {"steps": steps, **options, "generations": run.header["generation"], "seed": seed}
-        words += [f"--{key} {value}" for key, value in flags.items() if value is not None]
+        flags = {
+            "steps": steps,
+            **options,
+            **unusual,
+            "generations": run.header["generation"],
+            "seed": seed,
+        }
+        words += [
+            f"--{key} {shlex.quote(str(value))}"
+            for key, value in flags.items()
+            if value is not None
+        ]
         words += [f"--from {each.origin or each.name}" for each in known]
         inherited = {
             k: v
@@ -173,6 +198,7 @@ def search_rules(
             [score] = measure(
                 write(),
                 trials=trials,
+                **asked,
                 seed=seed,
                 cluster=client,
                 threads=threads,

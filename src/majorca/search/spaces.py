@@ -67,8 +67,8 @@ class BitSpace:
     def random(self, rng: np.random.Generator) -> Cells:
         return rng.integers(0, 2, self.phases << len(self.cells), np.uint8)
 
-    def levels(self, plan: Plan) -> list[Level]:
-        return [level(plan, "uniform"), level(plan, "unbiased")]
+    def levels(self, real: Level) -> list[Level]:
+        return [level(real.plan, "uniform"), real]
 
     def read(self, scheme: Scheme) -> Cells:
         if len(scheme.phases) != self.phases:
@@ -108,10 +108,14 @@ class Tables(BitSpace):
 
     @cached_property
     def shell(self) -> Scheme:
-        # Every candidate keeps the uniform states, so to stop at one changes nothing.
-        shell = Scheme([Phase(choices.lookup(self.cells, 0), until="consensus")])
+        shell = Scheme([Phase(choices.lookup(self.cells, 0))])
         shell.about = {"size": "149" if shell.dimensions == 1 else "21x21"}
         return shell
+
+    def entrants(self, candidates: Cells, plan: Plan) -> list[Entrant]:
+        # Every candidate keeps the uniform states, so without noise to stop at one changes nothing.
+        stays = not plan.conditions.noise
+        return super().entrants(candidates, replace(plan, stated_final=(stays, stays)))
 
     def mirrored(self, candidate: Cells) -> Cells:
         lower = np.arange(len(candidate)) < self.partner
@@ -131,8 +135,9 @@ class Tables(BitSpace):
         # Which half is kept turns on the centre, as in the rules that look one way for each value.
         return self.repair(np.where(self.digits[:, size // 2], 1 - entries[self.partner], entries))
 
-    def levels(self, plan: Plan) -> list[Level]:
+    def levels(self, real: Level) -> list[Level]:
         """Wide margins first. In two dimensions these are also small and short, since steps are dear."""
+        plan = real.plan
         [stage] = plan.stages
 
         def cut(width: int, height: int, steps: int) -> Plan:
@@ -145,8 +150,13 @@ class Tables(BitSpace):
             level(easy, f"margin:{max(1, round(share * easy.cells))}")
             for share in (0.4, 0.25, 0.14)
         ]
-        last = plan if flat else cut(plan.width, plan.height, 8 * max(plan.width, plan.height))
-        return [level(easy, "uniform"), *margins, level(last, "unbiased")]
+        # With noise, a shorter run is another task and no cheaper copy of this one.
+        last = (
+            plan
+            if flat or plan.conditions.noise
+            else cut(plan.width, plan.height, 8 * max(plan.width, plan.height))
+        )
+        return [level(easy, "uniform"), *margins, real._replace(plan=last)]
 
     def document(self, candidate: Cells) -> dict[str, Any]:
         return {

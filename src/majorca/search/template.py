@@ -15,7 +15,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from majorca.common.errors import MajorcaError, at, quote
-from majorca.common.shapes import Shape
 from majorca.rules import chance, choices, tables
 from majorca.rules.bits import Bit
 from majorca.rules.rule import Rule
@@ -24,7 +23,7 @@ from majorca.schemes.released import released_text
 from majorca.schemes.scheme import Scheme
 from majorca.schemes.scheme_file import parse_scheme, read_document
 from majorca.schemes.writer import dump
-from majorca.search.arena import Entrant
+from majorca.search.arena import Entrant, Goal
 
 Point = NDArray[np.float64]
 
@@ -181,10 +180,10 @@ class Template:
         origin = f"{self.shell.origin} (within its [search] ranges)"
         return parse_scheme(dump(self.document(point)), origin, "candidate", {}, functions), calls
 
-    def entrant(self, point: Point, shape: Shape, steps: int | None) -> Entrant:
+    def entrant(self, point: Point, goal: Goal) -> Entrant:
         scheme, calls = self._evaluate(point)
         # Counting the probes too gives most candidates the same digits, and so one kernel.
         digits = [self._digits([*seen, odds]) for seen, odds in zip(self.probed, calls.odds)]
         if 0 < sum(each or 1 for each in digits if each is not None) <= _MOST_COINS:
             scheme, calls = self._evaluate(point, digits)
-        return Entrant(scheme.plan_on(shape, steps), np.array(calls.data, np.uint8))
+        return Entrant(goal.plan(scheme), np.array(calls.data, np.uint8))

@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from majorca.common.shapes import Shape
-from majorca.search.arena import Arena, Field, Standing
+from majorca.search.arena import Arena, Field, Goal, Standing
 from majorca.search.template import Point, Template
-from majorca.trials.starts import parse_starts
+from majorca.trials.starts import Start, parse_starts
 
 _REVIEW = 5  # generations
 _TOO_EASY = 0.97
@@ -24,12 +23,11 @@ class Tuning:
     def __init__(
         self,
         space: Template,
-        shape: Shape,
-        steps: int | None,
+        goal: Goal,
         first: Point,
         rng: np.random.Generator,
     ) -> None:
-        self.space, self.shape, self.steps, self.rng = space, shape, steps, rng
+        self.space, self.goal, self.rng = space, goal, rng
         self.count = 4 * math.ceil(2 + math.log(space.size))
         self.optimiser = self._new_optimiser(first)
         self.state: dict[str, Any] = {
@@ -69,24 +67,24 @@ class Tuning:
                 self.optimiser = self._new_optimiser(self.rng.random(self.space.size))
 
     def _race(
-        self, points: Any, arena: Arena, start: str, rounds: list[tuple[int, int]]
+        self, points: Any, arena: Arena, start: Start, rounds: list[tuple[int, int]]
     ) -> Standing:
-        entrants = [
-            self.space.entrant(point[: self.space.size], self.shape, self.steps) for point in points
-        ]
-        return arena.race([Field(entrants, parse_starts(start)[0], rounds)])[0]
+        entrants = [self.space.entrant(point[: self.space.size], self.goal) for point in points]
+        return arena.race([Field(entrants, start, rounds)])[0]
 
     def _championship(self, arena: Arena, lots: int) -> tuple[Point, float]:
         rivals = [
             self.state["champion"],
             np.asarray(self.optimiser.result.xfavorite)[: self.space.size],
         ]
-        order, scores = self._race(rivals, arena, "unbiased", [(2, lots)])
+        order, scores = self._race(rivals, arena, self.goal.start, [(2, lots)])
         return rivals[order[0]], float(scores[order[0]])
 
     def step(self, generation: int, rng: np.random.Generator, arena: Arena) -> float | None:
         points, lots = self.optimiser.ask(), 1 + min(generation // 40, 7)
-        start = "narrowest" if self.state["hard"] else "unbiased"
+        start = self.goal.start
+        if self.state["hard"] and start.kind == "unbiased":
+            [start] = parse_starts("narrowest")
         order, _ = self._race(points, arena, start, [(self.count, lots), (self.count // 2, lots)])
         self._tell(points, ranks := order.argsort().astype(np.int16))
         self.state = self.state | {"ranks": np.vstack([self.state["ranks"], ranks])}

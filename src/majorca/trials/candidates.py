@@ -23,6 +23,7 @@ from majorca.rules.geometry import box
 from majorca.rules.rule import Rule, apply_rule, fuse
 from majorca.schemes.plan import Plan, Stage
 from majorca.trials import cycles
+from majorca.trials.outcomes import judge
 from majorca.trials.preparing import prepare
 from majorca.trials.settling import Settling
 
@@ -51,6 +52,8 @@ def run_candidates(
     if any(rule.coins for rule in rules):
         # To close ranks would make the coins depend on the CPU's vectors.
         ending = engine.settle(lattices, rules, steps, plan.final, tick)
+        if plan.by_majority:
+            ending.verdicts[ending.steps < 0] = judge(lattices, plan)[ending.steps < 0]
     else:
         settling = Settling(lattices, plan, engine, len(lanes), unit)
         settling.running[:] = False
@@ -74,7 +77,7 @@ def at_once(shape: Shape, trials: int) -> int:
 def _neighbourhood(plan: Plan) -> tuple[int, ...] | None:
     """The reach of a plan that is one small table."""
     [(rules, _), *later] = plan.stages
-    if later or len(plan.planes) > 1 or any(rule.coins for rule in rules):
+    if later or plan.by_majority or len(plan.planes) > 1 or any(rule.coins for rule in rules):
         return None
     rx, ry = fuse(rules).reach
     return (max(rx, 1), ry) if (2 * max(rx, 1) + 1) * (2 * ry + 1) <= _MOST_CELLS else None

@@ -11,11 +11,15 @@ from majorca.engine.layout import Lattices, batch_size
 from majorca.schemes.plan import Plan
 from majorca.trials import cycles
 from majorca.trials.candidates import run_as_tables
-from majorca.trials.outcomes import Outcomes
+from majorca.trials.outcomes import Outcomes, judge
 from majorca.trials.preparing import prepare
 from majorca.trials.sampling import sample
 from majorca.trials.settling import Settling
 from majorca.trials.starts import Start
+
+
+def _pauses(plan: Plan) -> bool:
+    return not any(plan.final) and any(rule.coins for rule in plan.stages[-1].rules)
 
 
 def _run_stages(
@@ -25,16 +29,19 @@ def _run_stages(
     branches: defaultdict[object, list[int]] = defaultdict(list)
     for k, plan in sorted(plans.items(), key=lambda item: item[1].stages[depth].steps):
         last = depth == len(plan.stages) - 1
-        # Where a uniform lattice may change again, a longer run does not tell how a shorter ended.
-        alone = last and not all(plan.final)
-        branches[plan.stages[depth].rules, last, k if alone else None].append(k)
+        rules = plan.stages[depth].rules
+        # A longer run tells how a shorter one ended only if every uniform lattice stays so. With
+        # coins and no end but the last step, it can at least pause there.
+        shared = not last or _pauses(plan) or (all(plan.final) and not plan.by_majority)
+        branches[rules, last, last and _pauses(plan), None if shared else k].append(k)
     endings: dict[int, Ending] = {}
     for number, members in enumerate(branches.values(), 1):
         state = lattices if number == len(branches) else lattices.copy()
         longest = plans[members[-1]]
         rules, most = longest.stages[depth]
         lengths = {k: plans[k].stages[depth].steps for k in members}
-        if depth == len(longest.stages) - 1:
+        last = depth == len(longest.stages) - 1
+        if last and not _pauses(longest):
             ending = Settling(state, longest, engine).run(most, tick)
             for k, steps in lengths.items():
                 cut = (np.where(ending.steps > steps, -1, part) for part in ending)
@@ -44,6 +51,10 @@ def _run_stages(
         for steps in dict.fromkeys(lengths.values()):
             cycles.advance(engine, state, rules, steps - done, tick)
             done, same = steps, {k: plans[k] for k in members if lengths[k] == steps}
+            if last:
+                never = np.full(state.trials, -1, np.int64)
+                endings |= {k: Ending(judge(state, plan), never) for k, plan in same.items()}
+                continue
             branch = state if steps == most else state.copy()
             endings |= _run_stages(branch, same, depth + 1, engine, tick)
     return endings
@@ -86,9 +97,9 @@ def run_trials(
         lattices, ones = sample(start, shape, seed, first, count, compiled=engine.takes_shortcuts)
         wanted = range(len(ones))[max(0, trials.start - first * each) : trials.stop - first * each]
         part = slice(wanted.start, wanted.stop)
-        majority = majority_of(ones[part], shape.cells)
+        truth = ones[part].astype(np.int32), majority_of(ones[part], shape.cells)
         for k, ending in run_as_tables(tables, lattices, wanted, engine, tick):
-            pieces[k].append((majority, *ending))
+            pieces[k].append((*truth, *ending))
         for k, ending in run_plans(lattices, compiled, engine, tick).items():
-            pieces[k].append((majority, ending.verdicts[part], ending.steps[part]))
+            pieces[k].append((*truth, ending.verdicts[part], ending.steps[part]))
     return {k: Outcomes(*map(np.concatenate, zip(*parts))) for k, parts in pieces.items()}

@@ -16,11 +16,13 @@ from copy import copy
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from majorca.engine.base import Ending, Engine, Moves, Tick, no_tick
 from majorca.engine.layout import BLOCK, Lattices, batch_size, from_lanes
 from majorca.schemes.plan import Plan
 from majorca.trials import cycles
+from majorca.trials.outcomes import judge
 
 _FIRST_REVIEW = 64
 # With coins, a batch is thin when the share of its lanes in use is below the steps over this, or 1/2.
@@ -47,6 +49,7 @@ class Settling:
     ) -> None:
         self.lattices, self.engine, self.unit = lattices, engine, unit
         self.rules, self.final = plan.stages[-1].rules, plan.final
+        self.plan = plan
         self.pausable, self.skipping = pausable, cycles.may_skip(engine, self.rules)
         trials = lattices.trials
         self.ending = Ending(np.full(trials, -1, np.int8), np.full(trials, -1, np.int64))
@@ -68,6 +71,7 @@ class Settling:
     def run(self, goal: int, tick: Tick = no_tick) -> Ending:
         """Go on to a step of the phase, or until every trial has ended."""
         (self._run_skipping if self.skipping else self._run_to_schedule)(goal, tick)
+        self._judge(self.running)
         return self.ending
 
     def _run_to_schedule(self, goal: int, tick: Tick) -> None:
@@ -82,10 +86,13 @@ class Settling:
 
     def _run_skipping(self, goal: int, tick: Tick) -> None:
         # Where uniform lattices are final, a trial that recurs is undecided at every later step.
-        must_align = self.pausable or not all(self.final)
+        must_align = self.pausable or self.plan.by_majority or not all(self.final)
         stalled, haste = True, 1
         while running := np.count_nonzero(self.running):
-            lag, left = cycles.stretch(self.lattices, self.rules, haste * self.step), goal - self.step
+            lag, left = (
+                cycles.stretch(self.lattices, self.rules, haste * self.step),
+                goal - self.step,
+            )
             if left < 2 * lag:
                 self._settle(goal, tick)
                 return
@@ -102,10 +109,16 @@ class Settling:
                 # Where nothing recurs, to look less often loses little.
                 haste = 1 if np.count_nonzero(changing) < running else 8
                 if not self.pausable:
+                    self._judge(self.running & ~changing)
                     self.running = changing
             stalled = bool(np.count_nonzero(self.running) > _THIN * running or running < _FEW)
             if not self.lattices.packed and self.running.any():
                 self._close_ranks(_THIN)
+
+    def _judge(self, lanes: NDArray[np.bool_]) -> None:
+        """The engine gives the verdicts of uniform lattices only."""
+        if self.plan.by_majority and lanes.any():
+            self.ending.verdicts[self.owners[lanes]] = judge(self.lattices, self.plan)[lanes]
 
     def _settle(self, stop: int, tick: Tick) -> None:
         verdicts, steps = self.engine.settle(

@@ -1,8 +1,10 @@
 """The kinds of start, and how they are written."""
 
 import hashlib
+import math
 import re
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -40,11 +42,16 @@ class Start:
     kind: str
     amount: Fraction = Fraction(1)
     thickness: int = 1
+    is_share: bool = False  # of the cells, until `on` knows how many there are
     arrays: Cells | None = field(default=None, compare=False, repr=False)
     first_array: int = field(default=0, compare=False)
 
-    def check(self, shape: Shape) -> None:
+    def on(self, shape: Shape) -> "Start":
+        """This start for one size, checked. A share becomes the nearest number of cells."""
         cells = shape.cells
+        if self.is_share:
+            nearest = max(math.floor(self.amount * cells + Fraction(1, 2)), self.kind != "ones")
+            return replace(self, amount=Fraction(nearest), is_share=False).on(shape)
         with at(f"start {self.name} on {shape}"):
             if self.kind != "density" and self.amount > cells:
                 raise MajorcaError(f"there are only {cells:,} cells")
@@ -52,6 +59,7 @@ class Start:
                 raise MajorcaError("that is a tie, which has no right answer")
             if self.arrays is not None and self.arrays.shape[1:] != shape.axes:
                 raise MajorcaError(f"the arrays are {Shape.of_array(self.arrays.shape[1:])}")
+        return self
 
     def part(self, first: int, count: int) -> "Start":
         """All that some trials need, small enough to send to a worker."""
@@ -102,12 +110,19 @@ def _parse(text: str) -> Start:
         if kind in ("unbiased", "uniform", "narrowest"):
             return Start(kind, "margin" if kind == "narrowest" else kind)
         what, least = ("the count", 0) if kind == "ones" else ("the margin", 1)
-        numbers = [integer(what, given[0] if given else 1, least, MAX_CELLS)]
+        text = given[0] if given else "1"
+        if is_share := text.endswith("%"):
+            if not re.fullmatch(r"[0-9]{0,3}\.?[0-9]{1,12}%", text) or Fraction(text[:-1]) > 100:
+                raise MajorcaError(f"{what} as a share is from 0% to 100%")
+            amount, parts = Fraction(text[:-1]) / 100, [f"{Decimal(text[:-1]).normalize():f}%"]
+        else:
+            amount = Fraction(integer(what, text, least, MAX_CELLS))
+            parts = [str(amount)]
+        thickness = 1
         if "THICKNESS" in _FORMS[kind]:
-            thickness = given[1] if len(given) > 1 else 4 if kind == "blocks" else 1
-            numbers.append(integer("the thickness", thickness, 1, MAX_CELLS))
-        name = ":".join(map(str, [kind, *numbers]))
-        return Start(name, kind, Fraction(numbers[0]), numbers[1] if numbers[1:] else 1)
+            written = given[1] if len(given) > 1 else 4 if kind == "blocks" else 1
+            parts.append(str(thickness := integer("the thickness", written, 1, MAX_CELLS)))
+        return Start(":".join([kind, *parts]), kind, amount, thickness, is_share)
 
 
 def _from_arrays(lattices: Any) -> Start:

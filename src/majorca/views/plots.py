@@ -11,7 +11,7 @@ from majorca.reports.measurements import Measurement
 from majorca.reports.searches import Found
 from majorca.views.figures import LINE_COLOURS, style
 from majorca.views.styled_figure import new_figure
-from majorca.views.tables import identity, printable
+from majorca.views.tables import identity, phrase, printable
 
 _MARKERS = "os^Dv"
 
@@ -33,22 +33,28 @@ def _number(text: str) -> float | None:
 
 def _density(row: Measurement) -> float | None:
     kind, _, amount = row.start.partition(":")
-    return (
-        float(amount) / (row.width * row.height if kind == "ones" else 1)
-        if kind in ("density", "ones")
-        else None
-    )
+    if kind not in ("density", "ones"):
+        return None
+    if amount.endswith("%"):
+        return float(amount[:-1]) / 100
+    return float(amount) / (row.shape.cells if kind == "ones" else 1)
 
 
 def _margin(row: Measurement) -> float | None:
     kind, *amounts = row.start.split(":")
-    return float(amounts[0]) if amounts and kind not in ("density", "ones", "arrays") else None
+    if not amounts or kind in ("density", "ones", "arrays"):
+        return None
+    if amounts[0].endswith("%"):
+        return float(amounts[0][:-1]) * row.shape.cells / 100
+    return float(amounts[0])
 
 
 def _axes(rows: Sequence[Measurement]) -> list[Axis]:
     plain = all(row.height in (1, row.width) for row in rows)
     size = Axis("side L", lambda row: row.width, ("size", "T"))
     return [
+        Axis("starting margin", lambda row: row.group if row.by == "margin" else None, ("group",)),
+        Axis("noise", lambda row: row.noise, ("noise",)),
         Axis("starting density", _density, ("start",)),
         Axis("starting margin", _margin, ("start",)),
         Axis("steps T", lambda row: row.steps, ("T",)),
@@ -65,12 +71,8 @@ def _curves(
 ) -> dict[tuple[str, ...], list[Measurement]]:
     curves = defaultdict(list)
     for row in rows:
-        key = identity(row) | {
-            "T": f"T = {row.steps}",
-            "start": f"{row.start} starts",
-            "seed": "",
-            "trials": "",
-        }
+        key = {name: phrase(name, value) for name, value in identity(row).items()}
+        key |= {"seed": "", "trials": ""}
         key |= dict.fromkeys(axis.replaces if axis else (), "")
         if axis and "start" in axis.replaces and _density(row) is None:
             key["start"] = ":".join(row.start.split(":")[::2])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 
 _MOST_LISTED = 20
 _LEFT = (
+    "verdict",
+    "group",
     "result",
     "scheme",
     "start",
@@ -47,12 +50,30 @@ def percent(row: Measurement, value: float) -> str:
     return f"{100 * value:.{digits if near_an_end else min(digits, 3)}f}" if row.trials else "-"
 
 
+def _group_name(row: Measurement) -> str:
+    return (
+        f"margin {row.group}" if row.by == "margin" else f"more {('zeros', 'ones')[row.group or 0]}"
+    )
+
+
+def phrase(key: str, value: str) -> str:
+    """A part of a row's identity in a title. What is the default goes without saying."""
+    if (key, value) in (("noise", "0"), ("verdict", "uniform"), ("T", "unused")):
+        return ""
+    forms = {"T": "T = {}", "start": "{} starts", "seed": "seed {}", "trials": "{} trials"}
+    forms |= {"noise": "noise {}", "verdict": "verdict by {}"}
+    return forms.get(key, "{}").format(value).replace("seed several", "several seeds")
+
+
 def identity(row: Measurement) -> dict[str, str]:
     return {
         "scheme": row.label,
         "size": str(row.shape),
-        "T": str(row.steps),
+        "T": str(row.steps) if row.work is None or row.work.uses_steps else "unused",
         "start": row.start,
+        "noise": f"{row.noise:.10g}",
+        "verdict": row.verdict,
+        "group": "" if row.group is None else _group_name(row),
         "seed": "several" if row.seed is None else str(row.seed),
         "trials": f"{row.trials:,}",
     }
@@ -87,15 +108,42 @@ def score_table(results: Measurements) -> tuple[Table, list[dict[str, str]]]:
     keys = [identity(row) for row in results]
     shared = {k: v for k, v in keys[0].items() if all(key[k] == v for key in keys)}
     keys = [{k: v for k, v in key.items() if k not in shared} for key in keys]
-    forms = {"T": "T = {}", "start": "{} starts", "seed": "seed {}", "trials": "{} trials"}
-    title = ", ".join(forms.get(k, "{}").format(v) for k, v in shared.items())
-    title = title.replace("seed several", "several seeds")
+    title = ", ".join(filter(None, (phrase(key, value) for key, value in shared.items())))
     published = any(row.published for row in results)
     note = (
         "* differs from the published value by more than sampling error (Fisher's test, p < 0.05)"
     )
     rows = [key | _score(row, published) for key, row in zip(keys, results)]
     return Table(title, rows, note if any(row.differs for row in results) else ""), keys
+
+
+def _is_unfair(results: Measurements) -> bool:
+    """Whether one T stands for unequal work, or for none."""
+    work = defaultdict(set)
+    for row in results:
+        if row.work:
+            work[row.shape, row.steps].add((row.work.steps, row.work.applications))
+    unused = any(row.work and not row.work.uses_steps for row in results)
+    return unused or any(len(each) > 1 for each in work.values())
+
+
+def _work(row: Measurement) -> dict[str, str]:
+    titles = ("steps", "rule applications", "mean steps", "mean applications")
+    if not (row.work and row.mean_work):
+        return dict.fromkeys(titles, "-")
+    values = row.work.steps, row.work.applications, *row.mean_work
+    return {title: f"{value:,.0f}" for title, value in zip(titles, values)}
+
+
+def _worse_majorities(results: Measurements, keys: list[dict[str, str]]) -> list[dict[str, str]]:
+    pairs = defaultdict(list)
+    for key, row in zip(keys, results):
+        pairs[tuple(item for item in key.items() if item[0] != "group")].append(row)
+    worse = {key: min(rows, key=lambda row: row.performance) for key, rows in pairs.items()}
+    return [
+        dict(key) | {"group": _group_name(row), "% correct": percent(row, row.performance)}
+        for key, row in worse.items()
+    ]
 
 
 def _tables(results: Measurements) -> list[Table]:
@@ -105,6 +153,11 @@ def _tables(results: Measurements) -> list[Table]:
     keys = [{k: v for k, v in key.items() if k != "trials"} for key in keys]
     steps = [key | _consensus(row) for key, row in zip(keys, results)]
     tables = [scores, Table("Steps of the last phase to consensus", steps)]
+    if results[0].by == "majority":
+        tables.insert(1, Table("The worse of the two majorities", _worse_majorities(results, keys)))
+    if _is_unfair(results):
+        work = [key | _work(row) for key, row in zip(keys, results)]
+        tables.append(Table("Work of a trial: at most, and on average up to consensus", work))
     key_of = {id(row): key for key, row in zip(keys, results)}
     paired = [
         key_of[id(each.second)]
@@ -177,7 +230,8 @@ def describe_classification(result: Classification) -> str:
     if result.verdict is None:
         verdict = f"none: the lattice is not uniform after {result.steps_taken:,} steps"
     else:
-        verdict = f"all {names[result.verdict]}, after {result.steps_taken:,} steps"
+        share = "all" if result.final.min() == result.final.max() else "mostly"
+        verdict = f"{share} {names[result.verdict]}, after {result.steps_taken:,} steps"
     return (
         f"lattice   {result.width}x{result.height}, {result.ones:,} ones in {cells:,} cells\n"
         f"scheme    {printable(result.scheme)}, T = {result.steps}{seed}\n"

@@ -1,0 +1,92 @@
+"""Outcomes as CSV or .npz, written as the run goes, in memory that does not grow with the trials."""
+
+import tempfile
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from majorca.campaigns.outcomes.memory import COLUMNS
+from majorca.common.errors import MajorcaError
+from majorca.common.files import FilePath, write_whole
+from majorca.common.lattices import Cells
+from majorca.trials.outcomes import Outcomes
+
+Add = Callable[[int, int, Outcomes], None]
+
+_LINES = 1 << 16  # at a time
+
+
+def check_name(path: FilePath) -> None:
+    if Path(path).suffix.lower() not in (".csv", ".npz"):
+        raise MajorcaError(f"{path}: a file of outcomes must end in .csv or .npz")
+
+
+def _digits(column: NDArray[Any], end: str) -> Cells:
+    """[line, character] for numbers from -1 up, with zero bytes where they are short."""
+    rest = np.abs(column).astype(np.uint64 if column.max() >> 32 > 0 else np.uint32)
+    text = np.zeros((len(str(rest.max())) + 2, len(column)), np.uint8)
+    text[0, column < 0], text[-1] = ord("-"), ord(end)
+    for place in range(len(text) - 2, 0, -1):
+        shown = (rest > 0) | (place == len(text) - 2)
+        rest, digit = np.divmod(rest, 10)
+        text[place] = (digit + ord("0")) * shown
+    return text.T
+
+
+@contextmanager
+def _csv(file: IO[bytes]) -> Iterator[Add]:
+    def add(row: int, first: int, outcomes: Outcomes) -> None:
+        for k in range(0, len(outcomes.ones), _LINES):
+            ones, _, verdict, steps = outcomes.cut(slice(k, k + _LINES))
+            columns: tuple[Any, ...] = (
+                np.full(len(ones), row),
+                first + k + np.arange(len(ones)),
+                ones,
+                verdict,
+                steps,
+            )
+            ends = ",,,,\n"
+            text = np.hstack([_digits(c.astype(np.int64), e) for c, e in zip(columns, ends)])
+            file.write(text.tobytes().replace(b"\0", b""))
+
+    file.write(b"row,trial,ones,verdict,steps\n")
+    yield add
+
+
+@contextmanager
+def _npz(file: IO[bytes], folder: Path) -> Iterator[Add]:
+    """An array's length comes before it, so the columns wait in a file of their own until the end."""
+    parts: list[tuple[int, int, int]] = []  # row, place in the spool, trials
+    with tempfile.TemporaryFile(dir=folder) as spool:
+
+        def add(row: int, first: int, outcomes: Outcomes) -> None:
+            parts.append((row, spool.tell(), len(outcomes.ones)))
+            for name in COLUMNS.names or ():
+                spool.write(getattr(outcomes, name).astype(COLUMNS[name]).data)
+
+        yield add
+        layout: dict[str, Any] = {"row": (np.dtype(np.int16), 0), **(COLUMNS.fields or {})}
+        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            for name, (kind, offset, *_) in layout.items():
+                with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                    shape = (sum(count for _, _, count in parts),)
+                    header = {"descr": kind.str, "fortran_order": False, "shape": shape}
+                    np.lib.format.write_array_header_1_0(member, header)
+                    for row, place, count in sorted(parts):
+                        spool.seek(place + offset * count)
+                        data = np.full(count, row, kind).data if name == "row" else None
+                        member.write(data or spool.read(count * kind.itemsize))
+
+
+@contextmanager
+def writing(path: FilePath) -> Iterator[Add]:
+    """The file takes its name when the block ends without an error."""
+    with write_whole(path) as file:
+        is_csv = Path(path).suffix.lower() == ".csv"
+        with _csv(file) if is_csv else _npz(file, Path(path).absolute().parent) as add:
+            yield add

@@ -1,0 +1,38 @@
+"""Outcomes for `row.outcomes`."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from majorca.common.errors import MajorcaError
+from majorca.trials.outcomes import Outcomes
+
+MAX_KEPT = 2 * 10**8
+COLUMNS = np.dtype([("ones", np.int32), ("verdict", np.int8), ("steps", np.int64)])
+
+
+class Kept:
+    def __init__(self, rows: int, trials: int | None) -> None:
+        """`trials` is None if a stopping rule decides it."""
+        self._parts: list[list[NDArray[Any]]] = [[] for _ in range(rows)]
+        self._count = 0
+        self._check(rows * (trials or 0))
+
+    @staticmethod
+    def _check(count: int) -> None:
+        if count > MAX_KEPT:
+            raise MajorcaError(
+                f"up to {MAX_KEPT:,} outcomes are kept in memory: give a file's name"
+            )
+
+    def add(self, row: int, first: int, outcomes: Outcomes) -> None:
+        self._count += len(outcomes.ones)
+        self._check(self._count)
+        part = np.empty(len(outcomes.ones), COLUMNS)
+        for name in COLUMNS.names or ():
+            part[name] = getattr(outcomes, name)
+        self._parts[row].append(part)
+
+    def of_row(self, row: int) -> Any:
+        return np.concatenate([np.empty(0, COLUMNS), *self._parts[row]]).view(np.recarray)

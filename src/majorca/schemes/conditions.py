@@ -1,0 +1,64 @@
+"""The conditions under which any scheme can be run: noise, and how its answer is read."""
+
+import itertools
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from majorca.common.arguments import listed
+from majorca.common.errors import MajorcaError, at, quote, suggest
+from majorca.rules.bits import s
+from majorca.rules.chance import coin, probability
+from majorca.rules.rule import Rule
+from majorca.schemes.expressions import Expression, number
+
+VERDICTS = ("uniform", "majority")
+
+
+class Conditions(NamedTuple):
+    noise: float = 0
+    verdict: str = "uniform"
+
+    @property
+    def by_majority(self) -> bool:
+        return self.verdict == "majority"
+
+    @property
+    def after_each_step(self) -> tuple[Rule, ...]:
+        """Noise is one more rule, so its coin is drawn after all the others of a step."""
+        return (_flipping(self.noise),) if self.noise else ()
+
+
+@lru_cache(maxsize=256)
+def _flipping(chance: float) -> Rule:
+    return Rule(s ^ coin(chance))
+
+
+def _noise(value: Any) -> float:
+    if isinstance(value, str):
+        with at(f"noise {quote(value)}"):
+            text = value.strip()
+            value = Expression(text.removesuffix("%")).evaluate({})
+            value = Fraction(number(value), 100 if text.endswith("%") else 1)
+    return float(probability(value, "the noise"))
+
+
+def _verdict(value: Any) -> str:
+    if not isinstance(value, str) or value not in VERDICTS:
+        hint = suggest(str(value), VERDICTS)
+        raise MajorcaError(f"the verdict is uniform or majority, not {quote(value)}{hint}")
+    return value
+
+
+def parse_conditions(noise: Any, verdict: Any) -> list[Conditions]:
+    """Each combination of the values that are listed."""
+    levels = [0.0] if noise is None else map(_noise, listed(noise))
+    found = itertools.product(map(_verdict, listed(verdict)), levels)
+    return list(dict.fromkeys(Conditions(level, how) for how, level in found))
+
+
+def one_condition(noise: Any, verdict: Any) -> Conditions:
+    found = parse_conditions(noise, verdict)
+    if len(found) != 1:
+        raise MajorcaError("give one noise and one verdict here")
+    return found[0]
