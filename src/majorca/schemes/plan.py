@@ -1,6 +1,7 @@
 """A scheme on a lattice of one size, with every length worked out."""
 
 import hashlib
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -18,9 +19,39 @@ class Stage(NamedTuple):
     steps: int
 
 
+class Loop(NamedTuple):
+    """The stages from `first` up to `stop` run twice or more."""
+
+    first: int
+    stop: int
+    times: int
+
+
+class Leg(NamedTuple):
+    """A repeated group or a single stage, with its place among the stages and in the run."""
+
+    first: int
+    stages: tuple[Stage, ...]
+    times: int
+    begins: int
+
+    @property
+    def round(self) -> int:
+        """The steps of one pass through its stages."""
+        return sum(stage.steps for stage in self.stages)
+
+    @property
+    def length(self) -> int:
+        return self.round * self.times
+
+
 @dataclass(frozen=True)
 class Plan:
-    """All that determines how a lattice evolves, and nothing else."""
+    """All that determines how a lattice evolves, and nothing else.
+
+    `stages` lists a repeated stage once, and the last of them is also the last to run. `planes` ends
+    with the tiles that the rules read.
+    """
 
     shape: Shape
     planes: tuple[str, ...]
@@ -34,6 +65,9 @@ class Plan:
     conditions: Conditions = field(default=Conditions(), compare=False)
     """The noise is already among the rules."""
     by_majority: bool = False
+    loops: tuple[Loop, ...] = ()
+    numbers: tuple[int, ...] = field(default=(), compare=False)
+    """Each stage's phase, from 1. A group that runs no times leaves a gap."""
 
     width = property(lambda self: self.shape.width)
     height = property(lambda self: self.shape.height)
@@ -42,9 +76,42 @@ class Plan:
     def cells(self) -> int:
         return self.shape.cells
 
+    @cached_property
+    def legs(self) -> tuple[Leg, ...]:
+        loops = {loop.first: loop for loop in self.loops}
+        legs: list[Leg] = []
+        first = begins = 0
+        while first < len(self.stages):
+            _, stop, times = loops.get(first, Loop(first, first + 1, 1))
+            legs.append(Leg(first, self.stages[first:stop], times, begins))
+            begins += legs[-1].length
+            first = stop
+        return tuple(legs)
+
+    def walk(self) -> Iterator[Stage]:
+        """Every stage in running order, repetitions included. There may be 10^12 of them."""
+        for leg in self.legs:
+            for _ in range(leg.times):
+                yield from leg.stages
+
     @property
     def length(self) -> int:
-        return sum(stage.steps for stage in self.stages)
+        return self.legs[-1].begins + self.legs[-1].length
+
+    @property
+    def before_last(self) -> int:
+        """The steps before the last phase of the last repetition."""
+        return self.length - self.stages[-1].steps
+
+    def phase_at(self, step: int) -> int:
+        """The phase, counted from 1 as written, that takes a step. The start is in the first."""
+        leg = next(leg for leg in self.legs if step <= leg.begins + leg.length)
+        left = (step - leg.begins - 1) % leg.round + 1 if step else 0
+        index = leg.first
+        while left > self.stages[index].steps:
+            left -= self.stages[index].steps
+            index += 1
+        return self.numbers[index] if self.numbers else index + 1
 
     @property
     def digest(self) -> str:
@@ -59,6 +126,8 @@ class Plan:
         )
         if self.by_majority:
             parts += ("majority",)
+        if self.loops:
+            parts += ([tuple(loop) for loop in self.loops],)
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 
     def under(self, conditions: Conditions) -> "Plan":
