@@ -6,10 +6,13 @@ from majorca.rules.counts import count, majority
 from majorca.rules.geometry import box, diamond, down, left, move, right, row, up
 from majorca.rules.rule import Rule
 from majorca.rules.tables import hex_table, table, wolfram
-from majorca.schemes.scheme import Phase, Scheme
+from majorca.rules.tiles import tile
+from majorca.schemes.phases import Phase, Repeat
+from majorca.schemes.scheme import Scheme
 
 __all__ = [
     "Phase",
+    "Repeat",
     "Rule",
     "Scheme",
     "asynchronous",
@@ -28,6 +31,7 @@ __all__ = [
     "row",
     "s",
     "table",
+    "tile",
     "up",
     "where",
     "wolfram",

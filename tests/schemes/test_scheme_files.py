@@ -100,7 +100,7 @@ def test_until_consensus_ends_a_trial_that_would_change_again():
         ("majority(s, s[1])", "can tie"),
         ("count(s) >= 3 & s", "brackets"),
         ("box(1)", "found a list"),
-        ("coin(1 / width)", "width can set a phase's length"),
+        ("coin(1 / T)", "T can set a phase's length"),
         pytest.param("(" * 5000 + "s" + ")" * 5000, "nested", id="brackets"),
         pytest.param("~" * 50_000 + "s", "nested", id="signs"),
         pytest.param("s|" * 20_000 + "s", "nested", id="chain"),
@@ -117,7 +117,7 @@ def test_bad_expressions_name_file_key_and_position(expression, message):
     [
         ("", "no \\[\\[phases"),
         ("rules = [", "not valid TOML"),
-        ("version = 2", "version 1, not '2'"),
+        ("version = 3", "version 1 or 2, not '3'"),
         ("[rule]\nr = 's'", "did you mean rules"),
         ("[rules]\na = 'b'\nb = 'a'", "depends on itself"),
         ("[rules.r]\nt = 's'", "rules.r: unknown key 't'"),

@@ -34,7 +34,7 @@ def local_slots(series: list[Series], threads: int) -> int:
 class Pacer:
     def __init__(self, series: Series) -> None:
         self.series, plans = series, series.plans
-        early = max(plan.length - plan.stages[-1].steps for plan in plans)
+        early = max(plan.before_last for plan in plans)
         last = (min(p.stages[-1].steps, 4 * (p.width if early else p.cells)) for p in plans)
         self._steps = 1 + early + sum(last)  # a guess at those of one trial
         self.weight = plans[0].cells * self._steps

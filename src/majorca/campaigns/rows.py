@@ -74,7 +74,11 @@ class Row:
 
     def _work(self) -> Work:
         noise = len(self.plan.conditions.after_each_step)
-        applications = sum((len(rules) - noise) * steps for rules, steps in self.plan.stages)
+        applications = sum(
+            leg.times * (len(rules) - noise) * steps
+            for leg in self.plan.legs
+            for rules, steps in leg.stages
+        )
         rules, steps = self.plan.stages[-1]
         return Work(
             self.plan.length, applications, steps, len(rules) - noise, self.scheme.uses_steps

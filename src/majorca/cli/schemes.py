@@ -27,7 +27,11 @@ def _show(facts: dict[str, Any]) -> None:
         for number, each in enumerate(facts["phases"], 1)
     ]
     note = "Reach is in columns, rows. Coins are for one cell."
-    print("\n" + render(Table("One step of each phase, from its circuit", rows, note)))
+    for group in facts["repeats"]:
+        note += " Phases {first} to {last} run {times} times.".format(**group)
+    if facts["circuits_for"]:
+        note += f" The rules depend on the size: these are for {facts['circuits_for']}."
+    print("\n" + render(Table("One step of each phase, from its circuit", rows, printable(note))))
 
 
 @click.command("schemes", epilog=f"SCHEME is {options.SCHEME_HELP}.")

@@ -91,7 +91,7 @@ class Brancher:
 
     def apply(self, states: States, coins: Sequence[States]) -> States:
         torus = self.torus
-        planes = {name: torus.plane(states, name) for name in torus.planes}
+        planes = {name: torus.plane(states, name) for name in (*torus.planes, *torus.tiles)}
         after = apply_rule(
             self.rule, planes, coins, shift=lambda x, at: torus.read(x & torus.full, at)
         )
@@ -140,9 +140,8 @@ class Brancher:
         return masks
 
     def _planes(self, states: States) -> dict[str, Cells]:
-        return {
-            name: self.torus.spread(self.torus.plane(states, name)) for name in self.torus.planes
-        }
+        names = (*self.torus.planes, *self.torus.tiles)
+        return {name: self.torus.spread(self.torus.plane(states, name)) for name in names}
 
     def _cell_chances(self, states: States) -> tuple[Floats, Floats]:
         return cell_chances(self.rule, self._planes(states), [*map(float, self.rule.coins)])

@@ -69,7 +69,9 @@ class Dense:
 
     @staticmethod
     def suits(rules: Sequence[Rule], torus: Torus) -> bool:
-        return len(torus.planes) == 1 and all(
+        if len(torus.planes) > 1 or torus.tiles:
+            return False
+        return all(
             not rule.coins
             or (
                 Brancher(rule, torus).cellwise

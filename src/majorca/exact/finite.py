@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -22,10 +23,12 @@ from majorca.exact.dense import Dense
 from majorca.exact.question import MOST_ENUMERATED_CELLS, Question
 from majorca.exact.torus import States, Torus
 from majorca.reports.exact import ExactPerformance
+from majorca.rules.rule import Rule
+from majorca.rules.tiles import tiles_among
 from majorca.runtime.dispatcher import Dispatcher
 from majorca.runtime.workers import Threads
 from majorca.schemes.loading import SchemeLike
-from majorca.schemes.plan import Plan
+from majorca.schemes.plan import Leg, Plan
 from majorca.trials.ensemble import run_plans
 
 # Starts, their chances, and each one's chances of ending all zeros, all ones or undecided.
@@ -39,24 +42,61 @@ def set_up(plan: Plan, states: States, cap: Cap) -> Any:
     return brancher.branches(states)
 
 
+def _chain(seeds: States, rules: tuple[Rule, ...], cap: Cap, stops: bool) -> Chain | Dense:
+    spent = cap.states, cap.branches
+    try:
+        return Chain(seeds, rules, cap, stops)
+    except TooLargeError:
+        if cap.torus.cells > 22 or not Dense.suits(rules, cap.torus):
+            raise
+        cap.states, cap.branches = spent
+        return Dense(rules, cap.torus, stops)
+
+
+class _LegChains:
+    """A chain for each stage of a leg. The first holds every state in which a round can begin."""
+
+    def __init__(self, leg: Leg, seeds: States, cap: Cap, stops: bool) -> None:
+        self.leg, spent = leg, (cap.states, cap.branches)
+        for _ in range(leg.times):
+            cap.states, cap.branches = spent
+            self.chains: list[Chain | Dense] = []
+            for rules, _ in leg.stages:
+                self.chains.append(_chain(seeds, rules, cap, stops))
+                seeds = self.chains[-1].states
+            # What is still missing after the last round lies beyond the run, and is never read.
+            self.back = self.chains[0].find(seeds) if leg.times > 1 else np.zeros(0, np.int64)
+            if (self.back >= 0).all():
+                break
+        self.links = [later.find(chain.states) for chain, later in pairwise(self.chains)]
+
+    def pull(self, values: Floats, tick: Tick) -> Floats:
+        """From the states of the last chain after the leg, to those of the first before it."""
+
+        def one_round(values: Floats) -> Floats:
+            for k in reversed(range(len(self.chains))):
+                values = repeat(self.chains[k].pull, values, self.leg.stages[k].steps, tick)
+                values = values[self.links[k - 1]] if k else values
+            return values
+
+        earlier = self.leg.times - 1
+        return one_round(
+            repeat(lambda v: one_round(v)[self.back], values, earlier, lambda _: tick(0))
+        )
+
+
 def _by_chains(question: Question, plan: Plan, most: int, tick: Callable[[int], None]) -> Part:
     starts, chances = question.starts()
     cap = Cap(most, question.torus, tick)
     first = set_up(plan, starts, cap)
-    chains: list[Chain | Dense] = []
-    for k, (rules, _) in enumerate(plan.stages, 1):
-        stops, spent = plan.until_consensus and k == len(plan.stages), (cap.states, cap.branches)
-        try:
-            chains.append(Chain(chains[-1].states if chains else first.targets, rules, cap, stops))
-        except TooLargeError:
-            if question.cells > 22 or not Dense.suits(rules, question.torus):
-                raise
-            cap.states, cap.branches = spent
-            chains.append(Dense(rules, question.torus, stops))
-    values = np.eye(3)[chains[-1].verdicts]
-    for k in reversed(range(len(chains))):
-        values = repeat(chains[k].pull, values, plan.stages[k].steps, tick)
-        values = values[chains[k].find(chains[k - 1].states if k else first.targets)]
+    legs: list[_LegChains] = []
+    seeds = [first.targets]
+    for leg in plan.legs:
+        legs.append(_LegChains(leg, seeds[-1], cap, plan.until_consensus and leg is plan.legs[-1]))
+        seeds.append(legs[-1].chains[-1].states)
+    values = np.eye(3)[legs[-1].chains[-1].verdicts]
+    for each, before in reversed(list(zip(legs, seeds))):
+        values = each.pull(values, tick)[each.chains[0].find(before)]
     ends = [np.bincount(first.sources, first.chances * column, len(starts)) for column in values.T]
     return starts, chances, np.stack(ends, 1)
 
@@ -70,7 +110,7 @@ class _Orbits:
     chance_by_ones: Floats
 
     def __call__(self, tick: Tick) -> Part:
-        torus = Torus(self.plan.shape)
+        torus = Torus(self.plan.shape, tiles=tiles_among(self.plan.planes))
         states, sizes = torus.orbits(self.heads)
         chances = sizes * self.chance_by_ones[torus.ones(states)]
         states, chances = states[chances > 0], chances[chances > 0]
@@ -84,7 +124,8 @@ class _Orbits:
 def _by_enumeration(question: Question, plan: Plan, threads: int, bar: Progress) -> Iterator[Part]:
     question.check_cells(MOST_ENUMERATED_CELLS, "a scheme with no coins")
     by_ones = question.chance_by_ones()
-    jobs = [_Orbits(plan, heads, by_ones) for heads in Torus(plan.shape).head_groups()]
+    torus = Torus(plan.shape, tiles=question.tiles)
+    jobs = [_Orbits(plan, heads, by_ones) for heads in torus.head_groups()]
     tick, waiting = bar.counter(len(jobs)), iter(jobs)
     with closing(Threads(threads)) as workers:
         for _, part in Dispatcher[_Orbits](workers).run(lambda: next(waiting, None), lambda: True):

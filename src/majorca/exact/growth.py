@@ -227,6 +227,8 @@ class _Reader:
 
 def progressions(scheme: Scheme, shape: Shape) -> list[Progression] | None:
     """Progressions that cover every large T, or None if some length is too intricate to follow."""
+    if any(phase.repetition for phase in scheme.written):
+        return None
     stride = 1
     while True:
         try:
@@ -239,7 +241,9 @@ def progressions(scheme: Scheme, shape: Shape) -> list[Progression] | None:
 
 def _progression(scheme: Scheme, shape: Shape, first: int, stride: int) -> Progression:
     reader = _Reader(scheme, shape, first, stride)
-    lengths = tuple(reader.rounded(reader.read(Expression(phase.steps))) for phase in scheme.phases)
+    lengths = tuple(
+        reader.rounded(reader.read(Expression(phase.steps))) for phase in scheme.written
+    )
     if any(length is not None and length[-1] < 0 for length in lengths):
         raise _UnknownError
     return Progression(first, stride, lengths)

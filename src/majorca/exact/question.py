@@ -40,7 +40,10 @@ class Question:
             )
         self.start = self.start.on(self.shape)
         warn_of_misfit(self.scheme, self.shape)
-        self.torus = Torus(self.shape, ("s", *self.scheme.planes))
+        self.tiles = self.scheme.on(self.shape).tiles
+        if self.tiles:
+            self.check_cells(MOST_GIVEN_CELLS, "a scheme with tiles")
+        self.torus = Torus(self.shape, ("s", *self.scheme.planes), self.tiles)
         if self.lattice is not None:
             self.check_cells(MOST_GIVEN_CELLS, "one lattice")
             if majority_of(int(self.lattice.sum()), self.cells) < 0:
@@ -80,7 +83,7 @@ class Question:
         if self.lattice is not None:
             return self.torus.gather(self.lattice), np.ones(1)
         self.check_cells(MOST_CELLS, "every start")
-        plain = Torus(self.shape)
+        plain = Torus(self.shape, tiles=self.tiles)
         states, sizes = map(np.concatenate, zip(*map(plain.orbits, plain.head_groups())))
         chances = sizes * self.chance_by_ones()[plain.ones(states)]
         return states[chances > 0].astype(self.torus.dtype), chances[chances > 0]

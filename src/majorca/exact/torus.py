@@ -1,7 +1,7 @@
 """Whole lattices as integers, so that an array of them is stepped with a few bit operations.
 
 Cell [row, column] of plane p is bit p * cells + row * width + column. Past 64 bits, the arrays hold
-Python integers.
+Python integers. Tiles take no bits, and leave only the translations by whole tiles.
 """
 
 from collections.abc import Iterator
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from majorca.common.lattices import Cells
 from majorca.common.shapes import Offset, Shape
 from majorca.engine import layout
+from majorca.rules import tiles as tiling
 
 States = NDArray[Any]
 
@@ -23,7 +24,9 @@ _MOST_TABLED_BITS = 24
 
 
 class Torus:
-    def __init__(self, shape: Shape, planes: tuple[str, ...] = ("s",)) -> None:
+    def __init__(
+        self, shape: Shape, planes: tuple[str, ...] = ("s",), tiles: tuple[str, ...] = ()
+    ) -> None:
         self.shape, self.planes, self.cells = shape, planes, shape.cells
         self.bits = self.cells * len(planes)
         self.full = (1 << self.cells) - 1
@@ -31,6 +34,7 @@ class Torus:
         self._all = (1 << self.bits) - 1
         self._table: NDArray[np.uint32] | None = None
         self._asked = 0
+        self.tiles = {name: self.gather(tiling.spread_tile(name, shape))[0] for name in tiles}
 
     def _turn(self, states: States, by: int, period: int) -> States:
         """Rotate every run of `period` bits down."""
@@ -45,6 +49,8 @@ class Torus:
         return self._turn(self._turn(states, offset.dx, width), -offset.dy * width, self.cells)
 
     def plane(self, states: States, name: str = "s") -> States:
+        if name in self.tiles:
+            return np.full_like(states, self.tiles[name])
         return states >> self.planes.index(name) * self.cells & self.full
 
     def ones(self, states: States) -> NDArray[np.int64]:
@@ -77,7 +83,9 @@ class Torus:
 
     @cached_property
     def _moves(self) -> list[Offset]:
-        return [Offset(*place[::-1]) for place in np.ndindex(self.shape.axes)][1:]
+        unit = tiling.period(self.tiles)
+        across, up = (range(0, side, step) for side, step in zip(self.shape, unit))
+        return [Offset(dx, dy) for dy in up for dx in across][1:]
 
     def _least(self, states: States) -> States:
         least = states.copy()
@@ -121,4 +129,4 @@ class Torus:
         fixed = np.concatenate([states[:0], *symmetric])
         fixed = fixed[np.isin(fixed, states)] if len(fixed) else fixed
         symmetries = 1 + np.bincount(np.searchsorted(states, fixed), minlength=len(states))
-        return states, self.cells // symmetries
+        return states, (len(self._moves) + 1) // symmetries

@@ -40,11 +40,23 @@ def probability(value: Any, what: str = "a probability") -> Fraction:
 
 
 def coin(p: Any = 0.5) -> Bit:
-    """A new coin at every cell, drawn afresh each time that the rule is applied."""
+    """A new coin at every cell, drawn afresh each time that the rule is applied.
+
+    Text, such as "1/width", is arithmetic on the size and the scheme's parameters. It stands among a
+    rule's `coins` until the lattice is known.
+    """
+    if isinstance(p, str):
+        return Bit(Node("coin", (next(in_force.get().serials or _serial), p)))
     odds = probability(p)
     if odds.denominator == 1:
         return as_bit(int(odds))
     return Bit(Node("coin", (next(in_force.get().serials or _serial), odds)))
+
+
+def formulas(rule: Rule) -> list[str]:
+    """The chances that are still text."""
+    chances: Sequence[object] = rule.coins
+    return [each for each in chances if isinstance(each, str)]
 
 
 def from_digits(digits: Sequence[Bit]) -> Bit:

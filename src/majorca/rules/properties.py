@@ -7,13 +7,16 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from majorca.common.shapes import Shape
 from majorca.rules import logic
 from majorca.rules.bits import Bit, Place, as_bit, s
 from majorca.rules.chance import coin
 from majorca.rules.rule import Rule, apply_rule
+from majorca.rules.tiles import is_tile, pattern_of, period, spread_tile, tiles_among
 
 _MOST_ENUMERATED = 18
 _MOST_EXPANSIONS = 2000
+_MOST_TILED_CELLS = 1 << 16
 
 
 def _cone(bit: Bit, cut: dict[Place, Bit], gates: list[tuple[Bit, list[Bit]]]) -> NDArray[np.bool_]:
@@ -72,11 +75,28 @@ def same_function(first: Rule, second: Rule) -> bool:
 def _always(bit: Bit, value: int) -> bool | None:
     for cut, gates in _cuts(bit):
         if len(cut) <= _MOST_ENUMERATED:
-            if (_cone(bit, cut, gates) == value).all():
+            possible = _possible(cut)
+            if (_cone(bit, cut, gates)[... if possible is None else possible] == value).all():
                 return True
             if _is_complete(cut):
-                return False
+                return None if possible is None else False
     return None
+
+
+def _possible(cut: dict[Place, Bit]) -> NDArray[np.bool_] | None:
+    """The rows of a cut's table that its tiles show at some cell. None: too many cells to try."""
+    bits = enumerate(cut.values())
+    tiled = {k: bit for k, bit in bits if bit.node.kind == "plane" and is_tile(bit.node.label)}
+    shape = period(bit.node.label for bit in tiled.values())
+    if shape.cells > _MOST_TILED_CELLS:
+        return None
+    rows, columns = np.indices(shape.axes)
+    shown = np.zeros(shape.axes, np.int64)
+    for k, bit in tiled.items():
+        pattern = pattern_of(bit.node.label)
+        height, width = pattern.shape
+        shown |= pattern[(rows - bit.dy) % height, (columns + bit.dx) % width].astype(np.int64) << k
+    return np.isin(np.arange(1 << len(cut)) & sum(1 << k for k in tiled), shown)
 
 
 def _is_complete(cut: dict[Place, Bit]) -> bool:
@@ -109,18 +129,25 @@ def conserves_ones(rule: Rule) -> bool | None:
         if len(cut) <= (_MOST_ENUMERATED if complete else 10):
             if _balanced(_cone(after, cut, gates), cut):
                 return True
-            if complete:
+            # A tile counts as any plane here, so an imbalance may be one that it never shows.
+            if complete and not tiles_among(rule.planes):
                 return False
     # One cell alone on a lattice of its opposite often shows the change.
     return None if _keeps_lone_cells(rule) else False
 
 
 def _keeps_lone_cells(rule: Rule) -> bool:
-    zero = np.zeros([2 * reach + 1 for reach in reversed(rule.reach)], bool)
+    tiles = tiles_among(rule.planes)
+    unit = period(tiles)
+    if unit.cells > _MOST_TILED_CELLS:
+        return True
+    shape = Shape(*(side * (2 * reach // side + 1) for side, reach in zip(unit, rule.reach)))
+    zero = np.zeros(shape.axes, bool)
+    fixed = {name: spread_tile(name, shape) for name in tiles}
     for value in (False, True):
         before = zero | value
         before.flat[0] = not value
-        planes = dict.fromkeys(rule.planes, zero) | {"s": before}
+        planes = dict.fromkeys(rule.planes, zero) | fixed | {"s": before}
         after = apply_rule(rule, planes, [zero] * len(rule.coins), lambda *_: zero)
         if after["s"].sum() != before.sum():
             return False

@@ -92,14 +92,16 @@ class Rule:
         def value(op: Op, inputs: list[Bit]) -> Bit:
             if op.kind in ("gate", "choice"):
                 return (gate if op.kind == "gate" else choice)(op.label, inputs)
-            return planes.get(op.label, plane(op.label)) if op.kind == "plane" else coins[op.label]
+            if op.kind == "plane":
+                return planes.get(op.label, Bit(Node("plane", op.label)))
+            return coins[op.label]
 
         bits = evaluate(self.ops, value, Bit.shift)
         return {**planes, **{name: bits[k] for name, k in self.outputs.items()}}
 
     @property
     def planes(self) -> set[str]:
-        """The planes that it reads or writes."""
+        """The planes that it reads or writes, tiles included."""
         return {op.label for op in self.ops if op.kind == "plane"} | set(self.outputs)
 
     @property

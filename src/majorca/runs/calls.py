@@ -14,10 +14,11 @@ from typing import Any
 
 import numpy as np
 
-from majorca.common.shapes import HERE, Offset
+from majorca.common.shapes import HERE, Offset, Shape
 from majorca.rules import logic
 from majorca.rules.evaluation import Wire
 from majorca.rules.rule import Array, Rule
+from majorca.rules.tiles import spread_tile, tiles_among
 
 _OPERATORS = {"~": np.invert, "&": np.bitwise_and, "|": np.bitwise_or, "^": np.bitwise_xor}
 
@@ -33,10 +34,12 @@ def _along_columns(dy: int, array: Array) -> Array:
 
 
 class Calls:
-    """The first slots hold `s` and the coins."""
+    """The first slots hold `s`, the coins and the tiles."""
 
     def __init__(self, rule: Rule) -> None:
-        self._given = 1 + len(rule.coins)
+        self._tiles = tiles_among(rule.planes)
+        self._given = 1 + len(rule.coins) + len(self._tiles)
+        planes = {"s": 0} | {name: k for k, name in enumerate(self._tiles, 1 + len(rule.coins))}
         self._calls: list[tuple[Callable[..., Any], tuple[int, ...]]] = []
         self._shifted: dict[tuple[int, Offset], int] = {}
         ops = list(rule.ops)
@@ -52,7 +55,7 @@ class Calls:
                 inputs = [self._read(slots[source], at) for source, at in op.inputs]
                 slots.append(self._formula(logic.formula(op.label, len(inputs)), inputs))
             else:
-                slots.append(0 if op.kind == "plane" else 1 + op.label)
+                slots.append(planes[op.label] if op.kind == "plane" else 1 + op.label)
         self._result = slots[-1] if slots else 0
         if self._result < self._given:
             self._result = self._add(np.copy, self._result)
@@ -86,6 +89,8 @@ class Calls:
     def __call__(self, s: Array, coins: Sequence[Array] = ()) -> Array:
         """A new array. All are boolean, with [row, column] as their last axes."""
         values: list[Any] = [s, *coins]
+        for name in self._tiles:
+            values.append(np.broadcast_to(spread_tile(name, Shape.of_array(s.shape[-2:])), s.shape))
         for (function, inputs), spent in zip(self._calls, self._spent):
             if len(inputs) == 1:
                 values.append(function(values[inputs[0]]))

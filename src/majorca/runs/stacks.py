@@ -20,6 +20,7 @@ from majorca.runtime.workers import Threads
 from majorca.schemes.fit import plan_for, scheme_for
 from majorca.schemes.loading import SchemeLike
 from majorca.schemes.plan import Plan
+from majorca.trials import rounds
 from majorca.trials.preparing import prepare
 from majorca.trials.settling import Settling
 
@@ -42,8 +43,7 @@ class _Part:
         tick(0)
         start = batches.lay_out(self.stack, self.numbers, self.seed, self.sliced)
         lattices = prepare(start, plan, engine)
-        for rules, steps in plan.stages[:-1]:
-            engine.advance(lattices, rules, steps, tick)
+        rounds.advance(engine, lattices, plan, 0, plan.before_last, tick)
         rules, steps = plan.stages[-1]
         owners = np.arange(lattices.trials)
         if any(rule.coins for rule in rules):
@@ -112,7 +112,6 @@ def classify_each(
         except KeyboardInterrupt:
             raise Interrupted(f"stopped after {done:,} of {count:,} lattices") from None
     ones = stack.sum((1, 2), np.int64)
-    before_last = plan.length - plan.stages[-1].steps
     return Classifications(
         scheme=chosen.name,
         **shape._asdict(),
@@ -121,6 +120,6 @@ def classify_each(
         verdict=verdict,
         seed=seed,
         steps=plan.T,
-        steps_taken=np.where(ended < 0, plan.length, before_last + ended),
+        steps_taken=np.where(ended < 0, plan.length, plan.before_last + ended),
         final=final,
     )

@@ -16,22 +16,24 @@ from majorca.engine.streams import choose_seed
 from majorca.reports.runs import State
 from majorca.rules.bits import Bit
 from majorca.rules.rule import Array, Rule, as_rule
+from majorca.rules.tiles import is_tile, tiles_among
 from majorca.runs import batches
 from majorca.runs.calls import calls_for
 from majorca.schemes.fit import scheme_for
 from majorca.schemes.loading import SchemeLike
+from majorca.schemes.sizing import sizes_of, with_chances
 from majorca.trials.course import Course, begin
+from majorca.trials.preparing import with_planes
 
 _MOST_RULES = 256
 _rules: dict[object, Rule] = {}
 
 
 def _states(course: Course, every: int) -> Iterator[State]:
+    names = [name for name in course.plan.planes if not is_tile(name)]
     course.go_to(0)
     while True:
-        yield State(
-            course.step, course.phase, {name: course.cells(name) for name in course.plan.planes}
-        )
+        yield State(course.step, course.phase, {name: course.cells(name) for name in names})
         if course.over:
             return
         course.go_to(course.step + every)
@@ -61,7 +63,7 @@ def _rule_of_s(rule: Rule | Bit) -> Rule:
         if (known := _rules.get(key)) is not None:
             return known
         made = as_rule(rule)
-        if made.planes <= {"s"}:
+        if made.planes <= {"s", *tiles_among(made.planes)}:
             if len(_rules) >= _MOST_RULES:
                 _rules.clear()
             _rules[key] = made
@@ -87,6 +89,7 @@ def _step_each(stack: Cells, rule: Rule, tossed: list[Array] | None, seed: int |
         own = slice(part.start, part.stop)
         if tossed is None:
             lattices = batches.lay_out(stack, part, seed, sliced)
+            lattices = with_planes(lattices, ("s", *tiles_among(rule.planes)))
             reference.Reference().advance(lattices, (rule,), 1)
             after[own] = batches.cells_of(lattices)[: len(part)]
         else:
@@ -109,6 +112,8 @@ def step(
     """
     rule = _rule_of_s(rule)
     cells = as_stack(lattice) if each else as_cells(lattice)
+    if rule.coins:
+        rule = with_chances(rule, sizes_of(Shape.of_array(cells.shape[-2:])))
     tossed: list[Array] | None = None if rule.coins else []
     if coins is not None:
         tossed = _given_coins(coins, rule, cells, each)

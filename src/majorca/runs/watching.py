@@ -21,6 +21,7 @@ from majorca.runs.classifying import conclude
 from majorca.schemes.conditions import Conditions, one_condition
 from majorca.schemes.fit import lattice_shape, scheme_for, warn_of_misfit
 from majorca.schemes.loading import SchemeLike, load_scheme
+from majorca.schemes.plan import Plan
 from majorca.schemes.scheme import Scheme
 from majorca.trials.course import Course, begin
 from majorca.trials.preparing import prepare
@@ -54,6 +55,20 @@ def _spread(span: Span, count: int, power: int) -> set[int]:
         span.first + min(length, k + round(spare * (k / count) ** power))
         for k in range(1, count + 1)
     }
+
+
+def _spans(plan: Plan, scheme: Scheme, end: int) -> list[Span]:
+    """Up to the step at which the run ends. A repeated group is one span, numbered as it begins."""
+    spans = []
+    for leg in plan.legs:
+        last = min(end, leg.begins + leg.length)
+        if last > leg.begins:
+            number = plan.numbers[leg.first]
+            name = "; ".join(p.name for p in scheme.written[number - 1 :][: len(leg.stages)])
+            if leg.times > 1:
+                name = f"{leg.times} times {name}".strip("; ")
+            spans.append(Span(number, name, leg.begins, last))
+    return spans
 
 
 def _trial(
@@ -91,19 +106,14 @@ def record(
         # A first run finds where the last phase ends, so that it gets its share of the frames.
         scout = replace(course, lattices=course.lattices.copy())
         scout.go_to(scout.plan.length, tick)
-        ends = (
-            np.cumsum([0, *(stage.steps for stage in course.plan.stages)])
-            .clip(0, scout.step)
-            .tolist()
-        )
-        spans = [Span(k + 1, phase.name, *ends[k : k + 2]) for k, phase in enumerate(scheme.phases)]
-        spans = [span for span in spans if span.last > span.first]
+        spans = _spans(course.plan, scheme, scout.step)
         count, power = (_RING_ROWS, 1) if course.plan.height == 1 else (frames, 4)
         shown = {0}.union(*(_spread(span, max(1, count // len(spans)), power) for span in spans))
         samples = []
         for step in sorted(shown.union(*(_spread(span, _CHART_POINTS, 2) for span in spans))):
             course.go_to(step, tick)
-            samples.append(_frame(course.cells(), step, course.phase, step in shown))
+            phase = next((s.number for s in spans if s.first < step <= s.last), course.phase)
+            samples.append(_frame(course.cells(), step, phase, step in shown))
     result = conclude(course, scheme, samples[0].ones, seed)
     title = f"{scheme.label}, {course.plan.shape}, T = {result.steps}{remark}"
     return Recording(title, result, spans, samples)

@@ -1,8 +1,9 @@
 """Schemes, and the forms in which users give them.
 
-Read `scheme` (phases of rules), then `plan` (a scheme on a lattice of one size). `loading` finds a
+Read `phases` and `scheme`, then `plan` (a scheme on a lattice of one size). `loading` finds a
 scheme by name, path or inline form, and the built-in ones are ordinary files in `catalogue/`.
 `scheme_file` reads a file with `expressions` and `dimensions`, and `writer` writes one. `fit` matches
 schemes with lattices. `conditions` adds noise and the verdict by majority.
-`released` gives the hashes and texts of release 0.1.0.
+`sizing` works out chances that
+depend on the size. `released` gives the hashes and texts of release 0.1.0.
 """

@@ -36,6 +36,8 @@ def _looks_vertically(node: ast.AST, definitions: Definitions) -> bool:
             return _leaves_the_row(offset, definitions)
         case ast.Call(func=ast.Name(id="move")):
             return _leaves_the_row(_argument(node, 0, "direction"), definitions)
+        case ast.Call(func=ast.Name(id="tile"), args=[ast.Constant(value=str(pattern))]):
+            return "/" in pattern
         case ast.Call(func=ast.Name(id="box" | "diamond")):
             rows = _argument(node, 1, "ry") or _argument(node, 0, "rx")
             return rows is None or not _is_zero(rows)

@@ -73,7 +73,7 @@ def _from_catalogue(name: str, settings: tuple[tuple[str, str], ...]) -> Scheme:
 def _own_copy(scheme: Scheme) -> Scheme:
     """A scheme that its caller may change. Only its rules and bits, which are values, are shared."""
     own = copy(scheme)
-    own.phases = tuple(map(copy, scheme.phases))
+    own.phases = tuple(map(copy, scheme.written))
     for name in ("planes", "parameters", "settings", "about", "published"):
         setattr(own, name, copy(getattr(scheme, name)))
     return own

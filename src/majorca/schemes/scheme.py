@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -13,15 +13,18 @@ from majorca.common.errors import MajorcaError, at, quote, whole
 from majorca.common.limits import MAX_STEPS, check_size
 from majorca.common.shapes import Shape
 from majorca.rules.bits import Bit, as_bit
+from majorca.rules.chance import formulas
 from majorca.rules.properties import conserves_ones, keeps_uniform
-from majorca.rules.rule import Rule, as_rule, fuse, own_is_s
+from majorca.rules.rule import Rule, fuse, own_is_s
+from majorca.rules.tiles import MAX_TILES, check_tiles, is_tile, period, tiles_among
 from majorca.schemes.expressions import Expression, in_order, number
-from majorca.schemes.plan import Plan, Stage
-from majorca.schemes.writer import dump, spell
+from majorca.schemes.phases import Phase as Phase
+from majorca.schemes.phases import Repeat, as_written, groups
+from majorca.schemes.plan import Loop, Plan, Stage
+from majorca.schemes.sizing import sizes_of, with_chances
+from majorca.schemes.writer import dump, spell_scheme
 
 MAX_PLANES = 16
-MAX_PHASES = 64
-MAX_RULES = 64
 SIZE_NAMES = ("T", "width", "height", "cells")
 
 
@@ -37,26 +40,12 @@ def label(name: str, settings: Mapping[str, str]) -> str:
     return " ".join([name, *(f"{key}={value}" for key, value in settings.items())])
 
 
-class Phase:
-    """Rules applied in order, again and again. One pass through them is a step.
+class Resizing(NamedTuple):
+    """Of a file whose rules depend on the size. Its scheme holds the circuits of an `example`."""
 
-    `steps` is a number or arithmetic on T, width, height, cells and the scheme's parameters.
-    With `until="consensus"` a trial ends at its first uniform state, and `steps` is the cap.
-    """
-
-    def __init__(
-        self, *rules: Rule | Bit, steps: int | str = "T", until: str | None = None, name: str = ""
-    ) -> None:
-        if not 1 <= len(rules) <= MAX_RULES:
-            raise MajorcaError(f"a phase applies 1 to {MAX_RULES} rules, not {len(rules)}")
-        if until not in (None, "consensus"):
-            raise MajorcaError(f"until can only be 'consensus', not {quote(until)}")
-        self.rules = tuple(map(as_rule, rules))
-        self.steps, self.until, self.name = str(steps), until, name
-        fuse(self.rules)  # a whole step has the same limits as a rule
-
-    def __repr__(self) -> str:
-        return f"<Phase: {len(self.rules)} rules for {self.steps} steps>"
+    example: Shape
+    read_for: Callable[[Shape], Scheme]
+    fingerprint: str
 
 
 class Published(NamedTuple):
@@ -71,12 +60,12 @@ class Published(NamedTuple):
 
 @dataclass(eq=False, repr=False)
 class Scheme:
-    """A list of phases.
+    """A list of phases and of repeated groups. `phases` then lists each group's phases once.
 
     `planes` gives each extra plane its initial value: 0, 1 or a bit. `steps` is the default T.
     """
 
-    phases: Sequence[Phase]
+    phases: Sequence[Phase | Repeat]
     name: str = field(default="scheme", kw_only=True)
     planes: Mapping[str, Bit | int] = field(default_factory=dict, kw_only=True)
     steps: int | str = field(default="2 * cells", kw_only=True)
@@ -88,31 +77,74 @@ class Scheme:
     settings: Mapping[str, str] = field(default_factory=dict, init=False)
     about: Mapping[str, str] = field(default_factory=dict, init=False)
     published: Sequence[Published] = field(default=(), init=False)
+    resizing: Resizing | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
-        phases = self.phases if isinstance(self.phases, Sequence) else [self.phases]
-        if not 1 <= len(phases) <= MAX_PHASES or not all(isinstance(p, Phase) for p in phases):
-            raise MajorcaError(f"a scheme is a list of 1 to {MAX_PHASES} phases")
-        self.phases = tuple(phases)
-        if any(phase.until for phase in self.phases[:-1]):
-            raise MajorcaError("only the last phase can run until consensus")
+        self.phases = as_written(self.phases)
         if "s" in self.planes or len(self.planes) >= MAX_PLANES:
             raise MajorcaError(f"a scheme has up to {MAX_PLANES - 1} extra planes, none named s")
         # A plane has no value of its own yet, so an `asynchronous` initial value falls back on s.
         self._setup = Rule(**{name: own_is_s(as_bit(bit)) for name, bit in self.planes.items()})
-        if any(op.kind == "plane" and op.label != "s" for op in self._setup.ops):
+        read = {op.label for op in self._setup.ops if op.kind == "plane" and not is_tile(op.label)}
+        if read - {"s"}:
             raise MajorcaError("a plane's initial value can depend on s, but not on other planes")
-        rules = [rule for phase in self.phases for rule in phase.rules]
-        if unknown := {name for rule in rules for name in rule.planes} - {"s", *self.planes}:
+        tiles = self.tiles
+        if len(tiles) > MAX_TILES:
+            raise MajorcaError(f"a scheme has up to {MAX_TILES} different tiles, not {len(tiles)}")
+        if unknown := {name for r in self._rules for name in r.planes} - {
+            "s",
+            *self.planes,
+            *tiles,
+        }:
             raise MajorcaError(f"the plane {min(unknown)} has no initial value: add it to planes")
         if self.dimensions is None:
-            self.dimensions = 2 if any(rule.reach[1] for rule in rules) else 1
+            looks_up = any(rule.reach[1] for rule in self._rules)
+            self.dimensions = 2 if looks_up or period(tiles).height > 1 else 1
         whole("dimensions", self.dimensions, 1, 2)
         self.parameters = {name: str(value) for name, value in self.parameters.items()}
+        for text in self._formulas:
+            with at(f"coin({quote(text)})"):
+                names = self._names_behind([text])
+                if unknown := names - {"width", "height", "cells", *self.parameters}:
+                    raise MajorcaError(
+                        "a probability must be a number, or arithmetic on width, height, cells "
+                        f"and parameters, not on {min(unknown)}"
+                    )
+
+    @property
+    def written(self) -> tuple[Phase, ...]:
+        return as_written(self.phases)
+
+    @property
+    def _rules(self) -> list[Rule]:
+        return [rule for phase in self.written for rule in phase.rules]
+
+    @property
+    def _formulas(self) -> list[str]:
+        return [text for rule in (self._setup, *self._rules) for text in formulas(rule)]
+
+    @property
+    def tiles(self) -> tuple[str, ...]:
+        return tiles_among(name for rule in (self._setup, *self._rules) for name in rule.planes)
+
+    def on(self, shape: Shape) -> Scheme:
+        """Itself or, if its file's rules depend on the size, the file read for this one."""
+        sized = self.resizing.read_for(shape) if self.resizing else self
+        with at(self.origin or self.name):
+            check_tiles(sized.tiles, shape)
+        return sized
+
+    def _names_behind(self, texts: Iterable[str]) -> set[str]:
+        """The names in some arithmetic, and in the parameters that it uses."""
+        names = [name for text in texts for name in Expression(text).names]
+        for name in names:  # grows as parameters are met
+            if name in self.parameters:
+                names += set(Expression(self.parameters[name]).names).difference(names)
+        return set(names)
 
     def _values(self, shape: Shape, steps: int | str | None) -> dict[str, Any]:
         check_size(*shape)
-        values: dict[str, Any] = {**shape._asdict(), "cells": shape.cells}
+        values = sizes_of(shape)
         definitions = {}
         for name, text in {**self.parameters, "T": str(self.steps)}.items():
             with at(self._key("steps" if name == "T" else f"parameters.{name}")):
@@ -130,7 +162,7 @@ class Scheme:
         return f"{self.origin or self.name}: {key}"
 
     def with_lengths(self, settings: Mapping[str, str]) -> Scheme:
-        """A copy with other parameters. Rules built in Python are fixed, so only lengths change."""
+        """A copy with other parameters. In Python they set only lengths, and chances given as text."""
         with at(self.name):
             check_settings(settings, self.parameters)
         changed = replace(self, parameters={**self.parameters, **settings})
@@ -142,29 +174,15 @@ class Scheme:
         """Its file or, for a scheme built in Python, a file that gives the same circuits."""
         if self.text:
             return self.text
-        values, planes = spell(self._setup, "_")
-        names = {rule: f"_{k}" for k, rule in enumerate(r for p in self.phases for r in p.rules)}
-        rules = {}
-        for rule, name in names.items():
-            more, rules[name] = spell(rule, name)
-            values |= more
-        phases = [
-            {
-                "name": p.name,
-                "apply": [names[r] for r in p.rules],
-                "steps": p.steps,
-                "until": p.until,
-            }
-            for p in self.phases
-        ]
+        is_new = self.tiles or self._formulas or any(phase.repetition for phase in self.written)
         head = {
-            "version": 1,
+            "version": 2 if is_new else 1,
             "name": self.name,
             "dimensions": self.dimensions,
             "steps": str(self.steps),
+            "parameters": self.parameters,
         }
-        tables = {"parameters": self.parameters, "planes": planes, "values": values, "rules": rules}
-        return dump({**head, **tables, "phases": phases})
+        return dump(head | spell_scheme(self._setup, self.written))
 
     @property
     def label(self) -> str:
@@ -175,19 +193,22 @@ class Scheme:
         """The same for schemes that run alike on every size, whatever their names and comments."""
         phases = [
             ([rule.digest for rule in phase.rules], "".join(phase.steps.split()), phase.until)
-            for phase in self.phases
+            for phase in self.written
         ]
-        parts = (tuple(self.planes), self._setup.digest, phases, sorted(self.parameters.items()))
-        return hashlib.sha256(repr(parts).encode()).hexdigest()
+        parameters = sorted(self.parameters.items())
+        parts: list[object] = [tuple(self.planes), self._setup.digest, phases, parameters]
+        for members, times in groups(self.written):
+            if times is not None:
+                parts.append((members.start, members.stop, "".join(times.split())))
+        if self.resizing:
+            parts.append(self.resizing.fingerprint)
+        return hashlib.sha256(repr(tuple(parts)).encode()).hexdigest()
 
     @property
     def uses_steps(self) -> bool:
-        """Whether T sets the length of any phase."""
-        names = [name for phase in self.phases for name in Expression(phase.steps).names]
-        for name in names:  # grows as parameters are met
-            if name in self.parameters:
-                names += set(Expression(self.parameters[name]).names).difference(names)
-        return "T" in names
+        """Whether T sets the length of any phase, or how often a group runs."""
+        lengths = [phase.steps for phase in self.written]
+        return "T" in self._names_behind(lengths + [t for _, t in groups(self.written) if t])
 
     def default_steps(self, width: int, height: int) -> int:
         return int(self._values(Shape(width, height), None)["T"])
@@ -197,16 +218,43 @@ class Scheme:
 
     def plan_on(self, shape: Shape, steps: int | str | None = None) -> Plan:
         values = self._values(shape, steps)
-        stages = []
-        for k, phase in enumerate(self.phases, 1):
-            with at(self._key(f"phases[{k}].steps")):
-                stages.append(Stage(phase.rules, _length(Expression(phase.steps).evaluate(values))))
-        until = bool(self.phases[-1].until)
-        return Plan(shape, ("s", *self.planes), self._setup, tuple(stages), until, values["T"])
+        sized = self.on(shape)
+        with at(self.origin or self.name):
+            setup = with_chances(sized._setup, values)
+            rules = [tuple(with_chances(r, values) for r in phase.rules) for phase in sized.written]
+        phases = self.written
+        stages: list[Stage] = []
+        numbers: list[int] = []
+        loops = []
+        for entry, (members, text) in enumerate(groups(phases), 1):
+            own = []
+            for place, k in enumerate(members, 1):
+                key = f"phases[{entry}]" + ("" if text is None else f".phases[{place}]")
+                with at(self._key(f"{key}.steps")):
+                    own.append(
+                        Stage(rules[k], _length(Expression(phases[k].steps).evaluate(values)))
+                    )
+            with at(self._key(f"phases[{entry}].repeat")):
+                times = 1 if text is None else _times(Expression(text).evaluate(values), own)
+            if times > 1:
+                loops.append(Loop(len(stages), len(stages) + len(own), times))
+            if times:
+                stages += own
+                numbers += [k + 1 for k in members]
+        return Plan(
+            shape,
+            ("s", *self.planes, *sized.tiles),
+            setup,
+            tuple(stages or [Stage(rules[0], 0)]),
+            bool(phases[-1].until),
+            values["T"],
+            loops=tuple(loops),
+            numbers=tuple(numbers),
+        )
 
     def describe(self) -> dict[str, Any]:
         """Its definition, and what follows from each phase's circuit."""
-        steps = [fuse(phase.rules) for phase in self.phases]
+        steps = [fuse(phase.rules) for phase in self.written]
         return {
             "name": self.name,
             **self.about,
@@ -227,8 +275,14 @@ class Scheme:
                     "zeros_stay": keeps_uniform(step, 0),
                     "ones_stay": keeps_uniform(step, 1),
                 }
-                for phase, step in zip(self.phases, steps)
+                for phase, step in zip(self.written, steps)
             ],
+            "repeats": [
+                {"first": members.start + 1, "last": members.stop, "times": times}
+                for members, times in groups(self.written)
+                if times is not None
+            ],
+            "circuits_for": str(self.resizing.example) if self.resizing else None,
             "definition": self.definition,
         }
 
@@ -242,6 +296,12 @@ def _given_steps(steps: int | str, sizes: Mapping[str, int]) -> int:
         return integer("steps", steps, 0, MAX_STEPS)
     with at(f"steps {quote(steps)}"):
         return _length(Expression(steps).evaluate(sizes))
+
+
+def _times(value: Any, stages: Sequence[Stage]) -> int:
+    times = whole("the number of repetitions", math.floor(number(value)), 0, MAX_STEPS)
+    whole("the steps of all repetitions", times * sum(s.steps for s in stages), 0, MAX_STEPS)
+    return times
 
 
 def _length(value: Any) -> int:

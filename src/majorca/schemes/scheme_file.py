@@ -3,20 +3,27 @@
 import re
 import tomllib
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from decimal import Decimal
+from functools import partial
 from keyword import iskeyword
 from typing import Any
 
 from majorca.common.errors import MajorcaError, at, quote, suggest
-from majorca.rules import bits, chance, counts, geometry, tables
+from majorca.common.shapes import Shape, parse_size
+from majorca.rules import bits, chance, counts, geometry, tables, tiles
 from majorca.rules.rule import Rule, as_rule
 from majorca.schemes.dimensions import may_be_2d
 from majorca.schemes.expressions import NUMERIC, Budget, Expression, in_order, number
-from majorca.schemes.scheme import SIZE_NAMES, Phase, Published, Scheme, check_settings
+from majorca.schemes.phases import Phase, Repeat
+from majorca.schemes.scheme import SIZE_NAMES, Published, Resizing, Scheme, check_settings
+from majorca.schemes.sizing import sizes_of
 
-VERSION = 1
+VERSION = 2
 MAX_BYTES = 256 * 1024
 
+# Rules that depend on the size are checked at the usual size, or at the first of these that suits.
+_EXAMPLES = (Shape(120, 120), Shape(4096, 4096), Shape(8, 8), Shape(120, 1))
 _ABOUT = ("description", "citation", "size", "odd_width", "found")
 _SECTIONS = ("parameters", "planes", "values", "rules")
 _KEYS = (
@@ -44,7 +51,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     **_TABLES,
     **{f.__name__: f for f in (geometry.box, geometry.row, geometry.diamond, geometry.move)},
     **{f.__name__: f for f in (chance.coin, chance.mix, chance.asynchronous)},
-    **{f.__name__: f for f in (counts.count, counts.majority, bits.where)},
+    **{f.__name__: f for f in (counts.count, counts.majority, bits.where, tiles.tile)},
 }
 _KINDS = {dict: "a table", list: "a list", str: "text", int: "a whole number", Decimal: "a number"}
 
@@ -86,25 +93,34 @@ def read_document(text: str) -> dict[str, Any]:
         cause = error if isinstance(error, tomllib.TOMLDecodeError) else "a number is too long"
         raise MajorcaError(f"not valid TOML: {cause}") from None
     version = _typed("version", document.get("version", VERSION), int)
-    if version != VERSION:
+    if not 1 <= version <= VERSION:
         raise MajorcaError(
-            f"version: this majorca reads scheme files of version {VERSION}, not {quote(version)}"
+            f"version: this majorca reads scheme files of version 1 or {VERSION}, "
+            f"not {quote(version)}"
         )
     return _table("", document, _KEYS)
 
 
 class _Definitions:
-    """The named things of a file, evaluated in the order of their dependencies."""
+    """The named things of a file, evaluated in the order of their dependencies.
+
+    Only with a `shape` may its rules use the size.
+    """
 
     def __init__(
-        self, document: dict[str, Any], settings: Mapping[str, str], functions: Mapping[str, Any]
+        self,
+        document: dict[str, Any],
+        settings: Mapping[str, str],
+        functions: Mapping[str, Any],
+        shape: Shape | None = None,
     ) -> None:
+        sizes = sizes_of(shape) if shape else {}
         self.functions = {**_FUNCTIONS, **functions}
         self.sections = {k: dict(_typed(k, document.get(k, {}), dict)) for k in _SECTIONS}
         parameters = self.sections["parameters"]
         check_settings(settings, parameters)
         parameters.update(settings)
-        self.values: dict[str, Any] = dict(_CONSTANTS)
+        self.values: dict[str, Any] = _CONSTANTS | sizes
         self.budget = Budget()
         self.section: dict[str, str] = {}
         self.parts: dict[str, dict[str, Expression]] = {}
@@ -113,9 +129,17 @@ class _Definitions:
                 self._declare(section, name, value)
         self.initial = {name: self.parts.pop(name) for name in self.sections["planes"]}
         self.values |= {name: bits.plane(name) for name in self.initial}
-        self.sized = set(SIZE_NAMES)
+        self.unknown = set(SIZE_NAMES).difference(sizes)  # of these, only lengths can be made
+        self.sized = dict.fromkeys(sizes)  # each after those that it uses
+        self.uses_size = False
         self.applied: list[Expression] = []
         self.written = {name: [*parts.values()] for name, parts in self.parts.items()}
+        self._defined = False
+
+    def define_all(self) -> None:
+        if self._defined:
+            return
+        self._defined = True
         for name in in_order(self.written):
             self._define(name)
 
@@ -139,8 +163,11 @@ class _Definitions:
 
     def _define(self, name: str) -> None:
         section, parts = self.section[name], self.parts[name]
-        if section == "parameters" and self.sized & {n for p in parts.values() for n in p.names}:
-            self.sized.add(name)
+        used = {each for part in parts.values() for each in part.names}
+        if section == "parameters" and used & self.unknown:
+            self.unknown.add(name)
+        elif section == "parameters" and not used.isdisjoint(self.sized):
+            self.sized[name] = None
         elif f"{section}.{name}" in parts:
             self.values[name] = self.evaluate(*next(iter(parts.items())))
         else:
@@ -148,10 +175,27 @@ class _Definitions:
             with at(f"rules.{name}"):
                 self.values[name] = Rule(**planes)
 
+    def _define_sized(self, names: list[str]) -> None:
+        """Parameters that depend on the size are worked out only once a rule needs them."""
+        self.uses_size = True
+        needed = set(names)
+        for name in reversed(self.sized):
+            if name in needed and name not in self.values:
+                needed.update(self.written[name][0].names)
+        for name in self.sized:
+            if name in needed and name not in self.values:
+                [part] = self.written[name]
+                with at(f"parameters.{name}"):
+                    self.values[name] = part.evaluate(self.values, self.functions, self.budget)
+
     def evaluate(self, key: str, expression: Expression) -> Any:
+        self.define_all()
+        names = expression.names
+        if sized := [name for name in names if name in self.sized]:
+            self._define_sized(sized)
         with at(key):
-            if sized := self.sized.intersection(expression.names):
-                raise MajorcaError(f"{min(sized)} can set a phase's length, but not a rule")
+            if unknown := self.unknown.intersection(names):
+                raise MajorcaError(f"{min(unknown)} can set a phase's length, but not a rule")
             return expression.evaluate(self.values, self.functions, self.budget)
 
     def bit(self, key: str, expression: Expression) -> bits.Bit:
@@ -182,6 +226,26 @@ def _phase(key: str, entry: Any, definitions: _Definitions) -> Phase:
         return Phase(*rules, steps=steps, until=entry.get("until"), name=name)
 
 
+def _entry(key: str, entry: Any, definitions: _Definitions) -> Phase | Repeat:
+    if not _is_group(entry):
+        return _phase(key, entry, definitions)
+    if set(entry) != {"repeat", "phases"}:
+        raise MajorcaError(
+            f"{key}: a repeated group has just two keys: repeat, and its own list of phases"
+        )
+    listed = _typed(f"{key}.phases", entry["phases"], list)
+    if any(map(_is_group, listed)):
+        raise MajorcaError(f"{key}.phases: a repeated group cannot hold another")
+    phases = [_phase(f"{key}.phases[{k}]", each, definitions) for k, each in enumerate(listed, 1)]
+    times = _text(f"{key}.repeat", entry["repeat"])
+    with at(key):
+        return Repeat(*phases, times=times)
+
+
+def _is_group(entry: Any) -> bool:
+    return isinstance(entry, dict) and ("repeat" in entry or "phases" in entry)
+
+
 def _published(key: str, entry: Any) -> Published:
     entry = _table(key, entry, Published._fields)
     score = float(
@@ -196,44 +260,76 @@ def _published(key: str, entry: Any) -> Published:
     return Published(_text(f"{key}.size", entry.get("size")), score, source, steps, trials)
 
 
+def _build(document: dict[str, Any], name: str, definitions: _Definitions) -> Scheme:
+    definitions.define_all()
+    phases = document.get("phases")
+    if phases is None and len(definitions.sections["rules"]) == 1:
+        phases = [{"apply": list(definitions.sections["rules"])}]
+    if not phases:
+        raise MajorcaError("there are no [[phases]], and not exactly one rule under [rules]")
+    scheme = Scheme(
+        [
+            _entry(f"phases[{k}]", entry, definitions)
+            for k, entry in enumerate(_typed("phases", phases, list), 1)
+        ],
+        name=_typed("name", document.get("name", name), str),
+        planes={
+            plane: definitions.bit(*next(iter(parts.items())))
+            for plane, parts in definitions.initial.items()
+        },
+        steps=_text("steps", document.get("steps", "2 * cells")),
+        parameters={k: _text(k, v) for k, v in definitions.sections["parameters"].items()},
+        dimensions=document.get("dimensions"),
+    )
+    varying = [*scheme.parameters, *SIZE_NAMES]
+    if "dimensions" not in document and may_be_2d(
+        definitions.applied, definitions.written, varying
+    ):
+        scheme.dimensions = 2
+    scheme.about = {key: _text(key, document[key]) for key in _ABOUT if key in document}
+    scheme.published = [
+        _published(f"published[{k}]", entry)
+        for k, entry in enumerate(_typed("published", document.get("published", []), list), 1)
+    ]
+    return scheme
+
+
+def _examples(document: dict[str, Any]) -> list[Shape]:
+    with suppress(MajorcaError):
+        usual = parse_size(str(document.get("size")), 1 if document.get("dimensions") == 1 else 2)
+        return [usual, *_EXAMPLES]
+    return list(_EXAMPLES)
+
+
 def parse_scheme(
     text: str,
     origin: str,
     name: str,
     settings: Mapping[str, str] = {},
     functions: Mapping[str, Any] = {},
+    shape: Shape | None = None,
 ) -> Scheme:
-    """The scheme in a file's text, with some parameters set. `origin` begins each message."""
+    """The scheme in a file's text, with some parameters set. `origin` begins each message.
+
+    With `shape`, rules that depend on the size are fixed at that one.
+    """
     with at(origin):
         document = read_document(text)
-        definitions = _Definitions(document, settings, functions)
-        phases = document.get("phases")
-        if phases is None and len(definitions.sections["rules"]) == 1:
-            phases = [{"apply": list(definitions.sections["rules"])}]
-        if not phases:
-            raise MajorcaError("there are no [[phases]], and not exactly one rule under [rules]")
-        scheme = Scheme(
-            [
-                _phase(f"phases[{k}]", entry, definitions)
-                for k, entry in enumerate(_typed("phases", phases, list), 1)
-            ],
-            name=_typed("name", document.get("name", name), str),
-            planes={
-                plane: definitions.bit(*next(iter(parts.items())))
-                for plane, parts in definitions.initial.items()
-            },
-            steps=_text("steps", document.get("steps", "2 * cells")),
-            parameters={k: _text(k, v) for k, v in definitions.sections["parameters"].items()},
-            dimensions=document.get("dimensions"),
-        )
-        if "dimensions" not in document and may_be_2d(
-            definitions.applied, definitions.written, scheme.parameters
-        ):
-            scheme.dimensions = 2
-        scheme.text, scheme.origin, scheme.settings = text, origin, dict(settings)
-        scheme.about = {key: _text(key, document[key]) for key in _ABOUT if key in document}
-        scheme.published = [
-            _published(f"published[{k}]", entry)
-            for k, entry in enumerate(_typed("published", document.get("published", []), list), 1)
-        ]
+        faults = []
+        for example in [shape] if shape else _examples(document):
+            definitions = _Definitions(document, settings, functions, example)
+            try:
+                scheme = _build(document, name, definitions)
+                break
+            except MajorcaError as fault:
+                if not definitions.uses_size:
+                    raise
+                faults.append(f"{fault} (on {example})")
+        else:
+            raise MajorcaError(faults[0])
+    scheme.text, scheme.origin, scheme.settings = text, origin, dict(settings)
+    if definitions.uses_size and shape is None:
+        read_for = partial(parse_scheme, text, origin, name, dict(settings), dict(functions))
+        fingerprint = repr((definitions.sections, [each.text for each in definitions.applied]))
+        scheme.resizing = Resizing(example, read_for, fingerprint)
     return scheme

@@ -1,12 +1,13 @@
 """Writes scheme files, so that a scheme built in Python or found by search can be stored as text."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import tomli_w
 
 from majorca.rules.evaluation import Wire
 from majorca.rules.rule import Rule
+from majorca.schemes.phases import Phase, groups
 
 
 def dump(document: Mapping[str, Any]) -> str:
@@ -16,8 +17,32 @@ def dump(document: Mapping[str, Any]) -> str:
         return {key: value for key, value in table.items() if value is not None and value != {}}
 
     head = given({**document, "phases": None})
-    phases = (f"\n[[phases]]\n{tomli_w.dumps(given(each))}" for each in document.get("phases", ()))
-    return tomli_w.dumps(head) + "".join(phases)
+    parts = [tomli_w.dumps(head)]
+    for entry in document.get("phases", ()):
+        parts.append("[[phases]]\n" + tomli_w.dumps(given({**entry, "phases": None})))
+        parts += ["[[phases.phases]]\n" + tomli_w.dumps(given(p)) for p in entry.get("phases", ())]
+    return "\n".join(parts)
+
+
+def spell_scheme(setup: Rule, phases: Sequence[Phase]) -> dict[str, Any]:
+    """The sections of a file that builds the same circuits again."""
+    values, planes = spell(setup, "_")
+    names = {rule: f"_{k}" for k, rule in enumerate(r for p in phases for r in p.rules)}
+    rules = {}
+    for rule, name in names.items():
+        more, rules[name] = spell(rule, name)
+        values |= more
+    tables = [
+        {"name": p.name, "apply": [names[r] for r in p.rules], "steps": p.steps, "until": p.until}
+        for p in phases
+    ]
+    entries = [
+        tables[own.start]
+        if times is None
+        else {"repeat": times, "phases": [tables[k] for k in own]}
+        for own, times in groups(phases)
+    ]
+    return {"planes": planes, "values": values, "rules": rules, "phases": entries}
 
 
 def spell(rule: Rule, prefix: str) -> tuple[dict[str, str], dict[str, str]]:

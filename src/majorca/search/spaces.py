@@ -32,12 +32,12 @@ def level(plan: Plan, start: str) -> Level:
 
 def _tabulate(scheme: Scheme, phase: int, cells: Sequence[Bit]) -> Cells:
     """The table of a phase's step, which must read only these cells."""
-    rule = fuse(scheme.phases[phase].rules)
+    rule = fuse(scheme.written[phase].rules)
     reach = max(1, *rule.reach, *(max(abs(c.dx), abs(c.dy)) for c in cells))
     digits = choices.neighbourhoods(len(cells))
     around = np.random.default_rng(0).random((32, len(digits), 2 * reach + 1, 2 * reach + 1)) < 0.5
     around[:, :, [reach - c.dy for c in cells], [reach + c.dx for c in cells]] = digits
-    if not rule.coins and not scheme.planes:
+    if not (rule.coins or scheme.planes or scheme.tiles):
         entries = apply_rule(rule, {"s": around}, [])["s"][..., reach, reach]
         if (entries == entries[0]).all():
             return entries[0].astype(np.uint8)

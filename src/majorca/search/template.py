@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from majorca.common.errors import MajorcaError, at, quote
+from majorca.common.shapes import Shape
 from majorca.rules import chance, choices, tables
 from majorca.rules.bits import Bit
 from majorca.rules.rule import Rule
@@ -147,7 +148,7 @@ class Template:
 
     @staticmethod
     def _rules(scheme: Scheme) -> tuple[tuple[Rule, ...], ...]:
-        return tuple(phase.rules for phase in scheme.phases)
+        return tuple(phase.rules for phase in scheme.written)
 
     def document(self, point: Point) -> dict[str, Any]:
         document, xs = copy.deepcopy(self.source), iter(point.tolist())
@@ -172,18 +173,23 @@ class Template:
             point += [float((value - each.low) / (each.high - each.low)) for value in values]
         return np.clip(point, 0, 1)
 
-    def _evaluate(self, point: Point, digits: Sequence[int | None] = ()) -> tuple[Scheme, _Calls]:
+    def _evaluate(
+        self, point: Point, digits: Sequence[int | None] = (), shape: Shape | None = None
+    ) -> tuple[Scheme, _Calls]:
+        if shape is None and self.shell.resizing:
+            shape = self.shell.resizing.example
         calls = _Calls(digits)
         functions = {
             name: getattr(calls, name) for name in ("coin", "table", "mix", "asynchronous")
         }
         origin = f"{self.shell.origin} (within its [search] ranges)"
-        return parse_scheme(dump(self.document(point)), origin, "candidate", {}, functions), calls
+        text = dump(self.document(point))
+        return parse_scheme(text, origin, "candidate", {}, functions, shape), calls
 
     def entrant(self, point: Point, goal: Goal) -> Entrant:
-        scheme, calls = self._evaluate(point)
+        scheme, calls = self._evaluate(point, (), goal.shape)
         # Counting the probes too gives most candidates the same digits, and so one kernel.
         digits = [self._digits([*seen, odds]) for seen, odds in zip(self.probed, calls.odds)]
         if 0 < sum(each or 1 for each in digits if each is not None) <= _MOST_COINS:
-            scheme, calls = self._evaluate(point, digits)
+            scheme, calls = self._evaluate(point, digits, goal.shape)
         return Entrant(goal.plan(scheme), np.array(calls.data, np.uint8))

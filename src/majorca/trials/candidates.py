@@ -22,7 +22,7 @@ from majorca.rules.bits import Bit
 from majorca.rules.geometry import box
 from majorca.rules.rule import Rule, apply_rule, fuse
 from majorca.schemes.plan import Plan, Stage
-from majorca.trials import cycles
+from majorca.trials import rounds
 from majorca.trials.outcomes import judge
 from majorca.trials.preparing import prepare
 from majorca.trials.settling import Settling
@@ -45,8 +45,7 @@ def run_candidates(
     everyone = starts.take(np.tile(blocks, len(data)))
     everyone.choices = np.repeat(data, len(blocks), axis=0)
     lattices = prepare(everyone, plan, engine)
-    for rules, steps in plan.stages[:-1]:
-        cycles.advance(engine, lattices, rules, steps, tick)
+    rounds.advance(engine, lattices, plan, 0, plan.before_last, tick)
     rules, steps = plan.stages[-1]
     wanted = np.s_[:, trials.start - lanes.start : trials.stop - lanes.start]
     if any(rule.coins for rule in rules):
@@ -77,7 +76,9 @@ def at_once(shape: Shape, trials: int) -> int:
 def _neighbourhood(plan: Plan) -> tuple[int, ...] | None:
     """The reach of a plan that is one small table."""
     [(rules, _), *later] = plan.stages
-    if later or plan.by_majority or len(plan.planes) > 1 or any(rule.coins for rule in rules):
+    if later or plan.loops or plan.by_majority:
+        return None
+    if len(plan.planes) > 1 or any(rule.coins for rule in rules):
         return None
     rx, ry = fuse(rules).reach
     return (max(rx, 1), ry) if (2 * max(rx, 1) + 1) * (2 * ry + 1) <= _MOST_CELLS else None

@@ -2,14 +2,12 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from majorca.common.lattices import Cells
 from majorca.engine import layout
 from majorca.engine.base import Engine, Tick, no_tick
 from majorca.engine.layout import Lattices
 from majorca.schemes.plan import Plan
-from majorca.trials import cycles
+from majorca.trials import rounds
 from majorca.trials.preparing import prepare
 from majorca.trials.settling import Settling
 
@@ -35,16 +33,12 @@ class Course:
         return self.settled or self.step == self.plan.length
 
     def go_to(self, goal: int, tick: Tick = no_tick) -> None:
-        begins = 0
-        for number, (rules, length) in enumerate(self.plan.stages, 1):
-            steps = min(goal, begins + length) - self.step
-            if not self.settled and self.step >= begins and steps >= 0:
-                if number < len(self.plan.stages):
-                    cycles.advance(self.engine, self.lattices, rules, steps, tick)
-                else:
-                    steps = self._settle(self.step - begins, steps, tick)
-                self.step += steps
-            begins += length
+        lead, goal = self.plan.before_last, min(goal, self.plan.length)
+        if self.step < min(goal, lead):
+            rounds.advance(self.engine, self.lattices, self.plan, self.step, min(goal, lead), tick)
+            self.step = min(goal, lead)
+        if not self.settled and lead <= self.step <= goal:
+            self.step += self._settle(self.step - lead, goal - self.step, tick)
 
     def _settle(self, done: int, steps: int, tick: Tick) -> int:
         if self._last is None:
@@ -64,8 +58,7 @@ class Course:
     @property
     def phase(self) -> int:
         """Of the last step, counted from 1."""
-        ends = np.cumsum([stage.steps for stage in self.plan.stages])
-        return int(np.searchsorted(ends, self.step)) + 1
+        return self.plan.phase_at(self.step)
 
     def cells(self, plane: str = "s") -> Cells:
         return self.lattices.cells(plane, self.lane)

@@ -9,7 +9,7 @@ from majorca.common.lattices import majority_of
 from majorca.engine.base import Ending, Engine, Tick
 from majorca.engine.layout import Lattices, batch_size
 from majorca.schemes.plan import Plan
-from majorca.trials import cycles
+from majorca.trials import cycles, rounds
 from majorca.trials.candidates import run_as_tables
 from majorca.trials.outcomes import Outcomes, judge
 from majorca.trials.preparing import prepare
@@ -65,12 +65,16 @@ def run_plans(
 ) -> dict[int, Ending]:
     by_setup: defaultdict[object, dict[int, Plan]] = defaultdict(dict)
     for k, plan in plans.items():
-        by_setup[plan.planes, plan.setup][k] = plan
+        by_setup[plan.planes, plan.setup, k if plan.loops else None][k] = plan
     endings: dict[int, Ending] = {}
     for number, alike in enumerate(by_setup.values(), 1):
         own = start if number == len(by_setup) else start.copy()
-        lattices = prepare(own, next(iter(alike.values())), engine)
-        endings |= _run_stages(lattices, alike, 0, engine, tick)
+        plan = next(iter(alike.values()))
+        lattices, depth = prepare(own, plan, engine), 0
+        if plan.loops:  # it shares no steps, so it is alone here
+            rounds.advance(engine, lattices, plan, 0, plan.before_last, tick)
+            depth = len(plan.stages) - 1
+        endings |= _run_stages(lattices, alike, depth, engine, tick)
     return endings
 
 

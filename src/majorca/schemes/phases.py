@@ -1,0 +1,91 @@
+"""Phases, and groups of them that are repeated."""
+
+from collections.abc import Sequence
+from copy import copy
+from typing import Any, NamedTuple
+
+from majorca.common.errors import MajorcaError, quote
+from majorca.rules.bits import Bit
+from majorca.rules.rule import Rule, as_rule, fuse
+
+MAX_PHASES = 64
+MAX_RULES = 64
+
+
+class Repetition(NamedTuple):
+    """Held by the first phase of a group: how many phases the group has, and how often it runs."""
+
+    phases: int
+    times: str
+
+
+class Phase:
+    """Rules applied in order, again and again. One pass through them is a step.
+
+    `steps` is a number or arithmetic on T, width, height, cells and the scheme's parameters.
+    With `until="consensus"` a trial ends at its first uniform state, and `steps` is the cap.
+    """
+
+    def __init__(
+        self, *rules: Rule | Bit, steps: int | str = "T", until: str | None = None, name: str = ""
+    ) -> None:
+        if not 1 <= len(rules) <= MAX_RULES:
+            raise MajorcaError(f"a phase applies 1 to {MAX_RULES} rules, not {len(rules)}")
+        if until not in (None, "consensus"):
+            raise MajorcaError(f"until can only be 'consensus', not {quote(until)}")
+        self.rules = tuple(map(as_rule, rules))
+        self.steps, self.until, self.name = str(steps), until, name
+        self.repetition: Repetition | None = None
+        fuse(self.rules)  # a whole step has the same limits as a rule
+
+    def __repr__(self) -> str:
+        return f"<Phase: {len(self.rules)} rules for {self.steps} steps>"
+
+
+class Repeat:
+    """Phases that run in order, `times` times over. `times` is arithmetic, as a phase's steps are."""
+
+    def __init__(self, *phases: Phase, times: int | str) -> None:
+        if not phases or not all(isinstance(p, Phase) and not p.repetition for p in phases):
+            raise MajorcaError("a repeated group holds one or more phases, and no other group")
+        if any(phase.until for phase in phases):
+            raise MajorcaError(
+                "a repeated phase cannot run until consensus: put such a phase after the group"
+            )
+        self.phases, self.times = phases, str(times)
+
+    def __repr__(self) -> str:
+        return f"<Repeat: {len(self.phases)} phases, {self.times} times>"
+
+
+def as_written(entries: object) -> tuple[Phase, ...]:
+    """A scheme's phases, with those of each group listed once."""
+    phases: list[Any] = []
+    for entry in entries if isinstance(entries, Sequence) else [entries]:
+        if isinstance(entry, Repeat):
+            first = copy(entry.phases[0])
+            first.repetition = Repetition(len(entry.phases), entry.times)
+            phases += [first, *entry.phases[1:]]
+        else:
+            phases.append(entry)
+    if not 1 <= len(phases) <= MAX_PHASES or not all(isinstance(p, Phase) for p in phases):
+        raise MajorcaError(f"a scheme is a list of 1 to {MAX_PHASES} phases")
+    if any(phase.until for phase in phases[:-1]):
+        raise MajorcaError("only the last phase can run until consensus")
+    for members, times in groups(phases):
+        later = phases[members.start + 1 : members.stop]
+        broken = members.stop > len(phases) or any(p.repetition or p.until for p in later)
+        if times is not None and broken:
+            raise MajorcaError("a repeated group has lost some of its phases: use Repeat()")
+    return tuple(phases)
+
+
+def groups(phases: Sequence[Phase]) -> list[tuple[range, str | None]]:
+    """The phases of each group, with its times. A phase outside any group is alone, with None."""
+    found: list[tuple[range, str | None]] = []
+    first = 0
+    while first < len(phases):
+        count, times = phases[first].repetition or (1, None)
+        found.append((range(first, first + count), times))
+        first += count
+    return found
