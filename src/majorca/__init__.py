@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from majorca.runs.watching import watch
     from majorca.schemes.loading import load_scheme, scheme_names
     from majorca.search.searching import search_rules
+    from majorca.traces.tracing import trace
 
 
 # Imported on first use, so that the command line starts quickly.
@@ -31,6 +32,7 @@ _HOMES = {
     "scheme_names": "schemes.loading",
     "measure": "campaigns.measuring",
     "paper": "campaigns.measuring",
+    "trace": "traces.tracing",
     "classify": "runs.classifying",
     "run": "runs.stepping",
     "step": "runs.stepping",
@@ -63,6 +65,7 @@ __all__ = [
     "score",
     "search_rules",
     "step",
+    "trace",
     "watch",
 ]
 

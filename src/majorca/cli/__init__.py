@@ -12,14 +12,36 @@ from typing import Any
 import click
 
 import majorca
-from majorca.cli import classify, convert, exact, measure, paper, results, schemes, search, watch
+from majorca.cli import (
+    classify,
+    convert,
+    exact,
+    measure,
+    paper,
+    results,
+    schemes,
+    search,
+    trace,
+    watch,
+)
 from majorca.cli.output import leave_interrupted, stop_on_sigterm, tell
 
 
 @click.group(
     commands=[
         module.command
-        for module in (classify, measure, paper, schemes, watch, convert, exact, results, search)
+        for module in (
+            classify,
+            measure,
+            paper,
+            schemes,
+            watch,
+            convert,
+            exact,
+            results,
+            search,
+            trace,
+        )
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )

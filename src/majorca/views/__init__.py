@@ -1,5 +1,5 @@
 """Reports as text and pictures. Begin with `show`, the door through which reports come.
 
 Text: `tables`, `exact`, and `exports` with `latex`. Pictures: `figures` has what they share,
-`plots` draws scores, and `animation` and `terminal` draw a run.
+`plots` draws scores, and `animation` and `terminal` draw a run. `traces` has a trace in every form.
 """

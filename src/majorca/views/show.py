@@ -9,16 +9,18 @@ import html
 from typing import TYPE_CHECKING, Any
 
 from majorca.common.files import FilePath
-from majorca.views import figures, tables
+from majorca.views import figures, tables, traces
 from majorca.views.exact import describe_limit, describe_performance
 from majorca.views.figures import lattice_png
 from majorca.views.tables import as_text, describe_classification, describe_search, describe_stack
+from majorca.views.traces import describe_trace
 
 if TYPE_CHECKING:
     from majorca.reports.measurements import Measurements
     from majorca.reports.runs import Classification, Recording
     from majorca.reports.searches import Found
     from majorca.reports.stacks import Classifications
+    from majorca.reports.traces import Trace
 
 __all__ = [
     "as_text",
@@ -27,6 +29,7 @@ __all__ = [
     "describe_performance",
     "describe_search",
     "describe_stack",
+    "describe_trace",
     "lattice_png",
 ]
 
@@ -47,6 +50,15 @@ def plot_search(found: Found, path: FilePath | None) -> Any:
     from majorca.views import plots
 
     return _saved(plots.search_history(found), path)
+
+
+def plot_trace(points: Trace, path: FilePath | None) -> Any:
+    return _saved(traces.draw(points), path)
+
+
+def trace_html(points: Trace) -> str:
+    picture = figures.image_tag(figures.encode(points.plot())) if points else ""
+    return f"{picture}<pre>{html.escape(str(points))}</pre>"
 
 
 def measurements_html(rows: Measurements) -> str:

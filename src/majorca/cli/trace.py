@@ -1,0 +1,86 @@
+import re
+from typing import Any
+
+import click
+
+import majorca
+from majorca.cli import options
+from majorca.cli.output import choose_form, leave_interrupted, print_result
+from majorca.common.errors import Interrupted, MajorcaError, quote
+from majorca.common.outputs import File, check_outputs
+
+_OF = (
+    "An expression to follow, in the notation of scheme files; repeat the flag for more. "
+    "Default: the density, and 00 and 11 pairs."
+)
+_AT = (
+    "Steps from the start of the run: a comma list, with ranges such as 0..100:10 or 1..4096:x2. "
+    "Default: steps that spread out."
+)
+
+
+def _expressions(context: Any, parameter: Any, given: tuple[str, ...]) -> dict[str, str] | None:
+    found: dict[str, str] = {}
+    for item in given:
+        # The = of a comparison or of a keyword argument ends no name.
+        named = re.fullmatch(r"([^=<>!(]+)=(?!=)(.*)", item, re.DOTALL)
+        name, text = (named[1].strip(), named[2]) if named else (item.strip(), item)
+        if not name:
+            raise MajorcaError(f"--of {quote(item)}: write NAME=EXPRESSION, such as ones=s")
+        if name in found:
+            raise MajorcaError(f"--of {quote(name)} is given twice")
+        found[name] = text
+    return found or None
+
+
+@click.command("trace", epilog=f"SCHEME is {options.SCHEME_HELP}. Default: fuks-2d.")
+@click.argument("schemes", metavar="[SCHEME]...", nargs=-1)
+@options.together(
+    options.option("--of", "NAME=EXPRESSION", _OF, multiple=True, callback=_expressions),
+    options.option("--at", "STEPS", _AT),
+    options.option("--size", "S", "WIDTHxHEIGHT, or one number. Default: the scheme's usual size."),
+    options.step_lists,
+    options.option("--trials", "N", "Trials an ensemble, such as 1e6. Default: 10000."),
+    options.option(
+        "--start", "KIND", "As for measure. Default: unbiased.", multiple=True, default=["unbiased"]
+    ),
+    options.settings,
+    options.conditions,
+    options.seed,
+    options.cluster,
+    options.threads,
+    options.engine,
+    options.option("--plot", "FILE", "Draw the means as .png, .svg or .pdf."),
+    options.json,
+    options.flag("--csv", "Print CSV."),
+)
+def command(
+    schemes: tuple[str, ...], plot: str | None, json: bool, csv: bool, **given: Any
+) -> None:
+    """Follow the mean of expressions over an ensemble, step by step.
+
+    `mean` is the share of cells at which an expression holds, and `present` the share of trials in
+    which it holds anywhere. The trials are those of `measure`, and one that has ended counts with
+    its final lattice. Without --steps, T is raised if --at needs it. Ctrl-C prints the trials so far.
+    """
+    from majorca.views import figures, traces
+
+    form = choose_form(json=json, csv=csv)
+    check_outputs([File("plot", plot)], map(options.scheme_file, schemes))
+    if plot:
+        figures.picture_format(plot)
+    try:
+        result, complete = majorca.trace(schemes or "fuks-2d", progress=True, **given), True
+    except Interrupted as stop:
+        result, complete = stop.results, False
+    # The file comes first, since a closed pipe ends the program; the rows follow even if it fails.
+    try:
+        if plot and complete:
+            result.plot(plot)
+    finally:
+        if form == "csv":
+            print(traces.as_csv(result))
+        else:
+            print_result(result, json)
+    if not complete:
+        leave_interrupted("interrupted: these are the trials so far")

@@ -1,0 +1,130 @@
+"""`trace`: the mean of some expressions over an ensemble, at chosen steps."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+from majorca.campaigns.pacing import local_slots
+from majorca.campaigns.rows import (
+    DEFAULT_TRIALS,
+    Row,
+    combinations,
+    size_and_trials,
+    variants,
+    warn_of_misfits,
+)
+from majorca.common.cores import thread_count
+from majorca.common.errors import Interrupted, MajorcaError
+from majorca.common.progress import Progress
+from majorca.common.shapes import Size
+from majorca.engine.choosing import check_engine
+from majorca.engine.streams import choose_seed
+from majorca.reports.measurements import tell_apart
+from majorca.reports.traces import Trace, TracePoint
+from majorca.rules.bits import Bit
+from majorca.runtime.workers import open_workers
+from majorca.schemes.conditions import parse_conditions
+from majorca.schemes.loading import SchemeLike
+from majorca.traces import moments
+from majorca.traces.ensembles import Ensemble, run_ensembles
+from majorca.traces.probes import make_probe, named_expressions
+from majorca.trials.starts import parse_starts
+
+MAX_POINTS = 10**6
+
+
+def _looks(rows: list[Row], asked: list[int] | None) -> dict[Row, list[int]]:
+    """The rows that have any steps to look at, with those steps."""
+    if asked is None:
+        return {row: moments.usual_moments(row.plan) for row in rows}
+    rows = [moments.long_enough(row, asked[-1]) for row in rows]
+    if (longest := max(row.plan.length for row in rows)) < asked[0]:
+        raise MajorcaError(f"the run ends at step {longest:,}, before any step to look at")
+    _check_points(len(rows) * len(asked))
+    return {row: steps for row in rows if (steps := moments.within_run(asked, row))}
+
+
+def _check_points(count: int) -> None:
+    if count > MAX_POINTS:
+        raise MajorcaError(
+            f"a trace has at most {MAX_POINTS:,} rows: ask for fewer steps, expressions or schemes"
+        )
+
+
+def _points(ensemble: Ensemble, names: list[str], variant: str) -> Iterator[TracePoint]:
+    row = ensemble.row
+    shared: dict[str, Any] = {
+        "scheme": row.scheme.name,
+        "variant": variant,
+        "parameters": dict(row.scheme.settings),
+        "shape": row.plan.shape,
+        "steps": row.plan.T,
+        "start": row.start.name,
+        "seed": ensemble.series.seed,
+        "trials": ensemble.trials,
+        "phase_ends": moments.phase_ends(row.plan),
+        **row.plan.conditions._asdict(),
+    }
+    for k, name in enumerate(names):
+        for step, (total, squares, holding) in zip(ensemble.moments, ensemble.sums[:, k]):
+            yield TracePoint(
+                name=name, step=step, total=total, squares=squares, holding=holding, **shared
+            )
+
+
+def trace(
+    schemes: SchemeLike | Sequence[SchemeLike] = "fuks-2d",
+    *,
+    of: Mapping[str, str | Bit] | str | Sequence[str] | None = None,
+    at: int | str | Iterable[int | str] | None = None,
+    size: Size | Iterable[Size] | None = None,
+    steps: int | str | Iterable[int | str] | None = None,
+    trials: int | str | None = None,
+    start: Any = "unbiased",
+    parameters: Mapping[str, Any] | None = None,
+    noise: Any = None,
+    verdict: str | Sequence[str] = "uniform",
+    seed: int | None = None,
+    threads: int | None = None,
+    cluster: Any = None,
+    engine: str = "compiled",
+    progress: bool = False,
+) -> Trace:
+    """Follow the mean share of cells at which some expressions hold, over the trials of `measure`.
+
+    `of` names the expressions: bits, or text that may use the names in the scheme's file. By
+    default they are the density, and the 00 and 11 pairs along rows.
+    `at` lists steps, counted from the start of the run, and may hold ranges such as "0..100:10".
+    By default they spread out. Without `steps`, T is raised if that is needed to reach them;
+    otherwise those past the end are left out, with a warning.
+    A trial that has ended counts with its final lattice. Other options are those of `measure`.
+    Ctrl-C raises `Interrupted`, whose `results` are those of the trials so far.
+    """
+    expressions, asked = named_expressions(of), moments.parse_moments(at)
+    starts, engine, threads = parse_starts(start), check_engine(engine), thread_count(threads)
+    size, goal = size_and_trials(starts[0], size, trials, DEFAULT_TRIALS)
+    conditions, seed = parse_conditions(noise, verdict), choose_seed(seed)
+    rows = combinations(variants(schemes, parameters or {}), size, steps, starts, conditions)
+    looks = _looks(rows, asked)
+    _check_points(len(expressions) * sum(map(len, looks.values())))
+    ensembles = [
+        Ensemble(row, make_probe(expressions, row.scheme, row.plan), chosen, seed, goal)
+        for row, chosen in looks.items()
+    ]
+    # The hint about noise and the verdict does not apply, since a trace gives no verdict.
+    warn_of_misfits([replace(row, plan=replace(row.plan, by_majority=True)) for row in looks])
+    slots = local_slots([each.series for each in ensembles], threads)
+
+    def results() -> Trace:
+        marks = tell_apart([(row.scheme.label, row.scheme.digest) for row in looks])
+        begun = [(each, mark) for each, mark in zip(ensembles, marks) if each.trials]
+        return Trace(p for each, mark in begun for p in _points(each, list(expressions), mark))
+
+    try:
+        workers = open_workers(cluster, slots if cluster is None else threads)
+        with closing(workers), Progress("tracing", progress) as bar:
+            run_ensembles(ensembles, workers, engine, threads if cluster is None else 1, bar)
+    except KeyboardInterrupt:
+        raise Interrupted(results()) from None
+    return results()

@@ -1,0 +1,154 @@
+"""A trace as text, as CSV and as a picture."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from majorca.common.errors import MajorcaError
+from majorca.views.exports import _as_text
+from majorca.views.figures import LINE_COLOURS, style
+from majorca.views.tables import Table, phrase, printable, render
+
+if TYPE_CHECKING:
+    from majorca.reports.traces import TracePoint
+
+Curves = dict[str, list["TracePoint"]]  # by the expression's name
+
+_DASHES = ("-", "--", ":", "-.")
+_MARKERS = "os+^x"  # hollow, so that equal curves both show
+_MOST_MARKERS = 60
+
+
+def _ensembles(points: Sequence[TracePoint]) -> dict[tuple[str, ...], Curves]:
+    """By the phrases that describe each."""
+    found: dict[tuple[str, ...], Curves] = defaultdict(lambda: defaultdict(list))
+    for point in points:
+        identity = {
+            "scheme": point.label,
+            "size": str(point.shape),
+            "T": str(point.steps),
+            "start": point.start,
+            "noise": f"{point.noise:.10g}",
+            "verdict": point.verdict,
+            "seed": str(point.seed),
+            "trials": f"{point.trials:,}",
+        }
+        found[tuple(phrase(*item) for item in identity.items())][point.name].append(point)
+    return found
+
+
+def _joined(parts: Sequence[str]) -> str:
+    return printable(", ".join(filter(None, parts)))
+
+
+def _line(point: TracePoint) -> dict[str, str]:
+    return {
+        "name": point.name,
+        "step": str(point.step),
+        "mean": f"{point.mean:.5g}",
+        "95% interval": f"{point.low:.5g} to {point.high:.5g}",
+        "present": f"{point.present:.5g}",
+    }
+
+
+def describe_trace(points: Sequence[TracePoint]) -> str:
+    tables = []
+    for key, curves in _ensembles(points).items():
+        rows = [point for curve in curves.values() for point in curve]
+        ends = rows[0].phase_ends
+        note = f"phases end at steps {', '.join(map(str, ends))}" if len(ends) > 1 else ""
+        tables.append(Table(_joined(key), [_line(point) for point in rows], note))
+    return "\n\n".join(map(render, tables))
+
+
+def as_csv(points: Sequence[TracePoint]) -> str:
+    file = io.StringIO()
+    writer = csv.writer(file, lineterminator="\n")
+    for number, point in enumerate(points):
+        row = point.as_dict()
+        row["parameters"] = " ".join(f"{k}={v}" for k, v in point.parameters.items())
+        if not number:
+            writer.writerow(row)
+        writer.writerow(map(_as_text, row.values()))
+    return file.getvalue().rstrip("\n")
+
+
+def _scale_axes(plot: Any, points: Sequence[TracePoint]) -> bool:
+    """Log axes for steps that spread out and for means that span decades. True if the means' is."""
+    steps = sorted({point.step for point in points})
+    if len(steps) > 3 and steps[-1] >= 30 and 4 * steps[len(steps) // 3] < steps[-1] / 3:
+        if steps[0]:
+            plot.set_xscale("log")
+        else:
+            plot.set_xscale("symlog", linthresh=1, linscale=0.3)
+            plot.set_xlim(0, 1.2 * steps[-1])
+        plot.xaxis.set_major_formatter("{x:g}")
+    else:
+        plot.locator_params(axis="x", integer=True)
+    means = [point.mean for point in points if point.total]
+    if not means or max(means) < 30 * min(means):
+        return False
+    plot.set_yscale("log")
+    plot.set_ylim(min(means) / 2, min(1.2, 2 * max(means)))
+    plot.yaxis.set_major_formatter("{x:g}")
+    plot.yaxis.set_minor_formatter("")
+    return True
+
+
+def _draw_curve(plot: Any, curve: list[TracePoint], log: bool, look: dict[str, str]) -> Any:
+    # A log axis has no place for zero, so the curve breaks off there.
+    means, lows, highs = (
+        [getattr(point, part) if point.total or not log else float("nan") for point in curve]
+        for part in ("mean", "low", "high")
+    )
+    steps, colour = [point.step for point in curve], look["color"]
+    if len(curve) > _MOST_MARKERS:
+        look = look | {"marker": ""}
+    if len(curve) == 1:
+        plot.vlines(steps, lows, highs, color=colour)
+    plot.fill_between(steps, lows, highs, color=colour, alpha=0.25, linewidth=0)
+    return plot.plot(steps, means, ms=4, mfc="none", mew=0.7, linewidth=1, **look)[0]
+
+
+def draw(points: Sequence[TracePoint]) -> Any:
+    """A colour for each expression and a dash for each ensemble, unless there are too many."""
+    from majorca.views.styled_figure import new_figure
+
+    if not points:
+        raise MajorcaError("the trace has no rows to plot")
+    ensembles = _ensembles(points)
+    varies = [len(set(column)) > 1 for column in zip(*ensembles)]
+    with style():
+        figure = new_figure(5.6, 3.7)
+        plot = figure.add_subplot()
+        log, handles, names = _scale_axes(plot, points), [], []
+        for e, (key, curves) in enumerate(ensembles.items()):
+            own = [part for part, differs in zip(key, varies) if differs]
+            for c, (name, curve) in enumerate(curves.items()):
+                by_ensemble = len(curves) == 1 or len(ensembles) > len(_DASHES)
+                hue, dash = (e, c) if by_ensemble else (c, e)
+                look = {
+                    "color": LINE_COLOURS[hue % len(LINE_COLOURS)],
+                    "marker": _MARKERS[hue % len(_MARKERS)],
+                    "linestyle": _DASHES[dash % len(_DASHES)],
+                }
+                handles.append(_draw_curve(plot, curve, log, look))
+                names.append(_joined([part[:40] for part in (name, *own)]))
+        last = max(point.step for point in points)
+        changes = {end for point in points for end in point.phase_ends[:-1] if 0 < end < last}
+        marks = [plot.axvline(end, color="grey", linewidth=0.7, ls="--") for end in sorted(changes)]
+        if marks:
+            handles.append(marks[0])
+            names.append("end of a phase")
+        columns = 4 if len(ensembles) == 1 and max(map(len, names)) < 16 else 2
+        figure.legend(handles, names, loc="outside lower center", ncols=columns)
+        figure.set_figheight(figure.get_figheight() + 0.18 * (len(handles) // columns))
+        shared = [part[:40] for part, differs in zip(next(iter(ensembles)), varies) if not differs]
+        plot.set(xlabel="step", ylabel="share of cells, with 95% interval")
+        plot.set_title(_joined(shared), wrap=True)
+        plot.grid(alpha=0.25)
+    return figure
