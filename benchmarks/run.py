@@ -55,12 +55,19 @@ def jobs_against_release(quick: bool) -> dict[str, Row]:
         ),
         "release: search, candidate trials a second": partial(jobs.searching, 2 if quick else 12),
         "memory, score": partial(jobs.score_memory, (10**4, 10**5) if quick else (10**5, 10**6)),
+        **{
+            f"memory, outcomes as .{end}": partial(jobs.outcomes, end, 10**6 if quick else 10**8)
+            for end in ("npz", "csv")
+        },
     }
 
 
 def jobs_against_others(quick: bool) -> dict[str, Row]:
     steps = 40_000 if quick else 200_000
     return {
+        "trace at 100 steps of 4,000, time against measure": partial(
+            jobs.tracing, 8192 if quick else 40_960
+        ),
         "step 100x100 against three lines of NumPy": jobs.stepping,
         f"threads, two against one: 10^7 ring, T = {steps}": two_threads(w.one_ring, 10**7, steps),
         "peer Golly, Life 1024x1024": partial(golly.life, 1024, 500 if quick else 2000),

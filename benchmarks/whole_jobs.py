@@ -95,3 +95,28 @@ def score_memory(counts: tuple[int, ...], repeats: int) -> str:
         return f"{process.megabytes:.0f} MB for {count:,} tables of {given:.0f} MB"
 
     return f"{', '.join(map(peak, counts))}; T = 2"
+
+
+def tracing(trials: int, repeats: int) -> str:
+    """Two phases of 2,000 steps. The trace follows its three usual expressions."""
+    options = ("--size", 100, "--steps", 2000, "--trials", trials, "--threads", 1, "--seed", 1)
+    ratios = []
+    for _ in range(repeats):
+        plain = majorca("measure", "fuks-2d", *options)
+        traced = majorca("trace", "fuks-2d", *options, "--at", "40..4000:40")
+        ratios.append(traced.seconds / plain.seconds)
+    return (
+        f"{summary(ratios)}, {traced.seconds:.3g} s, {traced.megabytes:.0f} MB, {trials:,} trials"
+    )
+
+
+def outcomes(ending: str, trials: int, repeats: int) -> str:
+    file = Path(SCRATCH.name, f"outcomes.{ending}")
+    options = ("--size", 9, "--trials", trials, "--seed", 1, "--outcomes", file)
+    process = majorca("measure", "gkl", *options)
+    written = file.stat().st_size / 1e6
+    file.unlink()
+    return (
+        f"{process.megabytes:.0f} MB, {process.seconds:.3g} s for {trials:,} trials, "
+        f"in a file of {written:.0f} MB"
+    )
