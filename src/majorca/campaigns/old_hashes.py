@@ -37,7 +37,7 @@ def _parsed(text: str, settings: tuple[tuple[str, str], ...]) -> Scheme | None:
 def _same_evolution(a: Plan, b: Plan) -> bool:
     def outline(plan: Plan) -> object:
         stages = [([rule.coins for rule in rules], steps) for rules, steps in plan.stages]
-        return plan.shape, plan.planes, stages, plan.until_consensus
+        return plan.shape, plan.planes, stages, plan.loops, plan.until_consensus
 
     def rules(plan: Plan) -> list[Rule]:
         return [plan.setup, *(rule for stage in plan.stages for rule in stage.rules)]

@@ -59,7 +59,7 @@ class Measurement:
     published: Published | None = None
     variant: str = ""
     """Where different rules go by one name, a few digits of each one's hash."""
-    noise: float = 0
+    noise: float = 0.0
     verdict: str = "uniform"
     by: str | None = None
     group: int | None = None

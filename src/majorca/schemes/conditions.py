@@ -16,7 +16,7 @@ VERDICTS = ("uniform", "majority")
 
 
 class Conditions(NamedTuple):
-    noise: float = 0
+    noise: float = 0.0
     verdict: str = "uniform"
 
     @property

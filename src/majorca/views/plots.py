@@ -1,166 +1,189 @@
-"""Performance against steps, size, starting density or a parameter."""
+"""Plots of measurements: scores or errors against what was swept, or the time to consensus."""
 
-from collections import defaultdict
-from collections.abc import Callable, Sequence
-from fractions import Fraction
-from typing import Any, NamedTuple
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import Any
 
-from matplotlib.ticker import NullLocator
+import matplotlib
+import numpy as np
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
 from majorca.reports.measurements import Measurement
 from majorca.reports.searches import Found
+from majorca.views.curves import Axis, curves_of, sweep_axis
 from majorca.views.figures import LINE_COLOURS, style
 from majorca.views.styled_figure import new_figure
-from majorca.views.tables import identity, phrase, printable
 
 _MARKERS = "os^Dv"
 
 
-class Axis(NamedTuple):
-    """`replaces` are the columns that may change along one curve."""
-
-    title: str
-    value: Callable[[Measurement], float | None]
-    replaces: tuple[str, ...]
+_SCORE_TITLES = {
+    "score": "correct (%), with 95% interval",
+    "error": "error rate, with 95% interval",
+}
 
 
-def _number(text: str) -> float | None:
-    try:
-        return float(Fraction(text)) if len(text) < 30 and "e" not in text.lower() else float(text)
-    except (ValueError, ZeroDivisionError):
-        return None
+class _Curves:
+    """The curves of a plot, each named by what tells it from the others."""
 
+    def __init__(self, rows: Sequence[Measurement], axis: Axis | None) -> None:
+        found = curves_of([row for row in rows if row.trials], axis)
+        self._varies = [len(set(column)) > 1 for column in zip(*found)]
+        self.rows = [
+            sorted(each, key=lambda r: (axis and axis.value(r)) or 0) for each in found.values()
+        ]
+        self.names = [self._words(key, varying=True) for key in found]
+        self.title = self._words(next(iter(found), ()), varying=False)
 
-def _density(row: Measurement) -> float | None:
-    kind, _, amount = row.start.partition(":")
-    if kind not in ("density", "ones"):
-        return None
-    if amount.endswith("%"):
-        return float(amount[:-1]) / 100
-    return float(amount) / (row.shape.cells if kind == "ones" else 1)
-
-
-def _margin(row: Measurement) -> float | None:
-    kind, *amounts = row.start.split(":")
-    if not amounts or kind in ("density", "ones", "arrays"):
-        return None
-    if amounts[0].endswith("%"):
-        return float(amounts[0][:-1]) * row.shape.cells / 100
-    return float(amounts[0])
-
-
-def _axes(rows: Sequence[Measurement]) -> list[Axis]:
-    plain = all(row.height in (1, row.width) for row in rows)
-    size = Axis("side L", lambda row: row.width, ("size", "T"))
-    return [
-        Axis("starting margin", lambda row: row.group if row.by == "margin" else None, ("group",)),
-        Axis("noise", lambda row: row.noise, ("noise",)),
-        Axis("starting density", _density, ("start",)),
-        Axis("starting margin", _margin, ("start",)),
-        Axis("steps T", lambda row: row.steps, ("T",)),
-        size if plain else size._replace(title="cells", value=lambda row: row.width * row.height),
-        *(
-            Axis(name, lambda row, name=name: _number(row.parameters.get(name, "")), ("scheme",))  # type: ignore[misc]
-            for name in rows[0].parameters
-        ),
-    ]
-
-
-def _curves(
-    rows: Sequence[Measurement], axis: Axis | None
-) -> dict[tuple[str, ...], list[Measurement]]:
-    curves = defaultdict(list)
-    for row in rows:
-        key = {name: phrase(name, value) for name, value in identity(row).items()}
-        key |= {"seed": "", "trials": ""}
-        key |= dict.fromkeys(axis.replaces if axis else (), "")
-        if axis and "start" in axis.replaces and _density(row) is None:
-            key["start"] = ":".join(row.start.split(":")[::2])
-        if axis and "scheme" in axis.replaces:
-            others = (f"{k}={v}" for k, v in row.parameters.items() if k != axis.title)
-            key["scheme"] = " ".join([row.name, *others])
-        curves[tuple(map(printable, key.values()))].append(row)
-    return curves
-
-
-def sweep_axis(rows: Sequence[Measurement]) -> Axis | None:
-    """The first quantity that varies along some curve."""
-    for axis in _axes(rows) if rows else ():
-        curves = _curves(rows, axis).values()
-        if all(axis.value(row) is not None for row in rows) and any(
-            len({axis.value(row) for row in curve}) > 1 for curve in curves
-        ):
-            return axis
-    return None
-
-
-def _published(plot: Any, xs: list[Any], rows: list[Measurement], colour: str) -> None:
-    for x, row in zip(xs, rows):
-        if row.published:
-            plot.plot(x, 100 * row.published.score, "x", color=colour, markersize=6, clip_on=False)
-
-
-def performance(rows: Sequence[Measurement]) -> Any:
-    axis, rows = sweep_axis(rows), [row for row in rows if row.trials]
-    curves = _curves(rows, axis)
-    varies = [len(set(column)) > 1 for column in zip(*curves)]
-
-    def words(key: tuple[str, ...], varying: bool) -> str:
-        parts = [part for part, differs in zip(key, varies) if part and differs == varying]
+    def _words(self, key: tuple[str, ...], varying: bool) -> str:
+        parts = [part for part, differs in zip(key, self._varies) if part and differs == varying]
         return ", ".join(part if len(part) < 42 else part[:39] + "..." for part in parts)
 
-    with style():
-        figure = new_figure(5.2, 3.5 if axis else max(2.2, 1.2 + 0.3 * len(curves)))
-        plot = figure.add_subplot()
-        handles, names = [], []
-        for k, (key, curve) in enumerate(curves.items()):
-            colour = LINE_COLOURS[k % len(LINE_COLOURS)]
-            curve.sort(key=lambda row: (axis and axis.value(row)) or 0)
-            y, low, high = (
-                [100 * getattr(r, n) for r in curve] for n in ("performance", "low", "high")
-            )
-            if axis:
-                xs = [axis.value(row) for row in curve]
-                plot.fill_between(xs, low, high, color=colour, alpha=0.25, linewidth=0)
-                handles += plot.plot(
-                    xs, y, marker=_MARKERS[k % 5], color=colour, markersize=3, linewidth=1
-                )
-                names.append(words(key, True) or "computed")
-                _published(plot, xs, curve, colour)
-            else:
-                plot.hlines([k] * len(y), low, high, color=colour)
-                plot.plot(y, [k] * len(y), "o", color=colour, markersize=4)
-                scores = [100 * row.published.score for row in curve if row.published]
-                plot.plot(scores, [k] * len(scores), "x", color=colour)
-        if any(row.published for row in rows):
-            handles += plot.plot([], [], "x", color="black")
-            names.append("published")
-        if len(handles) > 3:
-            figure.legend(handles, names, loc="outside lower center", ncols=2)
-            figure.set_figheight(figure.get_figheight() + 0.1 * len(handles))
-        elif len(handles) > bool(axis):
-            plot.legend(handles, names, frameon=True, edgecolor="none")
-        score = "correct (%), with 95% interval"
+
+def _colour(k: int) -> str:
+    return LINE_COLOURS[k % len(LINE_COLOURS)]
+
+
+def _scaled(scores: Iterable[float], show: str) -> list[float]:
+    """A log axis has no place for an error rate of 0."""
+    return [100 * each if show == "score" else 1 - each or math.nan for each in scores]
+
+
+def _interval(rows: list[Measurement], show: str) -> tuple[list[float], list[float]]:
+    if show == "score":
+        return [100 * row.low for row in rows], [100 * row.high for row in rows]
+    return [max(1 - row.high, 0.1 / row.trials) for row in rows], [1 - row.low for row in rows]
+
+
+def _draw_scores(plot: Any, curves: _Curves, axis: Axis | None, show: str) -> dict[Any, str]:
+    """Along the swept axis or, with none, one line for each row. Returns the legend."""
+    legend = {}
+
+    def mark(places: list[Any], values: list[float], **style: Any) -> Any:
+        return plot.plot(*((places, values) if axis else (values, places)), **style)[0]
+
+    for k, (name, rows) in enumerate(zip(curves.names, curves.rows)):
+        places = [axis.value(row) if axis else k for row in rows]
+        scores, colour = _scaled((row.performance for row in rows), show), _colour(k)
         if axis:
-            values = sorted({axis.value(row) or 0 for row in rows})
-            if (
-                values
-                and values[0] > 0
-                and values[-1] >= 10 * values[0]
-                and "start" not in axis.replaces
-            ):
-                plot.set_xscale("log")
-                ticks = values[:: 1 + len(values) // 9]
-                plot.set_xticks(ticks, [f"{value:g}" for value in ticks])
-                plot.xaxis.set_minor_locator(NullLocator())
-            plot.set(xlabel=axis.title, ylabel=score)
+            plot.fill_between(places, *_interval(rows, show), color=colour, alpha=0.25, linewidth=0)
         else:
-            plot.set_yticks(range(len(curves)), [words(key, True) for key in curves])
-            plot.set(xlabel=score, ylim=(len(curves) - 0.5, -0.5))
+            plot.hlines(places, *_interval(rows, show), color=colour)
+        line = mark(
+            places, scores, marker=_MARKERS[k % 5], color=colour, markersize=3.5, linewidth=1
+        )
+        if axis:
+            legend[line] = name or "computed"
+        for place, row in zip(places, rows):
+            if row.published:
+                mark([place], _scaled([row.published.score], show), marker="x", color=colour)
+            if show == "error" and row.correct == row.trials:
+                mark(
+                    [place],
+                    [1 - row.low],
+                    marker="v" if axis else "<",
+                    color=colour,
+                    fillstyle="none",
+                )
+    everything = [row for rows in curves.rows for row in rows]
+    if any(row.published for row in everything):
+        legend[mark([], [], marker="x", color="black", linewidth=0)] = "published"
+    if show == "error" and any(row.correct == row.trials for row in everything):
+        bound = mark(
+            [], [], marker="v" if axis else "<", color="black", linewidth=0, fillstyle="none"
+        )
+        legend[bound] = "no error: upper bound"
+    return legend if len(legend) > bool(axis) else {}
+
+
+def _scale_sweep(plot: Any, axis: Axis, values: list[float]) -> None:
+    """Linear, unless the values are spread unevenly over a wide range."""
+    gaps = np.diff(values)
+    even = len(values) > 2 and gaps[1:].max() < 1.5 * gaps[1:].min() and gaps[0] < 1.5 * gaps[1]
+    if (
+        values[0] > 0
+        and values[-1] >= 8 * values[0]
+        and not even
+        and not {"start", "group"} & {*axis.replaces}
+    ):
+        plot.set_xscale("log")
+        ticks, room = values[:1], (values[-1] / values[0]) ** (1 / 9)
+        for value in values:
+            ticks += [value] if value >= room * ticks[-1] else []
+        plot.set_xticks(ticks, [f"{value:.10g}" for value in ticks])
+        plot.xaxis.set_minor_locator(NullLocator())
+    elif all(value == int(value) for value in values):
+        plot.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+
+
+def log_axis(axis: Any) -> None:
+    """Label powers of ten without mathematical text, which is off so that names stay text."""
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    low, high = axis.get_view_interval()
+    if high < 100 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 4 * low else range(1, 10)))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def _scores(
+    plot: Any, rows: Sequence[Measurement], curves: _Curves, axis: Axis | None, show: str
+) -> dict[Any, str]:
+    legend = _draw_scores(plot, curves, axis, show)
+    if show == "error":
+        (plot.set_yscale if axis else plot.set_xscale)("log")
+        log_axis(plot.yaxis if axis else plot.xaxis)
+    else:
         plot.ticklabel_format(axis="y" if axis else "x", useOffset=False)
-        plot.set_title(words(next(iter(curves), ()), False))
+    if axis:
+        _scale_sweep(plot, axis, sorted({axis.value(row) or 0 for row in rows}))
+        plot.set(xlabel=axis.title, ylabel=_SCORE_TITLES[show])
+    else:
+        plot.set_yticks(range(len(curves.names)), curves.names)
+        plot.set(xlabel=_SCORE_TITLES[show], ylim=(max(1, len(curves.names)) - 0.5, -0.5))
+    return legend
+
+
+def _consensus(plot: Any, curves: _Curves) -> dict[Any, str]:
+    legend = {}
+    last = max((step for rows in curves.rows for row in rows for step in row.consensus), default=1)
+    for k, (name, rows) in enumerate(zip(curves.names, curves.rows)):
+        for row in rows:
+            reached = 100 * np.cumsum([0, *row.consensus.values(), 0]) / row.trials
+            [line] = plot.step([0, *row.consensus, last], reached, where="post", color=_colour(k))
+        legend[line] = name
+    plot.set(xlabel="steps of the last phase", ylabel="trials in consensus (%)", ylim=(-2, 102))
+    plot.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    return legend if len(legend) > 1 else {}
+
+
+def measurements(rows: Sequence[Measurement], show: str = "score", plot: Any = None) -> Any:
+    """A new figure in our style, or the figure of the user's own axes, in theirs."""
+    axis = None if show == "consensus" else sweep_axis(rows)
+    curves, own = _Curves(rows, axis), plot is None
+    with style() if own else matplotlib.rc_context({"text.parse_math": False}):
+        if own:
+            tall = axis or show == "consensus"
+            plot = new_figure(
+                5.2, 3.5 if tall else max(2.2, 1.2 + 0.3 * len(curves.rows))
+            ).add_subplot()
+        if show == "consensus":
+            legend = _consensus(plot, curves)
+        else:
+            legend = _scores(plot, rows, curves, axis, show)
+        if legend and own:  # below the axes, where it can cover nothing
+            columns = min(len(legend), max(1, 70 // (8 + max(map(len, legend.values())))))
+            plot.figure.legend(
+                [*legend], [*legend.values()], loc="outside lower center", ncols=columns
+            )
+            plot.figure.set_figheight(
+                plot.figure.get_figheight() + 0.2 * -(-len(legend) // columns)
+            )
+        elif legend:
+            plot.legend([*legend], [*legend.values()], loc="best")
+        plot.set_title(textwrap.fill(curves.title, 70))
         plot.grid(alpha=0.25)
-    return figure
+    return plot.figure
 
 
 def search_history(found: Found) -> Any:
@@ -190,6 +213,10 @@ def search_history(found: Found) -> Any:
             ylabel="correct (%)",
             title=f"{row.width}x{row.height}, T = {row.steps}",
         )
-        plot.legend()
+        figure.legend(loc="outside lower center", ncols=2)
+        plot.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
         plot.grid(alpha=0.25)
     return figure
+
+
+performance = measurements

@@ -70,7 +70,10 @@ def _npz(file: IO[bytes], folder: Path) -> Iterator[Add]:
                 spool.write(getattr(outcomes, name).astype(COLUMNS[name]).data)
 
         yield add
-        layout: dict[str, Any] = {"row": (np.dtype(np.int16), 0), **(COLUMNS.fields or {})}
+        layout: dict[str, Any] = {
+            "row": (np.dtype(np.int16), 0),
+        }
+        layout.update(COLUMNS.fields or {})
         with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
             for name, (kind, offset, *_) in layout.items():
                 with archive.open(f"{name}.npy", "w", force_zip64=True) as member:

@@ -1,0 +1,114 @@
+"""Which quantity a sweep varies, and which rows lie on one curve."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from majorca.reports.measurements import Measurement
+from majorca.views.tables import identity, phrase, printable
+
+
+class Axis(NamedTuple):
+    """`replaces` are the columns that may change along one curve."""
+
+    title: str
+    value: Callable[[Measurement], float | None]
+    replaces: tuple[str, ...]
+    keeps: Callable[[Measurement], str] = lambda row: ""
+    """What of the replaced columns must still agree."""
+
+
+def _number(text: str) -> float | None:
+    try:
+        return float(Fraction(text)) if len(text) < 30 and "e" not in text.lower() else float(text)
+    except (ValueError, ZeroDivisionError):
+        return None
+
+
+def _density(row: Measurement) -> float | None:
+    kind, _, amount = row.start.partition(":")
+    if kind not in ("density", "ones"):
+        return None
+    if amount.endswith("%"):
+        return float(amount[:-1]) / 100
+    return float(amount) / (row.shape.cells if kind == "ones" else 1)
+
+
+def _margin(row: Measurement) -> float | None:
+    kind, *amounts = row.start.split(":")
+    if not amounts or kind in ("density", "ones", "arrays"):
+        return None
+    if amounts[0].endswith("%"):
+        return float(amounts[0][:-1]) * row.shape.cells / 100
+    return float(amounts[0])
+
+
+def _proportions(row: Measurement) -> str:
+    if row.height in (1, row.width):
+        return "rings" if row.height == 1 else "squares"
+    common = math.gcd(row.width, row.height)
+    return f"sides {row.width // common}:{row.height // common}"
+
+
+def _size_axis(rows: Sequence[Measurement]) -> Axis:
+    """A curve joins lattices that differ in one side, or in scale, and never two shapes of one area."""
+    size = ("size", "T")
+    if all(row.height in (1, row.width) for row in rows):
+        return Axis("side L", lambda row: row.width, size, _proportions)
+    if len({row.height for row in rows}) == 1:
+        return Axis("width", lambda row: row.width, size, lambda row: f"height {row.height}")
+    if len({row.width for row in rows}) == 1:
+        return Axis("height", lambda row: row.height, size, lambda row: f"width {row.width}")
+    return Axis("cells", lambda row: row.shape.cells, size, _proportions)
+
+
+def _share(row: Measurement) -> float | None:
+    kind, *amounts = row.start.split(":")
+    return float(amounts[0][:-1]) if kind != "ones" and "%" in row.start else None
+
+
+def _axes(rows: Sequence[Measurement]) -> list[Axis]:
+    return [
+        Axis("starting margin", lambda row: row.group if row.by == "margin" else None, ("group",)),
+        Axis("noise", lambda row: row.noise, ("noise",)),
+        Axis("starting density", _density, ("start",)),
+        Axis("starting margin (% of the cells)", _share, ("start",)),
+        Axis("starting margin", _margin, ("start",)),
+        Axis("steps T", lambda row: row.steps, ("T",)),
+        _size_axis(rows),
+        *(
+            Axis(name, lambda row, name=name: _number(row.parameters.get(name, "")), ("scheme",))  # type: ignore[misc]
+            for name in rows[0].parameters
+        ),
+    ]
+
+
+def curves_of(
+    rows: Sequence[Measurement], axis: Axis | None
+) -> dict[tuple[str, ...], list[Measurement]]:
+    curves = defaultdict(list)
+    for row in rows:
+        key = {name: phrase(name, value) for name, value in identity(row).items()}
+        key |= {"seed": "", "trials": ""}
+        key |= dict.fromkeys(axis.replaces if axis else (), "")
+        key["kept"] = axis.keeps(row) if axis else ""
+        if axis and "start" in axis.replaces and _density(row) is None:
+            key["start"] = ":".join(row.start.split(":")[::2])
+        if axis and "scheme" in axis.replaces:
+            others = (f"{k}={v}" for k, v in row.parameters.items() if k != axis.title)
+            key["scheme"] = " ".join([row.name, *others])
+        curves[tuple(map(printable, key.values()))].append(row)
+    return curves
+
+
+def sweep_axis(rows: Sequence[Measurement]) -> Axis | None:
+    """The first quantity that varies along some curve."""
+    for axis in _axes(rows) if rows else ():
+        curves = curves_of(rows, axis).values()
+        if all(axis.value(row) is not None for row in rows) and any(
+            len({axis.value(row) for row in curve}) > 1 for curve in curves
+        ):
+            return axis
+    return None
