@@ -5,7 +5,7 @@ from majorca.rules.chance import asynchronous, coin, mix
 from majorca.rules.counts import count, majority
 from majorca.rules.geometry import box, diamond, down, left, move, right, row, up
 from majorca.rules.rule import Rule
-from majorca.rules.tables import hex_table, table, wolfram
+from majorca.rules.tables import hex_table, outer_totalistic, table, totalistic, wolfram
 from majorca.rules.tiles import tile
 from majorca.schemes.phases import Phase, Repeat
 from majorca.schemes.scheme import Scheme
@@ -26,12 +26,14 @@ __all__ = [
     "majority",
     "mix",
     "move",
+    "outer_totalistic",
     "plane",
     "right",
     "row",
     "s",
     "table",
     "tile",
+    "totalistic",
     "up",
     "where",
     "wolfram",

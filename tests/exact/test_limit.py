@@ -9,7 +9,7 @@ from circuits import grid, random_rule
 import majorca
 from majorca import notation as n
 from majorca.notation import Phase, Scheme, s
-from majorca.schemes.scheme_file import parse_scheme
+from majorca.schemes.files.scheme_file import parse_scheme
 
 SIX = grid("110100", "101010", "010101", "010101", "010101", "101011")
 TOKENS = ["four-state", "ballistic"]

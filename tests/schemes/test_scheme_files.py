@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import majorca
 from majorca import notation as n
 from majorca.notation import s
-from majorca.schemes.scheme_file import parse_scheme
+from majorca.schemes.files.scheme_file import parse_scheme
 
 RETYPED = """
 [rules]

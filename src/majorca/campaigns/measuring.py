@@ -22,7 +22,7 @@ from majorca.campaigns.rows import (
 from majorca.campaigns.stopping import Stop
 from majorca.common.arguments import integer, positive
 from majorca.common.cores import thread_count
-from majorca.common.errors import Interrupted, warn
+from majorca.common.errors import Interrupted, describe_count, warn
 from majorca.common.files import FilePath
 from majorca.common.limits import MAX_MINUTES, MAX_TRIALS
 from majorca.common.outputs import File, check_outputs
@@ -45,7 +45,10 @@ def _saving(campaign: Campaign, store: FilePath | None) -> Iterator[Callable[[],
     with closing(Keeper(store, {row.family: row.plan for row in campaign.rows})) as keeper:
         keeper.begin(campaign.resume)
         if any(row.trials > campaign.goal for row in campaign.results()):
-            warn(f"{store} holds more than {campaign.goal:,} trials, and all of them are reported")
+            warn(
+                f"{store} holds more than {describe_count(campaign.goal, 'trial')}, "
+                "and all of them are reported"
+            )
         yield lambda: keeper.save(campaign.records())
 
 
@@ -53,8 +56,8 @@ def measure(
     schemes: SchemeLike | Sequence[SchemeLike] = "fuks-2d",
     *,
     size: Size | Iterable[Size] | None = None,
-    steps: int | str | Iterable[int | str] | None = None,
-    trials: int | str | None = None,
+    steps: int | float | str | Iterable[int | float | str] | None = None,
+    trials: int | float | str | None = None,
     start: Any = "unbiased",
     parameters: Mapping[str, Any] | None = None,
     noise: Any = None,
@@ -63,7 +66,7 @@ def measure(
     outcomes: bool | FilePath = False,
     seed: int | None = None,
     precision: float | None = None,
-    max_failures: int | None = None,
+    max_failures: int | float | str | None = None,
     minutes: float | None = None,
     store: FilePath | None = None,
     cluster: Any = None,
@@ -120,7 +123,7 @@ def measure(
 
 
 def paper(
-    *, trials: int | str | None = None, seed: int | None = None, **options: Any
+    *, trials: int | float | str | None = None, seed: int | None = None, **options: Any
 ) -> Measurements:
     """Compute every cell of Table 1 in Fukś 2015. Other options are those of `measure`."""
     scheme = load_scheme("fuks-2d")

@@ -13,10 +13,10 @@ from majorca.common.errors import MajorcaError
 from majorca.rules.properties import same_function
 from majorca.rules.rule import Rule
 from majorca.schemes.conditions import Conditions
+from majorca.schemes.files.scheme_file import parse_scheme
 from majorca.schemes.plan import Plan
 from majorca.schemes.released import TOSSES, released_digests
 from majorca.schemes.scheme import Scheme
-from majorca.schemes.scheme_file import parse_scheme
 
 _SPELLED_COIN = re.compile(r"(?m)^_\d*c0 = ")  # as `Scheme.definition` names it
 

@@ -15,7 +15,7 @@ from majorca.common.shapes import Shape
 from majorca.reports.measurements import Work
 from majorca.schemes.conditions import Conditions
 from majorca.schemes.fit import lattice_shape, warn_of_misfit, warn_of_noise
-from majorca.schemes.loading import load_scheme
+from majorca.schemes.loading import load_scheme, load_schemes
 from majorca.schemes.plan import Plan
 from majorca.schemes.scheme import Published, Scheme
 from majorca.trials.starts import Start
@@ -27,7 +27,7 @@ DEFAULT_TRIALS = 10_000
 
 def variants(schemes: Any, parameters: Mapping[str, Any]) -> list[Scheme]:
     """Each scheme with each combination of the values given for its own parameters."""
-    loaded = [load_scheme(s) for s in (schemes if isinstance(schemes, list | tuple) else [schemes])]
+    loaded = load_schemes(schemes)
     for name in parameters:
         without = [scheme.name for scheme in loaded if name not in scheme.parameters]
         if 0 < len(without) < len(loaded):
@@ -142,5 +142,5 @@ def warn_of_misfits(rows: list[Row]) -> None:
         count, _, width = arrays.shape
         warn(
             f"the start was read as {count:,} rings of {width:,} cells, but {flat[0]} is a 2D scheme: "
-            f"for one {width}x{count} lattice, give start=[lattice]"
+            f"for one {width}x{count} lattice, give start=[lattice], or a file of frames"
         )

@@ -28,8 +28,9 @@ from majorca.rules.rule import Rule
 from majorca.rules.tables import MAX_INPUTS, checked
 from majorca.runtime.dispatcher import Dispatcher
 from majorca.runtime.workers import Threads
+from majorca.schemes.phases import Phase
 from majorca.schemes.plan import Plan
-from majorca.schemes.scheme import Phase, Scheme
+from majorca.schemes.scheme import Scheme
 from majorca.trials.candidates import at_once, run_candidates, table_plan
 from majorca.trials.sampling import sample
 from majorca.trials.starts import Start, parse_starts
@@ -109,7 +110,7 @@ def score(
     cells: Sequence[Bit] | None = None,
     *,
     size: Size | None = None,
-    steps: int | str | None = None,
+    steps: int | float | str | None = None,
     trials: int | float | str | None = None,
     start: Any = "unbiased",
     seed: int | None = None,

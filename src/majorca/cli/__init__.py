@@ -4,6 +4,7 @@
 needs only when it runs.
 """
 
+import logging
 import os
 import sys
 import warnings
@@ -16,6 +17,7 @@ from majorca.cli import (
     classify,
     convert,
     exact,
+    guide,
     measure,
     paper,
     results,
@@ -28,6 +30,7 @@ from majorca.cli.output import leave_interrupted, stop_on_sigterm, tell
 
 
 @click.group(
+    cls=guide.Commands,
     commands=[
         module.command
         for module in (
@@ -51,6 +54,15 @@ def app() -> None:
     lattice began with more ones or more zeros?"""
 
 
+app.add_command(guide.help_command)
+app.add_command(guide.completion_command)
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(record.getMessage())
+
+
 def _show_warning(message: Any, *_: Any, **__: Any) -> None:
     tell(f"warning: {message}")
 
@@ -61,7 +73,14 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    if hasattr(sys.stdout, "reconfigure") and not sys.stdout.isatty():
+        sys.stdout.reconfigure(
+            encoding="utf-8", errors="backslashreplace"
+        )  # as a scheme file must be
     stop_on_sigterm()
+    notes = logging.getLogger("majorca")
+    notes.handlers, notes.propagate = [_Notes()], False
+    notes.setLevel(logging.INFO)
     warnings.showwarning = _show_warning
     try:
         # On Windows, Click would expand a pattern such as `--scheme 'g*'` into names of files.
@@ -69,9 +88,9 @@ def main() -> None:
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
     except click.ClickException as error:
-        tell(f"error: {error.format_message()}")
+        tell(f"error: {error.format_message()}{guide.hint_for(sys.argv)}")
     except majorca.MajorcaError as error:
-        tell(f"error: {error}")
+        tell(f"error: {error}{guide.hint_for(sys.argv)}")
     except MemoryError:
         tell("error: this machine has too little memory for that: try a smaller size")
     except OSError as error:

@@ -18,8 +18,9 @@ from majorca.common.outputs import File, check_outputs
 def command(source: str, target: str, to: str | None, json: bool, each: bool, **given: Any) -> None:
     """Write a lattice file in another format.
 
-    OUT's ending chooses it: txt, csv, tsv, rle, cells, lif, pbm, png, gif, bmp, tiff, npy, json, m
-    or xlsx. - is standard output. With --each, it is txt, csv, tsv or npy.
+    OUT's ending chooses it: txt, csv, tsv, rle, cells, lif, pbm, png, gif, bmp, tiff, npy, npz,
+    mat, json, m or xlsx, and then perhaps gz, bz2 or xz. - is standard output. With --each, it is txt,
+    csv, tsv, npy, npz or mat.
     """
     from majorca.formats.files import writer_for
 
@@ -36,4 +37,4 @@ def command(source: str, target: str, to: str | None, json: bool, each: bool, **
         print_json(rows if each else rows[0])
     elif target != "-":
         many = f"{describe_count(len(cells), 'lattice')} of " if each else ""
-        tell(f"wrote {target}: {many}{width}x{height}, {int(cells.sum()):,} ones")
+        tell(f"wrote {target}: {many}{width}x{height}, {describe_count(int(cells.sum()), 'one')}")

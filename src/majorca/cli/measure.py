@@ -13,12 +13,13 @@ _SIZE = (
 )
 _START = (
     "unbiased (default), uniform, narrowest, density:P, ones:COUNT, margin:M, margin:4%, "
-    "or a pattern with an optional :MARGIN (stripes, columns, checkerboard, blocks, halves)."
+    "or a pattern with an optional :MARGIN (stripes, columns, checkerboard, blocks, halves). "
+    "Or a file of starts, read as by classify --each."
 )
 
 
 @click.command("measure", epilog=f"SCHEME is {options.SCHEME_HELP}. Default: fuks-2d.")
-@click.argument("schemes", metavar="[SCHEME]...", nargs=-1)
+@click.argument("schemes", metavar="[SCHEME]...", nargs=-1, shell_complete=options.complete_scheme)
 @options.option("--size", "S", _SIZE)
 @options.together(options.step_lists, options.trials)
 @options.option("--start", "KIND", _START, multiple=True, default=["unbiased"])
@@ -34,7 +35,13 @@ _START = (
     options.reporting,
 )
 def command(
-    schemes: tuple[str, ...], plot: str | None, json: bool, csv: bool, latex: bool, **given: Any
+    schemes: tuple[str, ...],
+    plot: str | None,
+    show: str,
+    json: bool,
+    csv: bool,
+    latex: bool,
+    **given: Any,
 ) -> None:
     """Measure how often schemes classify random starts correctly.
 
@@ -44,12 +51,17 @@ def command(
     counts so far.
     """
     form = choose_form(json=json, csv=csv, latex=latex)
-    check_outputs([File("outcomes", given["outcomes"])], map(options.scheme_file, schemes))
+    inputs = [
+        *map(options.scheme_file, schemes),
+        *(File("starts", each) for each in given["start"]),
+    ]
+    check_outputs([File("outcomes", given["outcomes"])], inputs)
     given["outcomes"] = given["outcomes"] or False
     report(
         lambda: majorca.measure(schemes or "fuks-2d", progress=True, **given),
         form,
         plot,
         given["store"],
-        map(options.scheme_file, schemes),
+        inputs,
+        show,
     )

@@ -1,20 +1,28 @@
 """Options that several commands share."""
 
+import os
 from collections.abc import Callable
 from functools import reduce
+from pathlib import Path
 from typing import Any
 
 import click
+from click.shell_completion import CompletionItem
 
+import majorca
 from majorca.common.errors import MajorcaError, quote
 from majorca.common.outputs import File
 
 Decorator = Callable[[Any], Any]
 
 SCHEME_HELP = (
-    "a name from `majorca schemes`, a scheme file, wolfram:184, wolfram:r3:NUMBER or hex:DIGITS"
+    "a name from `majorca schemes`, a scheme file, a file of tables, or a form such as wolfram:184, "
+    "hex:DIGITS, bits:moore:DIGITS, totalistic:r2:56, B3/S23 or MAP..."
 )
-FILE_HELP = "text, RLE, .cells, Life, an image, .npy, JSON or .xlsx, or - for standard input"
+FILE_HELP = (
+    "text, a Golly pattern, an image, .npy, .npz, .mat, JSON or .xlsx, perhaps compressed; "
+    "or - for standard input"
+)
 
 
 def option(name: str, metavar: str, text: str, *names: str, **more: Any) -> Decorator:
@@ -52,6 +60,12 @@ def _steps(context: Any, parameter: Any, given: str | None) -> int | str | None:
     return integer("steps", given, 0, MAX_STEPS)
 
 
+def complete_scheme(context: Any, parameter: Any, typed: str) -> list[CompletionItem]:
+    folder = Path(__file__).parents[1] / "schemes/catalogue"  # to import it would take too long
+    names = sorted(path.stem for path in folder.glob("*.toml") if path.stem.startswith(typed))
+    return [*map(CompletionItem, names)] or [CompletionItem(typed, type="file")]
+
+
 def lattice_file(path: str | None) -> File:
     from majorca.formats.files import lost_by_rewriting
 
@@ -68,10 +82,15 @@ def load_lattice(file: str | None, given: dict[str, Any], each: bool = False) ->
     """Load a file, if there is one, taking the options that concern files out of `given`."""
     from majorca import load
 
-    names = ("threshold", "coordinates", "spins", "empty", "transpose", "frame")
+    names = ("threshold", "coordinates", "spins", "empty", "one", "transpose", "frame")
     choices = {name: given.pop(name) for name in names}
     if file is None and choices["frame"] is not None:
         raise MajorcaError("--frame picks a lattice of a file, but no file is given")
+    if file is not None and not os.path.exists(file) and file != "-":
+        from majorca.schemes.inline.forms import is_inline
+
+        if file.lower() in majorca.scheme_names() or is_inline(file):
+            raise MajorcaError(f"{file}: no such file (did you mean --scheme {file}?)")
     return None if file is None else load(file, size=given.pop("size"), each=each, **choices)
 
 
@@ -100,7 +119,10 @@ settings = option(
     callback=_settings,
 )
 scheme = option(
-    "--scheme", "SCHEME", f"Give {SCHEME_HELP}. Default: fuks-1d on one row, else fuks-2d."
+    "--scheme",
+    "SCHEME",
+    f"Give {SCHEME_HELP}. Default: fuks-1d on one row, else fuks-2d.",
+    shell_complete=complete_scheme,
 )
 padding = option("--size", "S", "Pad the lattice with zeros to WIDTHxHEIGHT.")
 reading = together(
@@ -110,12 +132,20 @@ reading = together(
     option("--coordinates", "xy|rc", "The file lists the ones, as x, y or as row, column."),
     flag("--spins", "The file has -1 for 0."),
     option("--empty", "0|1", "The value of an empty field.", type=int),
+    option("--one", "SYMBOL", "The symbol, word or number that stands for 1."),
     flag("--transpose", "Swap the file's rows and columns: one column becomes a ring."),
     option("--frame", "K", "Read this lattice of several: 0 is the first, -1 the last.", type=int),
 )
 each = flag("--each", "Take every lattice of the file. In a single grid, each row is a ring.")
 reporting = together(
     option("--plot", "FILE", "Draw the results as .png, .svg or .pdf."),
+    option(
+        "--show",
+        "WHAT",
+        "What --plot draws: score (default), error (on a log axis), or consensus (against steps).",
+        type=click.Choice(["score", "error", "consensus"], case_sensitive=False),
+        default="score",
+    ),
     json,
     flag("--csv", "Print CSV."),
     flag("--latex", "Print a LaTeX table."),
@@ -138,7 +168,7 @@ campaign = together(
     option(
         "--precision", "H", "End a row when its interval's half-width is at most H.", type=float
     ),
-    option("--max-failures", "N", "End a row at its Nth failure.", type=int),
+    option("--max-failures", "N", "End a row at its Nth failure."),
     option("--minutes", "M", "End the run after this long.", type=float),
     option("--store", "FILE", "Keep the counts in this file, and resume from it."),
     cluster,

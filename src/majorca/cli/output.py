@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from majorca.common.errors import Interrupted, MajorcaError
 from majorca.common.outputs import File, check_outputs
 from majorca.common.progress import say
-from majorca.views.tables import as_text, printable
+from majorca.views.layout import printable
+from majorca.views.tables import as_paper, as_text
 
 if TYPE_CHECKING:
     from majorca.reports.measurements import Measurements
@@ -84,6 +85,7 @@ def report(
     plot: str | None,
     store: str | None,
     inputs: Iterable[File] = (),
+    show: str = "score",
 ) -> None:
     """Plot and print measurements, also those that Ctrl-C cut short."""
     from majorca.views import figures
@@ -98,7 +100,7 @@ def report(
     # Files come first, since a closed pipe ends the program; the counts follow even if they fail.
     try:
         if plot and results and complete:
-            results.plot(plot)
+            results.plot(plot, show=show)
     finally:
         _print_rows(results, form)
     if not complete:
@@ -113,4 +115,8 @@ def _print_rows(results: Measurements, form: str) -> None:
     elif not results:
         tell("no rows match")
     else:
-        print({"csv": exports.as_csv, "latex": exports.as_latex, "table": as_text}[form](results))
+        print(
+            {"csv": exports.as_csv, "latex": exports.as_latex, "table": as_text, "paper": as_paper}[
+                form
+            ](results)
+        )

@@ -8,14 +8,13 @@ from majorca.cli.output import choose_form, report
 
 
 @click.command("paper")
-@options.together(
-    options.trials, options.seed, options.campaign, options.threads, options.reporting
-)
-def command(plot: str | None, json: bool, csv: bool, latex: bool, **given: Any) -> None:
+@options.together(options.trials, options.seed, options.campaign, options.threads)
+@options.flag("--details", "Also give the steps to consensus, and the first failing trials.")
+@options.reporting
+def command(
+    details: bool, plot: str | None, show: str, json: bool, csv: bool, latex: bool, **given: Any
+) -> None:
     """Compute Table 1 of Fukś 2015 beside its published values."""
-    report(
-        lambda: majorca.paper(progress=True, **given),
-        choose_form(json=json, csv=csv, latex=latex),
-        plot,
-        given["store"],
-    )
+    form = choose_form(json=json, csv=csv, latex=latex)
+    form = "paper" if form == "table" and not details else form
+    report(lambda: majorca.paper(progress=True, **given), form, plot, given["store"], show=show)

@@ -22,7 +22,13 @@ from majorca.common.outputs import File
 @options.option("--merge", "FILE", "Also add the chosen rows to this store.")
 @options.reporting
 def command(
-    stores: tuple[str, ...], plot: str | None, json: bool, csv: bool, latex: bool, **given: Any
+    stores: tuple[str, ...],
+    plot: str | None,
+    show: str,
+    json: bool,
+    csv: bool,
+    latex: bool,
+    **given: Any,
 ) -> None:
     """List, merge, plot and export what --store has kept.
 
@@ -30,4 +36,4 @@ def command(
     """
     form = choose_form(json=json, csv=csv, latex=latex)
     inputs = [File("store", path) for path in stores]
-    report(lambda: majorca.results(*stores, **given), form, plot, given["merge"], inputs)
+    report(lambda: majorca.results(*stores, **given), form, plot, given["merge"], inputs, show)

@@ -1,3 +1,5 @@
+import tomllib
+from decimal import Decimal
 from typing import Any
 
 import click
@@ -5,14 +7,26 @@ import click
 import majorca
 from majorca.cli import options
 from majorca.cli.output import print_json
-from majorca.views.tables import Table, printable, render
+from majorca.views.layout import Table, printable, render
 
+_FORMS = (
+    "Print just its table: bits, hex, wolfram, reversed (CellPyLib's default order), totalistic, "
+    "outer-totalistic, life or map (both for Golly)."
+)
 _ANSWERS = {True: "yes", False: "no", None: "unknown"}
 
 
-def _show(facts: dict[str, Any]) -> None:
-    for line in facts["definition"].strip().split("\n"):
-        print(printable(line.expandtabs()))
+def _show(facts: dict[str, Any], settings: dict[str, str]) -> None:
+    """A scheme file, with what follows from it in comments."""
+    from majorca.schemes.writer import dump
+
+    definition = facts["definition"]
+    if settings:
+        document = tomllib.loads(definition, parse_float=Decimal)
+        document["parameters"] |= settings
+        definition = dump(document | {"published": None, "phases": document.get("phases", ())})
+    for line in definition.strip().split("\n"):
+        print("\t".join(map(printable, line.split("\t"))))
     rows = [
         {
             "phase": str(number),
@@ -31,17 +45,36 @@ def _show(facts: dict[str, Any]) -> None:
         note += " Phases {first} to {last} run {times} times.".format(**group)
     if facts["circuits_for"]:
         note += f" The rules depend on the size: these are for {facts['circuits_for']}."
-    print("\n" + render(Table("One step of each phase, from its circuit", rows, printable(note))))
+    table = Table("One step of each phase, from its circuit", rows, printable(note))
+    lines = render(table, 78).split("\n")
+    if facts["forms"]:
+        lines.append(f"--as prints it as: {', '.join(facts['forms'])}")
+    print("", *(f"# {line}".rstrip() for line in lines), sep="\n")
 
 
 @click.command("schemes", epilog=f"SCHEME is {options.SCHEME_HELP}.")
-@click.argument("scheme", required=False)
+@click.argument("scheme", required=False, shell_complete=options.complete_scheme)
+@options.option("--as", "FORM", _FORMS, "form")
 @options.together(options.settings, options.json)
-def command(scheme: str | None, parameters: dict[str, str], json: bool) -> None:
-    """List the catalogue, or describe one scheme."""
+def command(scheme: str | None, parameters: dict[str, str], form: str | None, json: bool) -> None:
+    """List the catalogue, or print one scheme as a file that can be saved and changed."""
+    if form and not scheme:
+        raise majorca.MajorcaError("--as needs a scheme")
     if scheme:
-        facts = majorca.load_scheme(scheme, **parameters).describe()
-        (print_json if json else _show)(facts)
+        loaded = majorca.load_scheme(scheme, **parameters)
+        if form and form.lower() not in loaded.forms:
+            fitting = (
+                ", ".join(loaded.forms) or "none, since it is not one small table without coins"
+            )
+            raise majorca.MajorcaError(
+                f"{scheme} cannot be written as {form}; its forms: {fitting}"
+            )
+        if form:
+            print(loaded.forms[form.lower()])
+        elif json:
+            print_json(loaded.describe())
+        else:
+            _show(loaded.describe(), parameters)
         return
     catalogue = [majorca.load_scheme(name) for name in majorca.scheme_names()]
     if json:

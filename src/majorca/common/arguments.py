@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import Any
-
-import numpy as np
 
 from majorca.common.errors import MajorcaError, quote, warn, whole
 from majorca.common.ranges import expand
@@ -31,16 +30,23 @@ def listed(value: Any) -> list[Any]:
         # Commas inside brackets belong to an expression.
         parts = re.split(r",(?![^()]*\))", _without_thousands(value))
         return [item for part in parts for item in expand(part.strip())]
-    if isinstance(value, list | tuple | range | np.ndarray):
+    if hasattr(value, "tolist"):  # from NumPy or pandas
+        return listed(value.tolist())
+    if isinstance(value, list | tuple | range):
         return [item for part in value for item in listed(part)]
     return [value]
 
 
 def integer(what: str, value: Any, low: int, high: int) -> int:
-    """A whole number, which as text may also be written 1_000 or 1e6."""
+    """A whole number, which as text may also be written 1_000, 1,000 or 1.5e3."""
     if isinstance(value, str):
-        found = re.fullmatch(r"([-+]?[0-9]{1,40})(?:[eE]\+?([0-9]{1,2}))?", value.replace("_", ""))
-        value = int(found[1]) * 10 ** int(found[2] or 0) if found else value
+        text = value.strip().replace("_", "")
+        if re.fullmatch(r"[1-9][0-9]{0,2}(,[0-9]{3})+", text):
+            text = text.replace(",", "")
+        # A bare 1.000 may be a thousand, so decimals need an exponent.
+        if re.fullmatch(r"[-+]?[0-9]{1,40}((\.[0-9]{1,40})?[eE]\+?[0-9]{1,2})?", text):
+            exact = Fraction(text)
+            value = int(exact) if exact.denominator == 1 else value
     return whole(what, value, low, high)
 
 
@@ -51,6 +57,7 @@ def is_arithmetic(text: str) -> bool:
 
 def sizes(size: Size | Iterable[Size] | None) -> list[Size | None]:
     """A tuple is one size, (width, height). Any other collection is several."""
+    size = size.tolist() if hasattr(size, "tolist") else size  # type: ignore[union-attr]
     if isinstance(size, list):
         return [one for part in size for one in sizes(part)]
     return [size] if isinstance(size, tuple) else listed(size)

@@ -1,6 +1,7 @@
 """The errors and warnings that every part of the package shares."""
 
 import difflib
+import logging
 import operator
 import sys
 import warnings
@@ -72,3 +73,8 @@ def at(key: str) -> Iterator[None]:
     except MajorcaError as error:
         joint = ", " if str(error).startswith(("column ", "line ")) else ": "
         raise MajorcaError(f"{key}{joint}{error}") from None
+
+
+def note(message: str) -> None:
+    """What was understood, where there was no doubt. The command line prints it; Python logs it."""
+    logging.getLogger("majorca").info(message)

@@ -6,12 +6,13 @@ import math
 import operator
 import re
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 from majorca.common.errors import MajorcaError, quote
 from majorca.common.limits import check_size
 
-Size = int | str | tuple[int, int]
+Size = int | float | str | tuple[int, int]
 
 
 class Offset(NamedTuple):
@@ -56,9 +57,15 @@ class Shape(NamedTuple):
         return "x".join(map(str, self))
 
 
+def _in_full(number: re.Match[str]) -> str:
+    return str(Fraction(number[0]))
+
+
 def parse_size(size: Size, dimensions: int = 2) -> Shape:
     """One number is a square in two dimensions and a ring in one."""
     text = "x".join(map(str, size)) if isinstance(size, tuple) else str(size)
+    text = re.sub(r"[0-9]{1,20}(\.[0-9]{1,20})?[eE]\+?[0-9]{1,2}|[0-9]{1,20}\.0\b", _in_full, text)
+    text = text.replace("_", "")
     found = re.fullmatch(r"\s*(-?[0-9]{1,99})\s*(?:[xX\u00d7]\s*(-?[0-9]{1,99})\s*)?", text)
     if not found:
         raise MajorcaError(f"size {quote(text)}: write one number or WIDTHxHEIGHT, such as 50x40")

@@ -137,7 +137,7 @@ def exact_performance(
     scheme: SchemeLike = "fuks-2d",
     *,
     size: Size | None = None,
-    steps: int | str | None = None,
+    steps: int | float | str | None = None,
     start: str | None = None,
     lattice: Any = None,
     max_states: int = DEFAULT_MAX_STATES,

@@ -21,8 +21,8 @@ from majorca.reports.runs import Classification, Recording
 from majorca.rules.rule import Array, Rule
 from majorca.runs.classifying import conclude
 from majorca.runs.watching import record
+from majorca.schemes.files.scheme_file import parse_scheme
 from majorca.schemes.scheme import Scheme
-from majorca.schemes.scheme_file import parse_scheme
 from majorca.trials.course import Course, begin
 
 FORMAT, VERSION = "majorca witness", 1

@@ -1,6 +1,7 @@
 """Lattice files, one module a format.
 
-Begin with `files`, which has `load` and `save` and finds a file's format. Each reader is given the
+Begin with `files`, which has `load` and `save`; `packing` unpacks a file and `detecting` finds its
+format. Each reader is given the
 choices in `options`, and hands back the lattices that the file holds as `frames`.
 `stacks` reads and writes all of them at once.
 """

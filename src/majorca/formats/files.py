@@ -1,5 +1,6 @@
-"""Lattice files. The format is found from the content when reading, and the name when writing."""
+"""`load` and `save`. A file that is written has the format of its name's ending."""
 
+import os
 import re
 import warnings
 from collections.abc import Callable
@@ -11,13 +12,16 @@ from typing import IO, Any
 import numpy as np
 
 from majorca.common.errors import MajorcaError, MajorcaWarning, describe_count, quote
-from majorca.common.files import FilePath, blame, decode, display_name, read_bytes, write_whole
+from majorca.common.files import FilePath, blame, display_name, read_bytes, write_whole
 from majorca.common.lattices import Cells, as_cells, as_stack
 from majorca.common.limits import MAX_CELLS
 from majorca.common.shapes import Shape, Size, parse_size
-from majorca.formats import images, life, npy, pbm, rle, stacks, xlsx
-from majorca.formats.frames import Frames
+from majorca.formats import images, pbm, stacks, xlsx
+from majorca.formats.arrays import matlab, npy, npz
+from majorca.formats.detecting import frames_in
+from majorca.formats.golly import life, rle
 from majorca.formats.options import Reading
+from majorca.formats.packing import OPENERS
 from majorca.formats.text import brackets, grid
 
 MAX_BYTES = 2**31
@@ -37,59 +41,16 @@ _WRITERS: dict[str, Writer] = {
     **{end: partial(images.write, kind=end.upper()) for end in ("png", "gif", "bmp", "tiff")},
     "tif": partial(images.write, kind="TIFF"),
     "npy": npy.write,
+    "npz": npz.write,
+    "mat": matlab.write,
     "json": partial(brackets.write, brackets=b"[]"),
     **dict.fromkeys(("m", "wl"), partial(brackets.write, brackets=b"{}")),
     "xlsx": xlsx.write,
 }
 _STACK_WRITERS: dict[str, Writer] = {
     **{end: partial(stacks.write_text, write=_WRITERS[end]) for end in ("txt", "csv", "tsv")},
-    "npy": npy.write,
+    **{end: _WRITERS[end] for end in ("npy", "npz", "mat")},
 }
-_UNREAD = {
-    b"\x1f\x8b": "this file is compressed with gzip: unpack it first",
-    b"\xd0\xcf\x11\xe0": "this is an old or encrypted Office file: save it as .xlsx or .csv",
-    b"[M2]": "this is Golly's macrocell format: save it as RLE",
-}
-
-
-def _netpbm(data: bytes) -> Frames:
-    each = [partial(pbm.read if pbm.matches(one) else images.read, one) for one in pbm.split(data)]
-    return Frames(each, "image", drawn=True)
-
-
-def _patterns(read: Callable[[str, Reading], Cells], texts: list[str]) -> Frames:
-    return Frames([partial(read, text) for text in texts], "pattern", drawn=True)
-
-
-def _frames(data: bytes, reading: Reading) -> Frames:
-    for magic, advice in _UNREAD.items():
-        if data.startswith(magic):
-            raise MajorcaError(advice)
-    if data.startswith(npy.MAGIC):
-        return npy.split(data)
-    if data.startswith(xlsx.MAGIC):
-        return xlsx.split(data, reading)
-    if re.match(rb"P[1-6][\s#]", data):
-        return _netpbm(data)
-    if images.matches(data):
-        return images.split(data)
-    content = decode(data).replace("\u00a0", " ").rstrip("\x1a")
-    if "```" in content[:100]:  # pasted from Markdown
-        content = re.sub(r"(?m)^```\w*[ \t]*$", "", content)
-    if pbm.matches(content[:1000].lstrip().encode()):  # saved again as text
-        return _netpbm(content.lstrip().encode())
-    if life.is_life(content):
-        return _patterns(life.read_life, life.split_life(content))
-    if brackets.matches(content):
-        return brackets.split(content, reading)
-    if rle.matches(content):
-        return _patterns(rle.read, rle.split(content))
-    if life.is_cells(content):
-        patterns = life.split_cells(content)
-        if reading.several and len(patterns) == 1:
-            patterns = life.split_blocks(content)
-        return _patterns(life.read_cells, patterns)
-    return grid.split(content, reading)
 
 
 def _sides(size: Size, each: bool) -> Shape:
@@ -106,6 +67,7 @@ def load(
     coordinates: str | None = None,
     spins: bool = False,
     empty: int | None = None,
+    one: str | int | None = None,
     transpose: bool = False,
     frame: int | None = None,
     each: bool = False,
@@ -114,7 +76,7 @@ def load(
 
     `size` pads with zeros on the right and below. The other options settle ambiguous files:
     pixels darker than `threshold` are 1; `coordinates` ("xy" or "rc") reads a list of the ones;
-    `spins` reads -1 as 0; `empty` is the value of an empty field.
+    `spins` reads -1 as 0; `empty` is the value of an empty field; `one` is the symbol for 1.
     `transpose` swaps rows and columns before padding, which makes a ring of one column.
     Of a file with several lattices, `frame` reads one (0 is the first, -1 the last), and `each` all,
     as [lattice, row, column]. With `each`, a file that holds one grid has a ring in each row.
@@ -125,9 +87,17 @@ def load(
     sides = None if size is None else _sides(size, each)
     sides_in_file = Shape(sides.height, sides.width) if sides and transpose else sides
     several = each or frame is not None
-    reading = Reading(sides_in_file, threshold, coordinates, spins, empty, several)
+    reading = Reading(
+        sides_in_file,
+        threshold,
+        coordinates,
+        spins,
+        empty,
+        several,
+        None if one is None else str(one),
+    )
     with blame(path):
-        frames = _frames(read_bytes(path, MAX_BYTES), reading)
+        frames = frames_in(read_bytes(path, MAX_BYTES), reading)
         if each:
             cells = stacks.read(frames, reading, size, transpose)
         else:
@@ -164,17 +134,41 @@ def lost_by_rewriting(path: FilePath) -> str | None:
     # Frames of spins or of coordinates show only when they are read as such.
     for reading in (Reading(), Reading(spins=True), Reading(empty=0), Reading(coordinates="xy")):
         with suppress(MajorcaError):
-            frames = _frames(data, reading)
+            frames = frames_in(data, reading)
             if len(frames.each) > 1:
                 return describe_count(len(frames.each) - 1, f"further {frames.noun}")
             frames.only(reading)
-            return None
+            others = (
+                note
+                for note in reading.notes
+                if re.search(r"arrays, only|\.npy' was skipped", note)
+            )
+            return "its other arrays" if any(others) else None
     return None
+
+
+def _write_packed(write: Writer, packing: str, cells: Cells, file: IO[bytes]) -> None:
+    with OPENERS[packing](file, "wb") as packed:
+        write(cells, packed)
+
+
+def as_lattice(value: Any, each: bool = False) -> Any:
+    """What the command line would take, as an array: a path, or digits such as "010/001/111"."""
+    if isinstance(value, str) and re.fullmatch(r"[01][01/\s]*", value.strip()):
+        rows = [
+            [int(cell) for cell in row if cell in "01"] for row in re.split(r"[/\n]", value.strip())
+        ]
+        return rows if each or len(rows) > 1 else rows[0]
+    return load(value, each=each) if isinstance(value, str | os.PathLike) else value
 
 
 def writer_for(path: FilePath, format: str | None = None, each: bool = False) -> Writer:
     """What writes a lattice or, with `each`, a stack."""
-    ending = (format or Path(path).suffix or "txt").lower().lstrip(".")
+    name = (f"a.{format.lstrip('.')}" if format else Path(path).name).lower()
+    stem, _, packing = name.rpartition(".")
+    if packing in OPENERS:
+        return partial(_write_packed, writer_for(stem, each=each), packing)
+    ending = Path(name).suffix.lstrip(".") or "txt"
     writers = _STACK_WRITERS if each else _WRITERS
     if ending not in writers:
         what = f"a stack as {quote(ending)}" if each else quote(ending)

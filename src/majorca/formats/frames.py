@@ -37,7 +37,7 @@ class Frames:
 
     def only(self, reading: Reading) -> Cells:
         """The one lattice that the file stands for."""
-        if self.sizes:
+        if self.sizes and len(self.each) > 1:
             joining = "; if they are one lattice, remove the lines between them"
             raise MajorcaError(
                 f"the file holds {self.describe()}: {_FLAGS}{'' if self.stacked else joining}"
@@ -50,6 +50,14 @@ class Frames:
 
     def pick(self, frame: int, reading: Reading) -> Cells:
         count = len(self.each)
+        if count == 1 and not (self.stacked or self.drawn):
+            rings = self.each[0](reading)
+            if len(rings) > 1:
+                reading.notes.append(
+                    "the file is one grid, so --frame picks a row of it, as a ring"
+                )
+            rows = Numbered(lambda k, _: rings[k : k + 1].copy(), len(rings))
+            return Frames(rows, "ring", stacked=True).pick(frame, reading)
         with at(f"the file holds {self.describe()}"):
             frame = whole("--frame", frame, -count, count - 1) % count
         with at(f"{self.noun} {frame}") if count > 1 else nullcontext():

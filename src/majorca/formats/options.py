@@ -1,5 +1,8 @@
 """The choices that settle an ambiguous file, and what readers hand back."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,6 +24,8 @@ class Reading:
     empty: int | None = None
     several: bool = False
     """The user expects frames, so blocks of rows are never joined."""
+    one: str | None = None
+    """The symbol that stands for 1."""
     notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -95,3 +100,15 @@ def from_numbers(array: NDArray[Any], reading: Reading) -> Cells:
         hint = f"; {SPINS}" if (ones | (array == -1)).all() else hint
         raise MajorcaError(f"row {y + 1}, column {x + 1} is {array[y, x]}, not {allowed}{hint}")
     return np.ascontiguousarray(ones).view(np.uint8)
+
+
+@contextmanager
+def damage_of(what: str) -> Iterator[None]:
+    """Libraries raise errors of many types on a damaged file."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except MajorcaError:
+        raise
+    except Exception as error:
+        raise MajorcaError(f"the {what} is damaged: {error}") from None

@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, SupportsIndex, overload
 
 from majorca.common.files import FilePath
 from majorca.common.shapes import Shape
 from majorca.engine import streams
 from majorca.reports import statistics
 from majorca.reports.tally import PairTally, Tally
+from majorca.schemes.expressions import as_number
 from majorca.schemes.scheme import Published, label
 
 
@@ -51,6 +52,11 @@ class Measurement:
     trials: int
     correct: int
     wrong: int
+    undecided: int = field(init=False, compare=False)
+    performance: float = field(init=False, compare=False)
+    low: float = field(init=False, compare=False)
+    """The lower end of the 95% interval."""
+    high: float = field(init=False, compare=False)
     seconds: float = field(compare=False)
     failures: tuple[int, ...]
     """The numbers of the first trials that were not correct, counted from 0."""
@@ -69,6 +75,13 @@ class Measurement:
     groups: Mapping[int, Tally] = field(default_factory=dict, compare=False, repr=False)
     work: Work | None = field(default=None, compare=False, repr=False)
     stream_version: int = field(default=streams.VERSION, repr=False)
+
+    def __post_init__(self) -> None:
+        """These are fields, and no properties, so that pandas and `repr` show them."""
+        low, high = statistics.wilson(self.correct, self.trials)
+        performance = self.correct / self.trials if self.trials else float("nan")
+        undecided = self.trials - self.correct - self.wrong
+        vars(self).update(undecided=undecided, performance=performance, low=low, high=high)
 
     @classmethod
     def of(cls, tally: Tally, **identity: Any) -> "Measurement":
@@ -103,21 +116,9 @@ class Measurement:
         return label(self.name, self.parameters)
 
     @property
-    def undecided(self) -> int:
-        return self.trials - self.correct - self.wrong
-
-    @property
-    def performance(self) -> float:
-        return self.correct / self.trials if self.trials else float("nan")
-
-    @property
-    def low(self) -> float:
-        """The lower end of the 95% interval."""
-        return statistics.wilson(self.correct, self.trials)[0]
-
-    @property
-    def high(self) -> float:
-        return statistics.wilson(self.correct, self.trials)[1]
+    def values(self) -> dict[str, Any]:
+        """The parameters that were set, as numbers. One that depends on others stays text."""
+        return {name: as_number(text) for name, text in self.parameters.items()}
 
     @property
     def differs(self) -> bool | None:
@@ -198,6 +199,28 @@ class Measurements(list[Measurement]):
         super().__init__(rows)
         self.comparisons = list(comparisons)
 
+    @overload
+    def __getitem__(self, index: SupportsIndex) -> Measurement: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Measurements": ...
+    def __getitem__(self, index: SupportsIndex | slice) -> "Measurement | Measurements":
+        if not isinstance(index, slice):
+            return super().__getitem__(index)
+        kept = set(map(id, rows := super().__getitem__(index)))
+        return Measurements(rows, (each for each in self.comparisons if id(each.second) in kept))
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with the columns of `to_csv`, and one of numbers for each parameter."""
+        from majorca.views import show
+
+        return show.measurements_frame(self)
+
+    def to_csv(self, path: FilePath | None = None) -> str:
+        """What `--csv` prints, also saved if a path is given."""
+        from majorca.views import show
+
+        return show.measurements_csv(self, path)
+
     def as_dicts(self) -> list[dict[str, Any]]:
         """The rows that `--json` prints."""
         paired = {id(each.second): each.as_dict() for each in self.comparisons}
@@ -208,11 +231,15 @@ class Measurements(list[Measurement]):
 
         return show.as_text(self)
 
-    def plot(self, path: FilePath | None = None) -> Any:
-        """A Matplotlib figure of performance, saved if a .png, .svg or .pdf path is given."""
-        from majorca.views import show
+    def plot(self, path: FilePath | None = None, *, ax: Any = None, show: str = "score") -> Any:
+        """A Matplotlib figure, saved if a .png, .svg or .pdf path is given.
 
-        return show.plot_measurements(self, path)
+        `show` is "score", "error" for the error rate on a log axis, or "consensus" for the share of
+        trials in consensus against steps. With `ax`, it is drawn on those axes.
+        """
+        from majorca.views.show import plot_measurements
+
+        return plot_measurements(self, path, ax, show)
 
     def _repr_html_(self) -> str:
         from majorca.views import show

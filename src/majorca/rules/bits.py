@@ -16,7 +16,7 @@ from typing import Any
 
 from majorca.common.errors import MajorcaError, quote, whole
 from majorca.common.shapes import HERE, Offset
-from majorca.rules import logic
+from majorca.rules import logic, printing
 from majorca.rules.adders import Adders, Binary
 from majorca.rules.quirks import in_force
 
@@ -118,6 +118,9 @@ class Bit(Countable):
     def __getitem__(self, offset: int | tuple[int, int]) -> Bit:
         return self.shift(as_offset(offset))
 
+    def __repr__(self) -> str:
+        return printing.expressions({"": self}).get("", "<a large expression>")
+
     def __invert__(self) -> Bit:
         return Bit(self.node, self.offset, not self.negated)
 
@@ -156,6 +159,10 @@ class Count(Countable):
         k = whole("a weight", factor, -MAX_WEIGHT, MAX_WEIGHT)
         terms = [(whole("a weight", w * k, -MAX_WEIGHT, MAX_WEIGHT), b) for w, b in self.terms]
         return Count(tuple(terms), self.constant * k)
+
+    def digits(self) -> list[Bit]:
+        """Of its terms, which must have no negative weight; the least significant first."""
+        return _total([term for term in self.terms if term[0]]).digits
 
     def at_least(self, other: Any) -> Bit:
         if isinstance(other, Fraction | float) and -MAX_WEIGHT <= other <= MAX_WEIGHT:

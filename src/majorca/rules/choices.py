@@ -1,12 +1,16 @@
 """Gates whose truth tables are data, so that one compiled kernel runs any candidate of a search."""
 
+import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
+from majorca.common.lattices import Cells
 from majorca.rules import logic
 from majorca.rules.bits import Bit, choice, gate
+from majorca.rules.rule import Rule, apply_rule
 
 
 def choice_count(inputs: int) -> int:
@@ -39,3 +43,12 @@ def encode(entries: NDArray[np.uint8]) -> NDArray[np.uint8]:
 def neighbourhoods(cells: int) -> NDArray[np.int64]:
     """[entry, cell]: the values that select each entry of a table."""
     return np.arange(1 << cells)[:, None] >> np.arange(cells)[::-1] & 1
+
+
+@lru_cache(maxsize=4096)
+def tabulate(rule: Rule, reach: tuple[int, ...]) -> Cells:
+    """The table over `box(*reach)`, from the centres of tori that are just that large."""
+    axes = [2 * each + 1 for each in reversed(reach)]
+    around = neighbourhoods(math.prod(axes)).reshape(-1, *axes) == 1
+    after = apply_rule(rule, {"s": around}, [])["s"]
+    return after.reshape(len(after), -1)[:, math.prod(axes) // 2].astype(np.uint8)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from majorca.common.errors import MajorcaError, warn
 from majorca.common.shapes import Offset
-from majorca.rules import logic
+from majorca.rules import logic, printing
 from majorca.rules.bits import MAX_REACH, Bit, Node, as_bit, choice, gate, plane
 from majorca.rules.evaluation import Box, Op, Wire, evaluate, extents, roll
 
@@ -123,6 +123,12 @@ class Rule:
         return hash(self.digest)
 
     def __repr__(self) -> str:
+        coins = [Bit(Node("coin", label)) for label in enumerate(self.coins)]
+        if texts := printing.expressions(self.build({}, coins) or {"s": plane("s")}):
+            parts = [
+                text if [*texts] == ["s"] else f"{name}={text}" for name, text in texts.items()
+            ]
+            return f"Rule({', '.join(parts)})"
         return f"<Rule: {self.gates} gates, {len(self.coins)} coins, reach {self.reach}>"
 
 

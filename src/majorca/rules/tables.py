@@ -8,9 +8,10 @@ from typing import Any
 
 from majorca.common.errors import MajorcaError, describe_count, quote, whole
 from majorca.rules import chance
-from majorca.rules.bits import Bit, as_bit, describe
+from majorca.rules.bits import Bit, Count, as_bit, describe
+from majorca.rules.counts import count
 from majorca.rules.diagrams import from_entries
-from majorca.rules.geometry import row
+from majorca.rules.geometry import box, row
 
 MAX_INPUTS = 13
 
@@ -23,10 +24,11 @@ def _neighbourhood(cells: Any) -> list[Bit]:
     return [as_bit(cell) for cell in cells]
 
 
-def table(cells: Sequence[Bit], entries: str | Sequence[Any] | Callable[..., Any]) -> Bit:
+def table(cells: Sequence[Bit] | Count, entries: str | Sequence[Any] | Callable[..., Any]) -> Bit:
     """Look the cells up. Entries are 0, 1 or probabilities of 1, from all zeros to all ones.
 
     They come as a string of 0s and 1s, a list, or a function that takes the cells' values.
+    With a count in place of the cells, entry k is the output when the count is k.
     """
     cells, odds = checked(cells, entries)
     if all(p.denominator == 1 for p in odds):
@@ -34,12 +36,32 @@ def table(cells: Sequence[Bit], entries: str | Sequence[Any] | Callable[..., Any
     return chance.from_probabilities(cells, odds)
 
 
+def _by_count(total: Count, entries: Any) -> tuple[list[Bit], list[Fraction]]:
+    """The same table over the count's binary digits."""
+    if total.constant or any(weight < 0 for weight, _ in total.terms):
+        raise MajorcaError("a table's count begins at 0: add cells, and take none away")
+    size = 1 + sum(weight for weight, _ in total.terms)
+    if size > 1 << MAX_INPUTS:
+        raise MajorcaError(f"a table takes a count of up to {(1 << MAX_INPUTS) - 1:,}")
+    values = [*map(entries, range(size))] if callable(entries) else entries
+    odds = _odds(values, size, f"a count of 0 to {size - 1}")
+    digits = total.digits()[::-1] or [as_bit(0)]
+    # Counts that cannot occur repeat the last entry.
+    return digits, odds + odds[-1:] * ((1 << len(digits)) - size)
+
+
 def checked(cells: Any, entries: Any) -> tuple[list[Bit], list[Fraction]]:
+    if isinstance(cells, Count):
+        return _by_count(cells, entries)
     cells = _neighbourhood(cells)
+    if callable(entries):
+        entries = [entries(*bits) for bits in itertools.product((0, 1), repeat=len(cells))]
+    return cells, _odds(entries, 1 << len(cells), describe_count(len(cells), "cell"))
+
+
+def _odds(entries: Any, size: int, over: str) -> list[Fraction]:
     values: Any = entries.tolist() if hasattr(entries, "tolist") else entries
-    if callable(values):
-        values = [values(*bits) for bits in itertools.product((0, 1), repeat=len(cells))]
-    elif isinstance(values, str):
+    if isinstance(values, str):
         if bad := re.search(r"[^01\s_]", values):
             raise MajorcaError(
                 f"character {bad.start() + 1} of the table is {bad[0]!r}, not 0 or 1"
@@ -47,12 +69,9 @@ def checked(cells: Any, entries: Any) -> tuple[list[Bit], list[Fraction]]:
         values = [int(digit) for digit in values if digit in "01"]
     elif not isinstance(values, list | tuple):
         raise MajorcaError(f"a table's entries are a list or a string, not {describe(values)}")
-    if len(values) != 1 << len(cells):
-        raise MajorcaError(
-            f"a table over {describe_count(len(cells), 'cell')} needs {1 << len(cells)} entries, "
-            f"not {len(values)}"
-        )
-    return cells, [chance.probability(value, f"entry {k}") for k, value in enumerate(values)]
+    if len(values) != size:
+        raise MajorcaError(f"a table over {over} needs {size} entries, not {len(values)}")
+    return [chance.probability(value, f"entry {k}") for k, value in enumerate(values)]
 
 
 def wolfram(number: int | str, cells: Sequence[Bit] | None = None, *, radius: int = 1) -> Bit:
@@ -93,3 +112,28 @@ def hex_table(digits: str, cells: Sequence[Bit] | None = None) -> Bit:
             raise MajorcaError(f"a hex table on a row has {lengths} digits, not {len(digits)}")
         cells = row(radii[len(digits)])
     return table(cells, "".join(f"{int(digit, 16):04b}" for digit in digits))
+
+
+def _by_code(code: Any, total: Count) -> Bit:
+    size = 1 + sum(weight for weight, _ in total.terms)
+    code = whole(f"a code for {size} sums", code, 0, (1 << size) - 1) if size < 64 else code
+    if not isinstance(code, int) or code < 0 or code >> size:
+        raise MajorcaError(f"a code for {size} sums is a whole number below 2^{size}")
+    return table(total, [code >> k & 1 for k in range(size)])
+
+
+def totalistic(code: int, cells: Sequence[Bit] | None = None, *, radius: int = 1) -> Bit:
+    """Bit k of the code is the output when k of the cells are 1. The default is `row(radius)`."""
+    return _by_code(code, count(row(radius) if cells is None else cells))
+
+
+def outer_totalistic(code: int, cells: Sequence[Bit] | None = None) -> Bit:
+    """Bit 2k + c of the code is the output when the middle cell is c and k others are 1.
+
+    The default is Moore's neighbourhood, on which Life is 224.
+    """
+    listed = [bit for _, bit in count(box(1) if cells is None else cells).terms]
+    if len(listed) % 2 == 0:
+        raise MajorcaError(f"of {len(listed)} cells, none is in the middle")
+    middle = listed.pop(len(listed) // 2)
+    return _by_code(code, 2 * count(listed) + middle)

@@ -12,6 +12,7 @@ from majorca.common.progress import Progress
 from majorca.common.shapes import Shape
 from majorca.engine.choosing import make_engine
 from majorca.engine.streams import choose_seed
+from majorca.formats.files import as_lattice
 from majorca.reports.runs import Classification
 from majorca.reports.stacks import Classifications
 from majorca.runs.resuming import open_checkpoint, run_saving
@@ -47,7 +48,7 @@ def classify(
     scheme: SchemeLike | None = None,
     *,
     each: Literal[False] = False,
-    steps: int | str | None = None,
+    steps: int | float | str | None = None,
     seed: int | None = None,
     checkpoint: FilePath | None = None,
     threads: int | None = None,
@@ -60,7 +61,7 @@ def classify(
     scheme: SchemeLike | None = None,
     *,
     each: Literal[True],
-    steps: int | str | None = None,
+    steps: int | float | str | None = None,
     seed: int | None = None,
     checkpoint: FilePath | None = None,
     threads: int | None = None,
@@ -72,7 +73,7 @@ def classify(
     scheme: SchemeLike | None = None,
     *,
     each: bool = False,
-    steps: int | str | None = None,
+    steps: int | float | str | None = None,
     seed: int | None = None,
     checkpoint: FilePath | None = None,
     threads: int | None = None,
@@ -81,10 +82,12 @@ def classify(
 ) -> Classification | Classifications:
     """Run a scheme on an array of 0s and 1s. The default is fuks-1d on one row, else fuks-2d.
 
+    The lattice may also be a path, or digits such as "0110/1011".
     With `checkpoint`, the run is saved to that file every few seconds, and resumes from it.
     With `each`, the array is a stack, [ring, cell] or [lattice, row, column], and the result has
     arrays with one entry a lattice.
     """
+    lattice = as_lattice(lattice, each)
     if each:
         from majorca.runs.stacks import classify_each
 

@@ -74,7 +74,7 @@ def _is_sliced(plan: Plan, count: int) -> bool:
 def classify_each(
     stack: Cells,
     scheme: SchemeLike | None,
-    steps: int | str | None,
+    steps: int | float | str | None,
     seed: int,
     threads: int,
     engine_name: str,

@@ -6,21 +6,24 @@ from typing import Any
 import numpy as np
 
 from majorca.common.cores import thread_count
-from majorca.common.errors import MajorcaError, describe_count, whole
+from majorca.common.errors import MajorcaError, describe_count, warn, whole
 from majorca.common.lattices import Cells, as_cells, as_stack
 from majorca.common.limits import MAX_STEPS
 from majorca.common.shapes import Shape
 from majorca.engine import layout, reference
 from majorca.engine.choosing import make_engine
 from majorca.engine.streams import choose_seed
+from majorca.formats.files import as_lattice
 from majorca.reports.runs import State
-from majorca.rules.bits import Bit
-from majorca.rules.rule import Array, Rule, as_rule
+from majorca.rules.bits import Bit, s
+from majorca.rules.chance import coin
+from majorca.rules.rule import Array, Rule, as_rule, fuse
 from majorca.rules.tiles import is_tile, tiles_among
 from majorca.runs import batches
 from majorca.runs.calls import calls_for
 from majorca.schemes.fit import scheme_for
-from majorca.schemes.loading import SchemeLike
+from majorca.schemes.loading import SchemeLike, load_scheme
+from majorca.schemes.scheme import Scheme
 from majorca.schemes.sizing import sizes_of, with_chances
 from majorca.trials.course import Course, begin
 from majorca.trials.preparing import with_planes
@@ -43,14 +46,14 @@ def run(
     lattice: Any,
     scheme: SchemeLike | None = None,
     *,
-    steps: int | str | None = None,
+    steps: int | float | str | None = None,
     every: int = 1,
     seed: int | None = None,
     threads: int | None = None,
     engine: str = "compiled",
 ) -> Iterator[State]:
     """The states of the run that `classify` makes: the start, every so many steps, and the last."""
-    cells = as_cells(lattice)
+    cells = as_cells(as_lattice(lattice))
     plan = scheme_for(cells, scheme).plan_on(Shape.of_array(cells.shape), steps)
     course = begin(cells, plan, choose_seed(seed), make_engine(engine, thread_count(threads)))
     return _states(course, whole("every", every, 1, MAX_STEPS))
@@ -68,7 +71,19 @@ def _rule_of_s(rule: Rule | Bit) -> Rule:
                 _rules.clear()
             _rules[key] = made
             return made
-    raise MajorcaError("step takes one rule of the plane s: for a scheme, use run")
+    raise MajorcaError("step takes a rule of the plane s, or a scheme: for other planes, use run")
+
+
+def _first_step(scheme: Scheme, shape: Shape) -> Rule:
+    """As a rule of `s` alone: the other planes have their initial values, and are then dropped."""
+    plan = scheme.plan_on(shape, None)
+    first = next((stage.rules for stage in plan.stages if stage.steps), ())
+    if len(plan.stages) > 1 or scheme.planes:
+        warn(
+            f"{scheme.name} has phases or planes, so step gives its first step only: run gives all"
+        )
+    whole_step = fuse((plan.setup, *first))
+    return Rule(whole_step.build({}, [coin(p) for p in whole_step.coins]).get("s", s))
 
 
 def _given_coins(coins: Sequence[Any], rule: Rule, cells: Cells, each: bool) -> list[Array]:
@@ -99,19 +114,23 @@ def _step_each(stack: Cells, rule: Rule, tossed: list[Array] | None, seed: int |
 
 def step(
     lattice: Any,
-    rule: Rule | Bit,
+    rule: SchemeLike,
     *,
     each: bool = False,
     coins: Sequence[Any] | None = None,
     seed: int | None = None,
 ) -> Cells:
-    """Apply a rule of the plane `s` once. `coins` fixes the outcomes: one array for each coin.
+    """Apply a rule of the plane `s` once, or a scheme's first step.
 
+    The lattice may also be a path or digits. `coins` fixes the outcomes: one array for each coin.
     With `each`, the array is a stack, [ring, cell] or [lattice, row, column], and each of its
     lattices has coins of its own.
     """
-    rule = _rule_of_s(rule)
+    lattice = as_lattice(lattice, each)
     cells = as_stack(lattice) if each else as_cells(lattice)
+    if not isinstance(rule, Rule | Bit):
+        rule = _first_step(load_scheme(rule), Shape.of_array(cells.shape[-2:]))
+    rule = _rule_of_s(rule)
     if rule.coins:
         rule = with_chances(rule, sizes_of(Shape.of_array(cells.shape[-2:])))
     tossed: list[Array] | None = None if rule.coins else []

@@ -16,6 +16,7 @@ from majorca.common.shapes import Shape, Size
 from majorca.engine.choosing import make_engine
 from majorca.engine.layout import batch_size
 from majorca.engine.streams import choose_seed
+from majorca.formats.files import as_lattice
 from majorca.reports.runs import Recording, Sample, Span
 from majorca.runs.classifying import conclude
 from majorca.schemes.conditions import Conditions, one_condition
@@ -74,7 +75,7 @@ def _spans(plan: Plan, scheme: Scheme, end: int) -> list[Span]:
 def _trial(
     scheme: Scheme,
     size: Size | None,
-    steps: int | str | None,
+    steps: int | float | str | None,
     start: str,
     conditions: Conditions,
     trial: int,
@@ -124,7 +125,7 @@ def watch(
     scheme: SchemeLike | None = None,
     *,
     size: Size | None = None,
-    steps: int | str | None = None,
+    steps: int | float | str | None = None,
     start: str | None = None,
     trial: int | None = None,
     seed: int | None = None,
@@ -146,7 +147,7 @@ def watch(
     elif (size, start, trial) != (None, None, None):
         raise MajorcaError("give either a lattice, or the size, start and trial of a random one")
     else:
-        cells = as_cells(lattice)
+        cells = as_cells(as_lattice(lattice))
         chosen = scheme_for(cells, scheme)
         plan = chosen.plan_on(Shape.of_array(cells.shape), steps)
         course = begin(cells, plan.under(conditions), seed, make_engine("compiled", threads))

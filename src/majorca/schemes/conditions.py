@@ -44,10 +44,10 @@ def _noise(value: Any) -> float:
 
 
 def _verdict(value: Any) -> str:
-    if not isinstance(value, str) or value not in VERDICTS:
+    if not isinstance(value, str) or value.lower() not in VERDICTS:
         hint = suggest(str(value), VERDICTS)
         raise MajorcaError(f"the verdict is uniform or majority, not {quote(value)}{hint}")
-    return value
+    return value.lower()
 
 
 def parse_conditions(noise: Any, verdict: Any) -> list[Conditions]:

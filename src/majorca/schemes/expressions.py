@@ -299,3 +299,12 @@ def in_order(definitions: Mapping[str, Sequence[Expression]]) -> list[str]:
     except graphlib.CycleError as error:
         circle = " -> ".join(error.args[1][:10])
         raise MajorcaError(f"a definition depends on itself: {circle}") from None
+
+
+def as_number(text: str) -> int | float | str:
+    """The value of arithmetic on numbers alone; any other text as it is."""
+    try:
+        value = number(Expression(text).evaluate({}))
+        return value if isinstance(value, int) else float(value)
+    except (MajorcaError, OverflowError):
+        return text

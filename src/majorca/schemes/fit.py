@@ -33,7 +33,7 @@ def scheme_for(cells: Cells, scheme: SchemeLike | None) -> Scheme:
     return chosen
 
 
-def plan_for(scheme: Scheme, shape: Shape, steps: int | str | None) -> Plan:
+def plan_for(scheme: Scheme, shape: Shape, steps: int | float | str | None) -> Plan:
     """As `Scheme.plan_on`, but remembered. A scheme can be changed, so its content is the key."""
     if steps is not None and not isinstance(steps, str):
         steps = whole("steps", steps, 0, MAX_STEPS)

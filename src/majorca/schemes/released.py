@@ -9,8 +9,8 @@ from typing import Any
 
 from majorca.common.shapes import Shape
 from majorca.rules.quirks import as_released
+from majorca.schemes.files.scheme_file import parse_scheme
 from majorca.schemes.scheme import Scheme
-from majorca.schemes.scheme_file import parse_scheme
 
 _MOST_COINS_BEFORE = 512
 _COUNTS = re.compile(r"\b(count|majority)\b|[<>]|[=!]=")

@@ -18,6 +18,7 @@ from majorca.rules.properties import conserves_ones, keeps_uniform
 from majorca.rules.rule import Rule, fuse, own_is_s
 from majorca.rules.tiles import MAX_TILES, check_tiles, is_tile, period, tiles_among
 from majorca.schemes.expressions import Expression, in_order, number
+from majorca.schemes.inline.spelling import spellings
 from majorca.schemes.phases import Phase as Phase
 from majorca.schemes.phases import Repeat, as_written, groups
 from majorca.schemes.plan import Loop, Plan, Stage
@@ -54,7 +55,7 @@ class Published(NamedTuple):
     size: str
     score: float
     source: str
-    steps: int | str | None = None
+    steps: int | float | str | None = None
     trials: int | None = None
 
 
@@ -142,7 +143,7 @@ class Scheme:
                 names += set(Expression(self.parameters[name]).names).difference(names)
         return set(names)
 
-    def _values(self, shape: Shape, steps: int | str | None) -> dict[str, Any]:
+    def _values(self, shape: Shape, steps: int | float | str | None) -> dict[str, Any]:
         check_size(*shape)
         values = sizes_of(shape)
         definitions = {}
@@ -213,10 +214,10 @@ class Scheme:
     def default_steps(self, width: int, height: int) -> int:
         return int(self._values(Shape(width, height), None)["T"])
 
-    def plan(self, width: int, height: int, steps: int | str | None = None) -> Plan:
+    def plan(self, width: int, height: int, steps: int | float | str | None = None) -> Plan:
         return self.plan_on(Shape(width, height), steps)
 
-    def plan_on(self, shape: Shape, steps: int | str | None = None) -> Plan:
+    def plan_on(self, shape: Shape, steps: int | float | str | None = None) -> Plan:
         values = self._values(shape, steps)
         sized = self.on(shape)
         with at(self.origin or self.name):
@@ -252,6 +253,13 @@ class Scheme:
             numbers=tuple(numbers),
         )
 
+    @property
+    def forms(self) -> dict[str, str]:
+        """If its step is one small table without coins, that table in each inline form that fits."""
+        if len(self.phases) > 1 or self.planes or not isinstance(self.phases[0], Phase):
+            return {}
+        return spellings(fuse(self.phases[0].rules))
+
     def describe(self) -> dict[str, Any]:
         """Its definition, and what follows from each phase's circuit."""
         steps = [fuse(phase.rules) for phase in self.written]
@@ -284,13 +292,14 @@ class Scheme:
             ],
             "circuits_for": str(self.resizing.example) if self.resizing else None,
             "definition": self.definition,
+            "forms": self.forms,
         }
 
     def __repr__(self) -> str:
         return f"<Scheme {self.name}: {len(self.phases)} phases>"
 
 
-def _given_steps(steps: int | str, sizes: Mapping[str, int]) -> int:
+def _given_steps(steps: int | float | str, sizes: Mapping[str, int]) -> int:
     """T as a caller gives it: a number, or arithmetic on the size."""
     if not isinstance(steps, str) or not is_arithmetic(steps):
         return integer("steps", steps, 0, MAX_STEPS)

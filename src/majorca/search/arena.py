@@ -46,7 +46,7 @@ class Goal(NamedTuple):
     """What a search is to be good at."""
 
     shape: Shape
-    steps: int | str | None
+    steps: int | float | str | None
     start: Start
     conditions: Conditions
 

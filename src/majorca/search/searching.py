@@ -25,11 +25,11 @@ from majorca.reports.searches import Found
 from majorca.runtime.checkpoints import Checkpoint
 from majorca.runtime.workers import open_workers
 from majorca.schemes.conditions import Conditions, one_condition
+from majorca.schemes.files.scheme_file import parse_scheme
 from majorca.schemes.fit import lattice_shape, warn_of_misfit, warn_of_noise
-from majorca.schemes.loading import SchemeLike, file_of, load_scheme
+from majorca.schemes.loading import SchemeLike, file_of, load_scheme, load_schemes
 from majorca.schemes.released import released_text
 from majorca.schemes.scheme import Scheme
-from majorca.schemes.scheme_file import parse_scheme
 from majorca.schemes.writer import dump
 from majorca.search.arena import Goal
 from majorca.search.evolution import Evolution, Exhaustive, Strategy
@@ -73,7 +73,7 @@ def check_files(
     """A winner may replace an earlier find that it started from, and no other input."""
 
     def handwork(path: FilePath) -> str | None:
-        found = "found" in load_scheme(Path(path)).about
+        found = "found" in load_schemes(Path(path))[0].about
         return None if found and checkpoint is None else "the scheme that the search starts from"
 
     inputs = [File("scheme", file_of(each), handwork) for each in known]
@@ -99,7 +99,7 @@ def search_rules(
     space: SchemeLike,
     *,
     size: Size | None = None,
-    steps: int | str | None = None,
+    steps: int | float | str | None = None,
     minutes: float | None = None,
     generations: int | None = None,
     begin: SchemeLike | list[SchemeLike] | tuple[SchemeLike, ...] = (),
@@ -110,7 +110,7 @@ def search_rules(
     start: str = "unbiased",
     noise: float | str | None = None,
     verdict: str = "uniform",
-    trials: int | str = 100_000,
+    trials: int | float | str = 100_000,
     seed: int | None = None,
     out: FilePath | None = None,
     checkpoint: FilePath | None = None,
@@ -131,7 +131,7 @@ def search_rules(
         "length": length,
     }
     chosen, trials = _space(space, options), integer("trials", trials, 1, MAX_TRIALS)
-    known = [load_scheme(each) for each in (begin if isinstance(begin, list | tuple) else [begin])]
+    known = load_schemes(begin)
     shape = lattice_shape(size, chosen.shell)
     kind, *others = parse_starts(start)
     if others or kind.arrays is not None:

@@ -13,8 +13,9 @@ from majorca.common.shapes import Shape
 from majorca.rules import choices, geometry
 from majorca.rules.bits import Bit
 from majorca.rules.rule import Rule, apply_rule, fuse
+from majorca.schemes.phases import Phase
 from majorca.schemes.plan import Plan
-from majorca.schemes.scheme import Phase, Scheme
+from majorca.schemes.scheme import Scheme
 from majorca.search.arena import Entrant
 from majorca.trials.starts import Start, parse_starts
 

@@ -20,9 +20,10 @@ from majorca.rules import chance, choices, tables
 from majorca.rules.bits import Bit
 from majorca.rules.rule import Rule
 from majorca.schemes.expressions import Expression, number
+from majorca.schemes.files.document import read_document
+from majorca.schemes.files.scheme_file import parse_scheme
 from majorca.schemes.released import released_text
 from majorca.schemes.scheme import Scheme
-from majorca.schemes.scheme_file import parse_scheme, read_document
 from majorca.schemes.writer import dump
 from majorca.search.arena import Entrant, Goal
 

@@ -89,7 +89,7 @@ class Counter:
         from majorca.engine.llvm.starts.census import Census
 
         assert isinstance(self._engine, compiled.Compiled)
-        kernel = self._engine._sliced(lattices, rules, sum(stretches), self._tick)
+        kernel = self._engine.sliced_kernel(lattices, rules, sum(stretches), self._tick)
         groups, (rule, spare, reads) = sliced.Groups(lattices, kernel), self.probe
         census = Census(lattices.shape, rule, reads, spare, kernel.vector_words)
         for steps in stretches:

@@ -47,10 +47,10 @@ class Finishing(Settling):
             return self._ended
         return self._ended + sums_of(self._counter.count(self.lattices)[:, lanes])
 
-    def _settle(self, stop: int, tick: Tick) -> None:
+    def settle(self, stop: int, tick: Tick) -> None:
         began, were_running = self.step, self.running.copy()
         before = self.lattices.copy() if self._replays else None
-        super()._settle(stop, tick)
+        super().settle(stop, tick)
         ended = were_running & ~self.running & (self.owners < self._wanted)
         if ended.any():
             self._ended = self._ended + sums_of(self._final_counts(ended, before, began, tick))

@@ -9,9 +9,10 @@ from majorca.rules.bits import Bit, as_bit, s
 from majorca.rules.rule import Rule, own_is_s
 from majorca.rules.tiles import check_tiles, tiles_among
 from majorca.schemes.expressions import Expression
+from majorca.schemes.files.definitions import Definitions
+from majorca.schemes.files.document import read_document
 from majorca.schemes.plan import Plan
 from majorca.schemes.scheme import Scheme
-from majorca.schemes.scheme_file import _Definitions, read_document
 
 MAX_EXPRESSIONS = 32
 _USUAL = {"density": s, "pairs_00": ~s & ~s[1, 0], "pairs_11": s & s[1, 0]}
@@ -46,7 +47,7 @@ def _bits(expressions: Mapping[str, Any], scheme: Scheme, shape: Shape) -> dict[
         if isinstance(value, str):
             if definitions is None:
                 document = read_document(scheme.definition)
-                definitions = _Definitions(document, scheme.settings, {}, shape)
+                definitions = Definitions(document, scheme.settings, {}, shape)
                 definitions.define_all()
             with at(key):
                 expression = Expression(value)

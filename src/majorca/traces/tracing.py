@@ -80,7 +80,7 @@ def trace(
     at: int | str | Iterable[int | str] | None = None,
     size: Size | Iterable[Size] | None = None,
     steps: int | str | Iterable[int | str] | None = None,
-    trials: int | str | None = None,
+    trials: int | float | str | None = None,
     start: Any = "unbiased",
     parameters: Mapping[str, Any] | None = None,
     noise: Any = None,

@@ -5,10 +5,8 @@ table       a        a        b        b
 trials    0..255  256..511  0..255  256..511
 """
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -20,7 +18,7 @@ from majorca.engine.layout import BLOCK, Lattices, batch_size
 from majorca.rules import choices
 from majorca.rules.bits import Bit
 from majorca.rules.geometry import box
-from majorca.rules.rule import Rule, apply_rule, fuse
+from majorca.rules.rule import Rule, fuse
 from majorca.schemes.plan import Plan, Stage
 from majorca.trials import rounds
 from majorca.trials.outcomes import judge
@@ -84,15 +82,6 @@ def _neighbourhood(plan: Plan) -> tuple[int, ...] | None:
     return (max(rx, 1), ry) if (2 * max(rx, 1) + 1) * (2 * ry + 1) <= _MOST_CELLS else None
 
 
-@lru_cache(maxsize=4096)
-def _entries(rule: Rule, reach: tuple[int, ...]) -> Cells:
-    """The table over `box(*reach)`, from the centres of tori that are just that large."""
-    axes = [2 * each + 1 for each in reversed(reach)]
-    around = choices.neighbourhoods(math.prod(axes)).reshape(-1, *axes) == 1
-    after = apply_rule(rule, {"s": around}, [])["s"]
-    return after.reshape(len(after), -1)[:, math.prod(axes) // 2].astype(np.uint8)
-
-
 def worth_running_as_tables(plans: Mapping[int, Plan], trials: int) -> frozenset[int]:
     """The plans for which so many trials as data are quicker than a compilation for each."""
     by_rules: defaultdict[tuple[Rule, ...], list[int]] = defaultdict(list)
@@ -119,6 +108,8 @@ def run_as_tables(
         plan = table_plan(box(*reach), starts.shape, steps, final)
         for first in range(0, len(members), size):
             part = members[first : first + size]
-            tables = np.stack([_entries(fuse(plans[k].stages[0].rules), reach) for k in part])
+            tables = np.stack(
+                [choices.tabulate(fuse(plans[k].stages[0].rules), reach) for k in part]
+            )
             ending = run_candidates(plan, choices.encode(tables), starts, trials, engine, tick)
             yield from zip(part, map(Ending, *ending))

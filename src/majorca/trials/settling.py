@@ -80,7 +80,7 @@ class Settling:
             if closing_ranks and self.step == self.review < goal:
                 self._close_ranks(min(self.step / _PATIENCE, 0.5))
                 self.review += self.review // 2
-            self._settle(min(goal, self.review) if closing_ranks else goal, tick)
+            self.settle(min(goal, self.review) if closing_ranks else goal, tick)
             if self.step == goal:
                 return
 
@@ -94,12 +94,12 @@ class Settling:
                 goal - self.step,
             )
             if left < 2 * lag:
-                self._settle(goal, tick)
+                self.settle(goal, tick)
                 return
             # While many trials end by themselves, to look for cycles costs more than it saves.
             compare = stalled and not (must_align and left % lag)
             before = self.lattices.words.copy() if compare else None
-            self._settle(self.step + (left % lag if must_align and left % lag else lag), tick)
+            self.settle(self.step + (left % lag if must_align and left % lag else lag), tick)
             if before is not None:
                 changing = self.running & ~cycles.recurred(before, self.lattices)
                 if not changing.any() and self.running.any():
@@ -120,7 +120,7 @@ class Settling:
         if self.plan.by_majority and lanes.any():
             self.ending.verdicts[self.owners[lanes]] = judge(self.lattices, self.plan)[lanes]
 
-    def _settle(self, stop: int, tick: Tick) -> None:
+    def settle(self, stop: int, tick: Tick) -> None:
         verdicts, steps = self.engine.settle(
             self.lattices, self.rules, stop - self.step, self.final, tick, self.running
         )

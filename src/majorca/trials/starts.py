@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import os
 import re
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -91,7 +92,7 @@ class Start:
 
 
 def _parse(text: str) -> Start:
-    kind, *given = text.split(":")
+    kind, *given = text.lower().split(":")
     if kind not in _FORMS:
         known = ", ".join(name + form for name, form in _FORMS.items())
         raise MajorcaError(
@@ -139,8 +140,28 @@ def _from_arrays(lattices: Any) -> Start:
     return Start(f"arrays:{hashlib.sha256(arrays.data).hexdigest()[:16]}", "arrays", arrays=arrays)
 
 
+def _is_file(value: Any) -> bool:
+    if not isinstance(value, str):
+        return isinstance(value, os.PathLike)
+    named = re.split("[:,]", value.lower())[0].strip() in _FORMS
+    return not named and (
+        value == "-" or os.path.exists(value) or bool(re.search(r"\.\w|/", value))
+    )
+
+
 def parse_starts(value: Any) -> list[Start]:
     """Kinds in a list or comma list, where `density:0.4,0.45` is two, or the user's own lattices."""
+    if hasattr(
+        value, "to_numpy"
+    ):  # from pandas, where a table would iterate over its columns' names
+        value = value.to_numpy()
+        value = value.tolist() if value.dtype == object else value
+    if isinstance(value, list | tuple) and len(value) == 1 and _is_file(value[0]):
+        value = value[0]
+    if _is_file(value):
+        from majorca.formats.files import load
+
+        return [_from_arrays(load(value, each=True))]
     if not isinstance(value, str) and not (
         isinstance(value, list | tuple) and value and all(isinstance(v, str) for v in value)
     ):

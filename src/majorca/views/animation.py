@@ -15,8 +15,9 @@ from majorca.common.files import FilePath, write_whole
 from majorca.reports.runs import Recording, Sample
 from majorca.views import figures
 from majorca.views.figures import KIND_COLOURS, KIND_NAMES, style
+from majorca.views.layout import printable
 from majorca.views.styled_figure import new_figure
-from majorca.views.tables import caption, outcome, printable
+from majorca.views.tables import caption, outcome
 
 _SNAPSHOTS = 12
 _CHARTED_PHASES = 4

@@ -3,11 +3,11 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from majorca.reports.measurements import Measurement
-from majorca.views.tables import identity, phrase, printable
+from majorca.views.layout import printable
+from majorca.views.tables import identity, phrase
 
 
 class Axis(NamedTuple):
@@ -20,11 +20,8 @@ class Axis(NamedTuple):
     """What of the replaced columns must still agree."""
 
 
-def _number(text: str) -> float | None:
-    try:
-        return float(Fraction(text)) if len(text) < 30 and "e" not in text.lower() else float(text)
-    except (ValueError, ZeroDivisionError):
-        return None
+def _number(value: Any) -> float | None:
+    return float(value) if isinstance(value, int | float) and abs(value) < 1e300 else None
 
 
 def _density(row: Measurement) -> float | None:
@@ -79,7 +76,7 @@ def _axes(rows: Sequence[Measurement]) -> list[Axis]:
         Axis("steps T", lambda row: row.steps, ("T",)),
         _size_axis(rows),
         *(
-            Axis(name, lambda row, name=name: _number(row.parameters.get(name, "")), ("scheme",))  # type: ignore[misc]
+            Axis(name, lambda row, name=name: _number(row.values.get(name)), ("scheme",))  # type: ignore[misc]
             for name in rows[0].parameters
         ),
     ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from majorca.views.tables import Table, printable, render
+from majorca.views.layout import Table, printable, render
 
 if TYPE_CHECKING:
     from majorca.reports.exact import ExactLimit, ExactPerformance

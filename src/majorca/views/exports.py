@@ -8,7 +8,8 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from majorca.views import latex
-from majorca.views.tables import printable, score_table
+from majorca.views.layout import printable
+from majorca.views.tables import score_table
 
 if TYPE_CHECKING:
     from majorca.reports.measurements import Measurements
@@ -27,7 +28,7 @@ def as_latex(results: Measurements) -> str:
     return "\n".join([*comments, rf"\begin{{tabular}}{{{columns}}}", *body, r"\end{tabular}"])
 
 
-def _as_text(value: Any) -> Any:
+def spreadsheet_safe(value: Any) -> Any:
     """A leading apostrophe keeps a spreadsheet from running a name or rounding a long number."""
     if isinstance(value, int) and value >= 10**15:
         value = str(value)
@@ -36,14 +37,22 @@ def _as_text(value: Any) -> Any:
     return value if value[0].isalpha() and value.lower() not in ("true", "false") else f"'{value}"
 
 
-def as_csv(results: Measurements) -> str:
+def flat_rows(results: Measurements) -> list[dict[str, Any]]:
     rows = []
     for row in results.as_dicts():
         del row["consensus"]
         row["parameters"] = " ".join(f"{k}={v}" for k, v in row["parameters"].items())
         failures = " ".join(map(str, row.pop("failures")))
         paired = {f"paired_{k}": v for k, v in (row.pop("comparison") or {}).items()}
-        rows.append({k: _as_text(v) for k, v in (row | paired).items()} | {"failures": failures})
+        rows.append(row | paired | {"failures": failures})
+    return rows
+
+
+def as_csv(results: Measurements) -> str:
+    rows = [
+        {k: v if k == "failures" else spreadsheet_safe(v) for k, v in row.items()}
+        for row in flat_rows(results)
+    ]
     file = io.StringIO()
     writer = csv.DictWriter(
         file, list(dict.fromkeys(k for row in rows for k in row)), lineterminator="\n"

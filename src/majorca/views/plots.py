@@ -9,6 +9,7 @@ import matplotlib
 import numpy as np
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
+from majorca.common.errors import MajorcaError, quote
 from majorca.reports.measurements import Measurement
 from majorca.reports.searches import Found
 from majorca.views.curves import Axis, curves_of, sweep_axis
@@ -159,6 +160,8 @@ def _consensus(plot: Any, curves: _Curves) -> dict[Any, str]:
 
 def measurements(rows: Sequence[Measurement], show: str = "score", plot: Any = None) -> Any:
     """A new figure in our style, or the figure of the user's own axes, in theirs."""
+    if show not in (*_SCORE_TITLES, "consensus"):
+        raise MajorcaError(f"a plot shows score, error or consensus, not {quote(show)}")
     axis = None if show == "consensus" else sweep_axis(rows)
     curves, own = _Curves(rows, axis), plot is None
     with style() if own else matplotlib.rc_context({"text.parse_math": False}):
@@ -217,6 +220,3 @@ def search_history(found: Found) -> Any:
         plot.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
         plot.grid(alpha=0.25)
     return figure
-
-
-performance = measurements

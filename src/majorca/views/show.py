@@ -8,8 +8,10 @@ from __future__ import annotations
 import html
 from typing import TYPE_CHECKING, Any
 
-from majorca.common.files import FilePath
-from majorca.views import figures, tables, traces
+from majorca.common.errors import MajorcaError
+from majorca.common.files import FilePath, write_whole
+from majorca.views import exports, figures, tables, traces
+from majorca.views.curves import sweep_axis
 from majorca.views.exact import describe_limit, describe_performance
 from majorca.views.figures import lattice_png
 from majorca.views.tables import as_text, describe_classification, describe_search, describe_stack
@@ -40,10 +42,29 @@ def _saved(figure: Any, path: FilePath | None) -> Any:
     return figure
 
 
-def plot_measurements(rows: Measurements, path: FilePath | None) -> Any:
+def plot_measurements(rows: Measurements, path: FilePath | None, ax: Any, show: str) -> Any:
     from majorca.views import plots
 
-    return _saved(plots.performance(rows), path)
+    return _saved(plots.measurements(rows, show, ax), path)
+
+
+def measurements_csv(rows: Measurements, path: FilePath | None) -> str:
+    text = exports.as_csv(rows) + "\n"
+    if path is not None:
+        with write_whole(path) as file:
+            file.write(text.encode(errors="replace"))
+    return text
+
+
+def measurements_frame(rows: Measurements) -> Any:
+    try:
+        import pandas
+    except ImportError:
+        raise MajorcaError("to_pandas needs pandas: pip install pandas") from None
+    flat = exports.flat_rows(rows)
+    for cells, row in zip(flat, rows):
+        cells |= {f"set_{k}" if k in cells else k: value for k, value in row.values.items()}
+    return pandas.DataFrame(flat)
 
 
 def plot_search(found: Found, path: FilePath | None) -> Any:
@@ -62,9 +83,7 @@ def trace_html(points: Trace) -> str:
 
 
 def measurements_html(rows: Measurements) -> str:
-    from majorca.views import plots
-
-    swept = plots.sweep_axis(rows)
+    swept = sweep_axis(rows)
     return tables.as_html(rows) + (figures.image_tag(figures.encode(rows.plot())) if swept else "")
 
 

@@ -6,9 +6,10 @@ import html
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from majorca.common.errors import describe_count
+from majorca.views.layout import Table, printable, render
 
 if TYPE_CHECKING:
     from majorca.reports.measurements import Measurement, Measurements
@@ -17,30 +18,6 @@ if TYPE_CHECKING:
     from majorca.reports.stacks import Classifications
 
 _MOST_LISTED = 20
-_LEFT = (
-    "verdict",
-    "group",
-    "result",
-    "scheme",
-    "start",
-    "against",
-    "name",
-    "description",
-    "first failing trials",
-    "",
-    "source",
-)
-
-
-class Table(NamedTuple):
-    title: str
-    rows: Sequence[dict[str, str]]
-    note: str = ""
-
-
-def printable(text: str) -> str:
-    """Without control characters, which a terminal would obey."""
-    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
 
 
 def percent(row: Measurement, value: float) -> str:
@@ -62,7 +39,11 @@ def phrase(key: str, value: str) -> str:
         return ""
     forms = {"T": "T = {}", "start": "{} starts", "seed": "seed {}", "trials": "{} trials"}
     forms |= {"noise": "noise {}", "verdict": "verdict by {}"}
-    return forms.get(key, "{}").format(value).replace("seed several", "several seeds")
+    return (
+        forms.get(key, "{}").format(value).replace("seed several", "several seeds")
+        if value != "1" or key != "trials"
+        else "1 trial"
+    )
 
 
 def identity(row: Measurement) -> dict[str, str]:
@@ -176,22 +157,23 @@ def _tables(results: Measurements) -> list[Table]:
     )
 
 
-def render(table: Table) -> str:
-    titles = list(table.rows[0])
-    grid = [titles, *([printable(row[title]) for title in titles] for row in table.rows)]
-    widths = [max(map(len, column)) for column in zip(*grid)]
-    lines = [
-        "  ".join(
-            cell.ljust(width) if title in _LEFT else cell.rjust(width)
-            for cell, title, width in zip(line, titles, widths)
-        ).rstrip()
-        for line in grid
-    ]
-    return "\n".join(filter(None, [printable(table.title), *lines, table.note]))
-
-
 def as_text(results: Measurements) -> str:
     return "\n\n".join(map(render, _tables(results)))
+
+
+def as_paper(results: Measurements) -> str:
+    """The scores alone, and what they mean for the paper."""
+    marked = [row for row in results if row.differs and row.published]
+    lower = sum(row.performance < row.published.score for row in marked if row.published)
+    note = "No value differs from the paper's by more than sampling error."
+    if marked:
+        note = (
+            f"* Differs from the paper by more than sampling error (p < 0.05). "
+            f"We score lower in {lower} "
+            f"of these {len(marked)}; why the paper's short runs score higher is not known."
+        )
+    more = " Read docs/fuks.md, or add --details."
+    return render(score_table(results)[0]._replace(note=note + more))
 
 
 def as_html(results: Measurements) -> str:
@@ -228,12 +210,17 @@ def describe_classification(result: Classification) -> str:
     cells, names = result.width * result.height, {0: "zeros", 1: "ones"}
     seed = "" if result.seed is None else f", seed {result.seed}"
     if result.verdict is None:
-        verdict = f"none: the lattice is not uniform after {result.steps_taken:,} steps"
+        verdict = (
+            f"none: the lattice is not uniform after {describe_count(result.steps_taken, 'step')}"
+        )
     else:
         share = "all" if result.final.min() == result.final.max() else "mostly"
-        verdict = f"{share} {names[result.verdict]}, after {result.steps_taken:,} steps"
+        verdict = (
+            f"{share} {names[result.verdict]}, after {describe_count(result.steps_taken, 'step')}"
+        )
     return (
-        f"lattice   {result.width}x{result.height}, {result.ones:,} ones in {cells:,} cells\n"
+        f"lattice   {result.width}x{result.height}, "
+        f"{describe_count(result.ones, 'one')} in {describe_count(cells, 'cell')}\n"
         f"scheme    {printable(result.scheme)}, T = {result.steps}{seed}\n"
         f"majority  {'none' if result.majority is None else names[result.majority]}\n"
         f"verdict   {verdict}\n"
@@ -278,8 +265,9 @@ def describe_search(found: Found) -> str:
     row = found.score
     lines = [
         f"search   {printable(found.scheme.about['found'])}",
-        f"work     {found.generations:,} generations, {found.candidate_trials:,} candidate trials",
+        f"work     {describe_count(found.generations, 'generation')}, "
+        f"{found.candidate_trials:,} candidate trials",
         f"score    {percent(row, row.performance)}% correct ({percent(row, row.low)} to "
-        f"{percent(row, row.high)}) on {row.trials:,} fresh trials, T = {row.steps}",
+        f"{percent(row, row.high)}) on {describe_count(row.trials, 'fresh trial')}, T = {row.steps}",
     ]
     return "\n".join(lines + [f"best     {', '.join(found.tied)}"] * bool(found.tied))

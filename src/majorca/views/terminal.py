@@ -12,7 +12,8 @@ from rich.text import Text
 
 from majorca.reports.runs import Recording
 from majorca.views.figures import KIND_COLOURS, KIND_NAMES
-from majorca.views.tables import caption, printable
+from majorca.views.layout import printable
+from majorca.views.tables import caption
 
 _BARS = " ▁▂▃▄▅▆▇█"
 _PLAIN = ".:o#"

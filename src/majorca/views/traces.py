@@ -9,9 +9,10 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from majorca.common.errors import MajorcaError
-from majorca.views.exports import _as_text
+from majorca.views.exports import spreadsheet_safe
 from majorca.views.figures import LINE_COLOURS, style
-from majorca.views.tables import Table, phrase, printable, render
+from majorca.views.layout import Table, printable, render
+from majorca.views.tables import phrase
 
 if TYPE_CHECKING:
     from majorca.reports.traces import TracePoint
@@ -73,7 +74,7 @@ def as_csv(points: Sequence[TracePoint]) -> str:
         row["parameters"] = " ".join(f"{k}={v}" for k, v in point.parameters.items())
         if not number:
             writer.writerow(row)
-        writer.writerow(map(_as_text, row.values()))
+        writer.writerow(map(spreadsheet_safe, row.values()))
     return file.getvalue().rstrip("\n")
 
 

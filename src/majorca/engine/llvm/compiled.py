@@ -49,7 +49,7 @@ class Compiled:
         storage = Storage(lattices.planes, lattices.shape, rows, lattices.packed)
         return compile_kernel(fuse(rules), storage, self.target, vector_words, tick)
 
-    def _sliced(
+    def sliced_kernel(
         self, lattices: Lattices, rules: tuple[Rule, ...], steps: int, tick: Tick
     ) -> Kernel:
         blocks, words = len(lattices.words), lattices.words[0].size
@@ -92,7 +92,7 @@ class Compiled:
         if steps and lattices.packed:
             self._run_packed(lattices, rules, steps, (False, False), tick)
         elif steps:
-            sliced.advance(lattices, self._sliced(lattices, rules, steps, tick), steps, tick)
+            sliced.advance(lattices, self.sliced_kernel(lattices, rules, steps, tick), steps, tick)
 
     def settle(
         self,
@@ -104,7 +104,7 @@ class Compiled:
         running: NDArray[np.bool_] | None = None,
     ) -> Ending:
         if not lattices.packed:
-            kernel = self._sliced(lattices, rules, steps, tick)
+            kernel = self.sliced_kernel(lattices, rules, steps, tick)
             return sliced.settle(lattices, kernel, steps, final, tick, running)
         taken = self._run_packed(lattices, rules, steps, final, tick) if steps else 0
         verdicts = lattices.verdicts()

@@ -13,7 +13,7 @@ from majorca.common.lattices import Cells
 from majorca.common.limits import MAX_HEIGHT, check_size
 from majorca.formats.frames import Frames
 from majorca.formats.options import Reading
-from majorca.formats.text import pictures
+from majorca.formats.text import boards, pictures
 from majorca.formats.text.blocks import RULER, Lines, find_frames
 from majorca.formats.text.table import Table, clean, is_title
 
@@ -136,7 +136,11 @@ def split(text: str, reading: Reading) -> Frames:
         plain = [(k, line) for k, line in plain if not RULER.fullmatch(line)]
     if not plain:
         raise MajorcaError(_NO_CELLS)
-    return find_frames(plain, raw, _read, reading, "line")
+    sample = [line[:2000] for _, line in plain[-30:]]
+    fields = list if re.fullmatch("[01]{2,}", sample[-1].strip()) else _splitter(sample)
+    return boards.find([(k, line.strip()) for k, line in plain], fields, reading) or find_frames(
+        plain, raw, _read, reading, "line"
+    )
 
 
 def _read(plain: Lines, reading: Reading) -> Cells:

@@ -64,7 +64,7 @@ def _meanings(alphabet: set[str]) -> dict[str, str]:
     if _ink(light) == _ink(dark):
         raise MajorcaError(
             f"the picture is drawn in {quote(light)} and {quote(dark)}, but which is 1? "
-            "Replace them with 0 and 1"
+            "Give --one SYMBOL"
         )
     return {light: "0", dark: "1"}
 
@@ -129,8 +129,34 @@ def _ends_in_digits(filled: Lines) -> bool:
     return 2 * len(mixed) > len(last)
 
 
+def _with_named_one(raw: list[str], one: str) -> list[str]:
+    """The symbol, which may be a word, is 1, and the commonest other is 0."""
+
+    def cells(line: str) -> list[str]:
+        fields = [field for field in _PADDING.split(line) if field]
+        return list(fields[0]) if len(one) == len(fields) == 1 else fields
+
+    rows = [cells(line) for line in raw]
+    if not any(one in row for row in rows):
+        raise MajorcaError(f"--one {quote(one)}: the file has no such symbol")
+    others = Counter(cell for row in rows if len(set(row)) <= 2 for cell in row if cell != one)
+    digits = {one: "1"} | {zero: "0" for zero, _ in others.most_common(1)}
+    respelled = list(raw)
+    for k, (line, row) in enumerate(zip(raw, rows)):
+        if row and digits.keys() >= set(row):
+            respelled[k] = "".join(map(digits.__getitem__, row))
+        elif not _is_aside(line) or 2 * sum(cell in digits for cell in row) > len(row):
+            stray = next(cell for cell in row if cell not in digits)
+            raise MajorcaError(
+                f"line {k + 1} has {quote(stray)}, not {' or '.join(map(quote, digits))}"
+            )
+    return respelled
+
+
 def as_digits(raw: list[str], reading: Reading) -> list[str]:
     """The same lines, with the rows of a picture, if they hold one, in 0s and 1s."""
+    if reading.one is not None:
+        return _with_named_one(raw, reading.one)
     filled = [(k, line) for k, line in enumerate(raw, 1) if line and not line.isspace()]
     if reading.coordinates or _ends_in_digits(filled):
         return raw
@@ -150,7 +176,9 @@ def as_digits(raw: list[str], reading: Reading) -> list[str]:
     said = [f"{quote(symbol)} as {digit}" for symbol, digit in meanings.items()]
     usual = all(symbol in (_ALIVE if digit == "1" else _DEAD) for symbol, digit in meanings.items())
     if not usual or len(meanings) > 2 or not alphabet & set(_DEAD):
-        reading.notes.append(f"the picture was read with {' and '.join(said)}")
+        reading.notes.append(
+            f"the picture was read with {' and '.join(said)}; --one says otherwise"
+        )
     respelled = list(raw)
     for k, line in rows:
         respelled[k - 1] = _respell(k, line, meanings)

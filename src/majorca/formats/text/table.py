@@ -13,6 +13,10 @@ from majorca.common.limits import MAX_CELLS, check_size
 from majorca.formats.options import COORDINATES, SPINS, Reading, from_numbers
 
 EMPTY, MINUS, OTHER = 2, 3, 4
+MAY_BE_HEADER = (
+    "was read as cells, but may be a header such as pandas writes: "
+    "if so, remove it or save with header=False"
+)
 
 _DIGITS = bytes.maketrans(b"01", bytes([0, 1]))
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]{1,4})?")
@@ -229,10 +233,7 @@ class Table:
             )
         narrow = not self.bare and header is None and len(rows) > 1 and stop <= 2
         if narrow and [clean(field) for field in self.fields(rows[0])] in _PANDAS_HEADERS:
-            self.reading.notes.append(
-                f"{self.unit} {self.lines[rows[0]]} was read as cells, but may be a header such as "
-                "pandas writes: if so, remove it or save with header=False"
-            )
+            self.reading.notes.append(f"{self.unit} {self.lines[rows[0]]} {MAY_BE_HEADER}")
         return cells
 
     def _check_lengths(self, codes: dict[int, bytes], start: int, stop: int) -> None:

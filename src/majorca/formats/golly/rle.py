@@ -109,7 +109,7 @@ def _body(text: str, first_line: int) -> bytes:
     return body
 
 
-def _grid(rule: str, reading: Reading) -> tuple[int, int] | None:
+def bounded_grid(rule: str, reading: Reading) -> tuple[int, int] | None:
     """The size in a rule's suffix, such as :T10,6."""
     suffix = "".join(rule.partition(":")[2].split()).upper()
     if not suffix:
@@ -152,7 +152,7 @@ def read(text: str, reading: Reading) -> Cells:
                 f"the header says x = {header[1]}, y = {header[2]}, so the pattern's size, "
                 f"{size[0]}x{size[1]}, was inferred from its cells"
             )
-        if grid := _grid(header[3] or "", reading):
+        if grid := bounded_grid(header[3] or "", reading):
             corner = [-(side // 2) for side in claimed]
             if position:
                 if not (found := re.match(r"(-?\d{1,15})\s*,\s*(-?\d{1,15})\b", position[1])):

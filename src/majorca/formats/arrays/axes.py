@@ -1,0 +1,87 @@
+"""Finds the lattices in an array of any number of axes, or among several arrays."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from majorca.common.errors import MajorcaError, at, quote
+from majorca.common.lattices import Cells, check_stack
+from majorca.common.limits import check_size
+from majorca.common.shapes import Shape
+from majorca.formats.frames import Frames, Numbered
+from majorca.formats.options import Reading, from_numbers
+from majorca.formats.text.table import number
+
+
+def check_axes(shape: tuple[int, ...]) -> None:
+    """Refuse an array by its shape, before it is made."""
+    long = [side for side in shape if side != 1] if len(shape) > 2 else shape
+    if not shape or len(long) > 3:
+        raise MajorcaError(
+            f"the array has shape {shape}, but a lattice has one or two axes, and a stack three"
+        )
+    if len(long) == 3:
+        check_stack(long[0], Shape.of_array(long[1:]))
+    else:
+        check_size(*Shape.of_array(long or [1]))
+
+
+def _stack(array: NDArray[Any], reading: Reading) -> Cells:
+    ones = array == 1
+    good = (ones | (array == (-1 if reading.spins else 0))).all((1, 2))
+    if not good.all():
+        with at(f"frame {good.argmin()}"):
+            from_numbers(array[good.argmin()], reading)  # names the cell
+    return np.asarray(ones).view(np.uint8)
+
+
+def frames_of(array: NDArray[Any], reading: Reading) -> Frames:
+    """Three axes are [lattice, row, column]. Those of length 1 are dropped, if they are too many."""
+    is_stack = reading.several and array.ndim == 3 and array.shape[2] > 1
+    if array.ndim > 2 and 1 in array.shape and not is_stack:
+        reading.notes.append(
+            f"of the array's shape {array.shape}, the axes of length 1 were dropped"
+        )
+        array = np.atleast_1d(array.squeeze())
+    if reading.one is not None:
+        array = _with_one(array, reading.one)
+    if array.ndim < 3:
+        return Frames([partial(from_numbers, array)])
+    return Frames(
+        Numbered(lambda k, reading: from_numbers(array[k], reading), len(array)),
+        sizes=str(Shape.of_array(array.shape[1:])),
+        stacked=True,
+        whole=partial(_stack, array),
+    )
+
+
+def _with_one(array: NDArray[Any], one: str) -> NDArray[np.bool_]:
+    value = number(one)
+    if value is None:
+        raise MajorcaError(f"--one {quote(one)}: the array holds numbers")
+    others = array[array != float(value)]
+    if len(others) and others.min() != others.max():
+        raise MajorcaError(f"beside {one}, the array holds both {others.min()} and {others.max()}")
+    return np.asarray(array == float(value))
+
+
+def among(arrays: Mapping[str, NDArray[Any]], reading: Reading) -> Frames:
+    """The one array that can be lattices, such as `grid` beside `steps` and `seed`; or all that can."""
+
+    def is_binary(array: NDArray[Any]) -> bool:
+        return bool(((array == 1) | (array == (-1 if reading.spins else 0))).all())
+
+    if not arrays:
+        raise MajorcaError("it holds no array of numbers")
+    names = [name for name, array in arrays.items() if array.size > 1] or list(arrays)
+    names = [name for name in names if is_binary(arrays[name])] or names[:1]
+    if len(names) > 1:
+        reading.notes.append(f"its arrays of cells are {', '.join(map(quote, names[:10]))}")
+        each = [lambda r, name=name: frames_of(arrays[name], r).only(r) for name in names]
+        return Frames(each, "array")
+    if len(arrays) > 1:
+        reading.notes.append(f"of {len(arrays)} arrays, only {quote(names[0])} was read")
+    return frames_of(arrays[names[0]], reading)

@@ -1,0 +1,101 @@
+"""MATLAB's .mat, versions 5 to 7, through SciPy. Its pages, the last axis, are the lattices.
+
+SciPy's reader trusts the types and sizes in a file, so each variable's are checked first:
+
+    type, size | matrix: flags | sides | name | entries (if sparse: rows, columns, entries)
+"""
+
+import io
+import struct
+import zlib
+from collections.abc import Iterator
+from typing import IO
+
+import numpy as np
+
+from majorca.common.errors import MajorcaError
+from majorca.common.lattices import Cells
+from majorca.formats.arrays import npz
+from majorca.formats.arrays.axes import among, check_axes
+from majorca.formats.frames import Frames
+from majorca.formats.options import Reading, damage_of
+from majorca.formats.packing import MAX_UNPACKED
+
+MAGIC = b"MATLAB "
+
+_HEADER = 128
+_MATRIX, _COMPRESSED = 14, 15
+_SPARSE_CLASS, _LAST_NUMERIC_CLASS = 5, 15
+_NUMERIC_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13}
+_IS_COMPLEX = 0x800
+
+
+def _elements(data: bytes, order: str, padded: bool) -> Iterator[tuple[int, bytes]]:
+    place = 0
+    while place < len(data):
+        kind, size = struct.unpack_from(f"{order}II", data, place)
+        if kind >> 16:  # up to four bytes share a word with their type
+            yield kind & 0xFFFF, data[place + 4 : place + 8][: kind >> 16]
+            place += 8
+            continue
+        if place + 8 + size > len(data):
+            raise ValueError("it is cut short")
+        yield kind, data[place + 8 : place + 8 + size]
+        place += 8 + size + (-size % 8 if padded else 0)
+
+
+def _variables(data: bytes, order: str) -> Iterator[bytes]:
+    room = MAX_UNPACKED
+    for kind, body in _elements(data[_HEADER:], order, padded=False):
+        if kind == _COMPRESSED:
+            unpacked = zlib.decompressobj().decompress(body, 8)
+            size = struct.unpack(f"{order}II", unpacked)[1]
+            if (room := room - size) < 0:
+                raise MajorcaError(f"it unpacks to more than the limit of {MAX_UNPACKED:,} bytes")
+            kind, body = next(
+                _elements(zlib.decompressobj().decompress(body, size + 8), order, False)
+            )
+        if kind == _MATRIX:
+            yield body
+
+
+def _is_numeric(variable: bytes, order: str) -> bool:
+    parts = _elements(variable, order, padded=True)
+    flags = struct.unpack(f"{order}II", next(parts)[1])[0]
+    if not _SPARSE_CLASS <= flags & 0xFF <= _LAST_NUMERIC_CLASS or flags & _IS_COMPLEX:
+        return False
+    (_, sides), _, *entries = parts
+    shape = tuple(np.frombuffer(sides, f"{order}i4").tolist())
+    expected = 3 if flags & 0xFF == _SPARSE_CLASS else 1
+    if len(entries) != expected or {kind for kind, _ in entries} - _NUMERIC_TYPES:
+        raise ValueError("a variable has entries of no known type")
+    if 0 not in shape:
+        check_axes(shape[2:] + shape[:2])
+    return 0 not in shape
+
+
+def split(data: bytes, reading: Reading) -> Frames:
+    from scipy.io import loadmat
+
+    if data.startswith(b"MATLAB 7.3"):
+        raise MajorcaError("this is a MATLAB 7.3 file: save it again with save(name, '-v7')")
+    order = "<" if data[_HEADER - 2 : _HEADER] == b"IM" else ">"
+    with damage_of("MATLAB file"):
+        numeric = [each for each in _variables(data, order) if _is_numeric(each, order)]
+        plain = [struct.pack(f"{order}II", _MATRIX, len(each)) + each for each in numeric]
+        found = loadmat(io.BytesIO(b"".join([data[:_HEADER], *plain])))
+        arrays = {
+            name: value if isinstance(value, np.ndarray) else npz.dense(value)
+            for name, value in found.items()
+            if not name.startswith("__")
+        }
+    pages_first = {name: np.moveaxis(array, (0, 1), (-2, -1)) for name, array in arrays.items()}
+    return among(pages_first, reading)
+
+
+def write(cells: Cells, file: IO[bytes]) -> None:
+    from scipy.io import savemat
+
+    buffer = io.BytesIO()
+    savemat(buffer, {"lattice": np.moveaxis(cells, (-2, -1), (0, 1))}, do_compression=True)
+    file.write(buffer.getbuffer())

@@ -1,0 +1,74 @@
+"""NumPy's .npz, dense or as SciPy saves a sparse matrix. Nothing is unpickled."""
+
+import io
+import math
+import zipfile
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from majorca.common.errors import MajorcaError, quote
+from majorca.common.lattices import Cells
+from majorca.formats.arrays import npy
+from majorca.formats.arrays.axes import among, check_axes
+from majorca.formats.frames import Frames
+from majorca.formats.options import Reading, damage_of
+from majorca.formats.packing import MAX_UNPACKED
+
+_SPARSE = {"format.npy", "shape.npy", "data.npy"}
+
+
+def matches(data: bytes) -> bool:
+    """A zip archive's first entry has its name at byte 30."""
+    length = int.from_bytes(data[26:28], "little")
+    return data.startswith(b"PK\x03\x04") and data[30 : 30 + length].endswith(b".npy")
+
+
+def dense(matrix: Any) -> NDArray[Any]:
+    """A sparse matrix's entries, once its indices are known to lie inside it."""
+    check_axes(matrix.shape)
+    if hasattr(matrix, "check_format"):
+        matrix.check_format(full_check=True)
+    entries = matrix.tocoo()
+    entries.sum_duplicates()
+    small = np.isin(entries.data, (-1, 0, 1)).all()
+    return np.asarray(entries.astype(np.int8 if small else np.float32).toarray())
+
+
+def _arrays(data: bytes, reading: Reading) -> dict[str, NDArray[Any]]:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
+            raise MajorcaError(f"it unpacks to more than the limit of {MAX_UNPACKED:,} bytes")
+        if set(archive.namelist()) >= _SPARSE:
+            from scipy.sparse import load_npz
+
+            for name in set(archive.namelist()) - {"format.npy"}:
+                with archive.open(name) as member:  # a header may claim more than there is
+                    np.lib.format.read_magic(member)
+                    shape, _, kind = np.lib.format.read_array_header_1_0(member)
+                    if math.prod(shape) * kind.itemsize > archive.getinfo(name).file_size:
+                        raise ValueError(f"{name} is cut short")
+            check_axes(tuple(map(int, npy.read(archive.read("shape.npy")))))
+            return {"matrix": dense(load_npz(io.BytesIO(data)))}
+        arrays, names = {}, archive.namelist()
+        for name in names:
+            try:
+                arrays[name.removesuffix(".npy")] = npy.read(archive.read(name))
+            except MajorcaError as error:
+                if len(names) == 1:
+                    raise
+                reading.notes.append(f"{quote(name)} was skipped: {error}")
+        return arrays
+
+
+def split(data: bytes, reading: Reading) -> Frames:
+    with damage_of("archive"):
+        arrays = _arrays(data, reading)
+    return among(arrays, reading)
+
+
+def write(cells: Cells, file: IO[bytes]) -> None:
+    buffer = io.BytesIO()  # a zip archive seeks, which a pipe cannot
+    np.savez_compressed(buffer, lattice=cells)
+    file.write(buffer.getbuffer())

@@ -1,0 +1,76 @@
+"""Finds a file's format from its content."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+
+from majorca.common.errors import MajorcaError
+from majorca.common.files import decode
+from majorca.common.lattices import Cells
+from majorca.formats import images, pbm, xlsx
+from majorca.formats.arrays import matlab, npy, npz
+from majorca.formats.arrays.axes import frames_of
+from majorca.formats.frames import Frames
+from majorca.formats.golly import life, macrocell, rle
+from majorca.formats.options import Reading
+from majorca.formats.packing import unpacked
+from majorca.formats.text import brackets, grid, regular
+
+_UNREAD = {
+    b"\xd0\xcf\x11\xe0": "this is an old or encrypted Office file: save it as .xlsx or .csv",
+    b"\x89HDF": "this is an HDF5 file: save the array as .npy",
+}
+
+
+def _netpbm(data: bytes) -> Frames:
+    each = [partial(pbm.read if pbm.matches(one) else images.read, one) for one in pbm.split(data)]
+    return Frames(each, "image", drawn=True)
+
+
+def _patterns(read: Callable[[str, Reading], Cells], texts: list[str]) -> Frames:
+    return Frames([partial(read, text) for text in texts], "pattern", drawn=True)
+
+
+def frames_in(data: bytes, reading: Reading) -> Frames:
+    data = unpacked(data)
+    for magic, advice in _UNREAD.items():
+        if data.startswith(magic):
+            raise MajorcaError(advice)
+    if data.startswith(npy.MAGIC):
+        return frames_of(npy.read(data), reading)
+    if npz.matches(data):
+        return npz.split(data, reading)
+    if data.startswith(matlab.MAGIC) and data[126:128] in (b"IM", b"MI"):
+        return matlab.split(data, reading)
+    if reading.one is not None:
+        return grid.split(decode(data), reading)
+    if data.startswith(xlsx.MAGIC):
+        return xlsx.split(data, reading)
+    if re.match(rb"P[1-6][\s#]", data):
+        return _netpbm(data)
+    if images.matches(data):
+        return images.split(data)
+    if (
+        not (reading.several and reading.size)
+        and (cells := regular.read(data, reading)) is not None
+    ):
+        return Frames([lambda _: cells])
+    content = decode(data).replace("\u00a0", " ").rstrip("\x1a")
+    if "```" in content[:100]:  # pasted from Markdown
+        content = re.sub(r"(?m)^```\w*[ \t]*$", "", content)
+    if pbm.matches(content[:1000].lstrip().encode()):  # saved again as text
+        return _netpbm(content.lstrip().encode())
+    if macrocell.matches(content):
+        return _patterns(macrocell.read, [content])
+    if life.is_life(content):
+        return _patterns(life.read_life, life.split_life(content))
+    if brackets.matches(content):
+        return brackets.split(content, reading)
+    if rle.matches(content):
+        return _patterns(rle.read, rle.split(content))
+    if life.is_cells(content):
+        patterns = life.split_cells(content)
+        if reading.several and len(patterns) == 1:
+            patterns = life.split_blocks(content)
+        return _patterns(life.read_cells, patterns)
+    return grid.split(content, reading)

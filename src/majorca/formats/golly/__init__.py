@@ -1,0 +1,1 @@
+"""The formats of Life programs: `rle`, `macrocell`, and the plain ones in `life`."""

@@ -1,0 +1,74 @@
+"""Tables with one flattened board a row, perhaps after other columns:
+
+id,delta,stop_0,stop_1,...,stop_8
+0,3,0,1,0,0,0,1,1,1,1                 the board 010/001/111
+"""
+
+import math
+import re
+from collections.abc import Callable
+from functools import partial
+from itertools import groupby
+
+from majorca.common.errors import MajorcaError
+from majorca.common.lattices import Cells
+from majorca.common.shapes import Shape
+from majorca.formats.frames import Frames, Numbered
+from majorca.formats.options import Reading
+from majorca.formats.text.blocks import Lines
+from majorca.formats.text.table import Table, clean, is_title
+
+Split = Callable[[str], list[str]]
+
+
+def _numbered_columns(header: list[str]) -> list[range]:
+    """The runs of four or more names that count up, such as stop_0, stop_1, ..."""
+
+    def key(column: int) -> object:
+        found = re.fullmatch(r"(\D*)([0-9]{1,9})", clean(header[column]))
+        return found and (found[1], int(found[2]) - column)
+
+    runs = [list(run) for name, run in groupby(range(len(header)), key) if name]
+    return [range(run[0], run[-1] + 1) for run in runs if len(run) >= 4]
+
+
+def _columns(first: list[str], runs: list[range], reading: Reading) -> tuple[range, Shape] | None:
+    """Where the boards are, if `--size` or the names say that these are boards."""
+    size, length = reading.size, len(runs[0]) if runs else len(first)
+    if reading.several and size and size.height > 1 and size.cells <= length < size.cells + 8:
+        last = runs[0].stop if runs else length
+        return range(last - size.cells, last), size
+    # Beside one index, numbered columns are just a grid.
+    if runs and len(first) - length > 1 and (side := math.isqrt(length)) ** 2 == length:
+        return runs[0], Shape(side, side)
+    return None
+
+
+def find(lines: Lines, split: Split, reading: Reading) -> Frames | None:
+    if reading.coordinates or not (reading.several or is_title(lines[0][1])):
+        return None
+    first = split(lines[0][1])
+    runs = _numbered_columns(first)
+    if not (found := _columns(first, runs, reading)):
+        return None
+    columns, shape = found
+    rows = lines[1:] if runs or is_title(lines[0][1]) else lines
+    if not rows:
+        return None
+    skipped = "; the other columns were skipped" if len(columns) < len(first) else ""
+    reading.notes.append(
+        f"columns {columns.start + 1} to {columns.stop} of each line were read as one {shape} board, "
+        f"row by row{skipped}"
+    )
+
+    def read(part: Lines, reading: Reading) -> Cells:
+        def fields(k: int) -> list[str]:
+            if len(row := split(part[k][1])) != len(first):
+                raise MajorcaError(f"line {part[k][0]} has {len(row)} fields, not {len(first)}")
+            return row[columns.start : columns.stop]
+
+        cells = Table([k for k, _ in part], fields, reading, "line", bare=True).cells()
+        return cells.reshape(-1, *shape.axes)
+
+    each = Numbered(lambda k, reading: read(rows[k : k + 1], reading)[0], len(rows))
+    return Frames(each, "board", sizes=str(shape), stacked=True, whole=partial(read, rows))

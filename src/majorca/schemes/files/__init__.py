@@ -1,0 +1,4 @@
+"""Reads scheme files.
+
+`document` checks the TOML, `definitions` evaluates its names, and `scheme_file` makes the scheme.
+"""

@@ -1,0 +1,139 @@
+"""Reads scheme files: versioned TOML whose values are expressions."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from decimal import Decimal
+from functools import partial
+from typing import Any
+
+from majorca.common.errors import MajorcaError, at
+from majorca.common.shapes import Shape, parse_size
+from majorca.schemes.dimensions import may_be_2d
+from majorca.schemes.files.definitions import Definitions
+from majorca.schemes.files.document import ABOUT, as_expression, known_keys, read_document, typed
+from majorca.schemes.phases import Phase, Repeat
+from majorca.schemes.scheme import SIZE_NAMES, Published, Resizing, Scheme
+
+# Rules that depend on the size are checked at the usual size, or at the first of these that suits.
+_EXAMPLES = (Shape(120, 120), Shape(4096, 4096), Shape(8, 8), Shape(120, 1))
+
+
+def _phase(key: str, entry: Any, definitions: Definitions) -> Phase:
+    entry = known_keys(key, entry, ("apply", "steps", "until", "name"))
+    listed = typed(f"{key}.apply", entry.get("apply"), list, str)
+    listed = [listed] if isinstance(listed, str) else listed
+    texts = [typed(f"{key}.apply", item, str) for item in listed]
+    rules = [definitions.rule(f"{key}.apply", text) for text in texts]
+    name = typed(f"{key}.name", entry.get("name", ", ".join(texts)[:60]), str)
+    steps = as_expression(f"{key}.steps", entry.get("steps", "T"))
+    with at(key):
+        return Phase(*rules, steps=steps, until=entry.get("until"), name=name)
+
+
+def _entry(key: str, entry: Any, definitions: Definitions) -> Phase | Repeat:
+    if not _is_group(entry):
+        return _phase(key, entry, definitions)
+    if set(entry) != {"repeat", "phases"}:
+        raise MajorcaError(
+            f"{key}: a repeated group has just two keys: repeat, and its own list of phases"
+        )
+    listed = typed(f"{key}.phases", entry["phases"], list)
+    if any(map(_is_group, listed)):
+        raise MajorcaError(f"{key}.phases: a repeated group cannot hold another")
+    phases = [_phase(f"{key}.phases[{k}]", each, definitions) for k, each in enumerate(listed, 1)]
+    times = as_expression(f"{key}.repeat", entry["repeat"])
+    with at(key):
+        return Repeat(*phases, times=times)
+
+
+def _is_group(entry: Any) -> bool:
+    return isinstance(entry, dict) and ("repeat" in entry or "phases" in entry)
+
+
+def _published(key: str, entry: Any) -> Published:
+    entry = known_keys(key, entry, Published._fields)
+    score = float(
+        typed(f"{key}.score", entry.get("score"), Decimal, int) and Decimal(entry["score"])
+    )
+    if not 0 <= score <= 1:
+        raise MajorcaError(f"{key}.score: must be a fraction between 0 and 1")
+    steps, trials = (
+        entry.get(k) and typed(f"{key}.{k}", entry[k], int) for k in ("steps", "trials")
+    )
+    source = typed(f"{key}.source", entry.get("source", ""), str)
+    return Published(as_expression(f"{key}.size", entry.get("size")), score, source, steps, trials)
+
+
+def _build(document: dict[str, Any], name: str, definitions: Definitions) -> Scheme:
+    definitions.define_all()
+    phases = document.get("phases")
+    if phases is None and len(definitions.sections["rules"]) == 1:
+        phases = [{"apply": list(definitions.sections["rules"])}]
+    if not phases:
+        raise MajorcaError("there are no [[phases]], and not exactly one rule under [rules]")
+    scheme = Scheme(
+        [
+            _entry(f"phases[{k}]", entry, definitions)
+            for k, entry in enumerate(typed("phases", phases, list), 1)
+        ],
+        name=typed("name", document.get("name", name), str),
+        planes={
+            plane: definitions.bit(*next(iter(parts.items())))
+            for plane, parts in definitions.initial.items()
+        },
+        steps=as_expression("steps", document.get("steps", "2 * cells")),
+        parameters={k: as_expression(k, v) for k, v in definitions.sections["parameters"].items()},
+        dimensions=document.get("dimensions"),
+    )
+    varying = [*scheme.parameters, *SIZE_NAMES]
+    if "dimensions" not in document and may_be_2d(
+        definitions.applied, definitions.written, varying
+    ):
+        scheme.dimensions = 2
+    scheme.about = {key: as_expression(key, document[key]) for key in ABOUT if key in document}
+    scheme.published = [
+        _published(f"published[{k}]", entry)
+        for k, entry in enumerate(typed("published", document.get("published", []), list), 1)
+    ]
+    return scheme
+
+
+def _examples(document: dict[str, Any]) -> list[Shape]:
+    with suppress(MajorcaError):
+        usual = parse_size(str(document.get("size")), 1 if document.get("dimensions") == 1 else 2)
+        return [usual, *_EXAMPLES]
+    return list(_EXAMPLES)
+
+
+def parse_scheme(
+    text: str,
+    origin: str,
+    name: str,
+    settings: Mapping[str, str] = {},
+    functions: Mapping[str, Any] = {},
+    shape: Shape | None = None,
+) -> Scheme:
+    """The scheme in a file's text, with some parameters set. `origin` begins each message.
+
+    With `shape`, rules that depend on the size are fixed at that one.
+    """
+    with at(origin):
+        document = read_document(text)
+        faults = []
+        for example in [shape] if shape else _examples(document):
+            definitions = Definitions(document, settings, functions, example)
+            try:
+                scheme = _build(document, name, definitions)
+                break
+            except MajorcaError as fault:
+                if not definitions.uses_size:
+                    raise
+                faults.append(f"{fault} (on {example})")
+        else:
+            raise MajorcaError(faults[0])
+    scheme.text, scheme.origin, scheme.settings = text, origin, dict(settings)
+    if definitions.uses_size and shape is None:
+        read_for = partial(parse_scheme, text, origin, name, dict(settings), dict(functions))
+        fingerprint = repr((definitions.sections, [each.text for each in definitions.applied]))
+        scheme.resizing = Resizing(example, read_for, fingerprint)
+    return scheme

@@ -1,0 +1,94 @@
+"""Lays tables out as text, within 80 columns."""
+
+import hashlib
+import textwrap
+from collections.abc import Sequence
+from itertools import takewhile, zip_longest
+from typing import NamedTuple
+
+WIDTH = 80
+_LONGEST_NAME = 30
+_KEYS = (
+    "scheme",
+    "size",
+    "T",
+    "start",
+    "noise",
+    "verdict",
+    "group",
+    "seed",
+    "name",
+    "phase",
+    "step",
+)
+_LEFT = (
+    "verdict",
+    "group",
+    "result",
+    "scheme",
+    "start",
+    "against",
+    "name",
+    "description",
+    "first failing trials",
+    "",
+    "source",
+)
+
+
+class Table(NamedTuple):
+    title: str
+    rows: Sequence[dict[str, str]]
+    note: str = ""
+
+
+def printable(text: str) -> str:
+    """Without control characters, which a terminal would obey."""
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+
+
+def _shortened(text: str) -> str:
+    """A table's digits are too many to read, but what is left must still tell it from others."""
+    if len(text) <= _LONGEST_NAME or " " in text.strip():
+        return text
+    return f"{text[: _LONGEST_NAME - 8]}...#{hashlib.sha256(text.encode()).hexdigest()[:4]}"
+
+
+def _parts(widths: dict[str, int], width: int) -> list[list[str]]:
+    """Columns that fit side by side. Each part repeats those that say which row is which."""
+    keys = list(takewhile(_KEYS.__contains__, widths))
+    parts = [keys.copy()]
+    for title in list(widths)[len(keys) :]:
+        needed = sum(widths[each] + 2 for each in parts[-1]) + widths[title]
+        if needed > width and title and len(parts[-1]) > len(keys):
+            parts.append(keys.copy())
+        parts[-1].append(title)
+    return parts
+
+
+def render(table: Table, width: int = WIDTH) -> str:
+    titles = list(table.rows[0])
+    rows = [{t: t for t in titles}, *({t: printable(row[t]) for t in titles} for row in table.rows)]
+    widths = {title: max(len(row[title]) for row in rows) for title in titles}
+    if sum(widths.values()) + 2 * len(titles) - 2 > width:
+        rows = [{title: _shortened(cell) for title, cell in row.items()} for row in rows]
+        widths = {title: max(len(row[title]) for row in rows) for title in titles}
+    if "description" in widths:  # prose is wrapped in the room that is left
+        widths["description"] = max(
+            20, width - sum(widths[t] + 2 for t in titles if t != "description")
+        )
+    lines = textwrap.wrap(printable(table.title), width, break_on_hyphens=False)
+    for number, part in enumerate(_parts(widths, width)):
+        lines += [""] if number else []
+        for row in rows:
+            wrapped = (
+                textwrap.wrap(row[t], widths[t] or 1) if t == "description" else [row[t]]
+                for t in part
+            )
+            for cells in zip_longest(*wrapped, fillvalue=""):
+                padded = (
+                    c.ljust(widths[t]) if t in _LEFT else c.rjust(widths[t])
+                    for c, t in zip(cells, part)
+                )
+                lines.append("  ".join(padded).rstrip())
+    return "\n".join([*lines, *textwrap.wrap(table.note, width)])
