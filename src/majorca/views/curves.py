@@ -92,7 +92,7 @@ def curves_of(
         key |= dict.fromkeys(axis.replaces if axis else (), "")
         key["kept"] = axis.keeps(row) if axis else ""
         if axis and "start" in axis.replaces and _density(row) is None:
-            key["start"] = ":".join(row.start.split(":")[::2])
+            key["start"] = phrase("start", ":".join(row.start.split(":")[::2]))
         if axis and "scheme" in axis.replaces:
             others = (f"{k}={v}" for k, v in row.parameters.items() if k != axis.title)
             key["scheme"] = " ".join([row.name, *others])

@@ -2,11 +2,13 @@
 
 import math
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
 from majorca.common.errors import MajorcaError, quote
@@ -17,8 +19,7 @@ from majorca.views.figures import LINE_COLOURS, style
 from majorca.views.styled_figure import new_figure
 
 _MARKERS = "os^Dv"
-
-
+_DASHES = ("-", "--", ":", "-.")
 _SCORE_TITLES = {
     "score": "correct (%), with 95% interval",
     "error": "error rate, with 95% interval",
@@ -42,8 +43,57 @@ class _Curves:
         return ", ".join(part if len(part) < 42 else part[:39] + "..." for part in parts)
 
 
+@contextmanager
+def drawing(ax: Any, width: float = 5.2, height: float = 3.5) -> Iterator[Any]:
+    """The user's own axes, in their style, or else those of a new figure, in ours."""
+    if ax is None:
+        with style():
+            yield new_figure(width, height).add_subplot()
+    elif isinstance(ax, Axes):
+        with matplotlib.rc_context({"text.parse_math": False}):
+            yield ax
+    else:
+        raise MajorcaError(f"ax must be one Matplotlib Axes, not {type(ax).__name__}")
+
+
+def add_legend(plot: Any, names: dict[Any, str], own_figure: bool) -> None:
+    """On our own figure it lies below the axes, where it covers nothing, in as few rows as fit."""
+    if not names:
+        return
+    if not own_figure:
+        plot.legend([*names], [*names.values()], loc="best")
+        return
+    figure = plot.figure
+    for most in range(4, 0, -1):
+        rows = math.ceil(len(names) / most)
+        columns = math.ceil(len(names) / rows)
+        legend = figure.legend(
+            [*names], [*names.values()], loc="outside lower center", ncols=columns
+        )
+        box = legend.get_window_extent()
+        if box.width < 0.98 * figure.bbox.width or columns == 1:
+            break
+        legend.remove()
+    figure.set_size_inches(
+        max(figure.get_figwidth(), box.width / figure.dpi + 0.2),
+        figure.get_figheight() + box.height / figure.dpi,
+    )
+
+
+def whole_ticks(plot: Any) -> None:
+    """For an x axis that counts, even if only one whole number is in view."""
+    locator = MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
+    plot.xaxis.set_major_locator(locator)
+    plot.ticklabel_format(axis="x", useOffset=False)
+
+
 def _colour(k: int) -> str:
     return LINE_COLOURS[k % len(LINE_COLOURS)]
+
+
+def _line_style(k: int) -> dict[str, str]:
+    """When the colours run out, they come again with another dash."""
+    return {"color": _colour(k), "linestyle": _DASHES[k // len(LINE_COLOURS) % len(_DASHES)]}
 
 
 def _scaled(scores: Iterable[float], show: str) -> list[float]:
@@ -72,7 +122,7 @@ def _draw_scores(plot: Any, curves: _Curves, axis: Axis | None, show: str) -> di
         else:
             plot.hlines(places, *_interval(rows, show), color=colour)
         line = mark(
-            places, scores, marker=_MARKERS[k % 5], color=colour, markersize=3.5, linewidth=1
+            places, scores, marker=_MARKERS[k % 5], markersize=3.5, linewidth=1, **_line_style(k)
         )
         if axis:
             legend[line] = name or "computed"
@@ -98,16 +148,18 @@ def _draw_scores(plot: Any, curves: _Curves, axis: Axis | None, show: str) -> di
     return legend if len(legend) > bool(axis) else {}
 
 
+def _evenly_spaced(values: list[float]) -> bool:
+    """A longer sweep may begin with a short gap, as 1, 50, 100, 150 or 10, 100, 200, 300 do."""
+    gaps = np.diff(values)
+    if len(gaps) > 2 and gaps[0] < gaps[1]:
+        gaps = gaps[1:]
+    return len(gaps) > 1 and bool(gaps.max() < 1.5 * gaps.min())
+
+
 def _scale_sweep(plot: Any, axis: Axis, values: list[float]) -> None:
     """Linear, unless the values are spread unevenly over a wide range."""
-    gaps = np.diff(values)
-    even = len(values) > 2 and gaps[1:].max() < 1.5 * gaps[1:].min() and gaps[0] < 1.5 * gaps[1]
-    if (
-        values[0] > 0
-        and values[-1] >= 8 * values[0]
-        and not even
-        and not {"start", "group"} & {*axis.replaces}
-    ):
+    wide = values[0] > 0 and values[-1] >= 8 * values[0]
+    if wide and not _evenly_spaced(values) and not {"start", "group"} & {*axis.replaces}:
         plot.set_xscale("log")
         ticks, room = values[:1], (values[-1] / values[0]) ** (1 / 9)
         for value in values:
@@ -115,7 +167,7 @@ def _scale_sweep(plot: Any, axis: Axis, values: list[float]) -> None:
         plot.set_xticks(ticks, [f"{value:.10g}" for value in ticks])
         plot.xaxis.set_minor_locator(NullLocator())
     elif all(value == int(value) for value in values):
-        plot.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+        whole_ticks(plot)
 
 
 def log_axis(axis: Any) -> None:
@@ -151,72 +203,45 @@ def _consensus(plot: Any, curves: _Curves) -> dict[Any, str]:
     for k, (name, rows) in enumerate(zip(curves.names, curves.rows)):
         for row in rows:
             reached = 100 * np.cumsum([0, *row.consensus.values(), 0]) / row.trials
-            [line] = plot.step([0, *row.consensus, last], reached, where="post", color=_colour(k))
+            [line] = plot.step([0, *row.consensus, last], reached, where="post", **_line_style(k))
         legend[line] = name
     plot.set(xlabel="steps of the last phase", ylabel="trials in consensus (%)", ylim=(-2, 102))
-    plot.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    whole_ticks(plot)
     return legend if len(legend) > 1 else {}
 
 
-def measurements(rows: Sequence[Measurement], show: str = "score", plot: Any = None) -> Any:
-    """A new figure in our style, or the figure of the user's own axes, in theirs."""
+def measurements(rows: Sequence[Measurement], show: str = "score", ax: Any = None) -> Any:
     if show not in (*_SCORE_TITLES, "consensus"):
         raise MajorcaError(f"a plot shows score, error or consensus, not {quote(show)}")
     axis = None if show == "consensus" else sweep_axis(rows)
-    curves, own = _Curves(rows, axis), plot is None
-    with style() if own else matplotlib.rc_context({"text.parse_math": False}):
-        if own:
-            tall = axis or show == "consensus"
-            plot = new_figure(
-                5.2, 3.5 if tall else max(2.2, 1.2 + 0.3 * len(curves.rows))
-            ).add_subplot()
+    curves = _Curves(rows, axis)
+    height = 3.5 if axis or show == "consensus" else max(2.2, 1.2 + 0.3 * len(curves.rows))
+    with drawing(ax, height=height) as plot:
         if show == "consensus":
             legend = _consensus(plot, curves)
         else:
             legend = _scores(plot, rows, curves, axis, show)
-        if legend and own:  # below the axes, where it can cover nothing
-            columns = min(len(legend), max(1, 70 // (8 + max(map(len, legend.values())))))
-            plot.figure.legend(
-                [*legend], [*legend.values()], loc="outside lower center", ncols=columns
-            )
-            plot.figure.set_figheight(
-                plot.figure.get_figheight() + 0.2 * -(-len(legend) // columns)
-            )
-        elif legend:
-            plot.legend([*legend], [*legend.values()], loc="best")
+        add_legend(plot, legend, own_figure=ax is None)
         plot.set_title(textwrap.fill(curves.title, 70))
         plot.grid(alpha=0.25)
     return plot.figure
 
 
-def search_history(found: Found) -> Any:
+def search_history(found: Found, ax: Any = None) -> Any:
     row = found.score
-    with style():
-        figure = new_figure(5.2, 3.5)
-        plot = figure.add_subplot()
-        generations = [each[0] for each in found.history]
-        scores = [100 * each[1] for each in found.history]
-        plot.plot(
-            generations,
-            scores,
-            ".-",
-            color=LINE_COLOURS[0],
-            linewidth=1,
-            label="best, during the search",
-        )
-        plot.axhspan(100 * row.low, 100 * row.high, color=LINE_COLOURS[1], alpha=0.25, linewidth=0)
-        plot.axhline(
-            100 * row.performance,
-            color=LINE_COLOURS[1],
-            linewidth=1,
-            label="winner, on fresh starts",
-        )
+    generations = [generation for generation, _ in found.history]
+    scores = [100 * score for _, score in found.history]
+    with drawing(ax) as plot:
+        [best] = plot.plot(generations, scores, ".-", color=_colour(0), linewidth=1)
+        plot.axhspan(100 * row.low, 100 * row.high, color=_colour(1), alpha=0.25, linewidth=0)
+        winner = plot.axhline(100 * row.performance, color=_colour(1), linewidth=1)
         plot.set(
             xlabel="generation",
             ylabel="correct (%)",
             title=f"{row.width}x{row.height}, T = {row.steps}",
         )
-        figure.legend(loc="outside lower center", ncols=2)
-        plot.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
+        legend = {best: "best, during the search", winner: "winner, on fresh starts"}
+        add_legend(plot, legend, own_figure=ax is None)
+        whole_ticks(plot)
         plot.grid(alpha=0.25)
-    return figure
+    return plot.figure

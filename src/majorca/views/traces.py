@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from majorca.common.errors import MajorcaError
 from majorca.views.exports import spreadsheet_safe
-from majorca.views.figures import LINE_COLOURS, style
+from majorca.views.figures import LINE_COLOURS
 from majorca.views.layout import Table, printable, render
 from majorca.views.tables import phrase
 
@@ -80,6 +80,8 @@ def as_csv(points: Sequence[TracePoint]) -> str:
 
 def _scale_axes(plot: Any, points: Sequence[TracePoint]) -> bool:
     """Log axes for steps that spread out and for means that span decades. True if the means' is."""
+    from majorca.views.plots import whole_ticks
+
     steps = sorted({point.step for point in points})
     if len(steps) > 3 and steps[-1] >= 30 and 4 * steps[len(steps) // 3] < steps[-1] / 3:
         if steps[0]:
@@ -88,8 +90,9 @@ def _scale_axes(plot: Any, points: Sequence[TracePoint]) -> bool:
             plot.set_xscale("symlog", linthresh=1, linscale=0.3)
             plot.set_xlim(0, 1.2 * steps[-1])
         plot.xaxis.set_major_formatter("{x:g}")
+        plot.xaxis.set_minor_formatter("")
     else:
-        plot.locator_params(axis="x", integer=True)
+        whole_ticks(plot)
     means = [point.mean for point in points if point.total]
     if not means or max(means) < 30 * min(means):
         return False
@@ -115,18 +118,17 @@ def _draw_curve(plot: Any, curve: list[TracePoint], log: bool, look: dict[str, s
     return plot.plot(steps, means, ms=4, mfc="none", mew=0.7, linewidth=1, **look)[0]
 
 
-def draw(points: Sequence[TracePoint]) -> Any:
+def draw(points: Sequence[TracePoint], ax: Any = None) -> Any:
     """A colour for each expression and a dash for each ensemble, unless there are too many."""
-    from majorca.views.styled_figure import new_figure
+    from majorca.views.plots import add_legend, drawing
 
     if not points:
         raise MajorcaError("the trace has no rows to plot")
     ensembles = _ensembles(points)
     varies = [len(set(column)) > 1 for column in zip(*ensembles)]
-    with style():
-        figure = new_figure(5.6, 3.7)
-        plot = figure.add_subplot()
-        log, handles, names = _scale_axes(plot, points), [], []
+    with drawing(ax, width=5.6) as plot:
+        log = _scale_axes(plot, points)
+        legend = {}
         for e, (key, curves) in enumerate(ensembles.items()):
             own = [part for part, differs in zip(key, varies) if differs]
             for c, (name, curve) in enumerate(curves.items()):
@@ -137,19 +139,16 @@ def draw(points: Sequence[TracePoint]) -> Any:
                     "marker": _MARKERS[hue % len(_MARKERS)],
                     "linestyle": _DASHES[dash % len(_DASHES)],
                 }
-                handles.append(_draw_curve(plot, curve, log, look))
-                names.append(_joined([part[:40] for part in (name, *own)]))
+                line = _draw_curve(plot, curve, log, look)
+                legend[line] = _joined([part[:40] for part in (name, *own)])
         last = max(point.step for point in points)
         changes = {end for point in points for end in point.phase_ends[:-1] if 0 < end < last}
         marks = [plot.axvline(end, color="grey", linewidth=0.7, ls="--") for end in sorted(changes)]
         if marks:
-            handles.append(marks[0])
-            names.append("end of a phase")
-        columns = 4 if len(ensembles) == 1 and max(map(len, names)) < 16 else 2
-        figure.legend(handles, names, loc="outside lower center", ncols=columns)
-        figure.set_figheight(figure.get_figheight() + 0.18 * (len(handles) // columns))
+            legend[marks[0]] = "end of a phase"
+        add_legend(plot, legend, own_figure=ax is None)
         shared = [part[:40] for part, differs in zip(next(iter(ensembles)), varies) if not differs]
         plot.set(xlabel="step", ylabel="share of cells, with 95% interval")
         plot.set_title(_joined(shared), wrap=True)
         plot.grid(alpha=0.25)
-    return figure
+    return plot.figure
