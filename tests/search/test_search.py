@@ -159,7 +159,7 @@ def test_a_killed_search_resumes_to_the_same_file(cli, sign):
     ("space", "options", "cause"),
     [
         ("tables", {}, "unknown space"),
-        ("table-1d", {"radius": 4}, "radius must be"),
+        ("table-1d", {"radius": 5}, "radius must be"),
         ("table-2d", {"radius": 1}, "does not apply"),
         ("table-1d", {"begin": "toom"}, "no table over"),
         ("table-1d", {"begin": "traffic-majority"}, "no table over"),

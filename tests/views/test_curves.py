@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 import majorca
 from majorca.reports.searches import Found
-from majorca.views import plots, traces
+from majorca.views import plots
 
 QUICK = {"trials": 64, "seed": 1, "engine": "reference"}
 
@@ -137,8 +137,8 @@ def test_a_row_without_errors_shows_its_upper_bound():
 
 ON_AXES = {
     "measurements": lambda ax: sweep(["gkl", "das"], steps="2,4").plot(ax=ax),
-    "trace": lambda ax: traces.draw(trace(), ax),
-    "search": lambda ax: plots.search_history(found(5), ax),
+    "trace": lambda ax: trace().plot(ax=ax),
+    "search": lambda ax: found(5).plot(ax=ax),
 }
 
 

@@ -20,7 +20,7 @@ from majorca.cli.output import leave_interrupted, printing
 @options.option(
     "--from", "SCHEME", "Start from a known scheme. May be repeated.", "begin", multiple=True
 )
-@options.option("--radius", "R", "For table-1d: 1 to 3. Default: 3.", type=int)
+@options.option("--radius", "R", "For table-1d: 1 to 4. Default: 3.", type=int)
 @options.option("--neighbourhood", "NAME", "For table-2d: moore (default) or von-neumann.")
 @options.option(
     "--symmetry", "KIND", "Only tables unchanged by complement with reflection, or rotation."

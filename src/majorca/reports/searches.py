@@ -28,11 +28,11 @@ class Found:
         }
         return row | own | {"definition": self.scheme.definition}
 
-    def plot(self, path: FilePath | None = None) -> Any:
+    def plot(self, path: FilePath | None = None, *, ax: Any = None) -> Any:
         """A Matplotlib figure of the best score by generation, saved if a path is given."""
         from majorca.views import show
 
-        return show.plot_search(self, path)
+        return show.plot_search(self, path, ax)
 
     def __str__(self) -> str:
         from majorca.views import show

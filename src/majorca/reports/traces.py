@@ -127,11 +127,11 @@ class Trace(list[TracePoint]):
 
         return show.describe_trace(self)
 
-    def plot(self, path: FilePath | None = None) -> Any:
+    def plot(self, path: FilePath | None = None, *, ax: Any = None) -> Any:
         """A Matplotlib figure of the means, saved if a .png, .svg or .pdf path is given."""
         from majorca.views import show
 
-        return show.plot_trace(self, path)
+        return show.plot_trace(self, path, ax)
 
     def _repr_html_(self) -> str:
         from majorca.views import show

@@ -160,6 +160,14 @@ class Count(Countable):
         terms = [(whole("a weight", w * k, -MAX_WEIGHT, MAX_WEIGHT), b) for w, b in self.terms]
         return Count(tuple(terms), self.constant * k)
 
+    def collected(self) -> Count:
+        """With one term for each bit, so that `2 * count(box(1)) - s` has no negative weight."""
+        terms: dict[object, tuple[int, Bit]] = {}
+        for weight, bit in self.terms:
+            key = bit.place, bit.negated
+            terms[key] = (weight + terms.get(key, (0,))[0], bit)
+        return Count(tuple(terms.values()), self.constant)
+
     def digits(self) -> list[Bit]:
         """Of its terms, which must have no negative weight; the least significant first."""
         return _total([term for term in self.terms if term[0]]).digits

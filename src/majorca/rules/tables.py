@@ -38,6 +38,7 @@ def table(cells: Sequence[Bit] | Count, entries: str | Sequence[Any] | Callable[
 
 def _by_count(total: Count, entries: Any) -> tuple[list[Bit], list[Fraction]]:
     """The same table over the count's binary digits."""
+    total = total.collected()
     if total.constant or any(weight < 0 for weight, _ in total.terms):
         raise MajorcaError("a table's count begins at 0: add cells, and take none away")
     size = 1 + sum(weight for weight, _ in total.terms)

@@ -87,7 +87,7 @@ class Tables(BitSpace):
         self, name: str, radius: int | None, neighbourhood: str | None, symmetry: str | None
     ) -> None:
         if name == "table-1d":
-            radius = whole("the radius", 3 if radius is None else radius, 1, 3)
+            radius = whole("the radius", 3 if radius is None else radius, 1, 4)
             self.spelling, self.cells = f"row({radius})", geometry.row(radius)
         elif neighbourhood in (None, "moore"):
             self.spelling, self.cells = "box(1)", geometry.box(1)

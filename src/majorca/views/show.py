@@ -67,14 +67,14 @@ def measurements_frame(rows: Measurements) -> Any:
     return pandas.DataFrame(flat)
 
 
-def plot_search(found: Found, path: FilePath | None) -> Any:
+def plot_search(found: Found, path: FilePath | None, ax: Any) -> Any:
     from majorca.views import plots
 
-    return _saved(plots.search_history(found), path)
+    return _saved(plots.search_history(found, ax), path)
 
 
-def plot_trace(points: Trace, path: FilePath | None) -> Any:
-    return _saved(traces.draw(points), path)
+def plot_trace(points: Trace, path: FilePath | None, ax: Any) -> Any:
+    return _saved(traces.draw(points, ax), path)
 
 
 def trace_html(points: Trace) -> str:
