@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 import golly
+import loading
 import peers
 import whole_jobs as jobs
 import workloads as w
@@ -79,6 +80,8 @@ ROWS: dict[str, Row] = {
     "memory, ensemble 4000x4000": partial(w.ensemble_memory, 4000, (4, 100)),
     "memory, store at 10^9 trials": w.billion_trials,
     "memory, lattice 10000x10000": w.lattice_memory,
+    "load 2^20 one-cell rows against a square": partial(loading.against_square, 1, 2**20, ""),
+    "load a one-line CSV of 10^7 against a square": partial(loading.against_square, 10**7, 1, ","),
     "ensemble fuks-2d 21x21": rate(w.ensemble, "fuks-2d", 21, 882, 1_500_000),
     "ensemble fuks-2d 50x50": rate(w.ensemble, "fuks-2d", 50, 4000, 81_920),
     "ensemble fuks-2d 100x100": rate(w.ensemble, "fuks-2d", 100, 16_000, 4096),

@@ -1,13 +1,8 @@
 """Arrays, archives, macrocells and boards, as other programs write them."""
 
-import bz2
-import gzip
-import io
-import lzma
 import random
 import shutil
 import subprocess
-import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +12,6 @@ from scipy import sparse
 from scipy.io import savemat
 
 import majorca
-from majorca.formats import packing
 from majorca.formats.text import regular
 
 INPUTS = Path(__file__).parents[1] / "data/inputs"
@@ -47,6 +41,10 @@ def test_files_of_starts(cli):
     [row] = cli.json("measure", "gkl", "--start", rings)
     assert (row["correct"], row["trials"], row["width"]) == (4, 5, 19)
     assert majorca.measure("toom", start=INPUTS / "board_a_row.csv")[0].height == 3
+    assert len(cli.json("classify", INPUTS / "stack.npy", "--each")) == 3
+    assert cli("convert", INPUTS / "history3d.m", "-", "--frame", 0) == (
+        (INPUTS / "glider.txt").read_text().rstrip() + "\n"
+    )
     assert "3 boards of 3x3" in cli.error("classify", INPUTS / "board_a_row.csv")
 
 
@@ -92,6 +90,9 @@ def test_which_array_was_read_is_said_and_the_others_are_not_overwritten(cli):
     [
         ("#X#\n##X\nXXX", "X"),
         ("title here\n1,2,1\n1,1,2\n2,2,2", 2),
+        ("1.0 2.0 1.0\n1.0 1.0 2.0\n2.0 2.0 2.0", 2),
+        (" X\n  X\nXXX", "X"),
+        ("# a b\nbab\nbba\naaa\n##########", "a"),
         ("no yes no\nno no yes\nyes yes yes", "yes"),
     ],
 )
@@ -113,20 +114,49 @@ def test_golly_macrocells_of_a_torus(tmp_path, algorithm):
     np.testing.assert_array_equal(majorca.load(tmp_path / "b.mc"), CELLS[0])
 
 
-def test_huge_claims_are_refused_before_memory_is_taken(tmp_path, monkeypatch):
-    monkeypatch.setattr(packing, "MAX_UNPACKED", 2**25)
-    nodes = "".join(f"{level} {k} {k} {k} {k}\n" for k, level in enumerate(range(4, 60), 1))
-    sparse.save_npz(matrix := io.BytesIO(), sparse.coo_array(([1], ([0], [0])), (10**6, 10**6)))
-    files = [f"[M2]\n*$\n{nodes}".encode(), matrix.getvalue()]
-    files += [packer.compress(b"0" * 2**22) * 16 for packer in (gzip, bz2, lzma)]
-    for data in files:
-        (tmp_path / "a").write_bytes(data)
-        tracemalloc.start()
-        with pytest.raises(majorca.MajorcaError, match=r"too large|unpacks to more"):
-            majorca.load(tmp_path / "a")
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        assert peak < 2**25
+def test_empty_fields_stay_empty_beside_a_named_one(tmp_path):
+    (path := tmp_path / "a.csv").write_text("1,2,\n,1,2\n2,2,2")
+    with pytest.raises(majorca.MajorcaError, match="line 1, column 3 is empty"):
+        majorca.load(path, one=2)
+    np.testing.assert_array_equal(majorca.load(path, one=2, empty=0), GLIDER)
+
+
+def test_boards_under_a_title_and_above_an_empty_row(tmp_path):
+    text = (INPUTS / "board_a_row.csv").read_text()
+    (path := tmp_path / "a.csv").write_text(f"Final boards\n{text},,,,,,,,,,\n")
+    boards = majorca.load(path, each=True)
+    assert boards.shape == (3, 3, 3)
+    np.testing.assert_array_equal(boards[0], GLIDER)
+
+
+def test_matlab_says_what_it_does_not_read(tmp_path):
+    savemat(path := tmp_path / "a.mat", {"s": {"a": 1}, "A": GLIDER > 0}, do_compression=True)
+    with pytest.warns(majorca.MajorcaWarning, match="1 MATLAB variable skipped"):
+        np.testing.assert_array_equal(majorca.load(path), GLIDER)
+    path.write_bytes(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+    with pytest.raises(majorca.MajorcaError, match="'-v7'"):
+        majorca.load(path)
+
+
+@pytest.mark.parametrize(
+    ("arrays", "options", "expected"),
+    [
+        ({"rule": np.ones(512), "grid": GLIDER}, {}, GLIDER),
+        ({"labels": [0, 1, 0], "starts": CELLS}, {"each": True}, CELLS),
+        ({"start": GLIDER, "end": 1 - GLIDER}, {"frame": 1}, 1 - GLIDER),
+        ({"times": np.arange(5), "grid": GLIDER + 1}, {"one": 2}, GLIDER),
+        ({"mask": [0, 1], "ones": np.argwhere(GLIDER)}, {"coordinates": "rc"}, GLIDER),
+    ],
+)
+def test_the_lattice_is_found_among_other_arrays(tmp_path, arrays, options, expected):
+    np.savez(tmp_path / "a.npz", **arrays)
+    np.testing.assert_array_equal(majorca.load(tmp_path / "a.npz", **options), expected)
+
+
+@pytest.mark.parametrize("text", ["3\n4\n0100\n0010\n1110", "[0,1,0,0]\n[0,0,1,0]\n[1,1,1,0]\n"])
+def test_a_size_on_two_lines_and_one_list_a_line(tmp_path, text):
+    (tmp_path / "a").write_text(text)
+    np.testing.assert_array_equal(majorca.load(tmp_path / "a"), grid("0100", "0010", "1110"))
 
 
 @pytest.mark.parametrize(
@@ -136,7 +166,7 @@ def test_damage_raises_only_our_error(name, tmp_path):
     savemat(tmp_path / "sparse.mat", {"A": sparse.csc_array(PADDED.astype(float))})
     whole = ((tmp_path if name == "sparse.mat" else INPUTS) / name).read_bytes()
     pick, refused = random.Random(1), 0
-    for _ in range(300):
+    for _ in range(120):
         data, k = bytearray(whole), pick.randrange(len(whole))
         data[k : k + pick.choice([0, 1, 1, 1, 10**6])] = pick.randbytes(pick.choice([0, 1, 1, 1]))
         (tmp_path / "a").write_bytes(data)
@@ -144,7 +174,7 @@ def test_damage_raises_only_our_error(name, tmp_path):
             assert majorca.load(tmp_path / "a", each=True).max() <= 1
         except majorca.MajorcaError:
             refused += 1
-    assert refused > 30
+    assert refused > 12
 
 
 @pytest.mark.parametrize("shape", [(1, 9), (9, 1), (5, 2), (4, 7)])

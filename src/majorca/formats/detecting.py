@@ -19,6 +19,7 @@ from majorca.formats.text import brackets, grid, regular
 _UNREAD = {
     b"\xd0\xcf\x11\xe0": "this is an old or encrypted Office file: save it as .xlsx or .csv",
     b"\x89HDF": "this is an HDF5 file: save the array as .npy",
+    b"\x28\xb5\x2f\xfd": "this is compressed with Zstandard: unpack it, or use gzip, bzip2 or xz",
 }
 
 
@@ -31,11 +32,28 @@ def _patterns(read: Callable[[str, Reading], Cells], texts: list[str]) -> Frames
     return Frames([partial(read, text) for text in texts], "pattern", drawn=True)
 
 
+def _text(data: bytes) -> str:
+    content = decode(data).replace("\u00a0", " ").rstrip("\x1a")
+    if "```" in content[:100]:  # pasted from Markdown
+        content = re.sub(r"(?m)^```\w*[ \t]*$", "", content)
+    return content
+
+
+def _with_named_one(data: bytes, reading: Reading) -> Frames:
+    if not (data.startswith(xlsx.MAGIC) or images.matches(data) or pbm.matches(data)):
+        content = _text(data)
+        if not brackets.matches(content):
+            return grid.split(content, reading)
+    raise MajorcaError("--one is for text grids and for .npy, .npz and .mat files")
+
+
 def frames_in(data: bytes, reading: Reading) -> Frames:
     data = unpacked(data)
     for magic, advice in _UNREAD.items():
         if data.startswith(magic):
             raise MajorcaError(advice)
+    if data[257:263] in (b"ustar\0", b"ustar "):
+        raise MajorcaError("this is a tar archive: unpack it, and give one of its files")
     if data.startswith(npy.MAGIC):
         return frames_of(npy.read(data), reading)
     if npz.matches(data):
@@ -43,7 +61,7 @@ def frames_in(data: bytes, reading: Reading) -> Frames:
     if data.startswith(matlab.MAGIC) and data[126:128] in (b"IM", b"MI"):
         return matlab.split(data, reading)
     if reading.one is not None:
-        return grid.split(decode(data), reading)
+        return _with_named_one(data, reading)
     if data.startswith(xlsx.MAGIC):
         return xlsx.split(data, reading)
     if re.match(rb"P[1-6][\s#]", data):
@@ -55,9 +73,7 @@ def frames_in(data: bytes, reading: Reading) -> Frames:
         and (cells := regular.read(data, reading)) is not None
     ):
         return Frames([lambda _: cells])
-    content = decode(data).replace("\u00a0", " ").rstrip("\x1a")
-    if "```" in content[:100]:  # pasted from Markdown
-        content = re.sub(r"(?m)^```\w*[ \t]*$", "", content)
+    content = _text(data)
     if pbm.matches(content[:1000].lstrip().encode()):  # saved again as text
         return _netpbm(content.lstrip().encode())
     if macrocell.matches(content):

@@ -129,7 +129,8 @@ def lost_by_rewriting(path: FilePath) -> str | None:
         return None
     with blame(path):
         data = read_bytes(path, MAX_BYTES)
-    if data.startswith(xlsx.MAGIC) and (lost := xlsx.loses_content(path)):
+    is_workbook = data.startswith(xlsx.MAGIC) and not npz.matches(data)
+    if is_workbook and (lost := xlsx.loses_content(path)):
         return lost
     # Frames of spins or of coordinates show only when they are read as such.
     for reading in (Reading(), Reading(spins=True), Reading(empty=0), Reading(coordinates="xy")):
@@ -141,7 +142,7 @@ def lost_by_rewriting(path: FilePath) -> str | None:
             others = (
                 note
                 for note in reading.notes
-                if re.search(r"arrays, only|\.npy' was skipped", note)
+                if re.search(r"arrays, only|\.npy' was skipped|MATLAB variable", note)
             )
             return "its other arrays" if any(others) else None
     return None
@@ -155,9 +156,8 @@ def _write_packed(write: Writer, packing: str, cells: Cells, file: IO[bytes]) ->
 def as_lattice(value: Any, each: bool = False) -> Any:
     """What the command line would take, as an array: a path, or digits such as "010/001/111"."""
     if isinstance(value, str) and re.fullmatch(r"[01][01/\s]*", value.strip()):
-        rows = [
-            [int(cell) for cell in row if cell in "01"] for row in re.split(r"[/\n]", value.strip())
-        ]
+        lines = filter(str.strip, re.split(r"[/\n]", value))
+        rows = [[int(cell) for cell in line if cell in "01"] for line in lines]
         return rows if each or len(rows) > 1 else rows[0]
     return load(value, each=each) if isinstance(value, str | os.PathLike) else value
 

@@ -50,6 +50,11 @@ def frames_of(array: NDArray[Any], reading: Reading) -> Frames:
         array = _with_one(array, reading.one)
     if array.ndim < 3:
         return Frames([partial(from_numbers, array)])
+    if array.shape[2] in (3, 4) and min(array.shape[:2]) > 4:
+        reading.notes.append(
+            f"the shape {array.shape} was read as [lattice, row, column]: if its last axis holds "
+            "colours, save one of them"
+        )
     return Frames(
         Numbered(lambda k, reading: from_numbers(array[k], reading), len(array)),
         sizes=str(Shape.of_array(array.shape[1:])),
@@ -63,25 +68,45 @@ def _with_one(array: NDArray[Any], one: str) -> NDArray[np.bool_]:
     if value is None:
         raise MajorcaError(f"--one {quote(one)}: the array holds numbers")
     others = array[array != float(value)]
+    if len(others) == array.size:
+        raise MajorcaError(f"--one {quote(one)}: the array has no such number")
     if len(others) and others.min() != others.max():
         raise MajorcaError(f"beside {one}, the array holds both {others.min()} and {others.max()}")
     return np.asarray(array == float(value))
 
 
+def _could_be_cells(array: NDArray[Any], reading: Reading) -> bool:
+    if reading.coordinates:
+        return array.ndim == 2 and array.shape[1] == 2
+    if reading.one is not None:
+        return bool(((array == array.min()) | (array == array.max())).all())
+    return bool(((array == 1) | (array == (-1 if reading.spins else 0))).all())
+
+
+def _only(array: NDArray[Any], reading: Reading) -> Cells:
+    return frames_of(array, reading).only(reading)
+
+
 def among(arrays: Mapping[str, NDArray[Any]], reading: Reading) -> Frames:
-    """The one array that can be lattices, such as `grid` beside `steps` and `seed`; or all that can."""
+    """The largest array that can be cells, such as `grid` beside `rule` and `seed`.
 
-    def is_binary(array: NDArray[Any]) -> bool:
-        return bool(((array == 1) | (array == (-1 if reading.spins else 0))).all())
-
+    Lattices of the same shape, such as `start` and `end`, are frames.
+    """
     if not arrays:
         raise MajorcaError("it holds no array of numbers")
     names = [name for name, array in arrays.items() if array.size > 1] or list(arrays)
-    names = [name for name in names if is_binary(arrays[name])] or names[:1]
-    if len(names) > 1:
-        reading.notes.append(f"its arrays of cells are {', '.join(map(quote, names[:10]))}")
-        each = [lambda r, name=name: frames_of(arrays[name], r).only(r) for name in names]
-        return Frames(each, "array")
-    if len(arrays) > 1:
-        reading.notes.append(f"of {len(arrays)} arrays, only {quote(names[0])} was read")
-    return frames_of(arrays[names[0]], reading)
+    names = [name for name in names if _could_be_cells(arrays[name], reading)] or names[:1]
+    # A rule's table may be longer than a lattice, but has fewer axes.
+    best = arrays[max(names, key=lambda name: (arrays[name].squeeze().ndim, arrays[name].size))]
+    names = [name for name in names if arrays[name].shape == best.shape]
+    if best.squeeze().ndim > 2:
+        del names[1:]
+    listed = ", ".join(map(quote, names[:10]))
+    if len(names) < len(arrays):
+        verb = "was" if len(names) == 1 else "were"
+        reading.notes.append(f"of {len(arrays)} arrays, only {listed} {verb} read")
+    elif len(names) > 1:
+        reading.notes.append(f"its arrays of cells are {listed}")
+    if len(names) == 1:
+        return frames_of(best, reading)
+    return Frames([partial(_only, arrays[name]) for name in names], "array")

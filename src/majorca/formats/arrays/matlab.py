@@ -13,7 +13,7 @@ from typing import IO
 
 import numpy as np
 
-from majorca.common.errors import MajorcaError
+from majorca.common.errors import MajorcaError, describe_count
 from majorca.common.lattices import Cells
 from majorca.formats.arrays import npz
 from majorca.formats.arrays.axes import among, check_axes
@@ -81,7 +81,8 @@ def split(data: bytes, reading: Reading) -> Frames:
         raise MajorcaError("this is a MATLAB 7.3 file: save it again with save(name, '-v7')")
     order = "<" if data[_HEADER - 2 : _HEADER] == b"IM" else ">"
     with damage_of("MATLAB file"):
-        numeric = [each for each in _variables(data, order) if _is_numeric(each, order)]
+        variables = list(_variables(data, order))
+        numeric = [each for each in variables if _is_numeric(each, order)]
         plain = [struct.pack(f"{order}II", _MATRIX, len(each)) + each for each in numeric]
         found = loadmat(io.BytesIO(b"".join([data[:_HEADER], *plain])))
         arrays = {
@@ -89,6 +90,16 @@ def split(data: bytes, reading: Reading) -> Frames:
             for name, value in found.items()
             if not name.startswith("__")
         }
+    if skipped := len(variables) - len(numeric):
+        if not numeric:
+            raise MajorcaError(
+                "it holds no matrix of real numbers: save the lattice as a variable of its own, "
+                "outside any struct or cell array"
+            )
+        reading.notes.append(
+            f"{describe_count(skipped, 'MATLAB variable')} skipped: structs, cell arrays, text "
+            "and complex numbers are not read"
+        )
     pages_first = {name: np.moveaxis(array, (0, 1), (-2, -1)) for name, array in arrays.items()}
     return among(pages_first, reading)
 

@@ -17,6 +17,7 @@ from majorca.formats.options import Reading, damage_of
 from majorca.formats.packing import MAX_UNPACKED
 
 _SPARSE = {"format.npy", "shape.npy", "data.npy"}
+_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # zipfile cannot bound the others
 
 
 def matches(data: bytes) -> bool:
@@ -36,25 +37,32 @@ def dense(matrix: Any) -> NDArray[Any]:
     return np.asarray(entries.astype(np.int8 if small else np.float32).toarray())
 
 
+def _member(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
+    with archive.open(name) as member:  # without a count, zipfile unpacks past the stated size
+        return npy.read(member.read(archive.getinfo(name).file_size))
+
+
 def _arrays(data: bytes, reading: Reading) -> dict[str, NDArray[Any]]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
             raise MajorcaError(f"it unpacks to more than the limit of {MAX_UNPACKED:,} bytes")
+        if any(member.compress_type not in _METHODS for member in archive.infolist()):
+            raise MajorcaError("it is not compressed as NumPy does: save it with savez_compressed")
         if set(archive.namelist()) >= _SPARSE:
             from scipy.sparse import load_npz
 
-            for name in set(archive.namelist()) - {"format.npy"}:
+            for name in archive.namelist():
                 with archive.open(name) as member:  # a header may claim more than there is
                     np.lib.format.read_magic(member)
                     shape, _, kind = np.lib.format.read_array_header_1_0(member)
                     if math.prod(shape) * kind.itemsize > archive.getinfo(name).file_size:
                         raise ValueError(f"{name} is cut short")
-            check_axes(tuple(map(int, npy.read(archive.read("shape.npy")))))
+            check_axes(tuple(map(int, _member(archive, "shape.npy"))))
             return {"matrix": dense(load_npz(io.BytesIO(data)))}
         arrays, names = {}, archive.namelist()
         for name in names:
             try:
-                arrays[name.removesuffix(".npy")] = npy.read(archive.read(name))
+                arrays[name.removesuffix(".npy")] = _member(archive, name)
             except MajorcaError as error:
                 if len(names) == 1:
                     raise

@@ -8,7 +8,7 @@ import math
 import re
 from collections.abc import Callable
 from functools import partial
-from itertools import groupby
+from itertools import groupby, takewhile
 
 from majorca.common.errors import MajorcaError
 from majorca.common.lattices import Cells
@@ -47,6 +47,12 @@ def _columns(first: list[str], runs: list[range], reading: Reading) -> tuple[ran
 def find(lines: Lines, split: Split, reading: Reading) -> Frames | None:
     if reading.coordinates or not (reading.several or is_title(lines[0][1])):
         return None
+    lines = [(k, line) for k, line in lines if line.strip(",; \t")]
+    if not lines:
+        return None
+    above = list(takewhile(is_title, (line for _, line in lines[:100])))
+    titles = max(len(above) - 1, 0)  # the last names the columns
+    lines = lines[titles:]
     first = split(lines[0][1])
     runs = _numbered_columns(first)
     if not (found := _columns(first, runs, reading)):
@@ -55,6 +61,8 @@ def find(lines: Lines, split: Split, reading: Reading) -> Frames | None:
     rows = lines[1:] if runs or is_title(lines[0][1]) else lines
     if not rows:
         return None
+    if titles:
+        reading.notes.append(f"what is above line {lines[0][0]} was skipped as a title")
     skipped = "; the other columns were skipped" if len(columns) < len(first) else ""
     reading.notes.append(
         f"columns {columns.start + 1} to {columns.stop} of each line were read as one {shape} board, "

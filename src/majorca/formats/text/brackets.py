@@ -104,6 +104,8 @@ def split(text: str, reading: Reading) -> Frames:
             return _stack([partial(_read_json, rows, beside) for rows in items], reading)
         return Frames([partial(_read_json, items, beside)])
     text = text.rstrip(";").replace("{", "[").replace("}", "]")
+    if re.fullmatch(r"R(?:[ \t]*\n\s*R)++", _ROW.sub("R", text)):  # one list a line
+        text = f"[{text}]"
     if re.match(r"\[\s*\[\s*\[", text) and _is_list_of(_GRID, text):
         return _stack([partial(_read_bare, rows) for rows in _GRID.findall(text)], reading)
     return Frames([partial(_read_bare, text)])

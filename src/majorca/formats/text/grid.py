@@ -107,6 +107,8 @@ def _without_size(plain: Lines, reading: Reading) -> Lines:
             break
         numbers += [int(side) for side in found.groups() if side]
         rows, footer = plain[end:], []
+        if len(numbers) == 1 and rows and re.fullmatch(r"\s*[01]*[2-9][0-9]*\s*", rows[0][1]):
+            continue  # the other side follows
         if not _gives_size(numbers, rows) and re.fullmatch(r"\s*[0-9]+\s*", plain[-1][1]):
             if not rows or _width(rows[-1][1]) == _width(rows[0][1]):
                 continue

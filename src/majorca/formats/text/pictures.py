@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from functools import cache
 
 from majorca.common.errors import MajorcaError, quote
 from majorca.common.limits import check_size
@@ -18,6 +19,7 @@ _DEAD, _ALIVE = ".-_\u00b7\u25a1\u2591", "#Xx@Oo*\u25a0\u2588"
 _INK = (_DEAD, "0~\u25cb\u2b1c\u26aa", "o", "O", "", "#Xx@*+\u25a0\u2588\u25cf\u2b1b\u26ab", "1")
 _INITIALS = ("bo", "wb", "WB", "ft", "FT", "ny", "NY", "da", "DA")  # of 0, then of 1
 _PADDING = re.compile(r"""[\s,;"\ufe0f]+""")
+_FIELD = re.compile(r"""[^\s,;"\ufe0f]+""")
 _FIELDS = re.compile(r"""[^\s,;](?:(?: *[,;\t] *| +)[^\s,;])*+""")
 
 
@@ -129,22 +131,41 @@ def _ends_in_digits(filled: Lines) -> bool:
     return 2 * len(mixed) > len(last)
 
 
-def _with_named_one(raw: list[str], one: str) -> list[str]:
-    """The symbol, which may be a word, is 1, and the commonest other is 0."""
+def _with_named_one(raw: list[str], one: str, reading: Reading) -> list[str]:
+    """The symbol, which may be a word, is 1, and the commonest other beside it is 0."""
+    spellings = {number(one): one}
+
+    @cache
+    def usual(field: str) -> str:
+        """A number's first spelling, so that 2.0 is 2."""
+        value = number(field)
+        return field if value is None else spellings.setdefault(value, field)
 
     def cells(line: str) -> list[str]:
-        fields = [field for field in _PADDING.split(line) if field]
-        return list(fields[0]) if len(one) == len(fields) == 1 else fields
+        fields = _FIELD.findall(line)
+        return list(fields[0]) if len(one) == len(fields) == 1 else list(map(usual, fields))
 
     rows = [cells(line) for line in raw]
     if not any(one in row for row in rows):
         raise MajorcaError(f"--one {quote(one)}: the file has no such symbol")
-    others = Counter(cell for row in rows if len(set(row)) <= 2 for cell in row if cell != one)
+    drawn = [(k, line) for k, line in enumerate(raw, 1) if line.strip()]
+    if len(one) == 1 and {symbol for _, line in drawn for symbol in line} == {one, " "}:
+        return _with_spaces(raw, drawn, one, reading)
+    mixed = [row for row in rows if one in row and len(set(row)) == 2]
+    voting = mixed or [row for row in rows if len(set(row)) == 1]
+    others = Counter(cell for row in voting for cell in row if cell != one)
     digits = {one: "1"} | {zero: "0" for zero, _ in others.most_common(1)}
+    if rows[0] == ["2", "2"] and len(drawn) == 3 and "2" in digits:
+        reading.notes.append("line 1 was read as cells, but may be the size: if so, remove it")
     respelled = list(raw)
     for k, (line, row) in enumerate(zip(raw, rows)):
         if row and digits.keys() >= set(row):
-            respelled[k] = "".join(map(digits.__getitem__, row))
+            if len(_FIELD.findall(line)) == len(row):  # separators stay, for they mark empty fields
+                respelled[k] = _FIELD.sub(lambda field: digits[usual(field[0])], line)
+            else:
+                respelled[k] = "".join(map(digits.__getitem__, row))
+        elif line.startswith("# ") and "#" not in digits:
+            continue
         elif not _is_aside(line) or 2 * sum(cell in digits for cell in row) > len(row):
             stray = next(cell for cell in row if cell not in digits)
             raise MajorcaError(
@@ -156,7 +177,7 @@ def _with_named_one(raw: list[str], one: str) -> list[str]:
 def as_digits(raw: list[str], reading: Reading) -> list[str]:
     """The same lines, with the rows of a picture, if they hold one, in 0s and 1s."""
     if reading.one is not None:
-        return _with_named_one(raw, reading.one)
+        return _with_named_one(raw, reading.one, reading)
     filled = [(k, line) for k, line in enumerate(raw, 1) if line and not line.isspace()]
     if reading.coordinates or _ends_in_digits(filled):
         return raw

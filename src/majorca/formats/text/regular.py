@@ -14,7 +14,6 @@ from majorca.formats.text.table import MAY_BE_HEADER
 
 _LARGE = 1 << 16  # bytes
 _OPENING = re.compile(rb"[01]((?:\.0{1,20})?(?:e\+00)?)(, |[,;\t ]|)")
-_PIECE = 1 << 22
 
 
 def read(data: bytes, reading: Reading) -> Cells | None:
@@ -32,16 +31,17 @@ def read(data: bytes, reading: Reading) -> Cells | None:
     if spare or cut or (opening[1] and not separator and width > 1):
         return None
     check_size(width, height)
-    template = np.frombuffer(((field + separator) * width)[:line] + ending, np.uint8)
-    digits = np.s_[: line : len(field + separator)]
-    free = np.zeros(len(template), np.uint8)
-    free[digits] = 1  # "0" and "1" differ in their lowest bit
-    rows = np.frombuffer(data[:body] + ending if body + len(ending) > len(data) else data, np.uint8)
-    rows = rows[: height * len(template)].reshape(height, -1)
-    step = max(1, _PIECE // len(template))
-    if any((rows[y : y + step] | free != template).any() for y in range(0, height, step)):
+    rows = np.ndarray((height, line), np.uint8, data, strides=(line + len(ending), 1))
+    endings = np.ndarray((height - 1, len(ending)), np.uint8, data, line, rows.strides)
+    if (endings != np.frombuffer(ending, np.uint8)).any():
         return None
-    cells = rows[:, digits] & np.uint8(1)
+    stride = len(field + separator)
+    for place, byte in enumerate((field + separator)[1:], 1):
+        if (rows[:, place::stride] != byte).any():
+            return None
+    cells: Cells = rows[:, ::stride] - np.uint8(ord("0"))
+    if cells.max() > 1:
+        return None
     if width < 3 and not opening[1] and cells[0].tolist() in ([0], [0, 1]):
         reading.notes.append(f"line 1 {MAY_BE_HEADER}")
     return cells
