@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from numpy.typing import NDArray
+
 from majorca.common.errors import MajorcaError
 from majorca.common.files import FilePath
 from majorca.common.lattices import Cells
@@ -68,7 +70,10 @@ class Classification:
 
 
 class Sample(NamedTuple):
-    """`kinds` is each cell's value, plus 2 where it is part of a 00 or 11 pair along its row."""
+    """`kinds` is each cell's value, plus 2 where it is part of a 00 or 11 pair along its row.
+
+    Bit k of `planes` is the cell's value in the recording's extra plane k.
+    """
 
     step: int
     phase: int
@@ -76,6 +81,7 @@ class Sample(NamedTuple):
     pairs_00: int
     pairs_11: int
     kinds: Cells | None
+    planes: NDArray[Any] | None = None
 
 
 class Span(NamedTuple):
@@ -95,6 +101,8 @@ class Recording:
     result: Classification
     phases: list[Span] = field(repr=False)
     samples: list[Sample] = field(repr=False)
+    planes: tuple[str, ...] = ()
+    """The names of the scheme's extra planes."""
 
     @property
     def frames(self) -> list[Sample]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from majorca.common.cores import thread_count
 from majorca.common.errors import MajorcaError, whole
-from majorca.common.lattices import Cells, as_cells
+from majorca.common.lattices import as_cells
 from majorca.common.limits import MAX_TRIALS
 from majorca.common.progress import Progress
 from majorca.common.shapes import Shape, Size
@@ -35,17 +35,22 @@ _RING_ROWS = 600
 _CHART_POINTS = 120  # a phase
 
 
-def _frame(cells: Cells, step: int, phase: int, picture: bool) -> Sample:
+def _frame(course: Course, names: tuple[str, ...], step: int, phase: int, picture: bool) -> Sample:
+    cells = course.cells()
     equal = cells == np.roll(cells, -1, 1)
     pairs, ones = np.count_nonzero(equal), np.count_nonzero(cells)
     pairs_11 = (pairs + 2 * ones - cells.size) // 2  # on a ring, 11s less 00s is ones less zeros
-    kinds = None
+    kinds = planes = None
     if picture:
         # An odd stride keeps the look of an alternating row.
         stride = -(-max(cells.shape) // _MOST_PIXELS) | 1
         paired = (equal | np.roll(equal, 1, 1))[::stride, ::stride]
         kinds = cells[::stride, ::stride] + np.uint8(2) * paired
-    return Sample(step, phase, int(ones), int(pairs - pairs_11), int(pairs_11), kinds)
+        if names:
+            planes = np.zeros(kinds.shape, np.min_scalar_type((1 << len(names)) - 1))
+            for k, name in enumerate(names):
+                planes |= course.cells(name)[::stride, ::stride].astype(planes.dtype) << k
+    return Sample(step, phase, int(ones), int(pairs - pairs_11), int(pairs_11), kinds, planes)
 
 
 def _spread(span: Span, count: int, power: int) -> set[int]:
@@ -102,6 +107,7 @@ def record(
     progress: bool = False,
 ) -> Recording:
     frames = whole("frames", frames, 1, MAX_FRAMES)
+    names = tuple(scheme.planes)
     with Progress("recording", progress) as bar:
         tick = bar.counter(2 * course.plan.length)
         # A first run finds where the last phase ends, so that it gets its share of the frames.
@@ -114,10 +120,10 @@ def record(
         for step in sorted(shown.union(*(_spread(span, _CHART_POINTS, 2) for span in spans))):
             course.go_to(step, tick)
             phase = next((s.number for s in spans if s.first < step <= s.last), course.phase)
-            samples.append(_frame(course.cells(), step, phase, step in shown))
+            samples.append(_frame(course, names, step, phase, step in shown))
     result = conclude(course, scheme, samples[0].ones, seed)
     title = f"{scheme.label}, {course.plan.shape}, T = {result.steps}{remark}"
-    return Recording(title, result, spans, samples)
+    return Recording(title, result, spans, samples, names)
 
 
 def watch(
