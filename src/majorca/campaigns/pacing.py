@@ -21,7 +21,7 @@ def _job_bytes(series: Series) -> int:
     plan = max(series.plans, key=lambda plan: len(plan.planes))
     copies = 3 * len(plan.planes) + 1
     if batch_size(plan.cells) == 1:
-        return plan.cells + copies * plan.height * (plan.width // 8 + 40)
+        return plan.cells + copies * plan.shape.rows * (plan.width // 8 + 40)
     return 8 * _VECTOR * copies * plan.cells
 
 

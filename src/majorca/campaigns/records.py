@@ -78,6 +78,7 @@ def row_columns(stored: StoredRow) -> dict[str, object]:
         "work": row.work and _json(row.work),
         **{name: getattr(row, name) for name in plain},
         **_count_columns(row),
+        "depth": row.depth,
     }
 
 
@@ -109,7 +110,7 @@ def read_pair(found: Mapping[str, Any]) -> StoredPair:
 
 
 def read_row(found: Mapping[str, Any]) -> StoredRow:
-    """Version 1 has no groups, noise, verdict or work."""
+    """Version 1 has no depth, groups, noise, verdict or work."""
     published, work = json.loads(found["published"]), json.loads(found.get("work") or "null")
     row = Measurement.of(
         read_tally(found),
@@ -120,6 +121,7 @@ def read_row(found: Mapping[str, Any]) -> StoredRow:
         **{name: str(found[name]) for name in ("scheme", "start")},
         parameters={str(k): str(v) for k, v in dict(json.loads(found["parameters"])).items()},
         published=published and Published(*published),
+        depth=int(found.get("depth", 1)),
         noise=float(found.get("noise", 0)),
         verdict=str(found.get("verdict", "uniform")),
         by=str(found["family"]).partition(" by ")[2] or None,

@@ -137,8 +137,14 @@ def warn_of_misfits(rows: list[Row]) -> None:
     warn_of_noise(row.plan for row in rows)
     # One 2D array is a list of rings, which is seldom meant for a 2D scheme.
     arrays = rows[0].start.arrays
+    deep = [row.scheme.name for row in rows if row.scheme.dimensions == 3]
+    if deep and arrays is not None and len(arrays) > 1 and arrays.ndim == 3:
+        warn(
+            f"the start was read as {len(arrays):,} lattices of {rows[0].plan.shape}, but {deep[0]} is "
+            "a 3D scheme: cubes need the axes [lattice, layer, row, column]"
+        )
     flat = [row.scheme.name for row in rows if row.scheme.dimensions == 2]
-    if flat and arrays is not None and len(arrays) > 1 and arrays.shape[1] == 1:
+    if flat and arrays is not None and len(arrays) > 1 and arrays.shape[1:-1] == (1,):
         count, _, width = arrays.shape
         warn(
             f"the start was read as {count:,} rings of {width:,} cells, but {flat[0]} is a 2D scheme: "

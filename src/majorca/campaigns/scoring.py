@@ -28,6 +28,7 @@ from majorca.rules.rule import Rule
 from majorca.rules.tables import MAX_INPUTS, checked
 from majorca.runtime.dispatcher import Dispatcher
 from majorca.runtime.workers import Threads
+from majorca.schemes.fit import USUAL_SIZES
 from majorca.schemes.phases import Phase
 from majorca.schemes.plan import Plan
 from majorca.schemes.scheme import Scheme
@@ -127,7 +128,7 @@ def score(
     tables = _checked(tables)
     cells = _cells_for(tables.shape[1], cells)
     shell = Scheme([Phase(choices.lookup(cells, 0))], name="a table")
-    shell.about = {"size": "149" if shell.dimensions == 1 else "21x21"}
+    shell.about = {"size": USUAL_SIZES[shell.dimensions or 1]}
     starts = parse_starts(start)
     size, count = size_and_trials(starts[0], size, trials, DEFAULT_TRIALS)
     [asked, *others] = combinations([shell], size, steps, starts)

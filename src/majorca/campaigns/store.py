@@ -56,6 +56,7 @@ _MIGRATIONS = {
             PRIMARY KEY (family, seed, scheme, parameters, steps, noise))""",
         f"INSERT INTO labels ({_LABEL}) SELECT {_LABEL} FROM tasks ORDER BY rowid",
         "ALTER TABLE tasks ADD COLUMN groups TEXT NOT NULL DEFAULT '[]'",
+        "ALTER TABLE tasks ADD COLUMN depth INTEGER NOT NULL DEFAULT 1",
         "ALTER TABLE pairs ADD COLUMN groups TEXT NOT NULL DEFAULT '[]'",
         "PRAGMA user_version = 2",
     )

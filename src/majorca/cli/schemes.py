@@ -32,7 +32,7 @@ def _show(facts: dict[str, Any], settings: dict[str, str]) -> None:
             "phase": str(number),
             "name": each["name"],
             "gates": str(each["gates"]),
-            "reach": "{}, {}".format(*each["reach"]),
+            "reach": ", ".join(map(str, each["reach"])),
             "coins": str(each["coins"]),
             "conserves ones": _ANSWERS[each["conserves_ones"]],
             "zeros stay": _ANSWERS[each["zeros_stay"]],
@@ -40,7 +40,7 @@ def _show(facts: dict[str, Any], settings: dict[str, str]) -> None:
         }
         for number, each in enumerate(facts["phases"], 1)
     ]
-    note = "Reach is in columns, rows. Coins are for one cell."
+    note = "Reach is in columns, rows and any layers. Coins are for one cell."
     for group in facts["repeats"]:
         note += " Phases {first} to {last} run {times} times.".format(**group)
     if facts["circuits_for"]:

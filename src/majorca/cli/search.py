@@ -9,7 +9,7 @@ from majorca.cli.output import leave_interrupted, printing
 
 @click.command("search")
 @click.argument("space")
-@options.option("--size", "S", "Default: 149, 21x21 for table-2d, or the file's own.")
+@options.option("--size", "S", "Default: 149, 21x21 or 7x7x7 for a table, or the file's own.")
 @options.steps
 @options.option("--start", "KIND", "As in measure. Default: unbiased.", default="unbiased")
 @options.conditions
@@ -35,7 +35,8 @@ from majorca.cli.output import leave_interrupted, printing
 def command(space: str, plot: str | None, json: bool, **given: Any) -> None:
     """Search for a better classifier.
 
-    SPACE is table-1d, table-2d, sequence (of elementary rules), or a scheme file with a [search] table.
+    SPACE is table-1d, table-2d, table-3d, sequence (of elementary rules),
+    or a scheme file with a [search] table.
     """
     from majorca.search.searching import check_files
     from majorca.views.figures import picture_format

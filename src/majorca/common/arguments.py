@@ -56,7 +56,7 @@ def is_arithmetic(text: str) -> bool:
 
 
 def sizes(size: Size | Iterable[Size] | None) -> list[Size | None]:
-    """A tuple is one size, (width, height). Any other collection is several."""
+    """A tuple is one size, such as (width, height). Any other collection is several."""
     size = size.tolist() if hasattr(size, "tolist") else size  # type: ignore[union-attr]
     if isinstance(size, list):
         return [one for part in size for one in sizes(part)]

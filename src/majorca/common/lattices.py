@@ -11,22 +11,31 @@ from majorca.common.shapes import Shape
 
 Cells = NDArray[np.uint8]
 
+_STACK_OR_CUBE = (
+    "; for a stack, classify, step and save take each=True, and for a cube give a 3D scheme"
+)
 MAX_STACKED = 2**24
 MAX_STACK_CELLS = 2**31
 
 
 def as_rows(cells: Cells) -> list[str]:
-    return ["".join(map(str, row)) for row in cells.tolist()]
+    """Those of each layer in turn."""
+    return ["".join(map(str, row)) for row in cells.reshape(-1, cells.shape[-1]).tolist()]
 
 
-def _as_array(value: Any, what: str, parts: str, axes: tuple[int, int], words: str) -> NDArray[Any]:
+def as_digits(rows: list[str], height: int) -> str:
+    """With / between rows and | between layers."""
+    return "|".join("/".join(rows[k : k + height]) for k in range(0, len(rows), height))
+
+
+def _as_array(value: Any, what: str, parts: str, axes: tuple[int, ...], words: str) -> NDArray[Any]:
     try:
         array = np.asarray(value)
     except ValueError:
         raise MajorcaError(f"the {parts} of {what} differ in length") from None
     if array.ndim not in axes or array.dtype.kind not in "biuf":
         is_stack = array.ndim == 3 and 3 not in axes
-        hint = "; for a stack, classify, step and save take each=True" if is_stack else ""
+        hint = _STACK_OR_CUBE if is_stack else ""
         raise MajorcaError(
             f"{what} must be an array of 0s and 1s with {words}, "
             f"not {array.dtype} of shape {array.shape}{hint}"
@@ -44,12 +53,18 @@ def _as_bits(array: NDArray[Any], what: str) -> Cells:
     return array.astype(np.uint8, copy=False)
 
 
-def as_cells(lattice: Any, what: str = "the lattice") -> Cells:
-    """A checked [row, column] array of 0s and 1s. A flat one is a ring."""
-    array = _as_array(lattice, what, "rows", (1, 2), "one or two axes")
+def as_cells(lattice: Any, what: str = "the lattice", *, cube: bool = False) -> Cells:
+    """A checked [row, column] array of 0s and 1s. A flat one is a ring.
+
+    Three axes could be a stack, so they are [layer, row, column] only with `cube`, or with one layer.
+    """
+    if cube or getattr(lattice, "shape", ())[:-2] == (1,):
+        array = _as_array(lattice, what, "rows or layers", (1, 2, 3), "one to three axes")
+    else:
+        array = _as_array(lattice, what, "rows", (1, 2), "one or two axes")
     if array.ndim == 1:
         array = array[None]
-    check_size(array.shape[1], array.shape[0])
+    check_size(*Shape.of_array(array.shape))
     return _as_bits(array, what)
 
 
@@ -66,12 +81,19 @@ def check_stack(count: int, shape: Shape) -> None:
 
 
 def as_stack(stack: Any, what: str = "the stack") -> Cells:
-    """A checked [lattice, row, column] array of 0s and 1s. With two axes, each row is a ring."""
-    axes = "the axes [ring, cell] or [lattice, row, column]"
-    array = _as_array(stack, what, "lattices or rows", (2, 3), axes)
+    """A checked [lattice, row, column] array of 0s and 1s. With two axes, each row is a ring.
+
+    With four, it is [lattice, layer, row, column].
+    """
+    axes = "the axes [ring, cell], [lattice, row, column] or [lattice, layer, row, column]"
+    array = _as_array(stack, what, "lattices or rows", (2, 3, 4), axes)
     shape = Shape.of_array(array.shape[1:])
     check_stack(len(array), shape)
     return _as_bits(array, what).reshape(len(array), *shape.axes)
+
+
+def ones_in_each(stack: Cells) -> NDArray[np.int64]:
+    return np.asarray(stack.sum(tuple(range(1, stack.ndim)), np.int64))
 
 
 def majority_of(ones: Any, cells: int) -> NDArray[np.int8]:

@@ -11,13 +11,15 @@ MAX_THREADS = 1024
 MAX_MINUTES = 10**7
 
 
-def check_size(width: int, height: int) -> None:
+def check_size(width: int, height: int, depth: int = 1) -> None:
     """Refuse a lattice that is empty or too large."""
-    if width >= 1 and 1 <= height <= MAX_HEIGHT and width * height <= MAX_CELLS:
+    sides = (width, height) if depth == 1 else (width, height, depth)
+    if min(sides) >= 1 and height * depth <= MAX_HEIGHT and width * height * depth <= MAX_CELLS:
         return
-    size = "x".join(quote(side, 20).strip("'") for side in (width, height))
-    if width < 1 or height < 1:
-        raise MajorcaError(f"size {size}: width and height must be at least 1")
+    size = "x".join(quote(side, 20).strip("'") for side in sides)
+    if min(sides) < 1:
+        names = "width and height" if depth == 1 else "width, height and depth"
+        raise MajorcaError(f"size {size}: {names} must be at least 1")
     raise MajorcaError(
-        f"size {size} is too large: the limits are {MAX_CELLS:,} cells and {MAX_HEIGHT:,} rows"
+        f"size {size} is too large: the limits are {MAX_CELLS:,} cells and {MAX_HEIGHT:,} rows in all"
     )

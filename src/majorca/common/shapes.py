@@ -12,14 +12,20 @@ from typing import NamedTuple
 from majorca.common.errors import MajorcaError, quote
 from majorca.common.limits import check_size
 
-Size = int | float | str | tuple[int, int]
+Size = int | float | str | tuple[int, ...]
 
 
 class Offset(NamedTuple):
-    """dx points right and dy up, which in an array is towards row 0."""
+    """dx points right and dy up, which in an array is towards row 0. dz points to later layers."""
 
     dx: int = 0
     dy: int = 0
+    dz: int = 0
+
+    @property
+    def spelled(self) -> tuple[int, ...]:
+        """As it is written and hashed: without a dz of 0."""
+        return self[: 3 if self.dz else 2]
 
     def plus(self, other: Offset) -> Offset:
         return Offset(*map(operator.add, self, other))
@@ -35,26 +41,41 @@ HERE = Offset()
 
 
 class Shape(NamedTuple):
-    """The sides of a torus. A ring is one cell high."""
+    """The sides of a torus. A 2D torus is one layer deep, and a ring is also one cell high."""
 
     width: int
     height: int = 1
+    depth: int = 1
 
     @classmethod
     def of_array(cls, axes: Sequence[int]) -> Shape:
         return cls(*reversed(axes))
 
     @property
+    def sides(self) -> tuple[int, ...]:
+        """As it is written and hashed: without a depth of 1."""
+        return self[: 2 if self.depth == 1 else 3]
+
+    @property
+    def dimensions(self) -> int:
+        return 3 if self.depth > 1 else 2 if self.height > 1 else 1
+
+    @property
+    def rows(self) -> int:
+        """Of all its layers."""
+        return self.height * self.depth
+
+    @property
     def axes(self) -> tuple[int, ...]:
         """The shape of its array."""
-        return self[::-1]
+        return self.sides[::-1]
 
     @property
     def cells(self) -> int:
         return math.prod(self)
 
     def __str__(self) -> str:
-        return "x".join(map(str, self))
+        return "x".join(map(str, self.sides))
 
 
 def _in_full(number: re.Match[str]) -> str:
@@ -62,14 +83,18 @@ def _in_full(number: re.Match[str]) -> str:
 
 
 def parse_size(size: Size, dimensions: int = 2) -> Shape:
-    """One number is a square in two dimensions and a ring in one."""
+    """One number is a ring, a square or a cube, by the number of dimensions."""
     text = "x".join(map(str, size)) if isinstance(size, tuple) else str(size)
     text = re.sub(r"[0-9]{1,20}(\.[0-9]{1,20})?[eE]\+?[0-9]{1,2}|[0-9]{1,20}\.0\b", _in_full, text)
     text = text.replace("_", "")
-    found = re.fullmatch(r"\s*(-?[0-9]{1,99})\s*(?:[xX\u00d7]\s*(-?[0-9]{1,99})\s*)?", text)
+    side = r"\s*(-?[0-9]{1,99})\s*"
+    found = re.fullmatch(rf"{side}(?:[xX\u00d7]{side})?(?:[xX\u00d7]{side})?", text)
     if not found:
-        raise MajorcaError(f"size {quote(text)}: write one number or WIDTHxHEIGHT, such as 50x40")
-    sides = [int(side) for side in found.groups() if side]
+        raise MajorcaError(
+            f"size {quote(text)}: write one number or WIDTHxHEIGHT, such as 50x40, "
+            "or WIDTHxHEIGHTxDEPTH"
+        )
+    sides = [int(digits) for digits in found.groups() if digits]
     shape = Shape(*(sides * dimensions if len(sides) == 1 else sides))
     check_size(*shape)
     return shape

@@ -14,6 +14,7 @@ into 64 runs, one for each lane. For a row of 192 cells:
     lane 1       cell 3   cell 4   cell 5
 
 So in both layouts a cell's neighbour is simply the next word, and one kernel serves both.
+A 3D lattice is held, and draws its coins, as its layers' rows one after another.
 """
 
 from __future__ import annotations
@@ -53,14 +54,15 @@ class Lattices:
     packed: bool
     # For a search: [block, choice] truth tables, the same for all the blocks of a vector.
     choices: NDArray[np.uint8] | None = None
+    depth: int = 1
 
     @property
-    def height(self) -> int:
+    def rows(self) -> int:
         return int(self.words.shape[2])
 
     @property
     def shape(self) -> Shape:
-        return Shape(self.width, self.height)
+        return Shape(self.width, self.rows // self.depth, self.depth)
 
     @property
     def trials(self) -> int:
@@ -79,8 +81,12 @@ class Lattices:
     def cells(self, plane: str = "s", trial: int = 0) -> Cells:
         words = self.words[trial // BLOCK, self.planes.index(plane)]
         if self.packed:
-            return unpack(words, self.width)
-        return (words >> np.uint64(trial % BLOCK) & np.uint64(1)).astype(np.uint8)
+            return unpack(words, self.width).reshape(self.shape.axes)
+        return (
+            (words >> np.uint64(trial % BLOCK) & np.uint64(1))
+            .astype(np.uint8)
+            .reshape(self.shape.axes)
+        )
 
     def verdicts(self) -> NDArray[np.int8]:
         """For each trial, the value that fills its plane `s`, or -1."""
@@ -91,14 +97,18 @@ class Lattices:
 
 
 def sliced(start: Words, planes: tuple[str, ...], seed: int, first_block: int) -> Lattices:
-    """Blocks of trials from their starts, [block, row, column]."""
+    """Blocks of trials from their starts, [block, row, column] or [block, layer, row, column]."""
+    shape = Shape.of_array(start.shape[1:])
     states = streams.coin_streams(seed, Purpose.BLOCK_COINS, first_block, len(start))
-    return Lattices(_with_planes(start, planes), states, planes, start.shape[2], packed=False)
+    words = _with_planes(start.reshape(len(start), shape.rows, shape.width), planes)
+    return Lattices(words, states, planes, shape.width, packed=False, depth=shape.depth)
 
 
 def packed(start: Cells, planes: tuple[str, ...], seed: int, trial: int = 0) -> Lattices:
-    states = streams.coin_streams(seed, Purpose.ROW_COINS, trial * MAX_HEIGHT, len(start))
-    return Lattices(_with_planes(pack(start)[None], planes), states, planes, start.shape[1], True)
+    shape = Shape.of_array(start.shape)
+    states = streams.coin_streams(seed, Purpose.ROW_COINS, trial * MAX_HEIGHT, shape.rows)
+    words = _with_planes(pack(start)[None], planes)
+    return Lattices(words, states, planes, shape.width, packed=True, depth=shape.depth)
 
 
 def _with_planes(start: Words, planes: tuple[str, ...]) -> Words:
@@ -146,6 +156,7 @@ def _pieces(height: int, width: int) -> list[tuple[slice, slice]]:
 
 
 def pack(cells: Cells) -> Words:
+    cells = cells.reshape(-1, cells.shape[-1])
     height, width = cells.shape
     words = np.empty((height, columns(width)), np.uint64)
     for rows, part in _pieces(height, width):

@@ -11,6 +11,7 @@ from majorca.engine.coins import recipe, toss
 from majorca.engine.layout import BLOCK, Lattices
 from majorca.engine.streams import Words
 from majorca.rules import logic
+from majorca.rules.evaluation import rolling_on
 from majorca.rules.rule import Array, Rule, apply_rule
 
 
@@ -28,7 +29,10 @@ def draw_coins(lattices: Lattices, rules: Sequence[Rule]) -> list[Array]:
         for how, part in zip(recipes, np.split(drawn, ends[:-1], axis=2))
     ]
     if lattices.packed:
-        return [layout.unpack(words[0], lattices.width).view(bool) for words in coins]
+        return [
+            layout.unpack(words[0], lattices.width).view(bool).reshape(lattices.shape.axes)
+            for words in coins
+        ]
     return coins
 
 
@@ -45,7 +49,7 @@ def _step(lattices: Lattices, rules: Sequence[Rule], coins: list[Array]) -> None
         return np.stack([logic.apply(table, [x[b] for x in inputs], zero) for b, table in tables])
 
     for rule in rules:
-        planes = apply_rule(rule, planes, coins, choose)
+        planes = apply_rule(rule, planes, coins, choose, rolling_on(lattices.shape))
         coins = coins[len(rule.coins) :]
     for k, name in enumerate(lattices.planes):
         lattices.words[:, k] = layout.pack(planes[name]) if lattices.packed else planes[name]

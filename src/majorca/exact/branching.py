@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from majorca.common.lattices import Cells
-from majorca.common.shapes import Offset
+from majorca.common.shapes import Offset, Shape
 from majorca.exact.torus import States, Torus
 from majorca.rules import logic
-from majorca.rules.evaluation import Op, evaluate, extents, roll
+from majorca.rules.evaluation import Op, evaluate, extents, roll, rolling_on
 from majorca.rules.rule import Rule, apply_rule
 
 Floats = NDArray[np.float64]
@@ -40,7 +40,7 @@ def is_cellwise(rule: Rule) -> bool:
 
 
 def cell_chances(
-    rule: Rule, planes: dict[str, Cells], coins: Sequence[Any]
+    rule: Rule, planes: dict[str, Cells], coins: Sequence[Any], shape: Shape
 ) -> tuple[Floats, Floats]:
     """Each cell's chances of 0 and of 1 under a cellwise rule, given each coin's chance of 1.
 
@@ -59,7 +59,7 @@ def cell_chances(
         return sides
 
     [output] = rule.outputs.values()
-    of_0, of_1 = evaluate(rule.ops, chances, roll)[output]
+    of_0, of_1 = evaluate(rule.ops, chances, rolling_on(shape))[output]
     return of_0, of_1
 
 
@@ -144,7 +144,9 @@ class Brancher:
         return {name: self.torus.spread(self.torus.plane(states, name)) for name in names}
 
     def _cell_chances(self, states: States) -> tuple[Floats, Floats]:
-        return cell_chances(self.rule, self._planes(states), [*map(float, self.rule.coins)])
+        return cell_chances(
+            self.rule, self._planes(states), [*map(float, self.rule.coins)], self.torus.shape
+        )
 
     def _masks(self, states: States) -> list[States]:
         if self.cellwise:
@@ -192,7 +194,7 @@ class Brancher:
         coins: list[Any] = [0.5] * len(self.rule.coins)
         for k, box in sorted(places.items()):
             coins[k] = 0
-            of_0, of_1 = cell_chances(self.rule, self._planes(state), coins)
+            of_0, of_1 = cell_chances(self.rule, self._planes(state), coins, self.torus.shape)
             blocked = np.where(wanted, of_1, of_0)[0] == 0
-            coins[k] = roll(blocked, -box.least).astype(np.uint8)
+            coins[k] = roll(blocked, -box.least, self.torus.shape).astype(np.uint8)
             yield coins[k]

@@ -25,7 +25,10 @@ class _Cellwise:
         ranges = (range(least, most + 1) for least, most in zip(*box))
         numbers = np.arange(torus.cells).reshape(torus.shape.axes)
         # Offsets that wrap round to the same cell count once.
-        around = (roll(numbers, Offset(*offset)).ravel() for offset in itertools.product(*ranges))
+        around = (
+            roll(numbers, Offset(*offset), torus.shape).ravel()
+            for offset in itertools.product(*ranges)
+        )
         places = {cells[0]: cells for cells in around}
         self.reads: list[list[int]] = np.stack(list(places.values()), 1).tolist()
         self.axes = max(
@@ -35,8 +38,10 @@ class _Cellwise:
             cases = np.zeros((1 << len(places), torus.cells), np.uint8)
             cases[:, self.reads[0]] = np.indices((2,) * len(places)).reshape(len(places), -1).T
             lattices = cases.reshape(-1, *torus.shape.axes)
-            sides = cell_chances(rule, {"s": lattices}, [*map(float, rule.coins)])
-            self.chances = [side[:, 0, 0].reshape((2,) * len(places)) for side in sides]
+            sides = cell_chances(rule, {"s": lattices}, [*map(float, rule.coins)], torus.shape)
+            self.chances = [
+                side.reshape(len(side), -1)[:, 0].reshape((2,) * len(places)) for side in sides
+            ]
 
     def pull(self, values: Floats) -> Floats:
         # Axes: the old cells so far, newest first, then the new cells that are left, lowest first.

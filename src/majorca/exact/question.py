@@ -25,11 +25,14 @@ class Question:
         self, scheme: SchemeLike, size: Size | None, lattice: Any, start: str | None
     ) -> None:
         self.scheme = load_scheme(scheme)
-        self.lattice = None if lattice is None else as_cells(lattice)
+        self.lattice = (
+            None if lattice is None else as_cells(lattice, cube=self.scheme.dimensions == 3)
+        )
         if self.lattice is None:
             self.shape = lattice_shape(size, self.scheme)
         elif size is None and start is None:
             self.shape = Shape.of_array(self.lattice.shape)
+            self.lattice = self.lattice.reshape(self.shape.axes)
         else:
             raise MajorcaError("give either a lattice, or a size and a kind of start")
         self.cells = self.shape.cells

@@ -1,7 +1,8 @@
 """Whole lattices as integers, so that an array of them is stepped with a few bit operations.
 
-Cell [row, column] of plane p is bit p * cells + row * width + column. Past 64 bits, the arrays hold
-Python integers. Tiles take no bits, and leave only the translations by whole tiles.
+Cell [row, column] of plane p is bit p * cells + row * width + column, counting rows through the layers.
+Past 64 bits, the arrays hold Python integers. Tiles take no bits, and leave only the translations
+by whole tiles.
 """
 
 from collections.abc import Iterator
@@ -45,8 +46,9 @@ class Torus:
 
     def read(self, states: States, offset: Offset) -> States:
         """At each cell, the value of its neighbour."""
-        width = self.shape.width
-        return self._turn(self._turn(states, offset.dx, width), -offset.dy * width, self.cells)
+        width, layer = self.shape.width, self.shape.width * self.shape.height
+        in_layer = self._turn(self._turn(states, offset.dx, width), -offset.dy * width, layer)
+        return self._turn(in_layer, offset.dz * layer, self.cells)
 
     def plane(self, states: States, name: str = "s") -> States:
         if name in self.tiles:
@@ -84,8 +86,8 @@ class Torus:
     @cached_property
     def _moves(self) -> list[Offset]:
         unit = tiling.period(self.tiles)
-        across, up = (range(0, side, step) for side, step in zip(self.shape, unit))
-        return [Offset(dx, dy) for dy in up for dx in across][1:]
+        across, up, back = (range(0, side, step) for side, step in zip(self.shape, unit))
+        return [Offset(dx, dy, dz) for dz in back for dy in up for dx in across][1:]
 
     def _least(self, states: States) -> States:
         least = states.copy()

@@ -25,7 +25,7 @@ from majorca.schemes.files.scheme_file import parse_scheme
 from majorca.schemes.scheme import Scheme
 from majorca.trials.course import Course, begin
 
-FORMAT, VERSION = "majorca witness", 1
+FORMAT, VERSION = "majorca witness", 2  # which adds the depth, and is written only for 3D
 _MAX_BYTES = 2**28
 _MAX_STEPS = 10**5
 
@@ -83,7 +83,8 @@ class Witness:
     def save(self, path: FilePath) -> None:
         document = {
             "format": FORMAT,
-            "version": VERSION,
+            "version": VERSION if self.start.ndim == 3 else 1,
+            **({"depth": len(self.start)} if self.start.ndim == 3 else {}),
             "name": self.scheme.name,
             "scheme": self.scheme.definition,
             "parameters": dict(self.scheme.settings),
@@ -112,13 +113,17 @@ def load_witness(path: FilePath) -> Witness:
     with blame(path):
         try:
             saved = json.loads(read_text(path, _MAX_BYTES))
-            if (saved["format"], saved["version"]) != (FORMAT, VERSION):
-                raise MajorcaError(f"this majorca reads witnesses of version {VERSION} only")
+            if saved["format"] != FORMAT or saved["version"] not in (1, VERSION):
+                raise MajorcaError(f"this majorca reads witnesses of version 1 or {VERSION} only")
             settings = {name: str(value) for name, value in saved["parameters"].items()}
             scheme = parse_scheme(saved["scheme"], "its scheme", str(saved["name"]), settings)
             start, coins = _cells(saved["start"]), [_cells(c.split("/")) for c in saved["coins"]]
             if any(coin.shape != start.shape for coin in coins):
                 raise MajorcaError("the witness is damaged: its coins and its start differ in size")
+            if (depth := int(saved.get("depth", 1))) != 1:
+                start, *coins = (
+                    np.stack(np.split(each, max(depth, 1))) for each in (start, *coins)
+                )
             return Witness(scheme, start, int(saved["steps"]), coins, saved["ending"])
         except MajorcaError:
             raise

@@ -153,8 +153,10 @@ def _write_packed(write: Writer, packing: str, cells: Cells, file: IO[bytes]) ->
         write(cells, packed)
 
 
-def as_lattice(value: Any, each: bool = False) -> Any:
+def as_lattice(value: Any, each: bool = False, cube: bool = False) -> Any:
     """What the command line would take, as an array: a path, or digits such as "010/001/111"."""
+    if isinstance(value, str) and re.fullmatch(r"[01][01/\s]*\|[01/|\s]+", value.strip()):
+        return [as_lattice(layer, each=True) for layer in value.split("|")]
     if isinstance(value, str) and re.fullmatch(r"[01][01/\s]*", value.strip()):
         lines = filter(str.strip, re.split(r"[/\n]", value))
         rows = [[int(cell) for cell in line if cell in "01"] for line in lines]

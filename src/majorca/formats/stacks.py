@@ -15,7 +15,7 @@ from majorca.formats.text.blocks import HEADING
 
 def pad(cells: Cells, shape: Shape) -> Cells:
     """A lattice, or each of a stack, with zeros on the right and below."""
-    (rows, columns), (width, height) = cells.shape[-2:], shape
+    (rows, columns), (width, height) = cells.shape[-2:], shape[:2]
     if columns > width or rows > height:
         hint = "; --transpose would make it fit" if rows <= width and columns <= height else ""
         raise MajorcaError(f"the lattice is {columns}x{rows}, which does not fit in {shape}{hint}")

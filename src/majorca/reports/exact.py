@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, Protocol
 
 from majorca.common.files import FilePath
 from majorca.common.lattices import Cells, as_rows
+from majorca.common.shapes import Shape
 from majorca.reports.runs import Classification, Recording
 
 
@@ -13,6 +14,7 @@ class ExactPerformance:
     scheme: str
     width: int
     height: int
+    depth: int = 1
     steps: int
     start: str
     performance: float
@@ -20,6 +22,10 @@ class ExactPerformance:
     undecided: float
     worst_performance: float
     worst_start: Cells = field(repr=False)
+
+    @property
+    def shape(self) -> Shape:
+        return Shape(self.width, self.height, self.depth)
 
     def as_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -57,12 +63,17 @@ class ExactLimit:
     scheme: str
     width: int
     height: int
+    depth: int = 1
     start: str
     error_vanishes: bool | None
     starts: int
     failing_starts: int
     phases: list[PhaseClasses]
     witness: Counterexample | None = field(repr=False)
+
+    @property
+    def shape(self) -> Shape:
+        return Shape(self.width, self.height, self.depth)
 
     def as_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

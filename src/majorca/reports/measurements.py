@@ -46,6 +46,7 @@ class Measurement:
     parameters: Mapping[str, str]
     width: int
     height: int
+    depth: int = 1
     steps: int
     start: str
     seed: int | None
@@ -105,7 +106,7 @@ class Measurement:
 
     @property
     def shape(self) -> Shape:
-        return Shape(self.width, self.height)
+        return Shape(self.width, self.height, self.depth)
 
     @property
     def name(self) -> str:
@@ -152,6 +153,7 @@ class Measurement:
             "noise": self.noise,
             "verdict": self.verdict,
             "group": self.group,
+            "depth": self.depth,
             "total_steps": self.work and self.work.steps,
             "rule_applications": self.work and self.work.applications,
             "consensus": sorted(map(list, self.consensus.items())),

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from majorca.common.errors import MajorcaError
 from majorca.common.files import FilePath
 from majorca.common.lattices import Cells
+from majorca.common.shapes import Shape
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,7 @@ class Classification:
     scheme: str
     width: int
     height: int
+    depth: int = 1
     ones: int
     majority: int | None
     verdict: int | None
@@ -49,13 +51,17 @@ class Classification:
     final: Cells = field(repr=False)
 
     @property
+    def shape(self) -> Shape:
+        return Shape(self.width, self.height, self.depth)
+
+    @property
     def correct(self) -> bool | None:
         """None for a tie, which has no right answer."""
         return None if self.majority is None else self.verdict == self.majority
 
     def as_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        keys = "scheme width height ones majority verdict correct seed steps steps_taken"
+        keys = "scheme width height ones majority verdict correct seed steps steps_taken depth"
         return {key: getattr(self, key) for key in keys.split()}
 
     def __str__(self) -> str:
@@ -103,6 +109,8 @@ class Recording:
     samples: list[Sample] = field(repr=False)
     planes: tuple[str, ...] = ()
     """The names of the scheme's extra planes."""
+    layers: tuple[int, ...] = ()
+    """In 3D, the layers that its pictures hold, which are then [layer, row, column]."""
 
     @property
     def frames(self) -> list[Sample]:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from majorca.common.lattices import Cells
+from majorca.common.shapes import Shape
 from majorca.reports.runs import Classification
 
 _ARRAYS = ("ones", "majority", "verdict", "steps_taken", "final")
@@ -23,6 +24,7 @@ class Classifications:
     scheme: str
     width: int
     height: int
+    depth: int = 1
     ones: NDArray[np.int64]
     majority: NDArray[np.int8]
     """-1 for a tie."""
@@ -33,6 +35,10 @@ class Classifications:
     steps_taken: NDArray[np.int64]
     final: Cells = field(repr=False)
     """[lattice, row, column]"""
+
+    @property
+    def shape(self) -> Shape:
+        return Shape(self.width, self.height, self.depth)
 
     @property
     def correct(self) -> NDArray[np.bool_]:
@@ -55,6 +61,7 @@ class Classifications:
             scheme=self.scheme,
             width=self.width,
             height=self.height,
+            depth=self.depth,
             ones=int(self.ones[k]),
             majority=None if majority < 0 else majority,
             verdict=None if verdict < 0 else verdict,

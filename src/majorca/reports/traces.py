@@ -75,6 +75,10 @@ class TracePoint:
         return self.shape.height
 
     @property
+    def depth(self) -> int:
+        return self.shape.depth
+
+    @property
     def label(self) -> str:
         name = f"{self.scheme}#{self.variant}" if self.variant else self.scheme
         return label(name, self.parameters)

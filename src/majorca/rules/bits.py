@@ -26,7 +26,7 @@ MAX_WEIGHT = 10**6
 
 
 # A bit's node and offset, in the order by which a gate's inputs are sorted. Hashes depend on it.
-Place = tuple[str, int, int]
+Place = tuple[str, int, int, int]
 
 
 class Node:
@@ -40,7 +40,7 @@ class Node:
 
     def __init__(self, kind: str, label: Any, inputs: tuple[Bit, ...] = ()) -> None:
         self.kind, self.label, self.inputs = kind, label, inputs
-        text = repr((kind, label, [bit.place for bit in inputs]))
+        text = repr((kind, label, [(bit.node.key, *bit.offset.spelled[::-1]) for bit in inputs]))
         self.key: str = hashlib.blake2b(text.encode(), digest_size=12).hexdigest()
         self.fleeting: bool = kind in ("coin", "own") or any(bit.node.fleeting for bit in inputs)
 
@@ -92,7 +92,7 @@ class Countable:
 
 
 class Bit(Countable):
-    """A value of 0 or 1 at every cell. `bit[dx, dy]` is its value at a neighbour."""
+    """A value of 0 or 1 at every cell. `bit[dx, dy, dz]` is its value at a neighbour."""
 
     __slots__ = ("negated", "node", "offset")
     __iter__ = None  # or Python would iterate through __getitem__
@@ -103,10 +103,11 @@ class Bit(Countable):
 
     dx = property(lambda self: self.offset.dx)
     dy = property(lambda self: self.offset.dy)
+    dz = property(lambda self: self.offset.dz)
 
     @property
     def place(self) -> Place:
-        return self.node.key, self.offset.dy, self.offset.dx
+        return self.node.key, self.offset.dz, self.offset.dy, self.offset.dx
 
     @property
     def constant(self) -> bool | None:
@@ -115,7 +116,7 @@ class Bit(Countable):
     def shift(self, offset: Offset) -> Bit:
         return Bit(self.node, self.offset.plus(offset), self.negated)
 
-    def __getitem__(self, offset: int | tuple[int, int]) -> Bit:
+    def __getitem__(self, offset: int | tuple[int, ...]) -> Bit:
         return self.shift(as_offset(offset))
 
     def __repr__(self) -> str:
@@ -146,7 +147,7 @@ class Count(Countable):
             raise MajorcaError(f"a count takes at most {MAX_COUNTED:,} cells")
         self.terms, self.constant = terms, constant
 
-    def __getitem__(self, offset: int | tuple[int, int]) -> Count:
+    def __getitem__(self, offset: int | tuple[int, ...]) -> Count:
         return Count(tuple((w, bit[offset]) for w, bit in self.terms), self.constant)
 
     def plus(self, other: Any, sign: int) -> Count:
@@ -214,10 +215,10 @@ ONE = ~ZERO
 
 
 def as_offset(offset: Any) -> Offset:
-    pair = offset if isinstance(offset, tuple | list) else (offset, 0)
-    if len(pair) != 2:
-        raise MajorcaError("an offset is dx or (dx, dy)")
-    return Offset(*(whole("an offset", d, -MAX_REACH, MAX_REACH) for d in pair))
+    steps = offset if isinstance(offset, tuple | list) else (offset, 0)
+    if len(steps) not in (2, 3):
+        raise MajorcaError("an offset is dx, (dx, dy) or (dx, dy, dz)")
+    return Offset(*(whole("an offset", d, -MAX_REACH, MAX_REACH) for d in steps))
 
 
 def describe(value: object) -> str:

@@ -10,12 +10,13 @@ Traffic, `where(s, s[1], s[-1])`, is
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from majorca.common.shapes import HERE, Offset
+from majorca.common.shapes import HERE, Offset, Shape
 
 T = TypeVar("T")
 
@@ -56,9 +57,16 @@ def evaluate(
     return values
 
 
-def roll(array: NDArray[Any], offset: Offset) -> NDArray[Any]:
-    """At each cell of an array whose last axes are [row, column], its neighbour's value."""
-    return np.roll(array, (offset.dy, -offset.dx), (-2, -1))
+def roll(array: NDArray[Any], offset: Offset, shape: Shape | None = None) -> NDArray[Any]:
+    """At each cell, its neighbour's value. Without a shape, the last axes are [row, column]."""
+    if shape is None or shape.depth == 1:
+        return np.roll(array, (offset.dy, -offset.dx), (-2, -1))
+    cubes = array.reshape(-1, *shape.axes)
+    return np.roll(cubes, (-offset.dz, offset.dy, -offset.dx), (1, 2, 3)).reshape(array.shape)
+
+
+def rolling_on(shape: Shape) -> Callable[[NDArray[Any], Offset], NDArray[Any]]:
+    return partial(roll, shape=shape)
 
 
 class Box(NamedTuple):

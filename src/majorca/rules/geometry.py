@@ -1,9 +1,11 @@
 """Directions, neighbourhoods and movement."""
 
+from itertools import product
+
 from majorca.common.errors import MajorcaError, whole
 from majorca.common.shapes import HERE
 from majorca.rules import logic
-from majorca.rules.bits import Bit, as_bit, as_offset, gate, s
+from majorca.rules.bits import MAX_COUNTED, Bit, as_bit, as_offset, gate, s
 
 up, down, left, right = (0, 1), (0, -1), (-1, 0), (1, 0)
 
@@ -12,10 +14,15 @@ MAX_RADIUS = 32
 _FREE_TO_GO = logic.truth(lambda here, there, wants: here & ~there & wants)
 
 
-def box(rx: int, ry: int | None = None, *, of: Bit = s) -> list[Bit]:
-    """The cells within rx columns and ry rows, in reading order. `box(1)` is Moore's."""
-    rx, ry = (whole("a radius", r, 0, MAX_RADIUS) for r in (rx, rx if ry is None else ry))
-    return [as_bit(of)[dx, dy] for dy in range(ry, -ry - 1, -1) for dx in range(-rx, rx + 1)]
+def box(rx: int, ry: int | None = None, rz: int = 0, *, of: Bit = s) -> list[Bit]:
+    """The cells within rx columns, ry rows and rz layers, in reading order, layer by layer.
+
+    `box(1)` is Moore's neighbourhood, and `box(1, 1, 1)` its 27 cells in three dimensions.
+    """
+    rx, ry, rz = (whole("a radius", r, 0, MAX_RADIUS) for r in (rx, rx if ry is None else ry, rz))
+    whole("the number of cells", (2 * rx + 1) * (2 * ry + 1) * (2 * rz + 1), 1, MAX_COUNTED)
+    offsets = product(range(-rz, rz + 1), range(ry, -ry - 1, -1), range(-rx, rx + 1))
+    return [as_bit(of)[dx, dy, dz] for dz, dy, dx in offsets]
 
 
 def row(radius: int, *, of: Bit = s) -> list[Bit]:
@@ -23,12 +30,16 @@ def row(radius: int, *, of: Bit = s) -> list[Bit]:
     return box(radius, 0, of=of)
 
 
-def diamond(radius: int, *, of: Bit = s) -> list[Bit]:
-    """The cells within a number of moves, in reading order. `diamond(1)` is von Neumann's."""
-    return [as_bit(of)[c.offset] for c in box(radius) if sum(map(abs, c.offset)) <= radius]
+def diamond(radius: int, dimensions: int = 2, *, of: Bit = s) -> list[Bit]:
+    """The cells within a number of moves, in reading order.
+
+    `diamond(1)` is von Neumann's neighbourhood, and `diamond(1, dimensions=3)` its 7 cells in a cube.
+    """
+    cells = box(radius, radius, radius if whole("dimensions", dimensions, 2, 3) == 3 else 0)
+    return [as_bit(of)[c.offset] for c in cells if sum(map(abs, c.offset)) <= radius]
 
 
-def move(direction: tuple[int, int], when: Bit | int = 1, *, of: Bit = s) -> Bit:
+def move(direction: tuple[int, ...], when: Bit | int = 1, *, of: Bit = s) -> Bit:
     """Each 1 for which `when` holds steps in a direction, if the cell there is empty."""
     way = as_offset(direction)
     if way == HERE:

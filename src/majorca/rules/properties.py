@@ -7,12 +7,13 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from majorca.common.shapes import Shape
+from majorca.common.shapes import Offset, Shape
 from majorca.rules import logic
 from majorca.rules.bits import Bit, Place, as_bit, s
 from majorca.rules.chance import coin
+from majorca.rules.evaluation import roll, rolling_on
 from majorca.rules.rule import Rule, apply_rule
-from majorca.rules.tiles import is_tile, pattern_of, period, spread_tile, tiles_among
+from majorca.rules.tiles import is_tile, period, spread_tile, tiles_among
 
 _MOST_ENUMERATED = 18
 _MOST_EXPANSIONS = 2000
@@ -90,12 +91,9 @@ def _possible(cut: dict[Place, Bit]) -> NDArray[np.bool_] | None:
     shape = period(bit.node.label for bit in tiled.values())
     if shape.cells > _MOST_TILED_CELLS:
         return None
-    rows, columns = np.indices(shape.axes)
     shown = np.zeros(shape.axes, np.int64)
     for k, bit in tiled.items():
-        pattern = pattern_of(bit.node.label)
-        height, width = pattern.shape
-        shown |= pattern[(rows - bit.dy) % height, (columns + bit.dx) % width].astype(np.int64) << k
+        shown |= roll(spread_tile(bit.node.label, shape), bit.offset, shape).astype(np.int64) << k
     return np.isin(np.arange(1 << len(cut)) & sum(1 << k for k in tiled), shown)
 
 
@@ -141,14 +139,18 @@ def _keeps_lone_cells(rule: Rule) -> bool:
     unit = period(tiles)
     if unit.cells > _MOST_TILED_CELLS:
         return True
-    shape = Shape(*(side * (2 * reach // side + 1) for side, reach in zip(unit, rule.reach)))
+    shape = Shape(
+        *(side * (2 * reach // side + 1) for side, reach in zip(unit, Offset(*rule.reach)))
+    )
     zero = np.zeros(shape.axes, bool)
     fixed = {name: spread_tile(name, shape) for name in tiles}
     for value in (False, True):
         before = zero | value
         before.flat[0] = not value
         planes = dict.fromkeys(rule.planes, zero) | fixed | {"s": before}
-        after = apply_rule(rule, planes, [zero] * len(rule.coins), lambda *_: zero)
+        after = apply_rule(
+            rule, planes, [zero] * len(rule.coins), lambda *_: zero, rolling_on(shape)
+        )
         if after["s"].sum() != before.sum():
             return False
     return True

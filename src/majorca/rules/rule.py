@@ -80,7 +80,9 @@ class Rule:
             raise MajorcaError(f"{len(coins)} coins a cell are past the limit of {MAX_COINS}")
         if max(self.reach) > MAX_REACH:
             raise MajorcaError(f"a reach of {max(self.reach)} is past the limit of {MAX_REACH}")
-        spelled = [(kind, label, [(i, *at) for i, at in wires]) for kind, label, wires in ops]
+        spelled = [
+            (kind, label, [(i, *at.spelled) for i, at in wires]) for kind, label, wires in ops
+        ]
         text = repr((spelled, self.outputs, [*map(str, coins)]))
         self.digest = hashlib.sha256(text.encode()).hexdigest()
 
@@ -110,11 +112,11 @@ class Rule:
 
     @property
     def reach(self) -> tuple[int, ...]:
-        """How far it looks along rows and along columns."""
+        """How far it looks along rows, along columns and, if at all, through layers."""
         boxes = extents(self.ops, self.outputs.values())
         read = [box for i, box in boxes.items() if self.ops[i].kind in ("plane", "coin")]
         box = Box.around([Box(), *read])
-        return tuple(map(max, -box.least, box.most))
+        return Offset(*map(max, -box.least, box.most)).spelled
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Rule) and self.digest == other.digest

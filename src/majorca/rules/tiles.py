@@ -21,17 +21,24 @@ _BEFORE, _AFTER = "tile('", "')"
 
 
 def tile(pattern: str) -> Bit:
-    """A fixed pattern, repeated from the top-left cell. `tile("10/01")` is a checkerboard."""
+    """A fixed pattern, repeated from the top-left cell. `tile("10/01")` is a checkerboard.
+
+    Rows are parted by / and layers by |.
+    """
     if not isinstance(pattern, str):
         raise MajorcaError(f"a tile is text in quotes, such as '10/01', not {describe(pattern)}")
-    rows = ["".join(row.split()) for row in pattern.split("/")]
+    text = "".join(pattern.split())
+    layers = [layer.split("/") for layer in text.split("|")]
+    rows = [row for layer in layers for row in layer]
     if not all(re.fullmatch("[01]+", row) and len(row) == len(rows[0]) for row in rows):
         raise MajorcaError(
             f"a tile is equally long rows of 0 and 1, such as '10/01', not {quote(pattern)}"
         )
-    if max(len(rows), len(rows[0])) > MAX_SIDE:
-        raise MajorcaError(f"a tile has at most {MAX_SIDE} rows and {MAX_SIDE} columns")
-    return Bit(Node("plane", _BEFORE + "/".join(rows) + _AFTER))
+    if len(set(map(len, layers))) > 1:
+        raise MajorcaError(f"the layers of the tile {quote(pattern)} differ in height")
+    if max(len(layers), len(layers[0]), len(rows[0])) > MAX_SIDE:
+        raise MajorcaError(f"a tile has at most {MAX_SIDE} rows, columns and layers")
+    return Bit(Node("plane", _BEFORE + text + _AFTER))
 
 
 def is_tile(name: str) -> bool:
@@ -43,15 +50,15 @@ def tiles_among(names: Iterable[str]) -> tuple[str, ...]:
 
 
 def pattern_of(name: str) -> NDArray[np.bool_]:
-    """[row, column]."""
-    rows = name.removeprefix(_BEFORE).removesuffix(_AFTER).split("/")
-    return np.array([[digit == "1" for digit in row] for row in rows])
+    """[layer, row, column]."""
+    layers = name.removeprefix(_BEFORE).removesuffix(_AFTER).split("|")
+    return np.array([[list(row) for row in layer.split("/")] for layer in layers]) == "1"
 
 
 def period(names: Iterable[str]) -> Shape:
     """The least lattice that all the tiles divide."""
     shapes = [Shape.of_array(pattern_of(name).shape) for name in names]
-    return Shape(math.lcm(*(s.width for s in shapes)), math.lcm(*(s.height for s in shapes)))
+    return Shape(*(math.lcm(*sides) for sides in zip(Shape(1), *shapes)))
 
 
 def check_tiles(names: Iterable[str], shape: Shape) -> None:
@@ -69,4 +76,4 @@ def spread_tile(name: str, shape: Shape) -> NDArray[np.bool_]:
     """The tile's value at every cell of a lattice."""
     check_tiles([name], shape)
     pattern = pattern_of(name)
-    return np.tile(pattern, np.array(shape.axes) // pattern.shape)
+    return np.tile(pattern, np.array(shape[::-1]) // pattern.shape).reshape(shape.axes)

@@ -33,10 +33,15 @@ def _along_columns(dy: int, array: Array) -> Array:
     return np.concatenate((array[..., cut:, :], array[..., :cut, :]), -2)
 
 
-class Calls:
-    """The first slots hold `s`, the coins and the tiles."""
+def _through_layers(dz: int, array: Array) -> Array:
+    return np.roll(array, -dz, -3)
 
-    def __init__(self, rule: Rule) -> None:
+
+class Calls:
+    """The first slots hold `s`, the coins and the tiles. Without `cubes`, a lattice has one layer."""
+
+    def __init__(self, rule: Rule, cubes: bool) -> None:
+        self._axes = 3 if cubes else 2
         self._tiles = tiles_among(rule.planes)
         self._given = 1 + len(rule.coins) + len(self._tiles)
         planes = {"s": 0} | {name: k for k, name in enumerate(self._tiles, 1 + len(rule.coins))}
@@ -70,10 +75,14 @@ class Calls:
         return self._given + len(self._calls) - 1
 
     def _read(self, slot: int, at: Offset) -> int:
+        at = at if self._axes == 3 else Offset(at.dx, at.dy)
         if at == HERE:
             return slot
         if (slot, at) not in self._shifted:
-            if at.dy:
+            if at.dz:
+                layer = self._read(slot, Offset(at.dx, at.dy))
+                self._shifted[slot, at] = self._add(partial(_through_layers, at.dz), layer)
+            elif at.dy:
                 row = self._read(slot, Offset(at.dx))
                 self._shifted[slot, at] = self._add(partial(_along_columns, at.dy), row)
             else:
@@ -87,10 +96,12 @@ class Calls:
         return inputs[form] if isinstance(form, int) else self._add(np.zeros_like, 0)
 
     def __call__(self, s: Array, coins: Sequence[Array] = ()) -> Array:
-        """A new array. All are boolean, with [row, column] as their last axes."""
+        """A new array. All are boolean, with a lattice's axes last."""
         values: list[Any] = [s, *coins]
         for name in self._tiles:
-            values.append(np.broadcast_to(spread_tile(name, Shape.of_array(s.shape[-2:])), s.shape))
+            values.append(
+                np.broadcast_to(spread_tile(name, Shape.of_array(s.shape[-self._axes :])), s.shape)
+            )
         for (function, inputs), spent in zip(self._calls, self._spent):
             if len(inputs) == 1:
                 values.append(function(values[inputs[0]]))

@@ -1,5 +1,6 @@
 """`classify`: the verdict on one lattice, or on each of a stack."""
 
+from dataclasses import replace
 from typing import Any, Literal, overload
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from majorca.common.cores import thread_count
 from majorca.common.errors import Interrupted, MajorcaError
 from majorca.common.files import FilePath
-from majorca.common.lattices import as_cells, as_stack, majority_of
+from majorca.common.lattices import as_stack, majority_of
 from majorca.common.progress import Progress
 from majorca.common.shapes import Shape
 from majorca.engine.choosing import make_engine
@@ -15,8 +16,9 @@ from majorca.engine.streams import choose_seed
 from majorca.formats.files import as_lattice
 from majorca.reports.runs import Classification
 from majorca.reports.stacks import Classifications
+from majorca.runs.given import lattice_and_scheme
 from majorca.runs.resuming import open_checkpoint, run_saving
-from majorca.schemes.fit import plan_for, scheme_for
+from majorca.schemes.fit import plan_for
 from majorca.schemes.loading import SchemeLike
 from majorca.schemes.scheme import Scheme
 from majorca.trials.course import Course, begin
@@ -87,16 +89,14 @@ def classify(
     With `each`, the array is a stack, [ring, cell] or [lattice, row, column], and the result has
     arrays with one entry a lattice.
     """
-    lattice = as_lattice(lattice, each)
     if each:
         from majorca.runs.stacks import classify_each
 
         if checkpoint is not None:
             raise MajorcaError("a checkpoint holds one lattice: give either checkpoint or each")
-        stack, seed = as_stack(lattice), choose_seed(seed)
+        stack, seed = as_stack(as_lattice(lattice, each)), choose_seed(seed)
         return classify_each(stack, scheme, steps, seed, thread_count(threads), engine, progress)
-    cells = as_cells(lattice)
-    chosen = scheme_for(cells, scheme)
+    cells, chosen = lattice_and_scheme(lattice, scheme)
     plan = plan_for(chosen, Shape.of_array(cells.shape), steps)
     if threads is None and cells.size < _WORTH_COUNTING_CORES:
         threads = 1
@@ -111,4 +111,5 @@ def classify(
                 course.go_to(course.plan.length, bar.counter(course.plan.length))
         except KeyboardInterrupt:
             raise Interrupted(f"stopped at step {bar.done:,} of {course.plan.length:,}") from None
-    return conclude(course, chosen, int(np.count_nonzero(cells)), seed)
+    result = conclude(course, chosen, int(np.count_nonzero(cells)), seed)
+    return result if cells.ndim == 2 else replace(result, final=result.final.reshape(cells.shape))

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from majorca.common.errors import Interrupted, warn
-from majorca.common.lattices import Cells, majority_of
+from majorca.common.lattices import Cells, majority_of, ones_in_each
 from majorca.common.progress import Progress
 from majorca.common.shapes import Shape
 from majorca.engine.base import Ending, Engine, Tick
@@ -82,10 +82,15 @@ def classify_each(
 ) -> Classifications:
     count, shape = len(stack), Shape.of_array(stack.shape[1:])
     chosen = scheme_for(stack[0], scheme)
-    if chosen.dimensions == 2 and shape.height == 1 and count > 1:
+    if chosen.dimensions == 2 and shape.dimensions == 1 and count > 1:
         warn(
             f"{chosen.name} is a 2D scheme, but each of the {count:,} rows was taken as a ring: "
             f"if they are one {shape.width}x{count} lattice, leave out --each"
+        )
+    if chosen.dimensions == 3 and shape.depth == 1 and count > 1:
+        warn(
+            f"{chosen.name} is a 3D scheme, but the stack was taken as {count:,} lattices of {shape}: "
+            "if they are the layers of one, leave out --each"
         )
     plan = plan_for(chosen, shape, steps)
     sliced = _is_sliced(plan, count)
@@ -111,7 +116,7 @@ def classify_each(
                 done += len(job.numbers)
         except KeyboardInterrupt:
             raise Interrupted(f"stopped after {done:,} of {count:,} lattices") from None
-    ones = stack.sum((1, 2), np.int64)
+    ones = ones_in_each(stack)
     return Classifications(
         scheme=chosen.name,
         **shape._asdict(),

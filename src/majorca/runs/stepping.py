@@ -21,7 +21,7 @@ from majorca.rules.rule import Array, Rule, as_rule, fuse
 from majorca.rules.tiles import is_tile, tiles_among
 from majorca.runs import batches
 from majorca.runs.calls import calls_for
-from majorca.schemes.fit import scheme_for
+from majorca.runs.given import lattice_and_scheme
 from majorca.schemes.loading import SchemeLike, load_scheme
 from majorca.schemes.scheme import Scheme
 from majorca.schemes.sizing import sizes_of, with_chances
@@ -32,11 +32,12 @@ _MOST_RULES = 256
 _rules: dict[object, Rule] = {}
 
 
-def _states(course: Course, every: int) -> Iterator[State]:
+def _states(course: Course, every: int, axes: tuple[int, ...]) -> Iterator[State]:
     names = [name for name in course.plan.planes if not is_tile(name)]
     course.go_to(0)
     while True:
-        yield State(course.step, course.phase, {name: course.cells(name) for name in names})
+        planes = {name: course.cells(name).reshape(axes) for name in names}
+        yield State(course.step, course.phase, planes)
         if course.over:
             return
         course.go_to(course.step + every)
@@ -53,13 +54,13 @@ def run(
     engine: str = "compiled",
 ) -> Iterator[State]:
     """The states of the run that `classify` makes: the start, every so many steps, and the last."""
-    cells = as_cells(as_lattice(lattice))
-    plan = scheme_for(cells, scheme).plan_on(Shape.of_array(cells.shape), steps)
+    cells, chosen = lattice_and_scheme(lattice, scheme)
+    plan = chosen.plan_on(Shape.of_array(cells.shape), steps)
     course = begin(cells, plan, choose_seed(seed), make_engine(engine, thread_count(threads)))
-    return _states(course, whole("every", every, 1, MAX_STEPS))
+    return _states(course, whole("every", every, 1, MAX_STEPS), cells.shape)
 
 
-def _rule_of_s(rule: Rule | Bit) -> Rule:
+def _rule_of_s(rule: SchemeLike) -> Rule:
     """Checked once, since `step` is called in loops."""
     if isinstance(rule, Rule | Bit):
         key = (rule.place, rule.negated) if isinstance(rule, Bit) else rule.digest
@@ -87,8 +88,9 @@ def _first_step(scheme: Scheme, shape: Shape) -> Rule:
 
 
 def _given_coins(coins: Sequence[Any], rule: Rule, cells: Cells, each: bool) -> list[Array]:
-    checked = as_stack if each else as_cells
-    tossed: list[Array] = [checked(coin, "a coin array").view(bool) for coin in coins]
+    what = "a coin array"
+    checked = [as_stack(coin, what) if each else as_cells(coin, what, cube=True) for coin in coins]
+    tossed: list[Array] = [coin.view(bool) for coin in checked]
     if [coin.shape for coin in tossed] != [cells.shape] * len(rule.coins):
         needed = describe_count(len(rule.coins), "coin array")
         whole_of = "stack" if each else "lattice"
@@ -108,7 +110,9 @@ def _step_each(stack: Cells, rule: Rule, tossed: list[Array] | None, seed: int |
             reference.Reference().advance(lattices, (rule,), 1)
             after[own] = batches.cells_of(lattices)[: len(part)]
         else:
-            after[own] = calls_for(rule)(stack[own].view(bool), [coin[own] for coin in tossed])
+            after[own] = calls_for(rule, stack.ndim == 4)(
+                stack[own].view(bool), [coin[own] for coin in tossed]
+            )
     return after
 
 
@@ -125,14 +129,15 @@ def step(
     The lattice may also be a path or digits. `coins` fixes the outcomes: one array for each coin.
     With `each`, the array is a stack, [ring, cell] or [lattice, row, column], and each of its
     lattices has coins of its own.
+    Without `each`, three axes are [layer, row, column].
     """
-    lattice = as_lattice(lattice, each)
-    cells = as_stack(lattice) if each else as_cells(lattice)
-    if not isinstance(rule, Rule | Bit):
-        rule = _first_step(load_scheme(rule), Shape.of_array(cells.shape[-2:]))
-    rule = _rule_of_s(rule)
+    scheme = None if isinstance(rule, Rule | Bit) else load_scheme(rule)
+    lattice = as_lattice(lattice, each, cube=scheme is not None and scheme.dimensions == 3)
+    cells = as_stack(lattice) if each else as_cells(lattice, cube=True)
+    shape = Shape.of_array(cells.shape[1:] if each else cells.shape)
+    rule = _rule_of_s(_first_step(scheme, shape) if scheme else rule)
     if rule.coins:
-        rule = with_chances(rule, sizes_of(Shape.of_array(cells.shape[-2:])))
+        rule = with_chances(rule, sizes_of(shape))
     tossed: list[Array] | None = None if rule.coins else []
     if coins is not None:
         tossed = _given_coins(coins, rule, cells, each)
@@ -143,5 +148,5 @@ def step(
     else:
         if tossed is None:
             tossed = reference.draw_coins(layout.packed(cells, ("s",), choose_seed(seed)), [rule])
-        after = calls_for(rule)(cells.view(bool), tossed).view(np.uint8)
+        after = calls_for(rule, cells.ndim == 3)(cells.view(bool), tossed).view(np.uint8)
     return after.reshape(np.shape(lattice))

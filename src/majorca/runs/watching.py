@@ -9,18 +9,17 @@ import numpy as np
 
 from majorca.common.cores import thread_count
 from majorca.common.errors import MajorcaError, whole
-from majorca.common.lattices import as_cells
 from majorca.common.limits import MAX_TRIALS
 from majorca.common.progress import Progress
 from majorca.common.shapes import Shape, Size
 from majorca.engine.choosing import make_engine
 from majorca.engine.layout import batch_size
 from majorca.engine.streams import choose_seed
-from majorca.formats.files import as_lattice
 from majorca.reports.runs import Recording, Sample, Span
 from majorca.runs.classifying import conclude
+from majorca.runs.given import lattice_and_scheme
 from majorca.schemes.conditions import Conditions, one_condition
-from majorca.schemes.fit import lattice_shape, scheme_for, warn_of_misfit
+from majorca.schemes.fit import lattice_shape, warn_of_misfit
 from majorca.schemes.loading import SchemeLike, load_scheme
 from majorca.schemes.plan import Plan
 from majorca.schemes.scheme import Scheme
@@ -31,25 +30,33 @@ from majorca.trials.starts import parse_starts
 
 MAX_FRAMES = 500
 _MOST_PIXELS = 600  # a side
+_MOST_LAYERS = 4
 _RING_ROWS = 600
 _CHART_POINTS = 120  # a phase
 
 
+def _layers(shape: Shape) -> tuple[int, ...]:
+    count = min(shape.depth, _MOST_LAYERS) if shape.depth > 1 else 0
+    return tuple(k * shape.depth // count for k in range(count))
+
+
 def _frame(course: Course, names: tuple[str, ...], step: int, phase: int, picture: bool) -> Sample:
     cells = course.cells()
-    equal = cells == np.roll(cells, -1, 1)
+    equal = cells == np.roll(cells, -1, -1)
     pairs, ones = np.count_nonzero(equal), np.count_nonzero(cells)
     pairs_11 = (pairs + 2 * ones - cells.size) // 2  # on a ring, 11s less 00s is ones less zeros
     kinds = planes = None
     if picture:
         # An odd stride keeps the look of an alternating row.
-        stride = -(-max(cells.shape) // _MOST_PIXELS) | 1
-        paired = (equal | np.roll(equal, 1, 1))[::stride, ::stride]
-        kinds = cells[::stride, ::stride] + np.uint8(2) * paired
+        stride = -(-max(cells.shape[-2:]) // _MOST_PIXELS) | 1
+        layers = list(_layers(course.plan.shape)) or ...
+        shown = np.s_[layers, ::stride, ::stride]
+        paired = (equal | np.roll(equal, 1, -1))[shown]
+        kinds = cells[shown] + np.uint8(2) * paired
         if names:
             planes = np.zeros(kinds.shape, np.min_scalar_type((1 << len(names)) - 1))
             for k, name in enumerate(names):
-                planes |= course.cells(name)[::stride, ::stride].astype(planes.dtype) << k
+                planes |= course.cells(name)[shown].astype(planes.dtype) << k
     return Sample(step, phase, int(ones), int(pairs - pairs_11), int(pairs_11), kinds, planes)
 
 
@@ -114,7 +121,7 @@ def record(
         scout = replace(course, lattices=course.lattices.copy())
         scout.go_to(scout.plan.length, tick)
         spans = _spans(course.plan, scheme, scout.step)
-        count, power = (_RING_ROWS, 1) if course.plan.height == 1 else (frames, 4)
+        count, power = (_RING_ROWS, 1) if course.plan.shape.dimensions == 1 else (frames, 4)
         shown = {0}.union(*(_spread(span, max(1, count // len(spans)), power) for span in spans))
         samples = []
         for step in sorted(shown.union(*(_spread(span, _CHART_POINTS, 2) for span in spans))):
@@ -123,7 +130,7 @@ def record(
             samples.append(_frame(course, names, step, phase, step in shown))
     result = conclude(course, scheme, samples[0].ones, seed)
     title = f"{scheme.label}, {course.plan.shape}, T = {result.steps}{remark}"
-    return Recording(title, result, spans, samples, names)
+    return Recording(title, result, spans, samples, names, _layers(course.plan.shape))
 
 
 def watch(
@@ -153,8 +160,7 @@ def watch(
     elif (size, start, trial) != (None, None, None):
         raise MajorcaError("give either a lattice, or the size, start and trial of a random one")
     else:
-        cells = as_cells(as_lattice(lattice))
-        chosen = scheme_for(cells, scheme)
+        cells, chosen = lattice_and_scheme(lattice, scheme)
         plan = chosen.plan_on(Shape.of_array(cells.shape), steps)
         course = begin(cells, plan.under(conditions), seed, make_engine("compiled", threads))
     remark = f", noise {conditions.noise:g}" if conditions.noise else ""

@@ -1,4 +1,4 @@
-"""Whether a scheme file looks up or down as written, whatever the values of its parameters."""
+"""How many dimensions a scheme file has as written, whatever the values of its parameters."""
 
 import ast
 from collections.abc import Collection, Iterable, Mapping
@@ -17,37 +17,48 @@ def _argument(call: ast.Call, position: int, name: str) -> ast.expr | None:
     return call.args[position] if position < len(call.args) else next(named, None)
 
 
-def _leaves_the_row(offset: ast.expr | None, definitions: Definitions) -> bool:
+def _of_offset(offset: ast.expr | None, definitions: Definitions) -> int:
     match offset:
         case ast.Name(id=name) if name in definitions:
-            return any(_leaves_the_row(each.tree, definitions) for each in definitions[name])
+            return max(
+                (_of_offset(each.tree, definitions) for each in definitions[name]), default=1
+            )
         case ast.Name(id="up" | "down"):
-            return True
-        case ast.Tuple(elts=[_, dy]) | ast.List(elts=[_, dy]):
-            return not _is_zero(dy)
+            return 2
+        case ast.Tuple(elts=steps) | ast.List(elts=steps):
+            return max((k for k, step in enumerate(steps[:3], 1) if not _is_zero(step)), default=1)
         case ast.IfExp(body=first, orelse=second):
-            return _leaves_the_row(first, definitions) or _leaves_the_row(second, definitions)
-    return False
+            return max(_of_offset(first, definitions), _of_offset(second, definitions))
+    return 1
 
 
-def _looks_vertically(node: ast.AST, definitions: Definitions) -> bool:
+def _of_neighbourhood(call: ast.Call, is_box: bool) -> int:
+    if is_box:
+        layers = _argument(call, 2, "rz")
+        is_deep = layers is not None and not _is_zero(layers)
+    else:
+        is_deep = getattr(_argument(call, 1, "dimensions"), "value", 2) == 3
+    rows = (_argument(call, 1, "ry") if is_box else None) or _argument(call, 0, "rx")
+    return 3 if is_deep else 1 if rows is not None and _is_zero(rows) else 2
+
+
+def _of_node(node: ast.AST, definitions: Definitions) -> int:
     match node:
         case ast.Subscript(slice=offset):
-            return _leaves_the_row(offset, definitions)
+            return _of_offset(offset, definitions)
         case ast.Call(func=ast.Name(id="move")):
-            return _leaves_the_row(_argument(node, 0, "direction"), definitions)
+            return _of_offset(_argument(node, 0, "direction"), definitions)
         case ast.Call(func=ast.Name(id="tile"), args=[ast.Constant(value=str(pattern))]):
-            return "/" in pattern
-        case ast.Call(func=ast.Name(id="box" | "diamond")):
-            rows = _argument(node, 1, "ry") or _argument(node, 0, "rx")
-            return rows is None or not _is_zero(rows)
-    return False
+            return 3 if "|" in pattern else 2 if "/" in pattern else 1
+        case ast.Call(func=ast.Name(id="box" | "diamond" as word)):
+            return _of_neighbourhood(node, word == "box")
+    return 1
 
 
-def may_be_2d(
+def written_dimensions(
     applied: Iterable[Expression], definitions: Definitions, parameters: Collection[str]
-) -> bool:
-    """Whether the rules use a parameter, and are written with a look up or down.
+) -> int:
+    """If the rules use a parameter, those of the offsets that they are written with; else 1.
 
     The circuit cannot tell, since `coin(0)` or a weight of 0 drops whatever it guards.
     """
@@ -57,6 +68,6 @@ def may_be_2d(
             names.add(name)
             used += definitions.get(name, ())
     nodes = (node for expression in used for node in ast.walk(expression.tree))
-    return not names.isdisjoint(parameters) and any(
-        _looks_vertically(node, definitions) for node in nodes
-    )
+    if names.isdisjoint(parameters):
+        return 1
+    return max((_of_node(node, definitions) for node in nodes), default=1)

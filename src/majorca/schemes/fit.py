@@ -10,12 +10,13 @@ from majorca.schemes.loading import SchemeLike, load_scheme
 from majorca.schemes.plan import Plan
 from majorca.schemes.scheme import Scheme
 
+USUAL_SIZES = {1: "149", 2: "21x21", 3: "7x7x7"}  # for tables, by their dimensions
 _MOST_PLANS = 64
 _plans: dict[object, Plan] = {}
 
 
 def lattice_shape(size: Size | None, scheme: Scheme) -> Shape:
-    """One number is a square for a 2D scheme and a ring for a 1D one."""
+    """One number is a ring, a square or a cube, by the scheme's dimensions."""
     size = scheme.about.get("size") if size is None else size
     if size is None:
         raise MajorcaError(f"{scheme.name} has no usual size: give one, such as 149 or 50x40")
@@ -23,7 +24,7 @@ def lattice_shape(size: Size | None, scheme: Scheme) -> Shape:
 
 
 def default_scheme(shape: Shape) -> str:
-    return "fuks-1d" if shape.height == 1 else "fuks-2d"
+    return f"fuks-{shape.dimensions}d"
 
 
 def scheme_for(cells: Cells, scheme: SchemeLike | None) -> Scheme:
@@ -50,7 +51,9 @@ def warn_of_misfit(scheme: Scheme, shape: Shape) -> None:
     width, height = shape.width, shape.height
     if width % 2 and "odd_width" in scheme.about:
         warn(f"{scheme.name} on a width of {width}: {scheme.about['odd_width']}")
-    if scheme.dimensions == 1 and height > 1:
+    if scheme.dimensions != 3 and shape.depth > 1:
+        warn(f"{scheme.name} is no 3D scheme, so the {shape.depth} layers of {shape} never meet")
+    elif scheme.dimensions == 1 and height > 1:
         hint = f"; sizes are WIDTHxHEIGHT, so a ring is {height}x1" if width == 1 else ""
         warn(
             f"{scheme.name} is a scheme for rings, so the {height} rows of {shape} never meet{hint}"

@@ -22,7 +22,7 @@ class Repetition(NamedTuple):
 class Phase:
     """Rules applied in order, again and again. One pass through them is a step.
 
-    `steps` is a number or arithmetic on T, width, height, cells and the scheme's parameters.
+    `steps` is a number or arithmetic on T, width, height, depth, cells and the scheme's parameters.
     With `until="consensus"` a trial ends at its first uniform state, and `steps` is the cap.
     """
 

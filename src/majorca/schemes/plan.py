@@ -118,7 +118,7 @@ class Plan:
         """Stores and checkpoints know a plan by this, so it must not change between releases."""
         stages = [([rule.digest for rule in rules], steps) for rules, steps in self.stages]
         parts: tuple[object, ...] = (
-            *self.shape,
+            *self.shape.sides,
             self.planes,
             self.setup.digest,
             stages,

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from majorca.common.arguments import integer, is_arithmetic
 from majorca.common.errors import MajorcaError, at, quote, whole
 from majorca.common.limits import MAX_STEPS, check_size
-from majorca.common.shapes import Shape
+from majorca.common.shapes import Offset, Shape
 from majorca.rules.bits import Bit, as_bit
 from majorca.rules.chance import formulas
 from majorca.rules.properties import conserves_ones, keeps_uniform
@@ -99,16 +99,17 @@ class Scheme:
         }:
             raise MajorcaError(f"the plane {min(unknown)} has no initial value: add it to planes")
         if self.dimensions is None:
-            looks_up = any(rule.reach[1] for rule in self._rules)
-            self.dimensions = 2 if looks_up or period(tiles).height > 1 else 1
-        whole("dimensions", self.dimensions, 1, 2)
+            reaches = [Offset(*rule.reach) for rule in (*self._rules, Rule())]
+            seen = Shape(*(1 + max(steps) for steps in zip(*reaches)))
+            self.dimensions = max(seen.dimensions, period(tiles).dimensions)
+        whole("dimensions", self.dimensions, 1, 3)
         self.parameters = {name: str(value) for name, value in self.parameters.items()}
         for text in self._formulas:
             with at(f"coin({quote(text)})"):
                 names = self._names_behind([text])
-                if unknown := names - {"width", "height", "cells", *self.parameters}:
+                if unknown := names - {"width", "height", "depth", "cells", *self.parameters}:
                     raise MajorcaError(
-                        "a probability must be a number, or arithmetic on width, height, cells "
+                        "a probability must be a number, or arithmetic on width, height, depth, cells "
                         f"and parameters, not on {min(unknown)}"
                     )
 
@@ -177,7 +178,7 @@ class Scheme:
             return self.text
         is_new = self.tiles or self._formulas or any(phase.repetition for phase in self.written)
         head = {
-            "version": 2 if is_new else 1,
+            "version": 2 if is_new or self.dimensions == 3 else 1,
             "name": self.name,
             "dimensions": self.dimensions,
             "steps": str(self.steps),
@@ -211,8 +212,8 @@ class Scheme:
         lengths = [phase.steps for phase in self.written]
         return "T" in self._names_behind(lengths + [t for _, t in groups(self.written) if t])
 
-    def default_steps(self, width: int, height: int) -> int:
-        return int(self._values(Shape(width, height), None)["T"])
+    def default_steps(self, width: int, height: int, depth: int = 1) -> int:
+        return int(self._values(Shape(width, height, depth), None)["T"])
 
     def plan(self, width: int, height: int, steps: int | float | str | None = None) -> Plan:
         return self.plan_on(Shape(width, height), steps)

@@ -52,7 +52,7 @@ def spell(rule: Rule, prefix: str) -> tuple[dict[str, str], dict[str, str]]:
     def read(wire: Wire) -> str:
         kind, label, _ = rule.ops[wire.source]
         name = {"plane": label, "coin": f"{prefix}c{label}"}.get(kind, f"{prefix}g{wire.source}")
-        return f"{name}[{','.join(map(str, wire.offset))}]" if any(wire.offset) else name
+        return f"{name}[{','.join(map(str, wire.offset.spelled))}]" if any(wire.offset) else name
 
     for k, (kind, label, inputs) in enumerate(rule.ops):
         if kind == "gate":

@@ -40,7 +40,7 @@ class Evolution:
         self.space, self.real, self.levels = space, real, space.levels(real)
         self.seeded, self.top = bool(known), len(self.levels) - 1
         # Steps in two dimensions cost so much more that those races must be shorter.
-        self.effort = 4 if real.plan.height == 1 else 1
+        self.effort = 4 if real.plan.shape.dimensions == 1 else 1
         parents = [
             [
                 space.repair(known[k % len(known)].copy()) if known else space.random(rng)

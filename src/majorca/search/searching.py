@@ -43,6 +43,7 @@ DEFAULT_MINUTES = 5
 _OPTIONS = {
     "table-1d": ("radius", "symmetry"),
     "table-2d": ("neighbourhood", "symmetry"),
+    "table-3d": ("symmetry",),
     "sequence": ("length",),
 }
 
@@ -148,7 +149,7 @@ def search_rules(
     check_files(space, known, out, checkpoint)
     task = hashlib.sha256(
         repr(
-            (chosen.name, (*shape, steps, *unusual.items()), [*map(released_text, known)])
+            (chosen.name, (*shape.sides, steps, *unusual.items()), [*map(released_text, known)])
         ).encode()
     )
     saved = (

@@ -9,15 +9,19 @@ import numpy as np
 
 from majorca.common.errors import MajorcaError, quote, whole
 from majorca.common.lattices import Cells
-from majorca.common.shapes import Shape
+from majorca.common.shapes import Offset, Shape
 from majorca.rules import choices, geometry
 from majorca.rules.bits import Bit
+from majorca.rules.evaluation import rolling_on
 from majorca.rules.rule import Rule, apply_rule, fuse
+from majorca.schemes.fit import USUAL_SIZES
 from majorca.schemes.phases import Phase
 from majorca.schemes.plan import Plan
 from majorca.schemes.scheme import Scheme
 from majorca.search.arena import Entrant
 from majorca.trials.starts import Start, parse_starts
+
+_MOST_AROUND = 2000  # cells
 
 
 class Level(NamedTuple):
@@ -34,12 +38,17 @@ def level(plan: Plan, start: str) -> Level:
 def _tabulate(scheme: Scheme, phase: int, cells: Sequence[Bit]) -> Cells:
     """The table of a phase's step, which must read only these cells."""
     rule = fuse(scheme.written[phase].rules)
-    reach = max(1, *rule.reach, *(max(abs(c.dx), abs(c.dy)) for c in cells))
+    reach = max(1, *rule.reach, *(abs(step) for cell in cells for step in cell.offset))
+    is_deep = len(rule.reach) == 3 or any(cell.dz for cell in cells)
+    middle = Offset(reach, reach, reach if is_deep else 0)
+    shape = Shape(*(2 * steps + 1 for steps in middle))
     digits = choices.neighbourhoods(len(cells))
-    around = np.random.default_rng(0).random((32, len(digits), 2 * reach + 1, 2 * reach + 1)) < 0.5
-    around[:, :, [reach - c.dy for c in cells], [reach + c.dx for c in cells]] = digits
-    if not (rule.coins or scheme.planes or scheme.tiles):
-        entries = apply_rule(rule, {"s": around}, [])["s"][..., reach, reach]
+    if not (rule.coins or scheme.planes or scheme.tiles) and shape.cells <= _MOST_AROUND:
+        around = np.random.default_rng(0).random((32, len(digits), *shape[::-1])) < 0.5
+        for cell, values in zip(cells, digits.T):
+            around[..., middle.dz + cell.dz, reach - cell.dy, reach + cell.dx] = values
+        after = apply_rule(rule, {"s": around}, [], shift=rolling_on(shape))["s"]
+        entries = after[..., middle.dz, reach, reach]
         if (entries == entries[0]).all():
             return entries[0].astype(np.uint8)
     raise MajorcaError(f"--from {scheme.name}: it is no table over this search's neighbourhood")
@@ -89,6 +98,8 @@ class Tables(BitSpace):
         if name == "table-1d":
             radius = whole("the radius", 3 if radius is None else radius, 1, 4)
             self.spelling, self.cells = f"row({radius})", geometry.row(radius)
+        elif name == "table-3d":
+            self.spelling, self.cells = "diamond(1, dimensions=3)", geometry.diamond(1, 3)
         elif neighbourhood in (None, "moore"):
             self.spelling, self.cells = "box(1)", geometry.box(1)
         elif neighbourhood == "von-neumann":
@@ -102,15 +113,18 @@ class Tables(BitSpace):
         self.name = f"{name} {self.spelling} {symmetry}"
         self.symmetric = bool(symmetry)
         size = len(self.cells)
-        places = [(cell.dx, cell.dy) for cell in self.cells]
-        images = [places.index((-dx, dy if symmetry == "reflection" else -dy)) for dx, dy in places]
+        places = [cell.offset for cell in self.cells]
+        images = [
+            places.index(at._replace(dx=-at.dx) if symmetry == "reflection" else -at)
+            for at in places
+        ]
         self.digits = choices.neighbourhoods(size)
         self.partner = (1 - self.digits[:, images]) @ (1 << np.arange(size)[::-1])
 
     @cached_property
     def shell(self) -> Scheme:
         shell = Scheme([Phase(choices.lookup(self.cells, 0))])
-        shell.about = {"size": "149" if shell.dimensions == 1 else "21x21"}
+        shell.about = {"size": USUAL_SIZES[shell.dimensions or 1]}
         return shell
 
     def entrants(self, candidates: Cells, plan: Plan) -> list[Entrant]:
@@ -137,16 +151,17 @@ class Tables(BitSpace):
         return self.repair(np.where(self.digits[:, size // 2], 1 - entries[self.partner], entries))
 
     def levels(self, real: Level) -> list[Level]:
-        """Wide margins first. In two dimensions these are also small and short, since steps are dear."""
+        """Wide margins first. Off a ring these are also small and short, since steps are dear."""
         plan = real.plan
         [stage] = plan.stages
 
-        def cut(width: int, height: int, steps: int) -> Plan:
+        def cut(largest: Shape, steps: int) -> Plan:
             stages = (stage._replace(steps=min(steps, stage.steps)),)
-            return replace(plan, shape=Shape(*map(min, (width, height), plan.shape)), stages=stages)
+            return replace(plan, shape=Shape(*map(min, largest, plan.shape)), stages=stages)
 
-        flat = plan.height == 1
-        easy = cut(plan.width, 1, plan.width) if flat else cut(13, 13, 70)
+        flat = plan.shape.dimensions == 1
+        small = Shape(7, 7, 7) if plan.shape.depth > 1 else Shape(13, 13)
+        easy = cut(plan.shape, plan.width) if flat else cut(small, 70)
         margins = [
             level(easy, f"margin:{max(1, round(share * easy.cells))}")
             for share in (0.4, 0.25, 0.14)
@@ -155,7 +170,7 @@ class Tables(BitSpace):
         last = (
             plan
             if flat or plan.conditions.noise
-            else cut(plan.width, plan.height, 8 * max(plan.width, plan.height))
+            else cut(plan.shape, 8 * plan.shape.dimensions * max(plan.shape) // 2)
         )
         return [level(easy, "uniform"), *margins, real._replace(plan=last)]
 

@@ -78,7 +78,9 @@ def _neighbourhood(plan: Plan) -> tuple[int, ...] | None:
         return None
     if len(plan.planes) > 1 or any(rule.coins for rule in rules):
         return None
-    rx, ry = fuse(rules).reach
+    rx, ry, *through_layers = fuse(rules).reach
+    if through_layers:
+        return None
     return (max(rx, 1), ry) if (2 * max(rx, 1) + 1) * (2 * ry + 1) <= _MOST_CELLS else None
 
 

@@ -33,7 +33,7 @@ def stretch(lattices: Lattices, rules: tuple[Rule, ...], step: int) -> int:
     """Steps to the next comparison. Longer ones waste steps, and shorter ones pauses."""
     pause = (_PAUSE_PER_WORD + _PAUSE / lattices.words.size) / (fuse(rules).gates + 8)
     wanted = max(math.sqrt(2 * pause * max(step, 64)), step / 4)
-    sides = [2 * side for side in lattices.shape]
+    sides = [2 * side for side in lattices.shape.sides]
     units = [12, 60, math.lcm(12, *sides), math.lcm(840, *sides)]
     unit = max(each for each in units if each <= max(12, wanted))
     return unit * max(1, round(wanted / unit))

@@ -17,7 +17,7 @@ def with_planes(start: Lattices, planes: tuple[str, ...]) -> Lattices:
     words = np.pad(start.words, ((0, 0), (0, len(planes) - 1), (0, 0), (0, 0)))
     for k, name in enumerate(planes):
         if is_tile(name):
-            cells = spread_tile(name, start.shape)
+            cells = spread_tile(name, start.shape).reshape(start.rows, start.width)
             if start.packed:
                 words[:, k] = pack(cells.view(np.uint8))
             else:

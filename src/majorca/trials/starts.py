@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from majorca.common.arguments import integer, listed
 from majorca.common.errors import MajorcaError, at, quote, suggest
-from majorca.common.lattices import Cells, as_cells, majority_of
+from majorca.common.lattices import Cells, as_cells, majority_of, ones_in_each
 from majorca.common.limits import MAX_CELLS
 from majorca.common.shapes import Shape
 from majorca.rules.chance import probability
@@ -82,13 +82,17 @@ class Start:
         return None
 
     def pattern(self, shape: Shape) -> Cells:
-        width, height = shape
-        x, y = ((np.arange(n) // self.thickness % 2).astype(np.uint8) for n in (width, height))
+        x, y, z = ((np.arange(n) // self.thickness % 2).astype(np.uint8) for n in shape)
         if self.kind == "halves":
-            x = (2 * np.arange(width) >= width).astype(np.uint8)
-        across = self.kind != "stripes" or height == 1
-        down = self.kind in ("stripes", "checkerboard", "blocks")
-        return np.bitwise_xor.outer(y * down, x * across)
+            x = (2 * np.arange(shape.width) >= shape.width).astype(np.uint8)
+        cells = np.zeros(shape[::-1], np.uint8)
+        if self.kind != "stripes" or shape.height == 1:
+            cells ^= x
+        if self.kind in ("stripes", "checkerboard", "blocks"):
+            cells ^= y[:, None]
+        if self.kind in ("checkerboard", "blocks"):
+            cells ^= z[:, None, None]
+        return cells.reshape(shape.axes)
 
 
 def _parse(text: str) -> Start:
@@ -131,11 +135,11 @@ def _from_arrays(lattices: Any) -> Start:
         raise MajorcaError(
             f"a start is a kind, such as 'unbiased', or arrays, not {quote(lattices)}"
         )
-    each = [as_cells(lattice, f"start {k}") for k, lattice in enumerate(lattices)]
+    each = [as_cells(lattice, f"start {k}", cube=True) for k, lattice in enumerate(lattices)]
     if len({cells.shape for cells in each}) != 1:
         raise MajorcaError("give at least one start, and all of one shape")
-    arrays = np.ascontiguousarray(np.stack(each))
-    if (tied := majority_of(arrays.sum((1, 2), np.int64), arrays[0].size) < 0).any():
+    arrays = np.ascontiguousarray(np.stack(each)).reshape(-1, *Shape.of_array(each[0].shape).axes)
+    if (tied := majority_of(ones_in_each(arrays), arrays[0].size) < 0).any():
         raise MajorcaError(f"start {tied.argmax()} is a tie, which has no right answer")
     return Start(f"arrays:{hashlib.sha256(arrays.data).hexdigest()[:16]}", "arrays", arrays=arrays)
 

@@ -42,18 +42,28 @@ def _margin(row: Measurement) -> float | None:
     return float(amounts[0])
 
 
+def _is_regular(row: Measurement) -> bool:
+    return len(set(row.shape[: row.shape.dimensions])) == 1
+
+
 def _proportions(row: Measurement) -> str:
-    if row.height in (1, row.width):
-        return "rings" if row.height == 1 else "squares"
-    common = math.gcd(row.width, row.height)
-    return f"sides {row.width // common}:{row.height // common}"
+    if _is_regular(row):
+        return ("rings", "squares", "cubes")[row.shape.dimensions - 1]
+    common = math.gcd(*row.shape.sides)
+    return "sides " + ":".join(str(side // common) for side in row.shape.sides)
 
 
 def _size_axis(rows: Sequence[Measurement]) -> Axis:
     """A curve joins lattices that differ in one side, or in scale, and never two shapes of one area."""
     size = ("size", "T")
-    if all(row.height in (1, row.width) for row in rows):
+    if all(map(_is_regular, rows)):
         return Axis("side L", lambda row: row.width, size, _proportions)
+    if any(row.depth > 1 for row in rows):
+        if len({row.shape[:2] for row in rows}) == 1:
+            return Axis(
+                "depth", lambda row: row.depth, size, lambda row: f"{row.width}x{row.height}"
+            )
+        return Axis("cells", lambda row: row.shape.cells, size, _proportions)
     if len({row.height for row in rows}) == 1:
         return Axis("width", lambda row: row.width, size, lambda row: f"height {row.height}")
     if len({row.width for row in rows}) == 1:

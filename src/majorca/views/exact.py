@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from majorca.common.lattices import as_digits
 from majorca.views.layout import Table, printable, render
 
 if TYPE_CHECKING:
@@ -12,11 +13,11 @@ if TYPE_CHECKING:
 
 def _title(result: ExactPerformance | ExactLimit, steps: str) -> str:
     starts = "the given start" if result.start == "given" else f"{result.start} starts"
-    return f"{printable(result.scheme)}, {result.width}x{result.height}, {steps}, {starts}"
+    return f"{printable(result.scheme)}, {result.shape}, {steps}, {starts}"
 
 
 def describe_performance(result: ExactPerformance) -> str:
-    rows = "/".join(result.as_dict()["worst_start"])
+    rows = as_digits(result.as_dict()["worst_start"], result.height)
     worst = f"\nworst start  {rows}, correct with probability {result.worst_performance:.10g}"
     return (
         f"{_title(result, f'T = {result.steps}')}\n"
@@ -54,6 +55,7 @@ def describe_limit(result: ExactLimit) -> str:
     if result.witness:
         start, steps, ending = result.witness.summary().values()
         lines.append(
-            f"Witness: {'/'.join(start)} ends {ending} at T = {steps}, checked on the reference engine."
+            f"Witness: {as_digits(start, result.height)} ends {ending} at T = {steps}, "
+            "checked on the reference engine."
         )
     return "\n".join(lines)

@@ -54,12 +54,12 @@ def _shortened(text: str) -> str:
     return f"{text[: _LONGEST_NAME - 8]}...#{hashlib.sha256(text.encode()).hexdigest()[:4]}"
 
 
-def _parts(widths: dict[str, int], width: int) -> list[list[str]]:
+def _parts(widths: dict[str, int], width: int, gap: int) -> list[list[str]]:
     """Columns that fit side by side. Each part repeats those that say which row is which."""
     keys = list(takewhile(_KEYS.__contains__, widths))
     parts = [keys.copy()]
     for title in list(widths)[len(keys) :]:
-        needed = sum(widths[each] + 2 for each in parts[-1]) + widths[title]
+        needed = sum(widths[each] + gap for each in parts[-1]) + widths[title]
         if needed > width and title and len(parts[-1]) > len(keys):
             parts.append(keys.copy())
         parts[-1].append(title)
@@ -77,8 +77,10 @@ def render(table: Table, width: int = WIDTH) -> str:
         widths["description"] = max(
             20, width - sum(widths[t] + 2 for t in titles if t != "description")
         )
+    # Columns move closer if that saves cutting the table in two.
+    gap = 1 if len(_parts(widths, width, 1)) < len(_parts(widths, width, 2)) else 2
     lines = textwrap.wrap(printable(table.title), width, break_on_hyphens=False)
-    for number, part in enumerate(_parts(widths, width)):
+    for number, part in enumerate(_parts(widths, width, gap)):
         lines += [""] if number else []
         for row in rows:
             wrapped = (
@@ -90,5 +92,5 @@ def render(table: Table, width: int = WIDTH) -> str:
                     c.ljust(widths[t]) if t in _LEFT else c.rjust(widths[t])
                     for c, t in zip(cells, part)
                 )
-                lines.append("  ".join(padded).rstrip())
+                lines.append((" " * gap).join(padded).rstrip())
     return "\n".join([*lines, *textwrap.wrap(table.note, width)])

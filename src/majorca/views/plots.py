@@ -238,7 +238,7 @@ def search_history(found: Found, ax: Any = None) -> Any:
         plot.set(
             xlabel="generation",
             ylabel="correct (%)",
-            title=f"{row.width}x{row.height}, T = {row.steps}",
+            title=f"{row.shape}, T = {row.steps}",
         )
         legend = {best: "best, during the search", winner: "winner, on fresh starts"}
         add_legend(plot, legend, own_figure=ax is None)

@@ -207,7 +207,7 @@ def caption(recording: Recording, frame: Sample, named: bool = True) -> str:
 
 
 def describe_classification(result: Classification) -> str:
-    cells, names = result.width * result.height, {0: "zeros", 1: "ones"}
+    cells, names = result.shape.cells, {0: "zeros", 1: "ones"}
     seed = "" if result.seed is None else f", seed {result.seed}"
     if result.verdict is None:
         verdict = (
@@ -219,7 +219,7 @@ def describe_classification(result: Classification) -> str:
             f"{share} {names[result.verdict]}, after {describe_count(result.steps_taken, 'step')}"
         )
     return (
-        f"lattice   {result.width}x{result.height}, "
+        f"lattice   {result.shape}, "
         f"{describe_count(result.ones, 'one')} in {describe_count(cells, 'cell')}\n"
         f"scheme    {printable(result.scheme)}, T = {result.steps}{seed}\n"
         f"majority  {'none' if result.majority is None else names[result.majority]}\n"
@@ -232,7 +232,7 @@ def describe_stack(results: Classifications) -> str:
     """The first lattices, and a count of them all."""
     count, names = len(results), {0: "zeros", 1: "ones", None: "none"}
     title = (
-        f"{describe_count(count, 'lattice')} of {results.width}x{results.height}, "
+        f"{describe_count(count, 'lattice')} of {results.shape}, "
         f"{results.scheme}, T = {results.steps}, seed {results.seed}"
     )
     if not count:

@@ -10,13 +10,13 @@ from majorca.engine.base import Ending, Moves, Tick, no_tick
 from majorca.engine.layout import BLOCK, Lattices
 from majorca.engine.llvm import gathering, rings, sliced
 from majorca.engine.llvm.kernels import Kernel, compile_kernel
-from majorca.engine.llvm.packed import Bands
+from majorca.engine.llvm.packed import Bands, band_unit
 from majorca.engine.llvm.schedule import Storage
 from majorca.engine.llvm.target import Target, host
 from majorca.engine.streams import Words
 from majorca.rules.rule import Rule, fuse
 
-_FEWEST_BAND_ROWS = 2
+_FEWEST_BAND_UNITS = 2
 _WORTH_A_KERNEL = 50_000  # cells to move
 
 
@@ -45,7 +45,8 @@ class Compiled:
     def _kernel(
         self, lattices: Lattices, rules: tuple[Rule, ...], vector_words: int, bands: int, tick: Tick
     ) -> Kernel:
-        rows = -(-lattices.height // bands)
+        unit = band_unit(lattices.shape)
+        rows = unit * -(-lattices.rows // (unit * bands))
         storage = Storage(lattices.planes, lattices.shape, rows, lattices.packed)
         return compile_kernel(fuse(rules), storage, self.target, vector_words, tick)
 
@@ -63,7 +64,7 @@ class Compiled:
         return self._kernel(lattices, rules, self.vector_words or vector_words, 1, tick)
 
     def _bands(self, lattices: Lattices, rules: tuple[Rule, ...], tick: Tick) -> Bands:
-        most = max(1, lattices.height // _FEWEST_BAND_ROWS)
+        most = max(1, lattices.rows // (_FEWEST_BAND_UNITS * band_unit(lattices.shape)))
         vector_words = self.vector_words or min(self.target.widest, 1 << most.bit_length() - 1)
         worthwhile = lattices.words[0, 0].size // self.words_per_thread
         threads = max(1, min(self.threads, worthwhile, most // vector_words))

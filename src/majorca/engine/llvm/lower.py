@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from majorca.common.shapes import Offset, Shape
+from majorca.engine.llvm.layers import shortest
 from majorca.rules import logic
 from majorca.rules.evaluation import Op, Wire
 from majorca.rules.rule import Rule
@@ -11,7 +12,7 @@ from majorca.rules.rule import Rule
 def _fold(offset: Offset, shape: Shape) -> Offset:
     """The shortest way to the same cell, with dy pointing down."""
     downwards = offset._replace(dy=-offset.dy)
-    return Offset(*((d + side // 2) % side - side // 2 for d, side in zip(downwards, shape)))
+    return Offset(*map(shortest, downwards, shape))
 
 
 def _absorb(outer: Op, source: int, inner: Op) -> Op | None:

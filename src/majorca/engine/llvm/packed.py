@@ -7,6 +7,7 @@ from functools import cache
 
 import numpy as np
 
+from majorca.common.shapes import Shape
 from majorca.engine.base import Tick
 from majorca.engine.layout import Lattices
 from majorca.engine.llvm import buffers
@@ -24,13 +25,19 @@ def _yield_address() -> int:
     return ctypes.cast(function, ctypes.c_void_p).value or 0
 
 
+def band_unit(shape: Shape) -> int:
+    """A band is whole rows or, in 3D, whole layers, so that a vector's words reach an edge together."""
+    return shape.height if shape.depth > 1 else 1
+
+
 class Bands:
     """Bands are equally high, so they may overlap. A row's copies share one stream, and stay equal."""
 
     def __init__(self, lattices: Lattices, kernel: Kernel, vector_words: int, threads: int) -> None:
         self.lattices, self.kernel, self.threads = lattices, kernel, threads
-        schedule, height = kernel.schedule, lattices.height
-        starts = np.arange(threads * vector_words) * height // (threads * vector_words)
+        schedule, height = kernel.schedule, lattices.rows
+        bands, unit = threads * vector_words, band_unit(lattices.shape)
+        starts = np.arange(bands) * (height // unit) // bands * unit
         self.rows = (starts[:, None] + np.arange(schedule.stored_rows) - schedule.top) % height
         self.work = buffers.workspace(schedule, threads, vector_words)
         self.streams = buffers.aligned(threads, schedule.stored_rows, 4, vector_words)

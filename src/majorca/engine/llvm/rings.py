@@ -49,7 +49,7 @@ def suits(lattices: Lattices, rules: tuple[Rule, ...]) -> bool:
     """A row's coins come from one stream, in order, so a rule with coins cannot be cut up."""
     return (
         lattices.packed
-        and lattices.height == 1
+        and lattices.rows == 1
         and layout.columns(lattices.width) >= _FEWEST_COLUMNS
         and not any(rule.coins for rule in rules)
         and _reach(fuse(rules)) <= _MOST_REACH

@@ -19,6 +19,7 @@ from typing import NamedTuple
 from majorca.common.shapes import Offset, Shape
 from majorca.engine.coins import recipe
 from majorca.engine.layout import columns
+from majorca.engine.llvm.layers import unstack
 from majorca.engine.llvm.lower import lower
 from majorca.rules import logic
 from majorca.rules.evaluation import Box, extents
@@ -58,7 +59,7 @@ class Read(NamedTuple):
 
 @dataclass
 class Gate:
-    """A gate with its truth table, a choice with its number, or a coin drawn in the sweep itself."""
+    """A gate with its truth table, a choice with its number, an edge with its dy, or a coin."""
 
     number: int
     kind: str
@@ -76,9 +77,11 @@ class Schedule:
     def __init__(self, rule: Rule, storage: Storage, ternary: bool) -> None:
         self.storage = storage
         self.recipes = [recipe(p) for p in rule.coins]
-        self.outputs = {storage.planes.index(name): k for name, k in rule.outputs.items()}
-        ops = lower(rule, storage.shape, ternary)
-        boxes = extents(ops, rule.outputs.values())
+        ops, outputs = lower(rule, storage.shape, ternary), rule.outputs
+        if storage.shape.depth > 1:
+            ops, outputs = unstack(ops, outputs, storage.shape)
+        self.outputs = {storage.planes.index(name): k for name, k in outputs.items()}
+        boxes = extents(ops, outputs.values())
 
         self.choices = 1 + max((op.label for op in ops if op.kind == "choice"), default=-1)
         self.coin_boxes = {ops[k].label: box for k, box in boxes.items() if ops[k].kind == "coin"}
@@ -93,7 +96,7 @@ class Schedule:
             and len(boxes) <= _MOST_GATES_BESIDE_COIN
             and self.coin_box.span.dx < min(storage.shape.width, 8)
         )
-        computed = ("gate", "choice", "coin") if self.coin_in_sweep else ("gate", "choice")
+        computed = ["gate", "choice", "edge"] + (["coin"] if self.coin_in_sweep else [])
 
         def read(source: int, at: Offset) -> Read:
             kind, label, _ = ops[source]
@@ -127,7 +130,7 @@ class Schedule:
         It is where the first coin that the sweep needs is also the first in the stream.
         """
         column = -self.coin_box.least.dx % self.storage.shape.width if self.coin_in_sweep else 0
-        return -self.coin_box.least.dy % self.storage.shape.height, column
+        return -self.coin_box.least.dy % self.storage.shape.rows, column
 
     def place(self, read: Read) -> tuple[Base, int]:
         """Where a plane or ring holds a value, relative to the sweep's column."""

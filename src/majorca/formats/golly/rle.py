@@ -160,7 +160,7 @@ def read(text: str, reading: Reading) -> Cells:
                 corner = [int(found[1]), int(found[2])]
             size, (left, top) = grid, (c + side // 2 for c, side in zip(corner, grid))
         elif not all(size) and reading.size:
-            size = reading.size
+            size = reading.size.width, reading.size.height
         check_size(*size)
         check_size(abs(left) + abs(top) + 1, 1)
     else:

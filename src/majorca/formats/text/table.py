@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from majorca.common.errors import MajorcaError, describe_count, quote
 from majorca.common.lattices import Cells
 from majorca.common.limits import MAX_CELLS, check_size
+from majorca.common.shapes import Shape
 from majorca.formats.options import COORDINATES, SPINS, Reading, from_numbers
 
 EMPTY, MINUS, OTHER = 2, 3, 4
@@ -178,7 +179,7 @@ class Table:
             height, width = map(int, as_given)
         else:
             return False
-        if self.reading.size == (width, height):
+        if self.reading.size == Shape(width, height):
             self.reading.notes.append(f"{self.unit} {line} was skipped as the size")
             return True
         ones = describe_count(len(np.unique(rest, axis=0)), "one")

@@ -54,6 +54,9 @@ class Definitions:
         parameters = self.sections["parameters"]
         check_settings(settings, parameters)
         parameters.update(settings)
+        # Released files may have a `depth` of their own.
+        own_depth = any("depth" in entries for entries in self.sections.values())
+        sizes = {name: size for name, size in sizes.items() if name != "depth" or not own_depth}
         self.values: dict[str, Any] = _CONSTANTS | sizes
         self.budget = Budget()
         self.section: dict[str, str] = {}

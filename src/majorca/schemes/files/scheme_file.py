@@ -8,14 +8,14 @@ from typing import Any
 
 from majorca.common.errors import MajorcaError, at
 from majorca.common.shapes import Shape, parse_size
-from majorca.schemes.dimensions import may_be_2d
+from majorca.schemes.dimensions import written_dimensions
 from majorca.schemes.files.definitions import Definitions
 from majorca.schemes.files.document import ABOUT, as_expression, known_keys, read_document, typed
 from majorca.schemes.phases import Phase, Repeat
 from majorca.schemes.scheme import SIZE_NAMES, Published, Resizing, Scheme
 
 # Rules that depend on the size are checked at the usual size, or at the first of these that suits.
-_EXAMPLES = (Shape(120, 120), Shape(4096, 4096), Shape(8, 8), Shape(120, 1))
+_EXAMPLES = (Shape(120, 120), Shape(4096, 4096), Shape(8, 8), Shape(120, 1), Shape(24, 24, 24))
 
 
 def _phase(key: str, entry: Any, definitions: Definitions) -> Phase:
@@ -85,11 +85,10 @@ def _build(document: dict[str, Any], name: str, definitions: Definitions) -> Sch
         parameters={k: as_expression(k, v) for k, v in definitions.sections["parameters"].items()},
         dimensions=document.get("dimensions"),
     )
-    varying = [*scheme.parameters, *SIZE_NAMES]
-    if "dimensions" not in document and may_be_2d(
-        definitions.applied, definitions.written, varying
-    ):
-        scheme.dimensions = 2
+    varying = [*scheme.parameters, *SIZE_NAMES, *{"depth"}.difference(definitions.section)]
+    if "dimensions" not in document:
+        written = written_dimensions(definitions.applied, definitions.written, varying)
+        scheme.dimensions = max(scheme.dimensions or 1, written)
     scheme.about = {key: as_expression(key, document[key]) for key in ABOUT if key in document}
     scheme.published = [
         _published(f"published[{k}]", entry)
@@ -100,7 +99,9 @@ def _build(document: dict[str, Any], name: str, definitions: Definitions) -> Sch
 
 def _examples(document: dict[str, Any]) -> list[Shape]:
     with suppress(MajorcaError):
-        usual = parse_size(str(document.get("size")), 1 if document.get("dimensions") == 1 else 2)
+        usual = parse_size(
+            str(document.get("size")), {"1": 1, "3": 3}.get(str(document.get("dimensions")), 2)
+        )
         return [usual, *_EXAMPLES]
     return list(_EXAMPLES)
 

@@ -66,6 +66,8 @@ def spellings(rule: Rule) -> dict[str, str]:
         or any(op.kind not in ("gate", "plane") for op in rule.ops)
     ):
         return {}
+    if len(rule.reach) == 3:
+        return {}
     radius = max(1, rule.reach[0])
     options = [("von-neumann:", diamond(1)), ("moore:", box(1))]
     if not any(rule.reach[1:]) and 2 * radius + 1 <= MAX_INPUTS:

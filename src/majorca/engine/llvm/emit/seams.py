@@ -1,4 +1,4 @@
-"""Emits the code that closes a row into a ring, by filling its ghost columns."""
+"""Emits the code that closes a row into a ring, with ghost columns, and a layer into a torus."""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -7,8 +7,8 @@ from functools import cache, reduce
 from operator import or_
 
 from majorca.engine.layout import BLOCK, run_starts
-from majorca.engine.llvm.emit.builder import Pointer
-from majorca.engine.llvm.schedule import Storage
+from majorca.engine.llvm.emit.builder import Pointer, Value
+from majorca.engine.llvm.schedule import Gate, Schedule, Storage
 from majorca.rules.evaluation import Box
 
 _ALL = 2**64 - 1
@@ -41,3 +41,18 @@ def fill(row: Pointer, storage: Storage, columns: Iterable[int]) -> None:
 
 def ghost_columns(storage: Storage, box: Box) -> list[int]:
     return [*range(box.least.dx, 0), *range(storage.columns, storage.columns + box.most.dx)]
+
+
+def within_layer(schedule: Schedule, y: Value) -> dict[int, Value]:
+    """For each edge, whether it reads within its layer while the sweep is at row y.
+
+    A packed band begins with a layer, and a sliced sweep at its origin.
+    """
+    height = schedule.storage.shape.height
+    first_row = 0 if schedule.storage.packed else schedule.origin[0]
+
+    def stays(edge: Gate) -> Value:
+        row = (y + (first_row + edge.box.most.dy + (height << 32))) % height  # never negative
+        return (row + edge.label).below(height)
+
+    return {gate.number: stays(gate) for gate in schedule.gates if gate.kind == "edge"}

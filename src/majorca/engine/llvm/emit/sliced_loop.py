@@ -7,6 +7,8 @@ from majorca.engine.llvm.emit.watch import Watch
 from majorca.engine.llvm.schedule import Schedule
 from majorca.engine.llvm.signatures import Mark, SlicedCall
 
+_MOST_UNROLLED_ROWS = 16
+
 
 def _record(code: Code, ended: Pointer, when: Pointer, step: Value) -> None:
     """Write the step for each trial whose bit is set."""
@@ -34,9 +36,23 @@ def _mark_ended(
         _record(code, marks + Mark.JUST_ENDED, when, step)
 
 
+def _copy_rows(plane: Pointer, schedule: Schedule, first: int, stop: int) -> None:
+    code, rows = plane.code, schedule.storage.rows
+    with code.loop(first, stop) as y:
+        ghost = plane + y * schedule.pitch
+        real = plane + (y + (first % rows - first)) % rows * schedule.pitch
+        with code.loop(0, schedule.pitch) as x:
+            ghost[x] = real[x]
+
+
 def _fill_ghost_rows(sweep: Sweep) -> None:
     code, schedule, storage = sweep.code, sweep.schedule, sweep.storage
-    if schedule.ghost_rows:
+    if len(schedule.ghost_rows) > _MOST_UNROLLED_ROWS:
+        with code.loop(0, len(storage.planes)) as k:
+            plane = sweep.cells + (k * schedule.plane_size - schedule.left)
+            _copy_rows(plane, schedule, schedule.ghosts.least.dy, 0)
+            _copy_rows(plane, schedule, storage.rows, storage.rows + schedule.ghosts.most.dy)
+    elif schedule.ghost_rows:
         with code.loop(0, len(storage.planes)) as k, code.loop(0, schedule.pitch) as x:
             column = sweep.cells + (k * schedule.plane_size + x - schedule.left)
             for y in schedule.ghost_rows:

@@ -11,7 +11,7 @@ from majorca.engine.llvm.emit.pieces import sweep_in_pieces
 from majorca.engine.llvm.schedule import Base, Gate, Read, Schedule
 
 # Added to row numbers, so that a remainder is never taken of a negative one.
-_ROW_BIAS = 1 << 20
+_ROW_BIAS = 1 << 30
 # States too large for the L2 cache are fetched some words ahead of the sweep.
 _CACHED_WORDS, _AHEAD = 1 << 17, 512
 
@@ -122,6 +122,7 @@ class Sweep:
         }
         streaming = schedule.group_size * code.vector_words > _CACHED_WORDS
         bases = self._bases(y, gates)
+        within = seams.within_layer(schedule, y)
         opening: list[Value] = []
 
         def toss() -> Value:
@@ -164,10 +165,12 @@ class Sweep:
                         inputs = [fetch(read, x, now) for read in gate.reads]
                         if offset is not None:
                             value = self._choose(gate, inputs, menus[x], offset)
+                        elif gate.kind == "edge":
+                            value = within[gate.number].select(*inputs)
+                        elif gate.kind == "coin":
+                            value = tossed()
                         else:
-                            value = (
-                                tossed() if gate.kind == "coin" else code.gate(gate.label, inputs)
-                            )
+                            value = code.gate(gate.label, inputs)
                         now[x][gate.number] = value
                 return now
 

@@ -84,7 +84,7 @@ class Circuit:
             {
                 other.offset.dx - cell.offset.dx: table
                 for other, table in zip(cells, self.cells)
-                if (other.plane, other.offset.dy) == (cell.plane, cell.offset.dy)
+                if (other.plane, other.offset[1:]) == (cell.plane, cell.offset[1:])
             }
             for cell in cells
         ]

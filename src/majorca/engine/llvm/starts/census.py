@@ -93,13 +93,13 @@ def _kernel(rule: Rule, output: str, planes: tuple[str, ...]) -> Callable[..., i
 
 def suits(lattices: Lattices, rule: Rule) -> bool:
     """Small lattices would be mostly border, or would not fill a chunk."""
-    rx, ry = rule.reach
+    rx, ry, *through_layers = rule.reach
     cells = lattices.shape.cells
     return (
-        not lattices.packed
+        not (lattices.packed or through_layers or lattices.depth > 1)
         and rule.gates <= _MOST_GATES
         and cells >= _CHUNK * target.host().widest
-        and (lattices.width + 2 * rx) * (lattices.height + 2 * ry) <= 2 * cells
+        and (lattices.width + 2 * rx) * (lattices.rows + 2 * ry) <= 2 * cells
     )
 
 
