@@ -14,10 +14,18 @@ from majorca.common.files import FilePath, check_writable, write_whole
 # A lone 0, a lone 1, a 0 in a 00 pair, a 1 in a 11 pair. Safe for the usual colour blindness.
 KIND_COLOURS = ("#ffffff", "#c3c7cc", "#0072b2", "#d55e00")
 KIND_NAMES = ("0", "1", "00 pair", "11 pair")
+# For each extra plane, a cell where it is set and s is 0, then one where s is 1.
+PLANE_COLOURS = (
+    ("#0072b2", "#d55e00"),
+    ("#7cc7f5", "#f0e442"),
+    ("#1a1a70", "#6b2d00"),
+    ("#008569", "#000000"),
+)
 LINE_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 STILL = ("png", "svg", "pdf")
 RUN_FORMATS = ("gif", *STILL)
 
+_MOST_LAYERS = 4
 _STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -66,11 +74,35 @@ def image_tag(data: bytes, kind: str = "png") -> str:
 
 
 def lattice_png(cells: Any) -> bytes:
-    """Black on white, scaled by a whole factor to suit a notebook."""
+    """Black on white, scaled by a whole factor to suit a notebook.
+
+    Of a [layer, row, column] array, up to four evenly spaced layers are drawn side by side.
+    """
+    picture = _layer_picture(cells) if cells.ndim == 2 else _layers_picture(cells)
+    buffer = io.BytesIO()
+    picture.save(buffer, "PNG")
+    return buffer.getvalue()
+
+
+def _layer_picture(cells: Any, most_pixels: int = 600) -> Any:
     from PIL import Image, ImageOps
 
-    stride, zoom = -(-max(cells.shape) // 600) | 1, max(1, min(16, 400 // max(cells.shape)))
+    side = max(cells.shape)
+    stride = -(-side // most_pixels) | 1  # an odd one keeps the look of an alternating row
+    zoom = max(1, min(16, 2 * most_pixels // 3 // side))
     pixels = (cells[::stride, ::stride] == 0).repeat(zoom, 0).repeat(zoom, 1)
-    buffer = io.BytesIO()
-    ImageOps.expand(Image.fromarray(pixels).convert("L"), 1, 128).save(buffer, "PNG")
-    return buffer.getvalue()
+    return ImageOps.expand(Image.fromarray(pixels).convert("L"), 1, 128)
+
+
+def _layers_picture(cells: Any) -> Any:
+    from PIL import Image, ImageDraw
+
+    count = min(len(cells), _MOST_LAYERS)
+    chosen = [k * len(cells) // count for k in range(count)]
+    layers = [_layer_picture(cells[index], most_pixels=300) for index in chosen]
+    pitch, label_height = max(layers[0].width, 60) + 10, 16
+    picture = Image.new("L", (count * pitch - 10, layers[0].height + label_height), 255)
+    for k, (index, layer) in enumerate(zip(chosen, layers)):
+        picture.paste(layer, (k * pitch, label_height))
+        ImageDraw.Draw(picture).text((k * pitch, 1), f"layer {index}", fill=0)
+    return picture

@@ -13,72 +13,124 @@ from rich.text import Text
 from majorca.reports.runs import Recording
 from majorca.views.figures import KIND_COLOURS, KIND_NAMES
 from majorca.views.layout import printable
+from majorca.views.recordings.colours import BLANK, is_ring, key, layer_names, layers, looks
 from majorca.views.tables import caption
 
 _BARS = " ▁▂▃▄▅▆▇█"
-_PLAIN = ".:o#"
+# A character for each look, where there is no colour.
+_PLAIN_PAIRS = ".:o#"
+_PLAIN_PLANES = ".:-+~=xXoO"
 _CHART_WIDTH = 40
+_OTHER_LINES = 10  # titles, the key, charts and the prompt
+_LAYER_GAP = 2
 
 
-def _picture(kinds: Any, console: Console, lines: int) -> Text:
-    colour = console.color_system is not None and not console.no_color and "utf" in console.encoding
-    height, width = kinds.shape
-    rows = lines * (1 + colour)
-    kinds = kinds[:: -(-height // rows) | 1, :: -(-width // console.width) | 1]
-    if not colour:
-        return Text("".join("".join(_PLAIN[k] for k in row) + "\n" for row in kinds.tolist()))
-    text, inks = Text(), [*KIND_COLOURS, "default"]
-    padded = [*kinds.tolist(), [4] * kinds.shape[1]]
+def _in_colour(console: Console) -> bool:
+    return console.color_system is not None and not console.no_color and "utf" in console.encoding
+
+
+def _letters(recording: Recording) -> str:
+    return _PLAIN_PLANES if recording.planes else _PLAIN_PAIRS
+
+
+def _stride(length: int, room: int) -> int:
+    """An odd one keeps the look of an alternating row."""
+    return -(-length // max(1, room)) | 1
+
+
+def _history(recording: Recording, upto: int, rows: int, columns: int) -> Any:
+    """A ring's latest frames, so that it scrolls."""
+    frames = recording.frames[max(0, upto + 1 - rows) : upto + 1]
+    cells = np.concatenate([looks(recording, frame) for frame in frames])
+    return cells[:, :: _stride(cells.shape[1], columns)]
+
+
+def _lattice(recording: Recording, upto: int, rows: int, columns: int) -> tuple[str, Any]:
+    """A line of labels, and the layers side by side. Both sides shrink alike, to keep the shape."""
+    cells, names = layers(recording, recording.frames[upto]), layer_names(recording)
+    count, height, width = cells.shape
+    room = (columns - _LAYER_GAP * (count - 1)) // count
+    stride = max(_stride(height, rows), _stride(width, room))
+    cells = cells[:, ::stride, ::stride]
+    if not names:
+        return "", cells[0]
+    pitch = max(cells.shape[2], *map(len, names)) + _LAYER_GAP
+    padded = np.pad(cells, ((0, 0), (0, 0), (0, pitch - cells.shape[2])), constant_values=BLANK)
+    labels = "".join(name.ljust(pitch) for name in names).rstrip()
+    return labels + "\n", np.hstack(list(padded))[:, :-_LAYER_GAP]
+
+
+def _plain(recording: Recording, cells: Any) -> Text:
+    letters = dict(enumerate(_letters(recording))) | {BLANK: " "}
+    return Text("".join("".join(letters[k] for k in row) + "\n" for row in cells.tolist()))
+
+
+def _coloured(recording: Recording, cells: Any) -> Text:
+    text, inks = Text(), dict(enumerate(key(recording).colours)) | {BLANK: "default"}
+    padded = [*cells.tolist(), [BLANK] * cells.shape[1]]
     for upper, lower in zip(padded[:-1:2], padded[1::2]):
-        for (a, b), run in groupby(zip(upper, lower)):
-            text.append("▀" * len(list(run)), f"{inks[a]} on {inks[b]}")
+        for (above, below), run in groupby(zip(upper, lower)):
+            block = " " if above == BLANK else "▀"
+            text.append(block * len(list(run)), f"{inks[above]} on {inks[below]}")
         text.append("\n")
     return text
 
 
-def _screen(recording: Recording, upto: int, console: Console) -> Text:
-    frames, result = recording.frames, recording.result
-    now, cells, lines = frames[upto], result.width * result.height, max(4, console.height - 8)
-    kinds = now.kinds
-    if result.height == 1:  # a ring scrolls
-        first = max(0, upto + 1 - 2 * lines) if console.is_terminal else 0
-        kinds = np.concatenate([frame.kinds for frame in frames[first : upto + 1]])
-    text = Text(f"{printable(recording.title)}\n{caption(recording, now)}\n", no_wrap=True)
-    text += _picture(kinds, console, lines if console.is_terminal else 10**6)
-    past = frames[: upto + 1 : -(-len(frames) // _CHART_WIDTH)]
-    scale = math.log1p(cells)
-    for name, value, heights, ink in (
-        ("density", f"{now.ones / cells:.4f}", [frame.ones / cells for frame in past], ""),
-        (
-            KIND_NAMES[2] + "s",
-            now.pairs_00,
-            [math.log1p(f.pairs_00) / scale for f in past],
-            KIND_COLOURS[2],
-        ),
-        (
-            KIND_NAMES[3] + "s",
-            now.pairs_11,
-            [math.log1p(f.pairs_11) / scale for f in past],
-            KIND_COLOURS[3],
-        ),
-    ):
-        bars = "".join(_BARS[math.ceil(8 * height)] for height in heights) * (
-            "utf" in console.encoding
-        )
-        text.append(f"{name:9}{value:>9} {bars}\n", ink)
+def _key(recording: Recording, console: Console) -> Text:
+    text, used = Text(), 0
+    for colour, name, letter in zip(*key(recording), _letters(recording)):
+        if used + len(name) + 4 > console.width:
+            text.append("\n")
+            used = 0
+        text.append(*(("█", colour) if _in_colour(console) else (letter, "")))
+        text.append(f" {name}  ")
+        used += len(name) + 4
+    text.rstrip()
+    return text + "\n"
+
+
+def _charts(recording: Recording, upto: int, console: Console) -> Text:
+    frames, cells, text = recording.frames, recording.result.final.size, Text()
+    now, past = frames[upto], frames[: upto + 1 : -(-len(frames) // _CHART_WIDTH)]
+
+    def chart(name: str, value: object, heights: list[float], ink: str = "") -> None:
+        bars = "".join(_BARS[math.ceil(8 * height)] for height in heights)
+        text.append(f"{name:9}{value:>9} {bars if 'utf' in console.encoding else ''}\n", ink)
+
+    chart("density", f"{now.ones / cells:.4f}", [frame.ones / cells for frame in past])
+    for look, count in ((2, "pairs_00"), (3, "pairs_11")):
+        heights = [math.log1p(getattr(frame, count)) / math.log1p(cells) for frame in past]
+        # With planes, these colours mean something else.
+        ink = "" if recording.planes else KIND_COLOURS[look]
+        chart(f"{KIND_NAMES[look]}s", getattr(now, count), heights, ink)
     return text
 
 
+def _screen(recording: Recording, upto: int, console: Console) -> Text:
+    colour = _in_colour(console)
+    lines = max(4, console.height - _OTHER_LINES) if console.is_terminal else 10**6
+    rows = 2 * lines if colour else lines
+    if is_ring(recording):
+        labels, cells = "", _history(recording, upto, rows, console.width)
+    else:
+        labels, cells = _lattice(recording, upto, rows, console.width)
+    heading = f"{printable(recording.title)}\n{caption(recording, recording.frames[upto])}\n"
+    text = Text(heading + labels, no_wrap=True)
+    text += _coloured(recording, cells) if colour else _plain(recording, cells)
+    return text + _key(recording, console) + _charts(recording, upto, console)
+
+
 def play(recording: Recording, fps: float) -> None:
-    console, frames = Console(), recording.frames
-    if not console.is_terminal:
+    console, frames, ring = Console(), recording.frames, is_ring(recording)
+    if not console.is_terminal or console.is_jupyter:
         # A pipe cannot be drawn over, so it gets the start and the end of each phase.
+        pipe = Console(width=10**6, color_system=None, force_terminal=False)
         ends = {0, *(span.last for span in recording.phases)}
         chosen = [k for k, frame in enumerate(frames) if frame.step in ends]
-        for k in chosen[-1:] if recording.result.height == 1 else chosen:
-            print(_screen(recording, k, Console(width=10**6, color_system=None)).plain)
+        for k in chosen[-1:] if ring else chosen:
+            print(_screen(recording, k, pipe).plain)
         return
-    stride = 1 + len(frames) // 150 * (recording.result.height == 1)
+    stride = 1 + len(frames) // 150 if ring else 1
     with Live(console=console, auto_refresh=False) as live:
         for k in sorted({*range(0, len(frames), stride), len(frames) - 1}):
             live.update(_screen(recording, k, console), refresh=True)

@@ -1,0 +1,136 @@
+"""A lattice, its layers or a ring's history, drawn on one pair of axes."""
+
+import textwrap
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import ListedColormap
+from matplotlib.patches import Rectangle
+
+from majorca.reports.runs import Recording, Sample, Span
+from majorca.views.layout import printable
+from majorca.views.recordings.colours import BLANK, key, layer_names, layers, looks
+
+EDGE = "#888888"
+_MOST_RULED = 24  # cells across
+_THINNEST = 1 / 100  # a thinner lattice would be a line, and is stretched
+_LETTERS_AN_INCH = 13
+
+
+def phase_title(span: Span, inches: float, lines: int = 2) -> str:
+    text = f"phase {span.number}: {printable(span.name)}" if span.name else f"phase {span.number}"
+    return textwrap.fill(
+        text, max(8, int(inches * _LETTERS_AN_INCH)), max_lines=lines, placeholder="…"
+    )
+
+
+class Mosaic:
+    """The layers of a frame as one image. They lie side by side or, if wide, one below another.
+
+    +---------+ gap +---------+
+    |         |     |         |
+    +---------+     +---------+
+      layer 0         layer 4
+    """
+
+    def __init__(self, recording: Recording) -> None:
+        self.recording = recording
+        count, self.height, self.width = layers(recording, recording.frames[0]).shape
+        self.stacked = self.width > 3 * self.height
+        gap = max(1, max(self.width, self.height) // 16)
+        if self.stacked:
+            self.corners = [(0, k * (self.height + gap)) for k in range(count)]
+        else:
+            self.corners = [(k * (self.width + gap), 0) for k in range(count)]
+        left, top = self.corners[-1]
+        self.shape = (top + self.height, left + self.width)
+        true_ratio = self.shape[0] / self.shape[1]
+        self.ratio = min(max(true_ratio, _THINNEST), 1 / _THINNEST)
+        """Height over width, as drawn."""
+        self.stretched = self.ratio != true_ratio
+
+    def pixels(self, frame: Sample) -> Any:
+        whole = np.full(self.shape, BLANK, np.uint8)
+        for (left, top), layer in zip(self.corners, layers(self.recording, frame)):
+            whole[top : top + self.height, left : left + self.width] = layer
+        return whole
+
+    def draw(self, plot: Any, frame: Sample) -> Any:
+        """Returns the image, whose data an animation replaces."""
+        image = _image(plot, self.recording, self.pixels(frame))
+        plot.set_box_aspect(self.ratio)
+        plot.spines[:].set_visible(False)
+        for left, top in self.corners:
+            self._outline(plot, left, top)
+        self._name_layers(plot)
+        return image
+
+    def _outline(self, plot: Any, left: int, top: int) -> None:
+        box = Rectangle((left, top), self.width, self.height, fill=False, clip_on=False)
+        box.set(edgecolor=EDGE, linewidth=0.6)
+        plot.add_patch(box)
+        if max(self.shape) <= _MOST_RULED:
+            right, bottom = left + self.width, top + self.height
+            plot.hlines(range(top + 1, bottom), left, right, color=EDGE, linewidth=0.4)
+            plot.vlines(range(left + 1, right), top, bottom, color=EDGE, linewidth=0.4)
+
+    def _name_layers(self, plot: Any) -> None:
+        names = layer_names(self.recording)
+        if not names:
+            return
+        if self.stacked:
+            plot.set_yticks([top + self.height / 2 for _, top in self.corners], names)
+        else:
+            middles = [left + self.width / 2 for left, _ in self.corners]
+            plot.set_xticks(middles, names, rotation=90 if self.ratio > 0.7 else 0)
+        plot.tick_params(length=0, labelsize=8)
+
+
+def _image(plot: Any, recording: Recording, pixels: Any) -> Any:
+    """Cell (x, y) covers the square from there to (x + 1, y + 1), with y counting down."""
+    colours = key(recording).colours
+    height, width = pixels.shape
+    plot.set(xticks=[], yticks=[])
+    return plot.imshow(
+        pixels,
+        cmap=ListedColormap(colours).with_extremes(over="white"),
+        vmin=-0.5,
+        vmax=len(colours) - 0.5,
+        interpolation="nearest",
+        aspect="auto",
+        extent=(0, width, height, 0),
+    )
+
+
+def space_time(plot: Any, recording: Recording) -> Any:
+    """A row for each frame. Cells are square, unless that would leave only a strip."""
+    frames = recording.frames
+    pixels = np.concatenate([looks(recording, frame) for frame in frames])
+    image = _image(plot, recording, pixels)
+    ratio = len(frames) / pixels.shape[1]
+    plot.set_box_aspect(1.25 if ratio > 3 else max(ratio, 1 / 4))
+    plot.spines[:].set(visible=True, color=EDGE, linewidth=0.6)
+    ticks = 6 if ratio > 0.5 else 3
+    rows = sorted({round(k * (len(frames) - 1) / ticks) for k in range(ticks + 1)})
+    plot.set_yticks([k + 0.5 for k in rows], [frames[k].step for k in rows])
+    plot.set(xlabel="cell", ylabel="step")
+    for k in range(2, len(frames)):
+        if frames[k - 1].phase != frames[k].phase:
+            plot.axhline(k, color="black", linewidth=0.7, linestyle="--")
+    _name_phases(plot, recording)
+    return image
+
+
+def _name_phases(plot: Any, recording: Recording) -> None:
+    """Down the right side, for each phase that has rows enough for a label."""
+    frames, names = recording.frames, {}
+    if len(recording.phases) < 2:
+        return
+    for span in recording.phases:
+        rows = [k for k, frame in enumerate(frames) if span.first < frame.step <= span.last]
+        if len(rows) > len(frames) / 20:
+            names[(rows[0] + rows[-1] + 1) / 2] = phase_title(span, 0.9, lines=3)
+    side = plot.secondary_yaxis("right")
+    side.set_yticks([*names], [*names.values()])
+    side.tick_params(length=0, labelsize=8)
+    side.spines[:].set_visible(False)
