@@ -35,3 +35,11 @@ def test_resumed_work_does_not_count(told):
 
 def test_two_jobs_that_end_together_set_no_pace(told):
     assert told((0, 0), (14.9, 0.1), (15.1, 0.2)) == ["work: 20%, time left unknown"]
+
+
+def test_a_slow_beginning_is_forgotten(told):
+    assert told((0, 0), (1, 0.001), (10, 0.01), (20, 0.34)) == ["work: 34%, 0:00:20 left"]
+
+
+def test_an_overrun_reads_as_done(told):
+    assert told((0, 0), (20, 1.02)) == ["work: 100%, 0:00:00 left"]

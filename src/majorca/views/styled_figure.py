@@ -6,7 +6,7 @@ import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from majorca.views.figures import style
+from majorca.views.figures import encode, style
 
 # The settings that describe a file, and leave alone what is drawn in it.
 _FILE_SETTINGS = r"^(savefig\.(dpi|format|bbox|pad_inches|transparent)|(pdf|ps|svg)\.fonttype)$"
@@ -26,6 +26,10 @@ class StyledFigure(Figure):
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with _style_for_users_file():
             super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        """A notebook knows how to show a plain figure only once pyplot has drawn one."""
+        return encode(self)
 
 
 def new_figure(width: float, height: float) -> Any:
