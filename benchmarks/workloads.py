@@ -42,7 +42,7 @@ def needed_updates(row: dict, first_phase: int) -> int:
     ended = sum(trials for _, trials in row["consensus"])
     steps = sum(step * trials for step, trials in row["consensus"])
     steps += (row["trials"] - ended) * row["steps"] + row["trials"] * first_phase
-    return steps * row["width"] * row["height"]
+    return steps * row["width"] * row["height"] * row.get("depth", 1)
 
 
 def ensemble(scheme: object, size: int, steps: int, trials: int, threads: int = 1) -> float:

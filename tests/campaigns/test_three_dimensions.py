@@ -47,7 +47,7 @@ def test_every_start_on_both_engines(start):
 def test_the_scheme_or_each_says_what_three_axes_are():
     assert majorca.classify(CUBE, "lighthouse-3d").as_dict()["depth"] == 3
     assert len(majorca.classify(CUBE, "lighthouse", each=True)) == 3
-    with pytest.raises(MajorcaError, match="each=True.*3D scheme"):
+    with pytest.raises(MajorcaError, match=r"each=True.*3D scheme"):
         majorca.classify(CUBE, "lighthouse")
     with pytest.warns(MajorcaWarning, match="leave out --each"):
         majorca.classify(CUBE, "lighthouse-3d", each=True)

@@ -83,7 +83,7 @@ def test_every_instruction_set_gets_vector_code(name, register, packed):
     chosen = target.named(name)
     rule = fuse((*PAPER, Rule(s ^ coin(0.01))))
     text, _ = kernels.emit(
-        rule, Storage(("s",), Shape(100, 100), 100, packed), chosen, chosen.widest
+        (rule,), Storage(("s",), Shape(100, 100), 100, packed), chosen, chosen.widest
     )
     assert target.assembly(text, chosen).count(register) > 50
 

@@ -76,11 +76,24 @@ def test_random_circuits(shape, coins, packed):
     check_engines(shape, packed, (random_rule(random, coins, 5),), engine)
 
 
+@pytest.mark.parametrize("shape", SHAPES[1:5], ids=str)
+@pytest.mark.parametrize("kind", ["random", "fuks-3d", "unread coin"])
+def test_rules_that_toss_in_turn(shape, kind):
+    random = np.random.default_rng(shape)
+    rules = tuple(random_rule(random, coins, 2) for coins in (1, 0, 2, 1))
+    if kind == "fuks-3d":
+        rules = majorca.load_scheme(kind).phases[shape.width % 2].rules
+    elif kind == "unread coin":
+        rules = (Rule(s=s[0, 1], a=coin()), Rule(a=s), Rule(s ^ coin(0.1)[1, 1, 1] & s[0, 0, 1]))
+    check_engines(shape, shape.width == 67, rules, Compiled())
+
+
 @pytest.mark.parametrize("packed", [False, True])
 def test_a_circuit_in_pieces(packed, monkeypatch):
     monkeypatch.setattr(schedule, "_MOST_IN_ONE_PIECE", 5)
     monkeypatch.setattr(schedule, "_GATES_IN_A_PIECE", 7)
-    check_engines(Shape(5, 4, 3), packed, (random_rule(np.random.default_rng(8), 2),), Compiled())
+    rules = tuple(random_rule(np.random.default_rng(seed), 2) for seed in (8, 9))
+    check_engines(Shape(5, 4, 3), packed, rules, Compiled())
 
 
 @pytest.mark.parametrize("engine", ["reference", "compiled"])

@@ -78,13 +78,13 @@ def test_a_wrong_circuit_is_not_used(monkeypatch):
 
 def test_a_kernel_is_replaced_once_it_has_run_for_long():
     rule, host = Rule(random_table(7, box(1))), target.named("avx2")
-    first = kernels.compile_kernel(rule, STORAGE, host, 4)
-    assert kernels.compile_kernel(rule, STORAGE, host, 4) is first
+    first = kernels.compile_kernel((rule,), STORAGE, host, 4)
+    assert kernels.compile_kernel((rule,), STORAGE, host, 4) is first
     kernels._tiers(rule, host).seconds_run = tiers.TIERS[1][0] - 0.1
     kernels._tiers(rule, host).seconds_compiling = 0.1
-    second = kernels.compile_kernel(rule, STORAGE, host, 4)
+    second = kernels.compile_kernel((rule,), STORAGE, host, 4)
     assert cost(second.schedule, False) < 0.7 * cost(first.schedule, False)
-    assert kernels.compile_kernel(rule, STORAGE, host, 4) is second
+    assert kernels.compile_kernel((rule,), STORAGE, host, 4) is second
 
 
 def test_running_is_counted():

@@ -5,6 +5,7 @@ more: its top 40 bits give a Poisson number of hits, and each hit lands on a uni
 coins. The hits on different coins are then independent, and p is met to better than 2^-32.
 """
 
+from collections.abc import Sequence
 from decimal import Context, Decimal, localcontext
 from fractions import Fraction
 from functools import cache
@@ -14,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from majorca.engine.streams import Words, scramble
+from majorca.rules.rule import Rule
 
 RAREST_ENOUGH = Fraction(1, 64)
 # The first hits are placed by the word's low 24 bits, and the few after them by its hash.
@@ -67,3 +69,16 @@ def toss(how: Recipe, words: Words) -> Words:
             coins |= (word < np.uint64(threshold)).astype(np.uint64) << (places & np.uint64(63))
             places = places >> np.uint64(6)
     return ~coins if how.inverted else coins
+
+
+def drawn_together(rules: Sequence[Rule], by_rule: bool) -> list[tuple[Rule, ...]]:
+    """A step's rules, in the groups whose coins are interleaved row by row.
+
+    That is all of them, but `by_rule` each rule that tosses draws all its rows before the next.
+    """
+    groups: list[tuple[Rule, ...]] = [()]
+    for rule in rules:
+        if by_rule and rule.coins and any(each.coins for each in groups[-1]):
+            groups.append(())
+        groups[-1] += (rule,)
+    return groups

@@ -14,7 +14,7 @@ into 64 runs, one for each lane. For a row of 192 cells:
     lane 1       cell 3   cell 4   cell 5
 
 So in both layouts a cell's neighbour is simply the next word, and one kernel serves both.
-A 3D lattice is held, and draws its coins, as its layers' rows one after another.
+A 3D lattice is held as its layers' rows one after another.
 """
 
 from __future__ import annotations

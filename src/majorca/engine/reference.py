@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from majorca.engine import layout, streams
 from majorca.engine.base import Ending, Moves, Tick, no_tick
-from majorca.engine.coins import recipe, toss
+from majorca.engine.coins import drawn_together, recipe, toss
 from majorca.engine.layout import BLOCK, Lattices
 from majorca.engine.streams import Words
 from majorca.rules import logic
@@ -16,7 +16,13 @@ from majorca.rules.rule import Array, Rule, apply_rule
 
 
 def draw_coins(lattices: Lattices, rules: Sequence[Rule]) -> list[Array]:
-    """A step's coins. Streams are read by row, then coin, then column, then word of the recipe."""
+    """A step's coins. In 3D each rule draws in turn, which lets it have a sweep of its own."""
+    groups = drawn_together(rules, by_rule=lattices.depth > 1)
+    return [coin for group in groups for coin in _draw(lattices, group)]
+
+
+def _draw(lattices: Lattices, rules: Sequence[Rule]) -> list[Array]:
+    """Streams are read by row, then coin, then column, then word of the recipe."""
     blocks, _, height, columns = lattices.words.shape
     recipes = [recipe(p) for rule in rules for p in rule.coins]
     if not recipes:

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from majorca.engine import reference
 from majorca.engine.base import Ending, Moves, Tick, no_tick
+from majorca.engine.coins import drawn_together
 from majorca.engine.layout import BLOCK, Lattices
 from majorca.engine.llvm import gathering, rings, sliced
 from majorca.engine.llvm.kernels import Kernel, compile_kernel
@@ -48,7 +49,9 @@ class Compiled:
         unit = band_unit(lattices.shape)
         rows = unit * -(-lattices.rows // (unit * bands))
         storage = Storage(lattices.planes, lattices.shape, rows, lattices.packed)
-        return compile_kernel(fuse(rules), storage, self.target, vector_words, tick)
+        # A packed row has its own stream, so there the rules draw in turn even when fused.
+        sweeps = drawn_together(rules, by_rule=lattices.depth > 1 and not lattices.packed)
+        return compile_kernel(tuple(map(fuse, sweeps)), storage, self.target, vector_words, tick)
 
     def sliced_kernel(
         self, lattices: Lattices, rules: tuple[Rule, ...], steps: int, tick: Tick

@@ -13,7 +13,7 @@ from majorca.engine.llvm import target as targets
 from majorca.engine.llvm.emit.builder import Code, has_ternary
 from majorca.engine.llvm.emit.packed_loop import emit_packed
 from majorca.engine.llvm.emit.sliced_loop import emit_sliced
-from majorca.engine.llvm.schedule import Schedule, Storage
+from majorca.engine.llvm.schedule import Schedule, Storage, in_turn
 from majorca.engine.llvm.signatures import PackedCall, SlicedCall
 from majorca.engine.llvm.target import Target
 from majorca.engine.llvm.tiers import Tiers
@@ -24,17 +24,25 @@ _announced: set[str] = set()
 _compiling = threading.Lock()
 
 
+Circuits = tuple[Rule, ...]  # one for each sweep of a step
+
+
 class Kernel(NamedTuple):
     run: Callable[..., int]
     schedule: Schedule
     vector_words: int
 
 
-def emit(rule: Rule, storage: Storage, target: Target, vector_words: int) -> tuple[str, Schedule]:
+def emit(
+    circuits: Circuits, storage: Storage, target: Target, vector_words: int
+) -> tuple[str, Schedule]:
     code = Code(target, vector_words)
-    schedule = Schedule(rule, storage, code.ternary)
-    (emit_packed if storage.packed else emit_sliced)(code, schedule)
-    return str(code.module), schedule
+    schedules = in_turn(circuits, storage, code.ternary)
+    if storage.packed:
+        emit_packed(code, *schedules)
+    else:
+        emit_sliced(code, schedules)
+    return str(code.module), schedules[0]
 
 
 @lru_cache(maxsize=256)
@@ -44,41 +52,53 @@ def _tiers(rule: Rule, target: Target) -> Tiers:
 
 @lru_cache(maxsize=128)
 def _compile(
-    tiers: Tiers, circuit: Rule, storage: Storage, target: Target, vector_words: int
+    tiers: tuple[Tiers, ...],
+    circuits: Circuits,
+    storage: Storage,
+    target: Target,
+    vector_words: int,
 ) -> Kernel:
     began = time.perf_counter()
-    text, schedule = emit(circuit, storage, target, vector_words)
+    text, schedule = emit(circuits, storage, target, vector_words)
     signature = PackedCall if storage.packed else SlicedCall
     run = targets.load(text, target, len(signature._fields))
-    tiers.seconds_compiling = time.perf_counter() - began
-    return Kernel(tiers.timed(run), schedule, vector_words)
+    for each in tiers:
+        each.seconds_compiling = time.perf_counter() - began
+        run = each.timed(run)
+    return Kernel(run, schedule, vector_words)
 
 
-def _best_kernel(rule: Rule, storage: Storage, target: Target, vector_words: int) -> Kernel:
+def _improved(rule: Rule, storage: Storage, target: Target, vector_words: int) -> Tiers:
     with _compiling:  # threads that want the same kernel wait for one compilation
         tiers = _tiers(rule, target)
         effort = tiers.claim()
     # Meanwhile other threads carry on with the circuit that they have.
-    found = tiers.search(effort, storage, has_ternary(target, vector_words)) if effort else None
+    if effort:
+        tiers.best = tiers.search(effort, storage, has_ternary(target, vector_words))
+    return tiers
+
+
+def _best_kernel(circuits: Circuits, storage: Storage, target: Target, vector_words: int) -> Kernel:
+    tiers = tuple(_improved(rule, storage, target, vector_words) for rule in circuits)
     with _compiling:
-        tiers.best = found or tiers.best
-        return _compile(tiers, tiers.best, storage, target, vector_words)
+        return _compile(tiers, tuple(each.best for each in tiers), storage, target, vector_words)
 
 
 def compile_kernel(
-    rule: Rule, storage: Storage, target: Target, vector_words: int, tick: Tick = no_tick
+    circuits: Circuits, storage: Storage, target: Target, vector_words: int, tick: Tick = no_tick
 ) -> Kernel:
     """The best kernel so far. Ask again now and then: one that has run for long may be replaced.
 
     LLVM cannot be interrupted, so a large circuit goes to a thread that can be left behind.
     """
+    rule = max(circuits, key=lambda each: len(each.ops))
     if len(rule.ops) < _LARGE:
-        return _best_kernel(rule, storage, target, vector_words)
+        return _best_kernel(circuits, storage, target, vector_words)
     kernel: Future[Kernel] = Future()
 
     def work() -> None:
         try:
-            kernel.set_result(_best_kernel(rule, storage, target, vector_words))
+            kernel.set_result(_best_kernel(circuits, storage, target, vector_words))
         except BaseException as error:
             kernel.set_exception(error)
 

@@ -86,7 +86,7 @@ class _Segments:
         gates = (rule.gates + 1) * self.span * target.widest
         self.round_steps = max(1, min(self.halo // reach, _MOST_GATES_A_CALL // gates))
         storage = Storage(lattices.planes, Shape(self.span, 1), 1, False)
-        self.kernel = compile_kernel(rule, storage, target, target.widest, tick)
+        self.kernel = compile_kernel((rule,), storage, target, target.widest, tick)
 
     def after(self, ring: Lattices, steps: int, pool: Executor, tick: Tick) -> Lattices:
         """A new ring, up to a round later."""
@@ -132,7 +132,7 @@ def run(
     if any(final[value] and not keeps_uniform(rule, value) for value in (0, 1)):
         # A consensus could come and go within a round, so the whole ring is watched at each step.
         storage = Storage(lattices.planes, lattices.shape, 1, True)
-        kernel = compile_kernel(rule, storage, target, 1, tick)
+        kernel = compile_kernel((rule,), storage, target, 1, tick)
         return Bands(lattices, kernel, 1, 1).run(steps, final, tick)
     segments = _Segments(lattices, rule, threads, target, tick)
     ring, done, stride = lattices, 0, segments.round_steps

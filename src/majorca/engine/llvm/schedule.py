@@ -73,8 +73,18 @@ class Gate:
         return self.box.span
 
 
+class Shared(NamedTuple):
+    """What sweeps must agree on to take turns on one workspace."""
+
+    ghosts: Box
+    first_coin_row: int
+    coin_in_sweep: bool
+
+
 class Schedule:
-    def __init__(self, rule: Rule, storage: Storage, ternary: bool) -> None:
+    def __init__(
+        self, rule: Rule, storage: Storage, ternary: bool, shared: Shared | None = None
+    ) -> None:
         self.storage = storage
         self.recipes = [recipe(p) for p in rule.coins]
         ops, outputs = lower(rule, storage.shape, ternary), rule.outputs
@@ -83,15 +93,21 @@ class Schedule:
         self.outputs = {storage.planes.index(name): k for name, k in outputs.items()}
         boxes = extents(ops, outputs.values())
 
+        for k, (least, most) in boxes.items():
+            if shared and ops[k].kind == "coin":
+                boxes[k] = Box(least._replace(dy=shared.first_coin_row), most)
         self.choices = 1 + max((op.label for op in ops if op.kind == "choice"), default=-1)
         self.coin_boxes = {ops[k].label: box for k, box in boxes.items() if ops[k].kind == "coin"}
-        self.coin_box = Box.around(self.coin_boxes.values() or [Box()])
+        self.coin_box = Box.around(
+            self.coin_boxes.values() or [Box(Offset(0, shared.first_coin_row if shared else 0))]
+        )
         # Gates that start early are written out once for each column, if that stays small.
         self.peeled = sum(b.span.dx for k, b in boxes.items() if ops[k].inputs) <= _MOST_PEELED
         # A lone coin need not pass through memory. Several must, as each is drawn a row at a time.
         self.coin_in_sweep = (
             len(self.recipes) == len(self.coin_boxes) == 1
             and self.peeled
+            and (shared is None or shared.coin_in_sweep)
             and not storage.packed
             and len(boxes) <= _MOST_GATES_BESIDE_COIN
             and self.coin_box.span.dx < min(storage.shape.width, 8)
@@ -112,6 +128,7 @@ class Schedule:
             if kind in computed and (box := boxes.get(k))
         ]
         self.ghosts = Box.around([Box(), *(b for k, b in boxes.items() if ops[k].kind == "plane")])
+        self.ghosts = shared.ghosts if shared else self.ghosts
         self._keep_overwritten(first_number=len(ops))
         self._plan_histories()
         self._plan_work()
@@ -247,3 +264,21 @@ class Schedule:
             self.window[number] = self.scratch_size + self.registers.get(number, 0)
             self.scratch_size = self.window[number] + 1
         self.scratch_size += self.storage.columns
+
+
+def in_turn(rules: tuple[Rule, ...], storage: Storage, ternary: bool) -> list[Schedule]:
+    """A sweep for each circuit of a step. Any of them describes the memory of all."""
+    alone = [Schedule(rule, storage, ternary) for rule in rules]
+    if len(alone) == 1:
+        return alone
+    shared = Shared(
+        Box.around(each.ghosts for each in alone),
+        min(0, *(each.coin_box.least.dy for each in alone)),
+        all(each.coin_in_sweep and each.origin[1] == alone[0].origin[1] for each in alone),
+    )
+    sweeps = [Schedule(rule, storage, ternary, shared) for rule in rules]
+    for size in ("scratch_size", "slack", "choices"):
+        most = max(getattr(each, size) for each in sweeps)
+        for each in sweeps:
+            setattr(each, size, most)
+    return sweeps

@@ -128,6 +128,7 @@ class Code:
         self.zero = Value(self, self.vector([0] * vector_words))
         self.ir: Any = None
         self.ternary = has_ternary(target, vector_words)
+        self.scope = ""  # begins the names of called functions
 
     def word(self, value: Value | int) -> Value:
         return value if isinstance(value, Value) else Value(self, WORD(int(value)))
@@ -191,6 +192,7 @@ class Code:
 
     def call(self, name: str, body: Callable[..., None], *pointers: Pointer, inline: bool) -> None:
         """Call a function of pointers, emitting its body the first time."""
+        name = self.scope + name
         if name not in self.module.globals:
             with self.function(name, ir.VoidType(), [POINTER] * len(pointers)) as raw:
                 self.ir.function.linkage = "internal"

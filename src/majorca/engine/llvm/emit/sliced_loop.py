@@ -59,22 +59,29 @@ def _fill_ghost_rows(sweep: Sweep) -> None:
                 column[y * schedule.pitch] = column[y % storage.rows * schedule.pitch]
 
 
-def emit_sliced(code: Code, schedule: Schedule) -> None:
+def emit_sliced(code: Code, schedules: list[Schedule]) -> None:
+    schedule = schedules[0]
     with code.entry(SlicedCall) as call:
         with code.loop(call.first_group, call.end_group) as group:
             work = code.vectors(call.work) + group * schedule.group_size
-            sweep = Sweep(code, schedule, work, call.scratch)
-            sweep.choices = code.vectors(call.choices).words + group * schedule.choices
+            sweeps = [Sweep(code, each, work, call.scratch) for each in schedules]
+            for sweep in sweeps:
+                sweep.choices = code.vectors(call.choices).words + group * schedule.choices
             marks, counter = code.vectors(call.marks) + group * len(Mark), code.variable(call.start)
-            watch = Watch(sweep, (call.zeros_end | call.ones_end).test("!=", 0), marks[Mark.ENDED])
+            watch = Watch(
+                sweeps[-1], (call.zeros_end | call.ones_end).test("!=", 0), marks[Mark.ENDED]
+            )
             with code.block(repeat=True) as leave_if:
                 step = counter.get()
                 with code.when(watch.watching):
                     _mark_ended(code, call, watch, group, step)
                     leave_if(~marks[Mark.ENDED].test("!=", -1).any())
                 leave_if(step.test("==", call.stop))
-                _fill_ghost_rows(sweep)
                 watch.reset(marks[Mark.ENDED])
-                sweep.step(code.vectors(call.streams) + group * 4, watch.row)
+                for k, sweep in enumerate(sweeps):
+                    code.scope = f"sweep{k}"
+                    _fill_ghost_rows(sweep)
+                    after_row = watch.row if sweep is sweeps[-1] else lambda _: None
+                    sweep.step(code.vectors(call.streams) + group * 4, after_row)
                 counter.set(step + 1)
         code.finish()
