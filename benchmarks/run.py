@@ -4,9 +4,11 @@ import argparse
 from collections.abc import Callable
 from functools import partial
 
+import cubes
 import golly
 import loading
 import peers
+import player
 import whole_jobs as jobs
 import workloads as w
 from harness import Unavailable, against_baseline, ratio
@@ -80,6 +82,7 @@ ROWS: dict[str, Row] = {
     "memory, ensemble 4000x4000": partial(w.ensemble_memory, 4000, (4, 100)),
     "memory, store at 10^9 trials": w.billion_trials,
     "memory, lattice 10000x10000": w.lattice_memory,
+    "memory, cube 400x400x400": cubes.memory,
     "load 2^20 one-cell rows against a square": partial(loading.against_square, 1, 2**20, ""),
     "load a one-line CSV of 10^7 against a square": partial(loading.against_square, 10**7, 1, ","),
     "ensemble fuks-2d 21x21": rate(w.ensemble, "fuks-2d", 21, 882, 1_500_000),
@@ -88,6 +91,7 @@ ROWS: dict[str, Row] = {
     "ensemble fuks-2d 100x100, long": rate(w.ensemble, "fuks-2d", 100, 16_000, 16_384),
     "ensemble fuks-2d 400x400, T = 4000": rate(w.ensemble, "fuks-2d", 400, 4000, 512),
     "ensemble fuks-2d 400x400, T = 1000": rate(w.ensemble, "fuks-2d", 400, 1000, 1536),
+    "fuks-3d 20x20x20 against fuks-2d 90x90": cubes.against_squares,
     "lattice 100x100": rate(w.one_lattice, 100, 100, 8_000_000),
     "lattice 1001x1000": rate(w.one_lattice, 1001, 1000, 300_000),
     "lattice 2048x2048": rate(w.one_lattice, 2048, 2048, 80_000),
@@ -123,6 +127,8 @@ ROWS: dict[str, Row] = {
     "cluster, cost of a job": w.cluster_job_cost,
     "search against measure, 512 trials each": partial(w.candidates_against_measure, 1),
     "search against measure, 4096 trials each": partial(w.candidates_against_measure, 8),
+    "player, fuks-2d live on 200x200": player.live,
+    "player, size of the page": player.page_size,
     "peer NumPy": rate(peers.numpy_loop),
     "peer Numba": rate(peers.numba_loop),
     "peer JAX": rate(peers.jax_loop),

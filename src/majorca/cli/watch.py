@@ -1,3 +1,4 @@
+from pathlib import Path
 from typing import Any
 
 import click
@@ -5,10 +6,21 @@ import click
 import majorca
 from majorca.cli import options
 from majorca.cli.output import print_result
+from majorca.common.errors import MajorcaError, warn
 from majorca.common.outputs import File, check_outputs
 from majorca.common.shapes import Shape
 
-_OUT = "Write an animation (.gif) or a sheet of snapshots (.png, .svg, .pdf) instead of playing."
+_OUT = (
+    "Write a player for the browser (.html), an animation (.gif) or a sheet of snapshots "
+    "(.png, .svg, .pdf) instead of playing."
+)
+
+
+def _open_in_browser(path: str) -> None:
+    import webbrowser
+
+    if not webbrowser.open(Path(path).resolve().as_uri()):
+        warn(f"found no browser to open {path} in")
 
 
 @click.command(
@@ -23,6 +35,7 @@ _OUT = "Write an animation (.gif) or a sheet of snapshots (.png, .svg, .pdf) ins
 @options.together(options.conditions, options.seed)
 @options.option("--trial", "K", "Replay this trial of a measure run.", type=int)
 @options.option("--out", "FILE", _OUT)
+@click.option("--open", "opens", is_flag=True, help="Open the file of --out in the browser.")
 @options.option("--frames", "N", "Frames of a 2D run. Default: 80.", default=80)
 @options.option("--fps", "N", "Frames a second. Default: 10.", default=10.0)
 @options.together(options.reading, options.threads)
@@ -32,6 +45,7 @@ def command(
     scheme: str | None,
     parameters: dict[str, str],
     out: str | None,
+    opens: bool,
     fps: float,
     json: bool,
     **given: Any,
@@ -40,15 +54,17 @@ def command(
     from majorca.common.shapes import parse_size
     from majorca.exact.witness import is_witness
     from majorca.schemes.fit import default_scheme
-    from majorca.views import figures
+    from majorca.views import figures, show
 
+    if opens and not out:
+        raise MajorcaError("--open needs a file to open: add --out run.html")
     witnessed = bool(file and is_witness(file))
     check_outputs(
         [File("picture of the run", out)],
         [File("witness" if witnessed else "lattice", file), options.scheme_file(scheme)],
     )
     if out:
-        figures.picture_format(out, figures.RUN_FORMATS)
+        figures.picture_format(out, show.RECORDING_FORMATS)
     if file and witnessed:
         recording = majorca.load_witness(file).watch(frames=given["frames"])
     else:
@@ -63,3 +79,5 @@ def command(
     elif not json:
         recording.play(fps=fps)
     print_result(recording.result, json)
+    if out and opens:
+        _open_in_browser(out)

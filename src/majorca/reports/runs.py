@@ -111,13 +111,17 @@ class Recording:
     """The names of the scheme's extra planes."""
     layers: tuple[int, ...] = ()
     """In 3D, the layers that its pictures hold, which are then [layer, row, column]."""
+    stride: int = 1
+    """Its pictures hold one row and one column in so many."""
+    program: Mapping[str, Any] | None = field(default=None, repr=False)
+    """The scheme as plain data, which the player runs live."""
 
     @property
     def frames(self) -> list[Sample]:
         return [each for each in self.samples if each.kinds is not None]
 
     def save(self, path: FilePath, *, fps: float = 10) -> None:
-        """Write an animation (.gif) or a sheet of snapshots (.png, .svg, .pdf)."""
+        """Write a player (.html), an animation (.gif) or a sheet of snapshots (.png, .svg, .pdf)."""
         from majorca.views import show
 
         show.save_recording(self, path, _checked(fps))

@@ -18,6 +18,7 @@ from majorca.engine.streams import choose_seed
 from majorca.reports.runs import Recording, Sample, Span
 from majorca.runs.classifying import conclude
 from majorca.runs.given import lattice_and_scheme
+from majorca.runs.programs import program_of
 from majorca.schemes.conditions import Conditions, one_condition
 from majorca.schemes.fit import lattice_shape, warn_of_misfit
 from majorca.schemes.loading import SchemeLike, load_scheme
@@ -40,6 +41,11 @@ def _layers(shape: Shape) -> tuple[int, ...]:
     return tuple(k * shape.depth // count for k in range(count))
 
 
+def _stride(shape: Shape) -> int:
+    """An odd stride keeps the look of an alternating row."""
+    return -(-max(shape.width, shape.height) // _MOST_PIXELS) | 1
+
+
 def _frame(course: Course, names: tuple[str, ...], step: int, phase: int, picture: bool) -> Sample:
     cells = course.cells()
     equal = cells == np.roll(cells, -1, -1)
@@ -47,8 +53,7 @@ def _frame(course: Course, names: tuple[str, ...], step: int, phase: int, pictur
     pairs_11 = (pairs + 2 * ones - cells.size) // 2  # on a ring, 11s less 00s is ones less zeros
     kinds = planes = None
     if picture:
-        # An odd stride keeps the look of an alternating row.
-        stride = -(-max(cells.shape[-2:]) // _MOST_PIXELS) | 1
+        stride = _stride(course.plan.shape)
         layers = list(_layers(course.plan.shape)) or ...
         shown = np.s_[layers, ::stride, ::stride]
         paired = (equal | np.roll(equal, 1, -1))[shown]
@@ -115,6 +120,7 @@ def record(
 ) -> Recording:
     frames = whole("frames", frames, 1, MAX_FRAMES)
     names = tuple(scheme.planes)
+    program = program_of(scheme, course.plan, course.cells())
     with Progress("recording", progress) as bar:
         tick = bar.counter(2 * course.plan.length)
         # A first run finds where the last phase ends, so that it gets its share of the frames.
@@ -129,8 +135,9 @@ def record(
             phase = next((s.number for s in spans if s.first < step <= s.last), course.phase)
             samples.append(_frame(course, names, step, phase, step in shown))
     result = conclude(course, scheme, samples[0].ones, seed)
-    title = f"{scheme.label}, {course.plan.shape}, T = {result.steps}{remark}"
-    return Recording(title, result, spans, samples, names, _layers(course.plan.shape))
+    shape = course.plan.shape
+    title = f"{scheme.label}, {shape}, T = {result.steps}{remark}"
+    return Recording(title, result, spans, samples, names, _layers(shape), _stride(shape), program)
 
 
 def watch(

@@ -2,5 +2,5 @@
 
 Text: `tables`, `exact`, and `exports` with `latex`. Pictures: `figures` has what they share,
 `plots` draws scores, and `animation` and `terminal` draw a run, from the parts in `recordings`.
-`traces` has a trace in every form.
+`player` is a run's page for the browser, and `traces` has a trace in every form.
 """

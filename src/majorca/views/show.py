@@ -35,6 +35,8 @@ __all__ = [
     "lattice_png",
 ]
 
+RECORDING_FORMATS = ("html", *figures.RUN_FORMATS)
+
 
 def _saved(figure: Any, path: FilePath | None) -> Any:
     if path is not None:
@@ -96,15 +98,20 @@ def stack_html(results: Classifications) -> str:
 
 
 def recording_html(recording: Recording) -> str:
-    from majorca.views import animation
+    from majorca.views.player import page
 
-    return animation.as_html(recording)
+    return page.as_iframe(recording)
 
 
 def save_recording(recording: Recording, path: FilePath, fps: float) -> None:
-    from majorca.views import animation
+    if figures.picture_format(path, RECORDING_FORMATS) == "html":
+        from majorca.views.player import page
 
-    animation.save(recording, path, fps)
+        page.save(recording, path, fps)
+    else:
+        from majorca.views import animation
+
+        animation.save(recording, path, fps)
 
 
 def play(recording: Recording, fps: float) -> None:

@@ -1,0 +1,106 @@
+// A scheme on a lattice of one size, with every length and chance worked out.
+
+/** @import {Circuit, Phase, Program, Shape, Tree} from "../types.js" */
+/** @import {Fraction} from "./arithmetic.js" */
+import { exactly, Refusal, roundDown, toFloat, workOut } from "./arithmetic.js";
+
+/**
+ * @typedef {{circuit: Circuit, chances: number[]}} Rule
+ * @typedef {{phase: Phase, rules: Rule[], steps: number}} Stage
+ * @typedef {{stages: Stage[], round: number, first: number, last: number}} Leg
+ *   A phase or a repeated group, between two steps. A round is one pass through its stages.
+ */
+
+const MOST_STEPS = 1e12;
+
+/** @param {Program} program @param {Shape} shape */
+function checkShape(program, { width, height, depth }) {
+  if (![width, height, depth].every((side) => Number.isInteger(side) && side >= 1)) {
+    throw new Refusal("Each side must be a whole number, 1 or more.");
+  }
+  if (width * height * depth > program.mostCells) {
+    const most = program.mostCells.toLocaleString("en");
+    throw new Refusal(`The page runs at most ${most} cells: pick a smaller size.`);
+  }
+  for (const [name, tile] of program.tiles) {
+    if (depth % tile.length || height % tile[0].length || width % tile[0][0].length) {
+      throw new Refusal(`${name} does not divide a lattice of this size.`);
+    }
+  }
+}
+
+/** @param {number} count @param {string} what */
+function checkedCount(count, what) {
+  if (Number.isInteger(count) && count >= 0 && count <= MOST_STEPS) return count;
+  throw new Refusal(`${what} must be a whole number from 0 to 10^12, not ${count}.`);
+}
+
+export class Plan {
+  /** @param {Program} program @param {Shape} shape @param {number | null} givenT */
+  constructor(program, shape, givenT) {
+    checkShape(program, shape);
+    this.program = program;
+    this.shape = shape;
+    this.cells = shape.width * shape.height * shape.depth;
+    const sizes = Object.entries({ ...shape, cells: this.cells });
+    this.values = new Map(sizes.map(([name, size]) => [name, exactly(size)]));
+    this.definitions = new Map(program.definitions);
+    if (givenT !== null) this.values.set("T", exactly(checkedCount(givenT, "T")));
+    this.T = this.count(["name", "T"], "T");
+    this.setup = this.rule(program.setup);
+    /** @type {Leg[]} */
+    this.legs = [];
+    this.length = 0;
+    for (const group of program.groups) {
+      const stages = group.phases.map((phase) => this.stage(phase));
+      const times = this.count(group.times, "The number of repetitions");
+      const round = stages.reduce((sum, stage) => sum + stage.steps, 0);
+      const first = this.length;
+      this.length += checkedCount(times * round, "The steps of all repetitions");
+      if (times) this.legs.push({ stages, round, first, last: this.length });
+    }
+    const idle = { phase: program.groups[0].phases[0], rules: [], steps: 0 };
+    this.firstStage = this.legs[0]?.stages[0] ?? idle;
+    this.lastStage = this.legs.at(-1)?.stages.at(-1) ?? idle;
+  }
+
+  /** @param {string} name @returns {Fraction} */
+  lookUp = (name) => {
+    let value = this.values.get(name);
+    if (!value) {
+      value = workOut(this.definitions.get(name) ?? ["unknown"], this.lookUp);
+      if (name === "T") value = { top: roundDown(value), bottom: 1n };
+      this.values.set(name, value);
+    }
+    return value;
+  };
+
+  /** @param {Tree} tree @param {string} what */
+  count(tree, what) {
+    return checkedCount(Number(roundDown(workOut(tree, this.lookUp))), what);
+  }
+
+  /** @param {Circuit} circuit @returns {Rule} */
+  rule(circuit) {
+    const chances = circuit.coins.map((tree) => toFloat(workOut(tree, this.lookUp)));
+    const wrong = chances.find((chance) => chance < 0 || chance > 1);
+    if (wrong !== undefined) throw new Refusal(`At this size, a coin has the chance ${wrong}.`);
+    return { circuit, chances };
+  }
+
+  /** @param {Phase} phase @returns {Stage} */
+  stage(phase) {
+    const steps = this.count(phase.steps, `The length of phase ${phase.number}`);
+    return { phase, steps, rules: phase.rules.map((circuit) => this.rule(circuit)) };
+  }
+
+  /** The stage that takes a step. The start is in the first. @param {number} step */
+  stageAt(step) {
+    const leg = this.legs.find((each) => each.first < step && step <= each.last);
+    if (!leg) return this.firstStage;
+    let left = (step - leg.first - 1) % leg.round;
+    let index = 0;
+    while (left >= leg.stages[index].steps) left -= leg.stages[index++].steps;
+    return leg.stages[index];
+  }
+}
