@@ -1,4 +1,4 @@
-"""The player, as a reader uses it. `new_page` fails a test on any console message or request."""
+"""The player, as a reader uses it. `new_page` fails the module on any console message or request."""
 
 import webbrowser
 
@@ -21,7 +21,7 @@ PIXELS = """canvas => {
 }"""
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def tab():
     with new_page() as page:
         page.set_default_timeout(20_000)

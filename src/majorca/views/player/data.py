@@ -11,7 +11,8 @@ from majorca.reports.runs import Recording, Sample
 from majorca.views.figures import KIND_COLOURS, PLANE_COLOURS
 
 # The first plane has the usual colours of pairs, and the page can show both at once.
-_KINDS_BESIDE_PLANES = (*KIND_COLOURS[:2], "#004d40", "#cc79a7")
+# These stay apart from every plane's under simulated protanopia and deuteranopia.
+_KINDS_BESIDE_PLANES = (*KIND_COLOURS[:2], "#4400ee", "#44cc66")
 
 
 def _as_text(data: bytes) -> str:
