@@ -76,17 +76,35 @@ def measure(
 ) -> Measurements:
     """Measure each scheme at each size, T, kind of start and parameter value.
 
-    `size` is 50, "50x40", (50, 40) or a list of them; by default, the scheme's usual size.
-    `start` is a kind, a list of kinds, or your own lattices, one for each trial.
-    `steps` is T: a number, or arithmetic such as "64*width". Lists may hold ranges, as "10..50:10".
-    `noise` flips each cell with that probability after every step. With `verdict="majority"` the
-    answer is the commoner value at the end. `by` is "majority" or "margin", for a row a group.
-    `outcomes=True` keeps each trial's in `row.outcomes`, and a .csv or .npz path writes them there.
-    Schemes of one size get the same starts, and each is compared with the first.
-    A row ends at `trials`, at an interval of half-width `precision`, or at `max_failures`, and
-    the run after `minutes`. `store` keeps the counts and resumes from them. `cluster` is a Dask
-    scheduler's address or file, "local" or a `Client`.
-    Ctrl-C raises `Interrupted`, whose `results` are the counts so far.
+    Schemes of one size get the same starts, and each is compared with the first. `size`, `steps`,
+    `start`, `noise`, `verdict` and the values of `parameters` take lists, and text may hold ranges
+    such as "10..50:10". Ctrl-C raises `Interrupted`, whose `results` are the rows so far.
+
+    Args:
+        schemes: One or several of what `load_scheme` takes.
+        size: "50x40" or (50, 40) is width and height, and "7x5x3" adds a depth. One number is a
+            ring, a square or a cube, by the scheme. By default, the scheme's usual size.
+        steps: T: a number, or arithmetic such as "64*width". By default, the scheme's own.
+        trials: Trials a row. By default 10,000, or one for each of your own starts, or no limit
+            with `precision`, `max_failures` or `minutes`.
+        start: A kind of start, such as "density:0.45" or "margin:2". Or your own lattices, one a
+            trial, as a stack or a path.
+        parameters: Values for the schemes' parameters, by name.
+        noise: The probability that a cell is flipped after each step.
+        verdict: "uniform": the lattice must end uniform. "majority": the commoner value at the end
+            is the answer.
+        by: "majority" or "margin", for a row for each such group of trials.
+        outcomes: True keeps each trial's outcome in `row.outcomes`. A .csv or .npz path writes them
+            there.
+        seed: Fixes the starts and the coins. By default one is picked.
+        precision: End a row when the half-width of its 95% interval is at most this.
+        max_failures: End a row at this many trials that are not correct.
+        minutes: End the run after this long.
+        store: Keep the counts in this file, and resume from it.
+        cluster: Run on Dask: a scheduler's address or file, a `Client`, or "local" to start one.
+        threads: By default, the cores that this process may use.
+        engine: "compiled", or "reference" for plain NumPy. Their results are equal.
+        progress: Show a progress bar on standard error.
     """
     if max_failures is not None:
         max_failures = integer("max failures", max_failures, 1, MAX_TRIALS)
@@ -125,7 +143,13 @@ def measure(
 def paper(
     *, trials: int | float | str | None = None, seed: int | None = None, **options: Any
 ) -> Measurements:
-    """Compute every cell of Table 1 in Fukś 2015. Other options are those of `measure`."""
+    """Compute every cell of Table 1 in Fukś 2015.
+
+    Args:
+        trials: Trials a cell, as in `measure`.
+        seed: Fixes the starts and the coins. By default one is picked.
+        options: Other arguments of `measure`, except `schemes`, `size` and `steps`.
+    """
     scheme = load_scheme("fuks-2d")
     sizes: list[Size] = list(dict.fromkeys(cell.size for cell in scheme.published))
     steps = sorted({cell.steps or 0 for cell in scheme.published})

@@ -129,9 +129,18 @@ def results(
 ) -> Measurements:
     """The rows in some stores. A trial that several stores hold counts once.
 
-    `scheme` and `start` filter by patterns such as `fuks-*`, and the others by value. Runs with
-    different seeds are pooled unless `by_seed`. `merge` also adds the chosen rows to another store.
-    `by` gives the rows that were measured by majority or by margin, a row a group.
+    Args:
+        stores: Files that `measure(store=...)` wrote.
+        scheme: Only the schemes that match a pattern, such as "fuks-*".
+        size: Only these sizes.
+        steps: Only these values of T.
+        start: Only the kinds of start that match a pattern.
+        noise: Only these levels of noise.
+        verdict: Only "uniform", or only "majority".
+        seed: Only this seed.
+        by: "majority" or "margin", for the rows that were measured so, a row a group.
+        by_seed: Give each seed its own row. Otherwise seeds are pooled.
+        merge: Also add the chosen rows to this store.
     """
     shapes = {parse_size(one, d) for one in sizes(size) if one is not None for d in (1, 2)}
     lengths = {integer("steps", T, 0, MAX_STEPS) for T in listed(steps) if T is not None}

@@ -120,10 +120,19 @@ def score(
 ) -> NDArray[np.float64]:
     """Each table's performance, equal to that from `measure` with the same arguments and seed.
 
-    `tables` is a [table, entry] array of 0s and 1s, in the order of `table(cells, entries)`. Without
-    `cells`, their length chooses a row. All tables meet the same starts, and none is compiled.
-    `size` defaults to 149, or 21x21 if the cells look up or down; `steps` to twice the cells, and
-    `trials` to 10,000. `start` is one kind of start, or your own lattices.
+    All tables meet the same starts, and none is compiled.
+
+    Args:
+        tables: A [table, entry] array of 0s and 1s, in the order of `table(cells, entries)`.
+        cells: The neighbourhood, such as `box(1)`. By default, the row that fits the tables'
+            length.
+        size: One size. By default 149, 21x21 or 7x7x7, by the dimensions of the cells.
+        steps: T. By default, twice the cells of the lattice.
+        trials: By default 10,000, or one for each of your own starts.
+        start: One kind of start, or your own lattices, as in `measure`.
+        seed: Fixes the starts and the coins. By default one is picked.
+        threads: By default, the cores that this process may use.
+        progress: Show a progress bar on standard error.
     """
     tables = _checked(tables)
     cells = _cells_for(tables.shape[1], cells)

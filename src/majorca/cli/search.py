@@ -9,7 +9,9 @@ from majorca.cli.output import leave_interrupted, printing
 
 @click.command("search")
 @click.argument("space")
-@options.option("--size", "S", "Default: 149, 21x21 or 7x7x7 for a table, or the file's own.")
+@options.option(
+    "--size", "S", "The lattice. Default: 149, 21x21 or 7x7x7 for a table, or the file's own."
+)
 @options.steps
 @options.option("--start", "KIND", "As in measure. Default: unbiased.", default="unbiased")
 @options.conditions
@@ -23,7 +25,7 @@ from majorca.cli.output import leave_interrupted, printing
 @options.option("--radius", "R", "For table-1d: 1 to 4. Default: 3.", type=int)
 @options.option("--neighbourhood", "NAME", "For table-2d: moore (default) or von-neumann.")
 @options.option(
-    "--symmetry", "KIND", "Only tables unchanged by complement with reflection, or rotation."
+    "--symmetry", "KIND", "reflection or rotation: only tables unchanged by that with complement."
 )
 @options.option("--length", "N", "For sequence: the number of rules. Default: 2.", type=int)
 @options.option(
@@ -35,7 +37,7 @@ from majorca.cli.output import leave_interrupted, printing
 def command(space: str, plot: str | None, json: bool, **given: Any) -> None:
     """Search for a better classifier.
 
-    SPACE is table-1d, table-2d, table-3d, sequence (of elementary rules),
+    SPACE is table-1d, table-2d, table-3d (over 7 cells), sequence (of elementary rules),
     or a scheme file with a [search] table.
     """
     from majorca.search.searching import check_files

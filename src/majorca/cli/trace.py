@@ -38,11 +38,11 @@ def _expressions(context: Any, parameter: Any, given: tuple[str, ...]) -> dict[s
 @options.together(
     options.option("--of", "NAME=EXPRESSION", _OF, multiple=True, callback=_expressions),
     options.option("--at", "STEPS", _AT),
-    options.option("--size", "S", "WIDTHxHEIGHT, or one number. Default: the scheme's usual size."),
+    options.option("--size", "S", "As in measure. Default: the scheme's usual size."),
     options.step_lists,
     options.option("--trials", "N", "Trials an ensemble, such as 1e6. Default: 10000."),
     options.option(
-        "--start", "KIND", "As for measure. Default: unbiased.", multiple=True, default=["unbiased"]
+        "--start", "KIND", "As in measure. Default: unbiased.", multiple=True, default=["unbiased"]
     ),
     options.settings,
     options.conditions,

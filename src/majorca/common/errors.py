@@ -19,7 +19,11 @@ class MajorcaWarning(UserWarning):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during long work. `results` holds what was finished."""
+    """Ctrl-C during long work.
+
+    Args:
+        results: What was finished: the rows of `measure` or `trace`, or else a message.
+    """
 
     def __init__(self, results: Any) -> None:
         super().__init__()

@@ -144,7 +144,18 @@ def exact_performance(
     threads: int | None = None,
     progress: bool = False,
 ) -> ExactPerformance:
-    """What `measure` estimates, computed over every start of a small size, or for one lattice."""
+    """What `measure` estimates, computed over every start of a small size, or for one lattice.
+
+    Args:
+        scheme: What `load_scheme` takes.
+        size: Up to 24 cells, or 36 for a scheme with no coins.
+        steps: T: a number, or arithmetic such as "64*width". By default, the scheme's own.
+        start: One kind of start, as in `measure`, but no pattern. By default "unbiased".
+        lattice: An array to analyse alone, in place of `size` and `start`.
+        max_states: Raise `MajorcaError` rather than explore more states than this.
+        threads: By default, the cores that this process may use.
+        progress: Show a progress bar on standard error.
+    """
     question = Question(scheme, size, lattice, start)
     most = whole("max states", max_states, 1, 10**9)
     plan = question.scheme.plan_on(question.shape, steps)

@@ -225,7 +225,16 @@ def exact_limit(
     max_states: int = DEFAULT_MAX_STATES,
     progress: bool = False,
 ) -> ExactLimit:
-    """Decide whether the error tends to zero with T, from every start of a size or from one lattice."""
+    """Decide whether the error tends to zero with T, from every start of a size or from one lattice.
+
+    Args:
+        scheme: What `load_scheme` takes.
+        size: Up to 24 cells.
+        start: One kind of start, as in `measure`, but no pattern. By default "unbiased".
+        lattice: An array to analyse alone, in place of `size` and `start`.
+        max_states: Raise `MajorcaError` rather than explore more states than this.
+        progress: Show a progress bar on standard error.
+    """
     question = Question(scheme, size, lattice, start)
     most = whole("max states", max_states, 1, 10**9)
     question.scheme.plan_on(question.shape, _SOME_T)  # names a length that cannot be read

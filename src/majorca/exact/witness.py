@@ -46,7 +46,15 @@ class _Scripted(Reference):
 
 @dataclass(frozen=True, eq=False)
 class Witness:
-    """`coins` has a lattice of outcomes for each coin of each rule application, in order."""
+    """A start, and outcomes of the coins, with which a scheme fails.
+
+    Attributes:
+        scheme: The `Scheme`.
+        start: The lattice.
+        steps: T.
+        coins: A lattice of outcomes for each coin of each rule application, in order.
+        ending: "wrong" or "undecided".
+    """
 
     scheme: Scheme
     start: Cells = field(repr=False)
@@ -75,12 +83,23 @@ class Witness:
         return result
 
     def watch(self, *, frames: int = 80) -> Recording:
+        """Record the path.
+
+        Args:
+            frames: The pictures to keep, as in `watch`.
+        """
         return record(self._course(), self.scheme, None, ", witness", frames)
 
     def summary(self) -> dict[str, Any]:
+        """Its `start`, `steps` and `ending`, as `--json` prints them."""
         return {"start": as_rows(self.start), "steps": self.steps, "ending": self.ending}
 
     def save(self, path: FilePath) -> None:
+        """Write it, with its scheme, for `load_witness`.
+
+        Args:
+            path: The file, which is JSON.
+        """
         document = {
             "format": FORMAT,
             "version": VERSION if self.start.ndim == 3 else 1,
@@ -109,7 +128,11 @@ def _cells(rows: Any) -> Cells:
 
 
 def load_witness(path: FilePath) -> Witness:
-    """Read a witness that `Witness.save` or `majorca exact --witness` wrote."""
+    """Read a witness that `Witness.save` or `majorca exact --witness` wrote.
+
+    Args:
+        path: The witness's file.
+    """
     with blame(path):
         try:
             saved = json.loads(read_text(path, _MAX_BYTES))

@@ -11,6 +11,23 @@ from majorca.reports.runs import Classification, Recording
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ExactPerformance:
+    """The chance of each ending, computed without sampling.
+
+    Attributes:
+        scheme: The scheme's name.
+        width: The number of columns.
+        height: The number of rows, which is 1 for a ring.
+        depth: The number of layers, which is 1 except in 3D.
+        shape: `width`, `height` and `depth`, as a named tuple.
+        steps: T.
+        start: The kind of start, or "given" for one lattice.
+        performance: The chance that a trial ends correct.
+        wrong: The chance that it ends in the opposite uniform state.
+        undecided: The chance that it does not end uniform.
+        worst_performance: The lowest chance, of any start, to end correct.
+        worst_start: A start with that chance.
+    """
+
     scheme: str
     width: int
     height: int
@@ -58,7 +75,23 @@ class PhaseClasses(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ExactLimit:
-    """`error_vanishes` is None if the phases' lengths and periods are too intricate to decide."""
+    """What becomes of the error as T grows.
+
+    Attributes:
+        scheme: The scheme's name.
+        width: The number of columns.
+        height: The number of rows, which is 1 for a ring.
+        depth: The number of layers, which is 1 except in 3D.
+        shape: `width`, `height` and `depth`, as a named tuple.
+        start: The kind of start, or "given" for one lattice.
+        error_vanishes: Whether the error tends to zero. None if the phases' lengths and periods are
+            too intricate to decide.
+        starts: The starts examined, up to translation.
+        failing_starts: Those from which the error was shown not to vanish.
+        phases: Of each phase's Markov chain: `phase`, `states`, `closed_classes`, `largest_class`
+            and `periods`.
+        witness: A `Witness` of a failure, or None.
+    """
 
     scheme: str
     width: int

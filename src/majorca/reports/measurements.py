@@ -40,7 +40,40 @@ class Work(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Measurement:
-    """One scheme at one size, T and kind of start."""
+    """One scheme at one size, T and kind of start.
+
+    Attributes:
+        scheme: The scheme's name.
+        parameters: The parameters that were set, as text.
+        width: The number of columns.
+        height: The number of rows, which is 1 for a ring.
+        depth: The number of layers, which is 1 except in 3D.
+        shape: `width`, `height` and `depth`, as a named tuple.
+        steps: T.
+        start: The kind of start.
+        seed: None for a row that pools several seeds.
+        trials: The trials that were run.
+        correct: Those that ended with the majority's value.
+        wrong: Those that ended with the other value.
+        undecided: Those that gave no answer.
+        performance: `correct` as a share of `trials`.
+        low: The lower end of its 95% Wilson interval.
+        high: The upper end.
+        seconds: The row's share of the wall time.
+        failures: The numbers of the first trials that were not correct, counted from 0.
+        consensus: How many trials became uniform for good after each number of steps of the last
+            phase.
+        published: The scheme's published score for this row, or None.
+        variant: Where different rules go by one name, a few digits of each one's hash.
+        name: `scheme`, with any variant.
+        label: `name`, with the parameters that were set.
+        noise: The probability that a cell is flipped after each step.
+        verdict: "uniform" or "majority".
+        by: "majority", "margin" or None.
+        group: With `by`, the true majority or the margin of this row's trials.
+        outcomes: If asked for, a NumPy record array of each trial's `ones`, `verdict` and `steps`.
+        stream_version: The version of the order in which starts and coins are drawn.
+    """
 
     scheme: str
     parameters: Mapping[str, str]
@@ -56,23 +89,17 @@ class Measurement:
     undecided: int = field(init=False, compare=False)
     performance: float = field(init=False, compare=False)
     low: float = field(init=False, compare=False)
-    """The lower end of the 95% interval."""
     high: float = field(init=False, compare=False)
     seconds: float = field(compare=False)
     failures: tuple[int, ...]
-    """The numbers of the first trials that were not correct, counted from 0."""
     consensus: Mapping[int, int] = field(repr=False)
-    """How many trials became uniform for good after each number of steps of the last phase."""
     published: Published | None = None
     variant: str = ""
-    """Where different rules go by one name, a few digits of each one's hash."""
     noise: float = 0.0
     verdict: str = "uniform"
     by: str | None = None
     group: int | None = None
-    """With `by`, the true majority or the margin of this row's trials."""
     outcomes: Any = field(default=None, compare=False, repr=False)
-    """If asked for, a NumPy record array of each trial's `ones`, `verdict` and `steps`."""
     groups: Mapping[int, Tally] = field(default_factory=dict, compare=False, repr=False)
     work: Work | None = field(default=None, compare=False, repr=False)
     stream_version: int = field(default=streams.VERSION, repr=False)
@@ -162,7 +189,19 @@ class Measurement:
 
 @dataclass(frozen=True)
 class Comparison:
-    """Two schemes on the same starts. The difference is the second's performance less the first's."""
+    """Two schemes on the same starts.
+
+    Attributes:
+        first: The row of the first scheme.
+        second: The row that is compared with it.
+        trials: The starts that both ran.
+        only_first: Those on which only the first was correct.
+        only_second: Those on which only the second was.
+        difference: The second's performance less the first's.
+        low: The lower end of its 95% interval.
+        high: The upper end.
+        p_value: Of a paired test that the two perform alike.
+    """
 
     first: Measurement = field(repr=False)
     second: Measurement = field(repr=False)
@@ -188,12 +227,17 @@ class Comparison:
         return statistics.paired_p_value(self.only_first, self.only_second)
 
     def as_dict(self) -> dict[str, Any]:
+        """What `--json` prints as a row's `comparison`."""
         keys = ["trials", "only_first", "only_second", "difference", "low", "high", "p_value"]
         return {"against": self.first.label} | {key: getattr(self, key) for key in keys}
 
 
 class Measurements(list[Measurement]):
-    """A list of rows, with each scheme's paired comparison against the first."""
+    """A list of `Measurement` rows that prints as a table, as do its slices.
+
+    Attributes:
+        comparisons: Each scheme's `Comparison` with the first.
+    """
 
     def __init__(
         self, rows: Iterable[Measurement] = (), comparisons: Iterable[Comparison] = ()
@@ -218,7 +262,11 @@ class Measurements(list[Measurement]):
         return show.measurements_frame(self)
 
     def to_csv(self, path: FilePath | None = None) -> str:
-        """What `--csv` prints, also saved if a path is given."""
+        """What `--csv` prints.
+
+        Args:
+            path: Also save it here.
+        """
         from majorca.views import show
 
         return show.measurements_csv(self, path)
@@ -234,10 +282,13 @@ class Measurements(list[Measurement]):
         return show.as_text(self)
 
     def plot(self, path: FilePath | None = None, *, ax: Any = None, show: str = "score") -> Any:
-        """A Matplotlib figure, saved if a .png, .svg or .pdf path is given.
+        """Draw the rows, and return the Matplotlib figure.
 
-        `show` is "score", "error" for the error rate on a log axis, or "consensus" for the share of
-        trials in consensus against steps. With `ax`, it is drawn on those axes.
+        Args:
+            path: Also save it here, as .png, .svg or .pdf.
+            ax: Matplotlib axes to draw on, in place of a new figure.
+            show: "score", "error" for the error rate on a log axis, or "consensus" for the share of
+                trials in consensus against steps.
         """
         from majorca.views.show import plot_measurements
 

@@ -16,7 +16,14 @@ from majorca.common.shapes import Shape
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """A lattice after `step` steps in all. `phase` counts from 1, and is that of the last step."""
+    """A lattice during a run.
+
+    Attributes:
+        step: The steps taken, in all phases.
+        phase: The phase of the last step, counted from 1.
+        planes: Each plane's array, by name.
+        lattice: The plane `s`.
+    """
 
     step: int
     phase: int
@@ -34,7 +41,23 @@ class State:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Classification:
-    """`majority` is None for a tie, and `verdict` when the lattice did not become uniform."""
+    """The result for one lattice.
+
+    Attributes:
+        scheme: The scheme's name.
+        width: The number of columns.
+        height: The number of rows, which is 1 for a ring.
+        depth: The number of layers, which is 1 except in 3D.
+        shape: `width`, `height` and `depth`, as a named tuple.
+        ones: The ones in the start.
+        majority: The start's commoner value, or None for a tie.
+        verdict: The final value, or None if the lattice did not become uniform.
+        correct: Whether the verdict is the majority. None for a tie, which has no right answer.
+        seed: The seed of the coins, or None for a witness.
+        steps: T.
+        steps_taken: The steps of all phases, up to the end or to a consensus that cannot change.
+        final: The last state.
+    """
 
     scheme: str
     width: int
@@ -45,9 +68,7 @@ class Classification:
     verdict: int | None
     seed: int | None
     steps: int
-    """The parameter T."""
     steps_taken: int
-    """The steps of all phases, up to the end or to a consensus that cannot change."""
     final: Cells = field(repr=False)
 
     @property
@@ -101,18 +122,27 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """A run at chosen steps. Every sample has counts, and those that are frames have a picture."""
+    """A run at chosen steps.
+
+    Attributes:
+        title: The heading of its pictures.
+        result: The run's `Classification`.
+        phases: Those that took a step, each with `number`, `name`, and its `first` and `last` step.
+        samples: Counts at some steps: `step`, `phase`, `ones`, `pairs_00` and `pairs_11`.
+        frames: The samples that have a picture, `kinds`: each cell's value, plus 2 where it is part
+            of a 00 or 11 pair along its row.
+        planes: The names of the scheme's extra planes.
+        layers: In 3D, the layers that its pictures hold, which are then [layer, row, column].
+        stride: Its pictures hold one row and one column in so many.
+    """
 
     title: str
     result: Classification
     phases: list[Span] = field(repr=False)
     samples: list[Sample] = field(repr=False)
     planes: tuple[str, ...] = ()
-    """The names of the scheme's extra planes."""
     layers: tuple[int, ...] = ()
-    """In 3D, the layers that its pictures hold, which are then [layer, row, column]."""
     stride: int = 1
-    """Its pictures hold one row and one column in so many."""
     program: Mapping[str, Any] | None = field(default=None, repr=False)
     """The scheme as plain data, which the player runs live."""
 
@@ -121,13 +151,22 @@ class Recording:
         return [each for each in self.samples if each.kinds is not None]
 
     def save(self, path: FilePath, *, fps: float = 10) -> None:
-        """Write a player (.html), an animation (.gif) or a sheet of snapshots (.png, .svg, .pdf)."""
+        """Write it to a file.
+
+        Args:
+            path: A player (.html), an animation (.gif) or a sheet of snapshots (.png, .svg, .pdf).
+            fps: Frames a second.
+        """
         from majorca.views import show
 
         show.save_recording(self, path, _checked(fps))
 
     def play(self, *, fps: float = 10) -> None:
-        """Play in the terminal."""
+        """Play in the terminal.
+
+        Args:
+            fps: Frames a second.
+        """
         from majorca.views import show
 
         show.play(self, _checked(fps))

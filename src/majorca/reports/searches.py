@@ -10,7 +10,16 @@ from majorca.schemes.scheme import Scheme
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Found:
-    """`score` is from starts that the search never saw. `history` is its own, rougher, view."""
+    """The winner of a search.
+
+    Attributes:
+        scheme: The winner, as a `Scheme`.
+        score: Its `Measurement` on starts that the search never saw.
+        generations: The generations that were run.
+        candidate_trials: The trials that the search ran, over all candidates.
+        history: Pairs of a generation and its best score, by the search's own rougher estimate.
+        tied: If every sequence was tried, those that share the best score. Otherwise empty.
+    """
 
     scheme: Scheme
     score: Measurement
@@ -29,7 +38,12 @@ class Found:
         return row | own | {"definition": self.scheme.definition}
 
     def plot(self, path: FilePath | None = None, *, ax: Any = None) -> Any:
-        """A Matplotlib figure of the best score by generation, saved if a path is given."""
+        """Draw the best score by generation, and return the Matplotlib figure.
+
+        Args:
+            path: Also save it here, as .png, .svg or .pdf.
+            ax: Matplotlib axes to draw on, in place of a new figure.
+        """
         from majorca.views import show
 
         return show.plot_search(self, path, ax)

@@ -19,7 +19,23 @@ _ARRAYS = ("ones", "majority", "verdict", "steps_taken", "final")
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Classifications:
-    """The fields of `Classification`, with one entry a lattice. An index gives one of those."""
+    """The results for a stack. An index, or iteration, gives each one's `Classification`.
+
+    Attributes:
+        scheme: The scheme's name.
+        width: The number of columns.
+        height: The number of rows, which is 1 for a ring.
+        depth: The number of layers, which is 1 except in 3D.
+        shape: `width`, `height` and `depth`, as a named tuple.
+        ones: The ones in each start.
+        majority: Each start's commoner value, or -1 for a tie.
+        verdict: Each one's final value, or -1 where it did not become uniform.
+        correct: Whether each verdict is the majority. False for a tie.
+        seed: The seed of the coins.
+        steps: T.
+        steps_taken: The steps that each one took, in all phases.
+        final: The last states: [lattice, row, column], or [lattice, layer, row, column] in 3D.
+    """
 
     scheme: str
     width: int
@@ -27,14 +43,11 @@ class Classifications:
     depth: int = 1
     ones: NDArray[np.int64]
     majority: NDArray[np.int8]
-    """-1 for a tie."""
     verdict: NDArray[np.int8]
-    """-1 where the lattice did not become uniform."""
     seed: int
     steps: int
     steps_taken: NDArray[np.int64]
     final: Cells = field(repr=False)
-    """[lattice, row, column]"""
 
     @property
     def shape(self) -> Shape:

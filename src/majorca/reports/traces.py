@@ -42,7 +42,33 @@ def share_interval(total: int, squares: int, trials: int, cells: int) -> tuple[f
 
 @dataclass(frozen=True, kw_only=True)
 class TracePoint:
-    """One expression at one step, over the trials of one scheme, size, T and kind of start."""
+    """One expression at one step, over the trials of one scheme, size, T and kind of start.
+
+    Attributes:
+        scheme: The scheme's name.
+        name: The expression's name.
+        step: Counted from the start of the run.
+        mean: The mean share of cells at which the expression holds.
+        low: The lower end of its 95% interval.
+        high: The upper end.
+        parameters: The parameters that were set, as text.
+        width: The number of columns.
+        height: The number of rows, which is 1 for a ring.
+        depth: The number of layers, which is 1 except in 3D.
+        shape: `width`, `height` and `depth`, as a named tuple.
+        steps: T.
+        start: The kind of start.
+        noise: The probability that a cell is flipped after each step.
+        verdict: "uniform" or "majority".
+        seed: The seed of the starts and the coins.
+        trials: The trials that were run.
+        total: The cells, of all the trials, at which the expression holds.
+        squares: The sum over trials of the square of each one's count.
+        holding: The trials in which it holds anywhere.
+        phase_ends: The steps at which phases end.
+        variant: Where different rules go by one name, a few digits of each one's hash.
+        label: `scheme`, with any variant and the parameters that were set.
+    """
 
     scheme: str
     name: str
@@ -50,21 +76,16 @@ class TracePoint:
     parameters: Mapping[str, str]
     shape: Shape
     steps: int
-    """The scheme's parameter T."""
     start: str
     noise: float
     verdict: str
     seed: int
     trials: int
     total: int
-    """The cells, of all the trials, at which the expression holds."""
     squares: int = field(repr=False)
-    """The sum over trials of the square of each one's count."""
     holding: int
-    """The trials in which it holds anywhere."""
     phase_ends: tuple[int, ...] = field(repr=False)
     variant: str = ""
-    """Where different rules go by one name, a few digits of each one's hash."""
 
     @property
     def width(self) -> int:
@@ -120,7 +141,7 @@ class TracePoint:
 
 
 class Trace(list[TracePoint]):
-    """A list of rows: for each ensemble, each expression at each step."""
+    """A list of `TracePoint` rows: for each ensemble, each expression at each step."""
 
     def as_dicts(self) -> list[dict[str, Any]]:
         """The rows that `--json` prints."""
@@ -132,7 +153,12 @@ class Trace(list[TracePoint]):
         return show.describe_trace(self)
 
     def plot(self, path: FilePath | None = None, *, ax: Any = None) -> Any:
-        """A Matplotlib figure of the means, saved if a .png, .svg or .pdf path is given."""
+        """Draw the means, and return the Matplotlib figure.
+
+        Args:
+            path: Also save it here, as .png, .svg or .pdf.
+            ax: Matplotlib axes to draw on, in place of a new figure.
+        """
         from majorca.views import show
 
         return show.plot_trace(self, path, ax)

@@ -92,7 +92,11 @@ class Countable:
 
 
 class Bit(Countable):
-    """A value of 0 or 1 at every cell. `bit[dx, dy, dz]` is its value at a neighbour."""
+    """A value of 0 or 1 at every cell. `bit[dx, dy, dz]` is its value at a neighbour.
+
+    dx points right, dy up and dz to later layers; dy and dz may be left out. Bits combine with `&`,
+    `|`, `^` and `~`. Their sums and whole multiples are counts, and to compare counts gives a bit.
+    """
 
     __slots__ = ("negated", "node", "offset")
     __iter__ = None  # or Python would iterate through __getitem__
@@ -271,7 +275,13 @@ def gate(table: int, inputs: Sequence[Bit]) -> Bit:
 
 
 def where(condition: Bit | int, then: Bit | int, otherwise: Bit | int) -> Bit:
-    """`then` at the cells where the condition is 1, and `otherwise` at the others."""
+    """Choose between two values at each cell.
+
+    Args:
+        condition: The bit that chooses.
+        then: The value where it is 1.
+        otherwise: The value where it is 0.
+    """
     return gate(logic.SELECT, [as_bit(otherwise), as_bit(then), as_bit(condition)])
 
 
@@ -287,7 +297,11 @@ def choice(number: int, inputs: Sequence[Bit]) -> Bit:
 
 
 def plane(name: str) -> Bit:
-    """One bit of every cell's state."""
+    """One bit of every cell's state.
+
+    Args:
+        name: "s", or one of the scheme's `planes`.
+    """
     if not (isinstance(name, str) and name.isidentifier() and name.isascii()):
         raise MajorcaError(f"a plane's name is a word of letters, digits and _, not {quote(name)}")
     return Bit(Node("plane", name))

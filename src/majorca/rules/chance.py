@@ -42,8 +42,9 @@ def probability(value: Any, what: str = "a probability") -> Fraction:
 def coin(p: Any = 0.5) -> Bit:
     """A new coin at every cell, drawn afresh each time that the rule is applied.
 
-    Text, such as "1/width", is arithmetic on the size and the scheme's parameters. It stands among a
-    rule's `coins` until the lattice is known.
+    Args:
+        p: The probability of 1. Text, such as "1/width", is arithmetic on the size and the scheme's
+            parameters. It stands among a rule's `coins` until the lattice is known.
     """
     if isinstance(p, str):
         return Bit(Node("coin", (next(in_force.get().serials or _serial), p)))
@@ -105,7 +106,11 @@ def _choose(
 
 
 def mix(*options: tuple[Any, Bit | Rule]) -> Bit | Rule:
-    """Each cell follows one of the rules, picked afresh by weight: `mix((1, a), (9, b))`."""
+    """Each cell follows one of the rules, picked afresh by weight: `mix((1, a), (9, b))`.
+
+    Args:
+        options: Pairs of a weight and a rule. The weights need not add up to 1.
+    """
     return mixture(options, coin)
 
 
@@ -132,9 +137,13 @@ def mixture(
 
 
 def asynchronous(rule: Bit | Rule, rate: Any) -> Bit | Rule:
-    """Each cell follows the rule with probability `rate`, and otherwise keeps its state.
+    """Each cell follows a rule by chance, and otherwise keeps its state.
 
     Given to another plane, as in `Rule(a=asynchronous(...))`, it keeps that plane's value.
+
+    Args:
+        rule: A bit or a rule.
+        rate: The probability that a cell follows it.
     """
     p = probability(rate, "the rate")
     return mix((p, rule), (1 - p, Rule()))

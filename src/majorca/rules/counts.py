@@ -15,12 +15,21 @@ def _each(cells: Any) -> Iterator[Bit]:
 
 
 def count(*cells: Any) -> Count:
-    """How many of the cells are 1. Takes cells and lists of cells."""
+    """How many of the cells are 1. Compare it, as in `count(box(1)) >= 5`, to get a bit.
+
+    Args:
+        cells: Bits, and lists of bits.
+    """
     return Count(tuple((1, bit) for _, bit in zip(range(MAX_COUNTED + 1), _each(cells))))
 
 
 def majority(*cells: Any, tie: Bit | int | None = None) -> Bit:
-    """The value that most of the cells hold. An even number of cells needs `tie`."""
+    """The value that most of the cells hold.
+
+    Args:
+        cells: Bits, and lists of bits.
+        tie: The value at a tie, such as `s` or `coin()`. An even number of cells needs it.
+    """
     total = count(*cells)
     size = len(total.terms)
     if size % 2:

@@ -28,6 +28,15 @@ class Rule:
     """What every cell becomes, all at once: `Rule(bit)`, or `Rule(s=..., token=...)`.
 
     Planes that a rule does not name keep their values.
+
+    Args:
+        s: The new value of the plane `s`.
+        planes: The new values of other planes, by name.
+
+    Attributes:
+        coins: The probability of each of its coins, in the order in which they were written.
+        gates: The number of gates in its circuit.
+        digest: A hash of its circuit. Rules with the same one are equal.
     """
 
     def __init__(self, s: Bit | int | None = None, **planes: Bit | int) -> None:

@@ -25,10 +25,13 @@ def _neighbourhood(cells: Any) -> list[Bit]:
 
 
 def table(cells: Sequence[Bit] | Count, entries: str | Sequence[Any] | Callable[..., Any]) -> Bit:
-    """Look the cells up. Entries are 0, 1 or probabilities of 1, from all zeros to all ones.
+    """Look the cells up in a table.
 
-    They come as a string of 0s and 1s, a list, or a function that takes the cells' values.
-    With a count in place of the cells, entry k is the output when the count is k.
+    Args:
+        cells: A list of bits, the first being the most significant. Or a count, and then entry k is
+            the output when the count is k.
+        entries: 0, 1 or probabilities of 1, from all zeros to all ones: a string of 0s and 1s, a
+            list, or a function that takes the cells' values.
     """
     cells, odds = checked(cells, entries)
     if all(p.denominator == 1 for p in odds):
@@ -76,7 +79,13 @@ def _odds(entries: Any, size: int, over: str) -> list[Fraction]:
 
 
 def wolfram(number: int | str, cells: Sequence[Bit] | None = None, *, radius: int = 1) -> Bit:
-    """The table whose entry k is bit k of a number, over `row(radius)` or the listed cells."""
+    """The table whose entry k is bit k of a number.
+
+    Args:
+        number: The rule's number, or its decimal digits.
+        cells: The neighbourhood. By default `row(radius)`.
+        radius: Used without `cells`.
+    """
     radius = whole("the radius", radius, 0, MAX_INPUTS // 2)
     cells = _neighbourhood(row(radius) if cells is None else cells)
     if isinstance(number, str) and re.fullmatch(
@@ -99,7 +108,9 @@ def wolfram(number: int | str, cells: Sequence[Bit] | None = None, *, radius: in
 def hex_table(digits: str, cells: Sequence[Bit] | None = None) -> Bit:
     """The table whose entry k is bit k from the left of a hex string.
 
-    Without `cells`, the length chooses the row: 32 digits are radius 3.
+    Args:
+        digits: The hex string.
+        cells: The neighbourhood. By default the length chooses a row: 32 digits are radius 3.
     """
     if not isinstance(digits, str):
         raise MajorcaError("hex digits go in quotes, so that leading zeros are kept")
@@ -124,14 +135,22 @@ def _by_code(code: Any, total: Count) -> Bit:
 
 
 def totalistic(code: int, cells: Sequence[Bit] | None = None, *, radius: int = 1) -> Bit:
-    """Bit k of the code is the output when k of the cells are 1. The default is `row(radius)`."""
+    """A rule of the number of cells that are 1.
+
+    Args:
+        code: Its bit k is the output when k of the cells are 1.
+        cells: The neighbourhood. By default `row(radius)`.
+        radius: Used without `cells`.
+    """
     return _by_code(code, count(row(radius) if cells is None else cells))
 
 
 def outer_totalistic(code: int, cells: Sequence[Bit] | None = None) -> Bit:
-    """Bit 2k + c of the code is the output when the middle cell is c and k others are 1.
+    """A rule of the middle cell, and of the number of others that are 1.
 
-    The default is Moore's neighbourhood, on which Life is 224.
+    Args:
+        code: Its bit 2k + c is the output when the middle cell is c and k others are 1.
+        cells: An odd number of cells. By default Moore's neighbourhood, on which Life is 224.
     """
     listed = [bit for _, bit in count(box(1) if cells is None else cells).terms]
     if len(listed) % 2 == 0:

@@ -23,7 +23,8 @@ _BEFORE, _AFTER = "tile('", "')"
 def tile(pattern: str) -> Bit:
     """A fixed pattern, repeated from the top-left cell. `tile("10/01")` is a checkerboard.
 
-    Rows are parted by / and layers by |.
+    Args:
+        pattern: 0s and 1s, with rows parted by `/` and layers by `|`.
     """
     if not isinstance(pattern, str):
         raise MajorcaError(f"a tile is text in quotes, such as '10/01', not {describe(pattern)}")

@@ -82,12 +82,21 @@ def classify(
     engine: str = "compiled",
     progress: bool = False,
 ) -> Classification | Classifications:
-    """Run a scheme on an array of 0s and 1s. The default is fuks-1d on one row, else fuks-2d.
+    """Run a scheme on a lattice, and compare its verdict with the majority.
 
-    The lattice may also be a path, or digits such as "0110/1011".
-    With `checkpoint`, the run is saved to that file every few seconds, and resumes from it.
-    With `each`, the array is a stack, [ring, cell] or [lattice, row, column], and the result has
-    arrays with one entry a lattice.
+    Args:
+        lattice: An array of 0s and 1s: [cell], [row, column] or, for a 3D scheme, [layer, row,
+            column]. A path, or digits such as "0110/1011", will also do.
+        scheme: What `load_scheme` takes. By default fuks-1d, fuks-2d or fuks-3d, by the lattice.
+        each: The array is a stack: [ring, cell], [lattice, row, column] or [lattice, layer, row,
+            column]. The result then has arrays with one entry a lattice.
+        steps: T: a number, or arithmetic such as "64*width". By default, the scheme's own.
+        seed: Fixes the coins. By default one is picked.
+        checkpoint: Save the run to this file every few seconds, and resume from it. Not with
+            `each`.
+        threads: By default, the cores that this process may use.
+        engine: "compiled", or "reference" for plain NumPy. Their results are equal.
+        progress: Show a progress bar on standard error.
     """
     if each:
         from majorca.runs.stacks import classify_each

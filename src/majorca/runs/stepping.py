@@ -53,7 +53,17 @@ def run(
     threads: int | None = None,
     engine: str = "compiled",
 ) -> Iterator[State]:
-    """The states of the run that `classify` makes: the start, every so many steps, and the last."""
+    """The states of the run that `classify` makes: the start, every so many steps, and the last.
+
+    Args:
+        lattice: An array, a path or digits, as in `classify`.
+        scheme: What `load_scheme` takes. The default is that of `classify`.
+        steps: T: a number, or arithmetic such as "64*width". By default, the scheme's own.
+        every: The steps from one state to the next.
+        seed: Fixes the coins. By default one is picked.
+        threads: By default, the cores that this process may use.
+        engine: "compiled", or "reference" for plain NumPy. Their results are equal.
+    """
     cells, chosen = lattice_and_scheme(lattice, scheme)
     plan = chosen.plan_on(Shape.of_array(cells.shape), steps)
     course = begin(cells, plan, choose_seed(seed), make_engine(engine, thread_count(threads)))
@@ -124,12 +134,14 @@ def step(
     coins: Sequence[Any] | None = None,
     seed: int | None = None,
 ) -> Cells:
-    """Apply a rule of the plane `s` once, or a scheme's first step.
+    """Apply a rule once. The result has the shape of the lattice.
 
-    The lattice may also be a path or digits. `coins` fixes the outcomes: one array for each coin.
-    With `each`, the array is a stack, [ring, cell] or [lattice, row, column], and each of its
-    lattices has coins of its own.
-    Without `each`, three axes are [layer, row, column].
+    Args:
+        lattice: An array, a path or digits. Without `each`, three axes are [layer, row, column].
+        rule: A rule of the plane `s`, or a scheme, whose first step is taken.
+        each: The array is a stack, as in `classify`. Each of its lattices has coins of its own.
+        coins: The outcomes of the rule's coins: one array for each, shaped like `lattice`.
+        seed: Fixes the coins, if they are not given.
     """
     scheme = None if isinstance(rule, Rule | Bit) else load_scheme(rule)
     lattice = as_lattice(lattice, each, cube=scheme is not None and scheme.dimensions == 3)

@@ -155,7 +155,24 @@ def watch(
     threads: int | None = None,
     progress: bool = False,
 ) -> Recording:
-    """Record the run that `classify` makes on a lattice or, with none, a trial of `measure`."""
+    """Record the run that `classify` makes on a lattice or, with none, a trial of `measure`.
+
+    Args:
+        lattice: An array, a path or digits, as in `classify`. Not with `size`, `start` or `trial`.
+        scheme: What `load_scheme` takes. By default that of `classify` or, with no lattice,
+            fuks-2d.
+        size: Of a random start, as in `measure`.
+        steps: T: a number, or arithmetic such as "64*width". By default, the scheme's own.
+        start: One kind of start, as in `measure`. By default "unbiased".
+        trial: Replay this trial of `measure`, counted from 0. It needs that run's `seed`.
+        seed: Fixes the starts and the coins. By default one is picked.
+        noise: The probability that a cell is flipped after each step.
+        verdict: "uniform": the lattice must end uniform. "majority": the commoner value at the end
+            is the answer.
+        frames: About how many pictures to keep of a 2D or 3D run, up to 500.
+        threads: By default, the cores that this process may use.
+        progress: Show a progress bar on standard error.
+    """
     threads = thread_count(threads)
     if trial is not None and seed is None:
         raise MajorcaError("to replay a trial, give the seed of its run")

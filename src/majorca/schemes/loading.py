@@ -150,9 +150,12 @@ def _own_copy(scheme: Scheme) -> Scheme:
 
 
 def load_scheme(scheme: SchemeLike, /, **parameters: Any) -> Scheme:
-    """A scheme from the catalogue, a file, an inline form such as `wolfram:184`, or a single rule.
+    """Find or read a scheme.
 
-    Keyword arguments set its parameters, as in `load_scheme("traffic-majority", eta=0.01)`.
+    Args:
+        scheme: A name in the catalogue, a path, an inline form such as "wolfram:184", a single
+            rule, or a `Scheme`.
+        parameters: Values for its parameters, as in `load_scheme("traffic-majority", eta=0.01)`.
     """
     settings = {name: str(value) for name, value in parameters.items()}
     if isinstance(scheme, Rule | Bit):

@@ -22,8 +22,13 @@ class Repetition(NamedTuple):
 class Phase:
     """Rules applied in order, again and again. One pass through them is a step.
 
-    `steps` is a number or arithmetic on T, width, height, depth, cells and the scheme's parameters.
-    With `until="consensus"` a trial ends at its first uniform state, and `steps` is the cap.
+    Args:
+        rules: The rules of one step.
+        steps: A number, or arithmetic on T, width, height, depth, cells and the scheme's
+            parameters.
+        until: With "consensus", a trial ends at its first uniform state, and `steps` is the cap.
+            Only the last phase can have it.
+        name: Shown in pictures and descriptions.
     """
 
     def __init__(
@@ -43,7 +48,12 @@ class Phase:
 
 
 class Repeat:
-    """Phases that run in order, `times` times over. `times` is arithmetic, as a phase's steps are."""
+    """Phases that run in order, several times over.
+
+    Args:
+        phases: The phases. None may run until consensus.
+        times: A number, or arithmetic as for a phase's steps.
+    """
 
     def __init__(self, *phases: Phase, times: int | str) -> None:
         if not phases or not all(isinstance(p, Phase) and not p.repetition for p in phases):

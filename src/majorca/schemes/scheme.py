@@ -61,9 +61,23 @@ class Published(NamedTuple):
 
 @dataclass(eq=False, repr=False)
 class Scheme:
-    """A list of phases and of repeated groups. `phases` then lists each group's phases once.
+    """Phases that run one after another.
 
-    `planes` gives each extra plane its initial value: 0, 1 or a bit. `steps` is the default T.
+    Args:
+        phases: Phases and repeated groups. The attribute then lists each group's phases once.
+        name: Shown in results.
+        planes: The initial value of each extra plane: 0, 1 or a bit.
+        steps: The default T: a number, or arithmetic on the size and the parameters.
+        parameters: Named values, for lengths and for chances that are given as text.
+        dimensions: 1, 2 or 3: whether a size of one number is a ring, a square or a cube. By
+            default it follows from the cells that the rules read.
+
+    Attributes:
+        settings: The parameters that `load_scheme` set, as text.
+        about: What its file says of it, such as `description` and the usual `size`.
+        published: Scores from the literature, each with `size`, `score`, `source`, `steps` and
+            `trials`.
+        label: Its name, with its settings.
     """
 
     phases: Sequence[Phase | Repeat]
@@ -213,6 +227,13 @@ class Scheme:
         return "T" in self._names_behind(lengths + [t for _, t in groups(self.written) if t])
 
     def default_steps(self, width: int, height: int, depth: int = 1) -> int:
+        """The default T on a lattice.
+
+        Args:
+            width: The number of columns.
+            height: The number of rows, which is 1 for a ring.
+            depth: The number of layers, which is 1 except in 3D.
+        """
         return int(self._values(Shape(width, height, depth), None)["T"])
 
     def plan(self, width: int, height: int, steps: int | float | str | None = None) -> Plan:

@@ -119,11 +119,34 @@ def search_rules(
     threads: int | None = None,
     progress: bool = False,
 ) -> Found:
-    """Search "table-1d", "table-2d", "sequence" or a scheme file with a [search] table.
+    """Search for a better classifier, and score the winner on fresh starts.
 
-    `start`, `noise` and `verdict` are those of `measure`, and hold for the race and the score.
-    `begin` gives known schemes to start from. The winner is scored on `trials` fresh starts, and
-    written to `out`. A seed and a number of generations fix it, also across a `checkpoint`.
+    Args:
+        space: "table-1d", "table-2d", "table-3d" (over 7 cells), "sequence" (of elementary rules),
+            or a scheme file with a [search] table.
+        size: By default 149, 21x21 or 7x7x7 for a table, or the file's own.
+        steps: T: a number, or arithmetic such as "64*width". By default, the scheme's own.
+        minutes: Search this long, over all resumptions. By default 5, unless `generations` is
+            given.
+        generations: Search for this many. With a seed they fix the winner, also across a
+            checkpoint.
+        begin: Known schemes to start from. The command's flag is `--from`.
+        radius: For "table-1d": 1 to 4. By default 3.
+        neighbourhood: For "table-2d": "moore", the default, or "von-neumann".
+        symmetry: Only tables unchanged by complement with "reflection", or with "rotation".
+        length: For "sequence": the number of rules. By default 2.
+        start: One kind of start, as in `measure`. Like `noise` and `verdict`, it holds for the
+            search and for the score.
+        noise: The probability that a cell is flipped after each step.
+        verdict: "uniform": the lattice must end uniform. "majority": the commoner value at the end
+            is the answer.
+        trials: Fresh trials for the winner's score.
+        seed: Fixes the starts and the coins. By default one is picked.
+        out: Write the winner here, as a scheme file.
+        checkpoint: Save the search here as it goes, and resume from it.
+        cluster: Run on Dask: a scheduler's address or file, a `Client`, or "local" to start one.
+        threads: By default, the cores that this process may use.
+        progress: Show a progress bar on standard error.
     """
     options = {
         "radius": radius,

@@ -93,13 +93,29 @@ def trace(
 ) -> Trace:
     """Follow the mean share of cells at which some expressions hold, over the trials of `measure`.
 
-    `of` names the expressions: bits, or text that may use the names in the scheme's file. By
-    default they are the density, and the 00 and 11 pairs along rows.
-    `at` lists steps, counted from the start of the run, and may hold ranges such as "0..100:10".
-    By default they spread out. Without `steps`, T is raised if that is needed to reach them;
-    otherwise those past the end are left out, with a warning.
-    A trial that has ended counts with its final lattice. Other options are those of `measure`.
+    A trial that has ended counts with its final lattice. Lists and ranges are as in `measure`.
     Ctrl-C raises `Interrupted`, whose `results` are those of the trials so far.
+
+    Args:
+        schemes: One or several of what `load_scheme` takes.
+        of: The expressions by name: bits, or text that may use the names in the scheme's file. By
+            default the density, and the 00 and 11 pairs along rows.
+        at: Steps from the start of the run, or ranges such as "0..100:10". By default they spread
+            out.
+        size: As in `measure`.
+        steps: T. Without it, the scheme's own is raised if that is needed to reach `at`. With it,
+            steps past the end are left out, with a warning.
+        trials: Trials an ensemble. By default 10,000, or one for each of your own starts.
+        start: Kinds of start, or your own lattices, as in `measure`.
+        parameters: Values for the schemes' parameters, by name.
+        noise: The probability that a cell is flipped after each step.
+        verdict: "uniform": the lattice must end uniform. "majority": the commoner value at the end
+            is the answer.
+        seed: Fixes the starts and the coins. By default one is picked.
+        threads: By default, the cores that this process may use.
+        cluster: Run on Dask: a scheduler's address or file, a `Client`, or "local" to start one.
+        engine: "compiled", or "reference" for plain NumPy. Their results are equal.
+        progress: Show a progress bar on standard error.
     """
     expressions, asked = named_expressions(of), moments.parse_moments(at)
     starts, engine, threads = parse_starts(start), check_engine(engine), thread_count(threads)
