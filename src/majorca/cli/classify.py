@@ -14,7 +14,7 @@ from majorca.common.shapes import Shape
 @click.argument("file")
 @options.together(options.scheme, options.steps, options.settings, options.seed)
 @options.each
-@options.option("--out", "FILE", "Save the final lattice; with --each, all, as .npy or text.")
+@options.option("--out", "FILE", "Save the final lattice; with --each, all of them.")
 @options.checkpoint
 @options.together(options.padding, options.reading, options.threads, options.engine, options.json)
 def command(
@@ -38,10 +38,11 @@ def command(
     )
     if out:
         writer_for(out, each=each)
-    lattice = options.load_lattice(file, given, each)
-    chosen = majorca.load_scheme(
-        scheme or default_scheme(Shape.of_array(lattice.shape[-2:])), **parameters
-    )
+    lattice, chosen = options.lattice_and_scheme(file, scheme, parameters, given, each)
+    shape = Shape.of_array(lattice.shape[1:] if each else lattice.shape)
+    chosen = chosen or majorca.load_scheme(default_scheme(shape), **parameters)
+    if out:
+        writer_for(out, each=each, cube=shape.depth > 1)
     given |= {"each": each, "progress": True}
     try:
         result = majorca.classify(lattice, chosen, **given)

@@ -7,6 +7,7 @@ from majorca.cli import options
 from majorca.cli.output import print_json, tell
 from majorca.common.errors import describe_count
 from majorca.common.outputs import File, check_outputs
+from majorca.common.shapes import Shape
 
 
 @click.command("convert", epilog=f"IN is {options.FILE_HELP}.")
@@ -14,27 +15,34 @@ from majorca.common.outputs import File, check_outputs
 @click.argument("target", metavar="OUT")
 @options.option("--to", "FORMAT", "Use this ending, not OUT's own.")
 @options.together(options.padding, options.reading, options.each)
-@options.flag("--json", "Print width, height and ones as JSON.")
-def command(source: str, target: str, to: str | None, json: bool, each: bool, **given: Any) -> None:
+@options.flag("--cube", "Read the file's frames or pages as the layers of one cube.")
+@options.flag("--json", "Print width, height, depth and ones as JSON.")
+def command(
+    source: str, target: str, to: str | None, json: bool, each: bool, cube: bool, **given: Any
+) -> None:
     """Write a lattice file in another format.
 
     OUT's ending chooses it: txt, csv, tsv, rle, cells, lif, pbm, png, gif, bmp, tiff, npy, npz,
-    mat, json, m or xlsx, and then perhaps gz, bz2 or xz. - is standard output. With --each, it is txt,
-    csv, tsv, npy, npz or mat.
+    mat, json, m or xlsx, and then perhaps gz, bz2 or xz. - is standard output. A cube or a stack
+    goes in npy, npz, mat, json, tiff, txt, csv or tsv, and a stack of cubes in the first three.
     """
-    from majorca.formats.files import writer_for
+    from majorca.common.lattices import ones_in_each
+    from majorca.formats.files import ending_of, writer_for
 
     if json and target == "-":
         raise majorca.MajorcaError("--json and the lattice cannot both go to standard output")
     check_outputs([File("lattice", target)], [options.lattice_file(source)])
     writer_for(target, to, each)
-    cells = options.load_lattice(source, given, each)
+    # These formats hold three axes alike, be they a stack or a cube, so nothing hangs on the guess.
+    holds_either = ending_of(target, to)[0] in ("npy", "npz", "mat", "json", "tif", "tiff")
+    may_be_cube = holds_either and not each and given["frame"] is None
+    cells = options.load_lattice(source, given, each, 3 if cube else None if may_be_cube else 2)
     majorca.save(target, cells, format=to, each=each)
-    height, width = cells.shape[-2:]
+    stack = cells if each else cells[None]
+    shape = Shape.of_array(stack.shape[1:])
     if json:
-        counts = cells.sum((-2, -1)).ravel().tolist()
-        rows = [{"width": width, "height": height, "ones": ones} for ones in counts]
+        rows = [shape._asdict() | {"ones": ones} for ones in ones_in_each(stack).tolist()]
         print_json(rows if each else rows[0])
     elif target != "-":
         many = f"{describe_count(len(cells), 'lattice')} of " if each else ""
-        tell(f"wrote {target}: {many}{width}x{height}, {describe_count(int(cells.sum()), 'one')}")
+        tell(f"wrote {target}: {many}{shape}, {describe_count(int(cells.sum()), 'one')}")

@@ -11,7 +11,9 @@ from majorca.common.outputs import File, check_outputs
 
 @click.command("exact", epilog=f"SCHEME is {options.SCHEME_HELP}. Default: fuks-2d.")
 @click.argument("scheme", default="fuks-2d")
-@options.option("--size", "S", "Up to 24 cells, or 36 for a scheme with no coins and a given T.")
+@options.option(
+    "--size", "S", "As in measure. Up to 24 cells, or 36 for a scheme with no coins and a given T."
+)
 @options.together(options.steps, options.settings)
 @options.option("--start", "KIND", "As in measure, but no pattern. Default: unbiased.")
 @options.option(
@@ -51,8 +53,8 @@ def command(
     check_outputs(
         [File("witness", witness)], [File("lattice", lattice), options.scheme_file(scheme)]
     )
-    cells = options.load_lattice(lattice, given)
-    chosen = majorca.load_scheme(scheme, **parameters)
+    cells, chosen = options.lattice_and_scheme(lattice, scheme, parameters, given)
+    chosen = chosen or majorca.load_scheme(scheme, **parameters)
     given = given | {"lattice": cells, "progress": True}
     if not (limit or witness):
         print_result(majorca.exact_performance(chosen, steps=steps, threads=threads, **given), json)

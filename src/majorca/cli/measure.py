@@ -8,14 +8,26 @@ from majorca.cli.output import choose_form, report
 from majorca.common.outputs import File, check_outputs
 
 _SIZE = (
-    "WIDTHxHEIGHT, or one number: a square for a 2D scheme, a ring for a 1D one. "
+    "WIDTHxHEIGHT, WIDTHxHEIGHTxDEPTH, or one number: a ring, a square or a cube, by the scheme. "
     "Default: the scheme's usual size."
 )
 _START = (
     "unbiased (default), uniform, narrowest, density:P, ones:COUNT, margin:M, margin:4%, "
     "or a pattern with an optional :MARGIN (stripes, columns, checkerboard, blocks, halves). "
-    "Or a file of starts, read as by classify --each."
+    "Or a file of starts, read as by classify --each; for a 3D scheme, a cube or a stack of cubes."
 )
+
+
+def _starts(schemes: tuple[str, ...], starts: tuple[str, ...]) -> Any:
+    """For a 3D scheme, a file's frames are the layers of one start."""
+    from majorca.schemes.loading import load_schemes
+    from majorca.trials.starts import _is_file
+
+    if not (schemes and len(starts) == 1 and _is_file(starts[0])):
+        return starts
+    if all(scheme.dimensions != 3 for scheme in load_schemes(schemes)):
+        return starts
+    return majorca.load(starts[0], each=True, dimensions=3)
 
 
 @click.command("measure", epilog=f"SCHEME is {options.SCHEME_HELP}. Default: fuks-2d.")
@@ -57,6 +69,7 @@ def command(
     ]
     check_outputs([File("outcomes", given["outcomes"])], inputs)
     given["outcomes"] = given["outcomes"] or False
+    given["start"] = _starts(schemes, given["start"])
     report(
         lambda: majorca.measure(schemes or "fuks-2d", progress=True, **given),
         form,

@@ -4,14 +4,17 @@ import os
 from collections.abc import Callable
 from functools import reduce
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 from click.shell_completion import CompletionItem
 
 import majorca
-from majorca.common.errors import MajorcaError, quote
+from majorca.common.errors import MajorcaError, quote, warn
 from majorca.common.outputs import File
+
+if TYPE_CHECKING:
+    from majorca.schemes.scheme import Scheme
 
 Decorator = Callable[[Any], Any]
 
@@ -60,6 +63,12 @@ def _steps(context: Any, parameter: Any, given: str | None) -> int | str | None:
     return integer("steps", given, 0, MAX_STEPS)
 
 
+def _show(context: Any, parameter: Any, given: str | None) -> str:
+    if given and not context.params.get("plot"):
+        warn("--show chooses what --plot draws, and does nothing without it: add --plot FILE")
+    return given or "score"
+
+
 def complete_scheme(context: Any, parameter: Any, typed: str) -> list[CompletionItem]:
     folder = Path(__file__).parents[1] / "schemes/catalogue"  # to import it would take too long
     names = sorted(path.stem for path in folder.glob("*.toml") if path.stem.startswith(typed))
@@ -78,7 +87,28 @@ def scheme_file(scheme: str | None) -> File:
     return File("scheme", file_of(scheme))
 
 
-def load_lattice(file: str | None, given: dict[str, Any], each: bool = False) -> Any:
+def lattice_and_scheme(
+    file: str | None,
+    scheme: str | None,
+    parameters: dict[str, str],
+    given: dict[str, Any],
+    each: bool = False,
+) -> tuple[Any, "Scheme | None"]:
+    """Each is None if it is not given. The scheme says whether the file's frames are a cube."""
+    from majorca.formats.files import dimensions_for
+
+    chosen = majorca.load_scheme(scheme, **parameters) if scheme else None
+    cube = chosen is not None and chosen.dimensions == 3
+    dimensions = dimensions_for(cube, several=each or given["frame"] is not None)
+    lattice = load_lattice(file, given, each, dimensions)
+    if chosen and not (cube or each or lattice is None) and lattice.ndim == 3 and len(lattice) > 1:
+        raise MajorcaError(f"{file} holds cubes, but {chosen.name} is no 3D scheme: try fuks-3d")
+    return lattice, chosen
+
+
+def load_lattice(
+    file: str | None, given: dict[str, Any], each: bool = False, dimensions: int | None = 2
+) -> Any:
     """Load a file, if there is one, taking the options that concern files out of `given`."""
     from majorca import load
 
@@ -91,7 +121,9 @@ def load_lattice(file: str | None, given: dict[str, Any], each: bool = False) ->
 
         if file.lower() in majorca.scheme_names() or is_inline(file):
             raise MajorcaError(f"{file}: no such file (did you mean --scheme {file}?)")
-    return None if file is None else load(file, size=given.pop("size"), each=each, **choices)
+    if file is None:
+        return None
+    return load(file, size=given.pop("size"), each=each, dimensions=dimensions, **choices)
 
 
 _STEPS = (
@@ -121,10 +153,13 @@ settings = option(
 scheme = option(
     "--scheme",
     "SCHEME",
-    f"Give {SCHEME_HELP}. Default: fuks-1d on one row, else fuks-2d.",
+    f"Give {SCHEME_HELP}. Default: fuks-1d on one row, else fuks-2d. "
+    "A 3D scheme, such as fuks-3d, reads a file's frames as the layers of a cube.",
     shell_complete=complete_scheme,
 )
-padding = option("--size", "S", "Pad the lattice with zeros to WIDTHxHEIGHT.")
+padding = option(
+    "--size", "S", "Pad the lattice with zeros to WIDTHxHEIGHT, or a cube to WIDTHxHEIGHTxDEPTH."
+)
 reading = together(
     option(
         "--threshold", "LEVEL", "In an image, pixels darker than this (of 255) are 1.", type=float
@@ -138,13 +173,13 @@ reading = together(
 )
 each = flag("--each", "Take every lattice of the file. In a single grid, each row is a ring.")
 reporting = together(
-    option("--plot", "FILE", "Draw the results as .png, .svg or .pdf."),
+    option("--plot", "FILE", "Draw the results as .png, .svg or .pdf.", is_eager=True),
     option(
         "--show",
         "WHAT",
         "What --plot draws: score (default), error (on a log axis), or consensus (against steps).",
         type=click.Choice(["score", "error", "consensus"], case_sensitive=False),
-        default="score",
+        callback=_show,
     ),
     json,
     flag("--csv", "Print CSV."),

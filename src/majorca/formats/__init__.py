@@ -3,5 +3,5 @@
 Begin with `files`, which has `load` and `save`; `packing` unpacks a file and `detecting` finds its
 format. Each reader is given the
 choices in `options`, and hands back the lattices that the file holds as `frames`.
-`stacks` reads and writes all of them at once.
+`stacks` reads and writes all of them at once, or reads them as the layers of a cube.
 """

@@ -19,6 +19,7 @@ from majorca.common.shapes import Shape, Size, parse_size
 from majorca.formats import images, pbm, stacks, xlsx
 from majorca.formats.arrays import matlab, npy, npz
 from majorca.formats.detecting import frames_in
+from majorca.formats.frames import Frames
 from majorca.formats.golly import life, rle
 from majorca.formats.options import Reading
 from majorca.formats.packing import OPENERS
@@ -47,16 +48,45 @@ _WRITERS: dict[str, Writer] = {
     **dict.fromkeys(("m", "wl"), partial(brackets.write, brackets=b"{}")),
     "xlsx": xlsx.write,
 }
-_STACK_WRITERS: dict[str, Writer] = {
-    **{end: partial(stacks.write_text, write=_WRITERS[end]) for end in ("txt", "csv", "tsv")},
-    **{end: _WRITERS[end] for end in ("npy", "npz", "mat")},
+_TEXTS = ("txt", "csv", "tsv")
+_ARRAY_WRITERS = {end: _WRITERS[end] for end in ("npy", "npz", "mat")}
+_PAGE_WRITERS = _ARRAY_WRITERS | {end: _WRITERS[end] for end in ("json", "tif", "tiff")}
+_STACK_WRITERS = _PAGE_WRITERS | {
+    end: partial(stacks.write_text, write=_WRITERS[end]) for end in _TEXTS
+}
+_CUBE_WRITERS = _PAGE_WRITERS | {
+    end: partial(stacks.write_layers, write=_WRITERS[end]) for end in _TEXTS
 }
 
 
-def _sides(size: Size, each: bool) -> Shape:
-    """One number is a square, but in a stack it may be the length of rings, and too long for one."""
-    ring = parse_size(size, 1 if each else 2)
-    return ring if ring.width**2 > MAX_CELLS else parse_size(size)
+def _layer(size: Size, each: bool, transpose: bool) -> Shape:
+    """The size of a layer as it lies in the file.
+
+    One number is a square, but in a stack it may be the length of rings, and too long for one.
+    """
+    sides = parse_size(size, 1 if each else 2)
+    if sides.width**2 <= MAX_CELLS:
+        sides = parse_size(size)
+    return Shape(sides.height, sides.width) if transpose else Shape(sides.width, sides.height)
+
+
+def _cubes_if_meant(
+    frames: Frames, reading: Reading, dimensions: int | None, size: Size | None
+) -> Frames:
+    is_flat = len(frames.each) == 1 and not frames.stacked
+    if dimensions == 3:
+        if is_flat and size is not None and (shape := parse_size(size, 3)).depth > 1:
+            raise MajorcaError(
+                f"the size {shape} has a depth, but the file holds one 2D lattice: give WIDTHxHEIGHT"
+            )
+        return stacks.as_cubes(frames, reading)
+    has_three_axes = frames.stacked and frames.layered and len(frames.each) > 1
+    if dimensions is None and has_three_axes and not reading.several:
+        reading.notes.append(
+            f"its {frames.describe()} were read as one cube: --cube says so, and --each reads a stack"
+        )
+        return stacks.as_cubes(frames, reading)
+    return frames
 
 
 def load(
@@ -71,6 +101,7 @@ def load(
     transpose: bool = False,
     frame: int | None = None,
     each: bool = False,
+    dimensions: int | None = 2,
 ) -> Cells:
     """The lattice in a file, or on standard input for `-`, as a [row, column] array of 0s and 1s.
 
@@ -80,32 +111,38 @@ def load(
     `transpose` swaps rows and columns before padding, which makes a ring of one column.
     Of a file with several lattices, `frame` reads one (0 is the first, -1 the last), and `each` all,
     as [lattice, row, column]. With `each`, a file that holds one grid has a ring in each row.
+    With `dimensions=3`, the frames are the layers of one cube, [layer, row, column], which `size`
+    also pads behind. `dimensions=None` reads a cube only from an array of three axes, and only
+    without `frame` and `each`. An array of four axes is a stack of cubes.
     Whatever was inferred or skipped is reported in a `MajorcaWarning`.
     """
     if each and frame is not None:
         raise MajorcaError("give either --frame, for one lattice, or --each, for all")
-    sides = None if size is None else _sides(size, each)
-    sides_in_file = Shape(sides.height, sides.width) if sides and transpose else sides
-    several = each or frame is not None
+    if dimensions not in (2, 3, None):
+        raise MajorcaError(f"dimensions is 2, 3 or None, not {quote(dimensions)}")
+    several = each or frame is not None or dimensions == 3
     reading = Reading(
-        sides_in_file,
+        None if size is None else _layer(size, each, transpose),
         threshold,
         coordinates,
         spins,
         empty,
         several,
         None if one is None else str(one),
+        keeps_axes=several and dimensions != 2,
     )
     with blame(path):
         frames = frames_in(read_bytes(path, MAX_BYTES), reading)
+        frames = _cubes_if_meant(frames, reading, dimensions, size)
         if each:
             cells = stacks.read(frames, reading, size, transpose)
         else:
             cells = frames.only(reading) if frame is None else frames.pick(frame, reading)
-            cells = np.ascontiguousarray(cells.T) if transpose else cells
-            cells = stacks.pad(cells, sides) if sides else cells
+            cells = np.ascontiguousarray(cells.swapaxes(-2, -1) if transpose else cells)
+            if size is not None:
+                cells = stacks.pad(cells, parse_size(size, cells.ndim), frames.are_cubes)
     height, width = cells.shape[-2:]
-    if width == 1 and height > 1 and not (sides or transpose):
+    if width == 1 and height > 1 and size is None and not (transpose or frames.are_cubes):
         reading.notes.append(
             f"the cells are one column, read as a 1x{height} torus: to read them as a ring, "
             "give --transpose"
@@ -161,29 +198,59 @@ def as_lattice(value: Any, each: bool = False, cube: bool = False) -> Any:
         lines = filter(str.strip, re.split(r"[/\n]", value))
         rows = [[int(cell) for cell in line if cell in "01"] for line in lines]
         return rows if each or len(rows) > 1 else rows[0]
-    return load(value, each=each) if isinstance(value, str | os.PathLike) else value
+    if not isinstance(value, str | os.PathLike):
+        return value
+    return load(value, each=each, dimensions=dimensions_for(cube, several=each))
 
 
-def writer_for(path: FilePath, format: str | None = None, each: bool = False) -> Writer:
-    """What writes a lattice or, with `each`, a stack."""
+def dimensions_for(cube: bool, several: bool) -> int | None:
+    """What `load` is to read for a scheme, if it is 3D. With `several`, three axes stay a stack."""
+    if not cube:
+        return 2
+    return None if several else 3
+
+
+def ending_of(path: FilePath, format: str | None = None) -> tuple[str, list[str]]:
+    """The format to write, and the packings round it, innermost first."""
     name = (f"a.{format.lstrip('.')}" if format else Path(path).name).lower()
-    stem, _, packing = name.rpartition(".")
-    if packing in OPENERS:
-        return partial(_write_packed, writer_for(stem, each=each), packing)
-    ending = Path(name).suffix.lstrip(".") or "txt"
-    writers = _STACK_WRITERS if each else _WRITERS
+    packings: list[str] = []
+    while name.rpartition(".")[2] in OPENERS:
+        name, _, packing = name.rpartition(".")
+        packings.insert(0, packing)
+    return Path(name).suffix.lstrip(".") or "txt", packings
+
+
+def writer_for(
+    path: FilePath, format: str | None = None, each: bool = False, cube: bool = False
+) -> Writer:
+    """What writes a lattice, which may be a `cube`, or with `each` a stack of them."""
+    what, writers = {
+        (False, False): ("", _WRITERS),
+        (False, True): ("a cube as ", _CUBE_WRITERS),
+        (True, False): ("a stack as ", _STACK_WRITERS),
+        (True, True): ("a stack of cubes as ", _ARRAY_WRITERS),
+    }[bool(each), cube]
+    ending, packings = ending_of(path, format)
     if ending not in writers:
-        what = f"a stack as {quote(ending)}" if each else quote(ending)
-        raise MajorcaError(f"{path}: cannot write {what}: choose from {', '.join(writers)}")
-    return writers[ending]
+        raise MajorcaError(
+            f"{path}: cannot write {what}{quote(ending)}: choose from {', '.join(writers)}"
+        )
+    write = writers[ending]
+    for packing in packings:
+        write = partial(_write_packed, write, packing)
+    return write
 
 
 def save(path: FilePath, lattice: Any, *, format: str | None = None, each: bool = False) -> None:
     """Write a lattice whole or not at all, in the format of the name's ending or of `format`.
 
-    With `each`, write a stack, as .npy or as text, for `load(path, each=True)`.
+    Three axes are a cube, for `load(path, dimensions=3)`. It goes in .npy, .npz, .mat, JSON, TIFF or
+    text. With `each`, write a stack in one of these, for `load(path, each=True)`.
     """
-    cells = as_stack(lattice) if each else as_cells(lattice)
-    write = writer_for(path, format, each)
+    cells = as_stack(lattice) if each else as_cells(lattice, cube=True)
+    cube = cells.ndim == (4 if each else 3)
+    if cube and not each and len(cells) == 1 and ending_of(path, format)[0] not in _ARRAY_WRITERS:
+        cells, cube = cells[0], False
+    write = writer_for(path, format, each, cube)
     with write_whole(path) as file:
         write(cells, file)

@@ -13,6 +13,7 @@ from majorca.formats.options import Reading
 Frame = Callable[[Reading], Cells]
 
 _FLAGS = "give --frame K to read one (0 is the first, -1 the last), or --each to read all"
+AS_CUBE = "a 3D scheme reads them as one cube, as does convert --cube (in load, dimensions=3)"
 
 
 @dataclass
@@ -30,6 +31,12 @@ class Frames:
     """The format is one for 2D patterns, so its rows are unlikely to be separate rings."""
     whole: Frame | None = None
     """Reads them all at once."""
+    layered: bool = False
+    """The format is a usual one for cubes, so it is no guess that the frames may be layers."""
+
+    @property
+    def are_cubes(self) -> bool:
+        return self.noun == "cube"
 
     def describe(self) -> str:
         count = describe_count(len(self.each), self.noun)
@@ -37,14 +44,16 @@ class Frames:
 
     def only(self, reading: Reading) -> Cells:
         """The one lattice that the file stands for."""
+        ways = _FLAGS if self.are_cubes else f"{_FLAGS}; {AS_CUBE}"
         if self.sizes and len(self.each) > 1:
             joining = "; if they are one lattice, remove the lines between them"
             raise MajorcaError(
-                f"the file holds {self.describe()}: {_FLAGS}{'' if self.stacked else joining}"
+                f"the file holds {self.describe()}: {ways}{'' if self.stacked else joining}"
             )
         if len(self.each) > 1:
             reading.notes.append(
-                f"of {self.describe()}, only the first {self.noun} was read: {_FLAGS}"
+                f"of {self.describe()}, only the first {self.noun} was read: "
+                f"{ways if self.layered else _FLAGS}"
             )
         return self.each[0](reading)
 

@@ -150,10 +150,12 @@ def _brightness(pages: _Pages, frame: int, reading: Reading) -> NDArray[Any]:
 
 def split(data: bytes) -> Frames:
     with _decoding():
-        count = getattr(_open(data)[0], "n_frames", 1)
+        image = _open(data)[0]
+        count = getattr(image, "n_frames", 1)
     if not 1 <= count <= len(data):
         raise MajorcaError(f"the image is damaged: it claims {count:,} frames")
-    return Frames(Numbered(partial(_read, _Pages(data)), count), drawn=True)
+    pages = Numbered(partial(_read, _Pages(data)), count)
+    return Frames(pages, drawn=True, layered=image.format == "TIFF")
 
 
 def read(data: bytes, reading: Reading) -> Cells:
@@ -185,10 +187,12 @@ def _read(pages: _Pages, frame: int, reading: Reading) -> Cells:
 
 
 def write(cells: Cells, file: IO[bytes], kind: str) -> None:
+    """With three axes, a page for each layer or lattice."""
     from PIL import Image
 
     if kind == "GIF" and max(cells.shape) > 65535:
         raise MajorcaError("a GIF has at most 65,535 pixels a side")
     buffer = io.BytesIO()  # some writers seek, which a pipe cannot
-    Image.fromarray(cells == 0).save(buffer, kind)
+    first, *rest = (Image.fromarray(page == 0) for page in cells.reshape(-1, *cells.shape[-2:]))
+    first.save(buffer, kind, save_all=bool(rest), append_images=rest)
     file.write(buffer.getbuffer())

@@ -18,6 +18,7 @@ from majorca.common.shapes import Shape
 @dataclass
 class Reading:
     size: Shape | None = None
+    """That of one layer."""
     threshold: float | None = None
     coordinates: str | None = None
     spins: bool = False
@@ -26,6 +27,8 @@ class Reading:
     """The user expects frames, so blocks of rows are never joined."""
     one: str | None = None
     """The symbol that stands for 1."""
+    keeps_axes: bool = False
+    """The user expects cubes, so an axis of length 1 is a side like any other."""
     notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:

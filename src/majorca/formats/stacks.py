@@ -1,4 +1,4 @@
-"""Reads all the lattices of a file as a stack, [lattice, row, column], and writes one as text."""
+"""Reads all the frames of a file, as a stack or as the layers of a cube, and writes them as text."""
 
 from collections.abc import Callable
 from typing import IO
@@ -7,20 +7,29 @@ import numpy as np
 
 from majorca.common.errors import MajorcaError
 from majorca.common.lattices import Cells, check_stack
+from majorca.common.limits import check_size
 from majorca.common.shapes import Shape, Size, parse_size
 from majorca.formats.frames import Frames
 from majorca.formats.options import Reading
 from majorca.formats.text.blocks import HEADING
 
 
-def pad(cells: Cells, shape: Shape) -> Cells:
-    """A lattice, or each of a stack, with zeros on the right and below."""
-    (rows, columns), (width, height) = cells.shape[-2:], shape[:2]
-    if columns > width or rows > height:
-        hint = "; --transpose would make it fit" if rows <= width and columns <= height else ""
-        raise MajorcaError(f"the lattice is {columns}x{rows}, which does not fit in {shape}{hint}")
-    margins = [(0, 0)] * (cells.ndim - 2) + [(0, height - rows), (0, width - columns)]
-    return np.pad(cells, margins)
+def pad(cells: Cells, shape: Shape, cube: bool = False) -> Cells:
+    """A lattice, or each of a stack, with zeros on the right, below and, in a `cube`, behind."""
+    found = Shape.of_array(cells.shape[-3 if cube else -2 :])
+    if shape.depth > 1 and not cube:
+        raise MajorcaError(
+            f"the size {shape} has a depth, but the file was read as 2D lattices of {found}: "
+            "give WIDTHxHEIGHT or, if the file holds a cube, a 3D scheme or convert --cube "
+            "(in load, dimensions=3)"
+        )
+    if found.width > shape.width or found.height > shape.height or found.depth > shape.depth:
+        turned = found.height <= shape.width and found.width <= shape.height
+        hint = "; --transpose would make it fit" if turned else ""
+        hint = "; a cube's size is WIDTHxHEIGHTxDEPTH" if found.depth > shape.depth else hint
+        raise MajorcaError(f"the lattice is {found}, which does not fit in {shape}{hint}")
+    margins = [(0, side - used) for side, used in zip(shape, found)][: 3 if cube else 2]
+    return np.pad(cells, [(0, 0)] * (cells.ndim - len(margins)) + margins[::-1])
 
 
 def _rings(frames: Frames, reading: Reading, transpose: bool) -> Cells:
@@ -60,19 +69,45 @@ def _gather(frames: Frames, reading: Reading, shape: Shape | None, transpose: bo
 
 
 def read(frames: Frames, reading: Reading, size: Size | None, transpose: bool) -> Cells:
-    dimensions = 2
+    dimensions = 3 if frames.are_cubes else 2
     if len(frames.each) == 1 and not frames.stacked:
         stack, dimensions = _rings(frames, reading, transpose), 1
-    elif frames.whole and not reading.coordinates:
+    elif frames.whole and (frames.are_cubes or not reading.coordinates):
         stack = frames.whole(reading)
-        stack = stack.swapaxes(1, 2) if transpose else stack
+        stack = stack.swapaxes(-2, -1) if transpose else stack
     else:
         return _gather(frames, reading, None if size is None else parse_size(size), transpose)
     if size is not None:
         shape = parse_size(size, dimensions)
         check_stack(len(stack), shape)
-        stack = pad(stack, shape)
+        stack = pad(stack, shape, frames.are_cubes)
     return np.ascontiguousarray(stack)
+
+
+def as_cubes(frames: Frames, reading: Reading) -> Frames:
+    """The cubes of a file. Unless it has four axes, there is one, whose layers are its frames."""
+    if frames.are_cubes:
+        return frames
+    count = len(frames.each)
+    if count > 1 and not frames.layered:
+        reading.notes.append(f"its {frames.describe()} were read as the layers of one cube")
+
+    def cube(reading: Reading) -> Cells:
+        first = frames.each[0](reading) if count == 1 else frames.pick(0, reading)
+        check_size(*Shape.of_array((count, *first.shape)))
+        if count == 1:
+            return first[None]
+        if frames.whole and not reading.coordinates:
+            return frames.whole(reading)
+        return _gather(frames, reading, reading.size, transpose=False)
+
+    return Frames([cube], "cube", stacked=True, whole=lambda reading: cube(reading)[None])
+
+
+def write_layers(cube: Cells, file: IO[bytes], write: Callable[[Cells, IO[bytes]], None]) -> None:
+    for k, layer in enumerate(cube):
+        file.write(f"# layer {k}\n".encode())
+        write(layer, file)
 
 
 def write_text(stack: Cells, file: IO[bytes], write: Callable[[Cells, IO[bytes]], None]) -> None:

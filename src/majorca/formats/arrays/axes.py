@@ -19,38 +19,64 @@ from majorca.formats.text.table import number
 def check_axes(shape: tuple[int, ...]) -> None:
     """Refuse an array by its shape, before it is made."""
     long = [side for side in shape if side != 1] if len(shape) > 2 else shape
-    if not shape or len(long) > 3:
+    if not shape or len(long) > 4:
         raise MajorcaError(
-            f"the array has shape {shape}, but a lattice has one or two axes, and a stack three"
+            f"the array has shape {shape}, but a lattice has one to three axes, and a stack up to four"
         )
-    if len(long) == 3:
+    if len(long) >= 3:
         check_stack(long[0], Shape.of_array(long[1:]))
     else:
         check_size(*Shape.of_array(long or [1]))
 
 
-def _stack(array: NDArray[Any], reading: Reading) -> Cells:
+def _stack(array: NDArray[Any], reading: Reading, noun: str = "frame") -> Cells:
     ones = array == 1
-    good = (ones | (array == (-1 if reading.spins else 0))).all((1, 2))
+    good = ones | (array == (-1 if reading.spins else 0))
     if not good.all():
-        with at(f"frame {good.argmin()}"):
-            from_numbers(array[good.argmin()], reading)  # names the cell
+        first = int(good.argmin()) // good[0].size
+        with at(f"{noun} {first}"):
+            name_the_cell = _cube if array.ndim == 4 else from_numbers
+            name_the_cell(array[first], reading)
     return np.asarray(ones).view(np.uint8)
 
 
+def _cube(array: NDArray[Any], reading: Reading) -> Cells:
+    return _stack(array, reading, "layer")
+
+
+def _cubes(array: NDArray[Any], reading: Reading) -> Frames:
+    if reading.coordinates:
+        raise MajorcaError(f"the array has shape {array.shape}, so it is no list of coordinates")
+    shape = Shape.of_array(array.shape[1:])
+    check_stack(len(array), shape)
+    return Frames(
+        Numbered(lambda k, reading: _cube(array[k], reading), len(array)),
+        "cube",
+        sizes=str(shape),
+        stacked=True,
+        whole=partial(_stack, array, noun="cube"),
+    )
+
+
 def frames_of(array: NDArray[Any], reading: Reading) -> Frames:
-    """Three axes are [lattice, row, column]. Those of length 1 are dropped, if they are too many."""
-    is_stack = reading.several and array.ndim == 3 and array.shape[2] > 1
-    if array.ndim > 2 and 1 in array.shape and not is_stack:
+    """Three axes are [frame, row, column], and four [cube, layer, row, column].
+
+    Those of length 1 are dropped, if they are more than the user expects.
+    """
+    expected = reading.keeps_axes or (reading.several and array.shape[-1] > 1)
+    if array.ndim > 2 and 1 in array.shape and not (expected and array.ndim <= 4):
+        hint = "; a 3D scheme or convert --cube keeps them" if array.ndim <= 4 else ""
         reading.notes.append(
-            f"of the array's shape {array.shape}, the axes of length 1 were dropped"
+            f"of the array's shape {array.shape}, the axes of length 1 were dropped{hint}"
         )
         array = np.atleast_1d(array.squeeze())
     if reading.one is not None:
         array = _with_one(array, reading.one)
     if array.ndim < 3:
         return Frames([partial(from_numbers, array)])
-    if array.shape[2] in (3, 4) and min(array.shape[:2]) > 4:
+    if array.ndim == 4:
+        return _cubes(array, reading)
+    if array.shape[2] in (3, 4) and min(array.shape[:2]) > 4 and not reading.keeps_axes:
         reading.notes.append(
             f"the shape {array.shape} was read as [lattice, row, column]: if its last axis holds "
             "colours, save one of them"
@@ -60,6 +86,7 @@ def frames_of(array: NDArray[Any], reading: Reading) -> Frames:
         sizes=str(Shape.of_array(array.shape[1:])),
         stacked=True,
         whole=partial(_stack, array),
+        layered=True,
     )
 
 
@@ -99,7 +126,7 @@ def among(arrays: Mapping[str, NDArray[Any]], reading: Reading) -> Frames:
     # A rule's table may be longer than a lattice, but has fewer axes.
     best = arrays[max(names, key=lambda name: (arrays[name].squeeze().ndim, arrays[name].size))]
     names = [name for name in names if arrays[name].shape == best.shape]
-    if best.squeeze().ndim > 2:
+    if (best if reading.keeps_axes else best.squeeze()).ndim > 2:
         del names[1:]
     listed = ", ".join(map(quote, names[:10]))
     if len(names) < len(arrays):

@@ -1,4 +1,7 @@
-"""MATLAB's .mat, versions 5 to 7, through SciPy. Its pages, the last axis, are the lattices.
+"""MATLAB's .mat, versions 5 to 7, through SciPy.
+
+Its axes are (row, column, page): pages are the lattices of a stack, or the layers of a cube.
+A stack of cubes is (row, column, layer, cube).
 
 SciPy's reader trusts the types and sizes in a file, so each variable's are checked first:
 
@@ -70,7 +73,7 @@ def _is_numeric(variable: bytes, order: str) -> bool:
     if len(entries) != expected or {kind for kind, _ in entries} - _NUMERIC_TYPES:
         raise ValueError("a variable has entries of no known type")
     if 0 not in shape:
-        check_axes(shape[2:] + shape[:2])
+        check_axes(shape[2:][::-1] + shape[:2])
     return 0 not in shape
 
 
@@ -100,7 +103,7 @@ def split(data: bytes, reading: Reading) -> Frames:
             f"{describe_count(skipped, 'MATLAB variable')} skipped: structs, cell arrays, text "
             "and complex numbers are not read"
         )
-    pages_first = {name: np.moveaxis(array, (0, 1), (-2, -1)) for name, array in arrays.items()}
+    pages_first = {name: array.T.swapaxes(-2, -1) for name, array in arrays.items()}
     return among(pages_first, reading)
 
 
@@ -108,5 +111,5 @@ def write(cells: Cells, file: IO[bytes]) -> None:
     from scipy.io import savemat
 
     buffer = io.BytesIO()
-    savemat(buffer, {"lattice": np.moveaxis(cells, (-2, -1), (0, 1))}, do_compression=True)
+    savemat(buffer, {"lattice": cells.swapaxes(-2, -1).T}, do_compression=True)
     file.write(buffer.getbuffer())

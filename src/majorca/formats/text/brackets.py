@@ -92,15 +92,19 @@ def _is_grid(value: Any) -> bool:
 def _stack(each: list[Frame], reading: Reading) -> Frames:
     with at("frame 0"):
         first = each[0](replace(reading, notes=[]))
-    return Frames(each, sizes=str(Shape.of_array(first.shape)), stacked=True)
+    return Frames(each, sizes=str(Shape.of_array(first.shape)), stacked=True, layered=True)
 
 
 def split(text: str, reading: Reading) -> Frames:
-    """Lists three deep are a stack."""
+    """Lists three deep are a stack or a cube."""
     text = _bare(text)
     if '"' in text:
         items, beside = _json_list(text)
         if all(map(_is_grid, items)):
+            if beside.get("depth", len(items)) != len(items):
+                raise MajorcaError(
+                    f"the JSON's depth differs from that of its layers, which is {len(items)}"
+                )
             return _stack([partial(_read_json, rows, beside) for rows in items], reading)
         return Frames([partial(_read_json, items, beside)])
     text = text.rstrip(";").replace("{", "[").replace("}", "]")
@@ -113,6 +117,12 @@ def split(text: str, reading: Reading) -> Frames:
 
 def write(cells: Cells, file: IO[bytes], brackets: bytes) -> None:
     opening, closing, rows = brackets[:1], brackets[1:], io.BytesIO()
+    if cells.ndim == 3:
+        for k, layer in enumerate(cells):
+            file.write(b"," if k else opening)
+            write(layer, file, brackets)
+        file.write(closing + b"\n")
+        return
     grid.write(cells, rows, b",")
     inner = rows.getvalue()[:-1].replace(b"\n", closing + b",\n " + opening)
     file.write(opening * 2 + inner + closing * 2 + b"\n")
