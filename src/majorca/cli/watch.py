@@ -29,7 +29,9 @@ def _open_in_browser(path: str) -> None:
 )
 @click.argument("file", required=False)
 @options.scheme
-@options.option("--size", "S", "The size of a random start, or to pad FILE to.")
+@options.option(
+    "--size", "S", "The size of a random start, such as 50x40 or 8x8x8, or to pad FILE to."
+)
 @options.together(options.steps, options.settings)
 @options.option("--start", "KIND", "As in measure. Default: unbiased.")
 @options.together(options.conditions, options.seed)
@@ -68,11 +70,11 @@ def command(
     if file and witnessed:
         recording = majorca.load_witness(file).watch(frames=given["frames"])
     else:
-        lattice = options.load_lattice(file, given)
+        lattice, chosen = options.lattice_and_scheme(file, scheme, parameters, given)
         # A replay must default to the scheme that measure defaults to.
         sized = given.get("size") and given["trial"] is None
         shape = Shape.of_array(lattice.shape) if file else parse_size(given["size"] if sized else 2)
-        chosen = majorca.load_scheme(scheme or default_scheme(shape), **parameters)
+        chosen = chosen or majorca.load_scheme(default_scheme(shape), **parameters)
         recording = majorca.watch(lattice, chosen, progress=True, **given)
     if out:
         recording.save(out, fps=fps)
