@@ -26,7 +26,7 @@ def command(
     each: bool,
     **given: Any,
 ) -> None:
-    """Run a scheme on a lattice, or on each of many, and check its verdict."""
+    """Run a scheme on one lattice or many, and check its verdict."""
     from majorca.formats.files import writer_for
     from majorca.schemes.fit import default_scheme
 

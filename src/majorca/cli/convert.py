@@ -23,8 +23,9 @@ def command(
     """Write a lattice file in another format.
 
     OUT's ending chooses it: txt, csv, tsv, rle, cells, lif, pbm, png, gif, bmp, tiff, npy, npz,
-    mat, json, m or xlsx, and then perhaps gz, bz2 or xz. - is standard output. A cube or a stack
-    goes in npy, npz, mat, json, tiff, txt, csv or tsv, and a stack of cubes in the first three.
+    mat, json, m or xlsx, and then perhaps gz, bz2 or xz. An OUT of - is standard output.
+    A cube or a stack goes in npy, npz, mat, json, tiff, txt, csv or tsv, and a stack of cubes in
+    the first three.
     """
     from majorca.common.lattices import ones_in_each
     from majorca.formats.files import ending_of, writer_for

@@ -16,9 +16,7 @@ from majorca.common.outputs import File, check_outputs
 )
 @options.together(options.steps, options.settings)
 @options.option("--start", "KIND", "As in measure, but no pattern. Default: unbiased.")
-@options.option(
-    "--lattice", "FILE", "Analyse this one start, which --size pads, not all of a size."
-)
+@options.option("--lattice", "FILE", "Analyse only the start in this file, which --size then pads.")
 @options.flag("--limit", "Decide whether the error tends to zero as T grows.")
 @options.option("--witness", "FILE", "With --limit, save the counterexample. `watch` plays it.")
 @options.option("--check", "FILE", "Only run a saved witness on the reference engine.")

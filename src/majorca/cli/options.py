@@ -20,7 +20,7 @@ Decorator = Callable[[Any], Any]
 
 SCHEME_HELP = (
     "a name from `majorca schemes`, a scheme file, a file of tables, or a form such as wolfram:184, "
-    "hex:DIGITS, bits:moore:DIGITS, totalistic:r2:56, B3/S23 or MAP..."
+    "hex:DIGITS, bits:moore:DIGITS, totalistic:r2:56, B3/S23 or Golly's MAP"
 )
 FILE_HELP = (
     "text, a Golly pattern, an image, .npy, .npz, .mat, JSON or .xlsx, perhaps compressed; "
@@ -127,13 +127,15 @@ def load_lattice(
 
 
 _STEPS = (
-    "The scheme's parameter T: a number, or arithmetic such as 64*width. "
+    "T, which sets the length of the scheme's phases: a number, or arithmetic such as 64*width. "
     "Default: the scheme's own, usually twice the cells."
 )
 
 json = flag("--json", "Print JSON.")
-seed = option("--seed", "N", "Fixes every count. Default: picked and printed.", type=int)
-threads = option("--threads", "N", "Default: the cores that this process may use.", type=int)
+seed = option(
+    "--seed", "N", "Fix the random starts and coins. Default: picked and printed.", type=int
+)
+threads = option("--threads", "N", "Use N threads. Default: one for each usable core.", type=int)
 engine = option(
     "--engine", "NAME", "compiled (default), or reference: plain NumPy.", default="compiled"
 )
@@ -145,7 +147,7 @@ step_lists = option("--steps", "T", _STEPS)
 settings = option(
     "--set",
     "NAME=VALUE",
-    "Set a scheme's parameter.",
+    "Set a scheme's parameter, such as eta=0.01. May be repeated.",
     "parameters",
     multiple=True,
     callback=_settings,
@@ -201,7 +203,10 @@ cluster = option(
 checkpoint = option("--checkpoint", "FILE", "Save the run here as it goes, and resume from it.")
 campaign = together(
     option(
-        "--precision", "H", "End a row when its interval's half-width is at most H.", type=float
+        "--precision",
+        "H",
+        "End a row when its 95% interval's half-width is at most H, such as 0.001.",
+        type=float,
     ),
     option("--max-failures", "N", "End a row at its Nth failure."),
     option("--minutes", "M", "End the run after this long.", type=float),

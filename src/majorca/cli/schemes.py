@@ -57,7 +57,7 @@ def _show(facts: dict[str, Any], settings: dict[str, str]) -> None:
 @options.option("--as", "FORM", _FORMS, "form")
 @options.together(options.settings, options.json)
 def command(scheme: str | None, parameters: dict[str, str], form: str | None, json: bool) -> None:
-    """List the catalogue, or print one scheme as a file that can be saved and changed."""
+    """List the catalogue, or print one scheme as a file to change."""
     if form and not scheme:
         raise majorca.MajorcaError("--as needs a scheme")
     if scheme:

@@ -25,7 +25,7 @@ from majorca.cli.output import leave_interrupted, printing
 @options.option("--radius", "R", "For table-1d: 1 to 4. Default: 3.", type=int)
 @options.option("--neighbourhood", "NAME", "For table-2d: moore (default) or von-neumann.")
 @options.option(
-    "--symmetry", "KIND", "reflection or rotation: only tables unchanged by that with complement."
+    "--symmetry", "KIND", "Only tables unchanged by complement with `reflection`, or `rotation`."
 )
 @options.option("--length", "N", "For sequence: the number of rules. Default: 2.", type=int)
 @options.option(

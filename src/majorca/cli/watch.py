@@ -35,10 +35,14 @@ def _open_in_browser(path: str) -> None:
 @options.together(options.steps, options.settings)
 @options.option("--start", "KIND", "As in measure. Default: unbiased.")
 @options.together(options.conditions, options.seed)
-@options.option("--trial", "K", "Replay this trial of a measure run.", type=int)
+@options.option(
+    "--trial", "K", "Replay this trial, from 0, of the measure run with this --seed.", type=int
+)
 @options.option("--out", "FILE", _OUT)
 @click.option("--open", "opens", is_flag=True, help="Open the file of --out in the browser.")
-@options.option("--frames", "N", "Frames of a 2D run. Default: 80.", default=80)
+@options.option(
+    "--frames", "N", "About how many frames a 2D or 3D run has. Default: 80.", default=80
+)
 @options.option("--fps", "N", "Frames a second. Default: 10.", default=10.0)
 @options.together(options.reading, options.threads)
 @options.flag("--json", "Print the result as JSON, and do not play.")

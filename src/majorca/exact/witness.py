@@ -51,7 +51,7 @@ class Witness:
     Attributes:
         scheme: The `Scheme`.
         start: The lattice.
-        steps: T.
+        steps: The scheme's parameter T.
         coins: A lattice of outcomes for each coin of each rule application, in order.
         ending: "wrong" or "undecided".
     """

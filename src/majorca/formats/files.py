@@ -103,18 +103,25 @@ def load(
     each: bool = False,
     dimensions: int | None = 2,
 ) -> Cells:
-    """The lattice in a file, or on standard input for `-`, as a [row, column] array of 0s and 1s.
+    """The lattice in a file, as an array of 0s and 1s: [row, column], or [layer, row, column].
 
-    `size` pads with zeros on the right and below. The other options settle ambiguous files:
-    pixels darker than `threshold` are 1; `coordinates` ("xy" or "rc") reads a list of the ones;
-    `spins` reads -1 as 0; `empty` is the value of an empty field; `one` is the symbol for 1.
-    `transpose` swaps rows and columns before padding, which makes a ring of one column.
-    Of a file with several lattices, `frame` reads one (0 is the first, -1 the last), and `each` all,
-    as [lattice, row, column]. With `each`, a file that holds one grid has a ring in each row.
-    With `dimensions=3`, the frames are the layers of one cube, [layer, row, column], which `size`
-    also pads behind. `dimensions=None` reads a cube only from an array of three axes, and only
-    without `frame` and `each`. An array of four axes is a stack of cubes.
     Whatever was inferred or skipped is reported in a `MajorcaWarning`.
+
+    Args:
+        path: The file, or "-" for standard input. Its content tells its format.
+        size: Pad with zeros to this size: on the right, below and, in a cube, behind.
+        threshold: In an image, pixels darker than this, of 255, are 1.
+        coordinates: The file lists the ones, as "xy" or as "rc" (row, column).
+        spins: The file has -1 for 0.
+        empty: The value of an empty field, 0 or 1.
+        one: The symbol, word or number that stands for 1.
+        transpose: Swap rows and columns before padding, which makes a ring of one column.
+        frame: Read this lattice of several: 0 is the first, -1 the last.
+        each: Read them all, as a stack: [lattice, row, column], or [lattice, layer, row, column]
+            for cubes. A file that holds one grid has a ring in each row.
+        dimensions: With 3, the file's frames are the layers of one cube. None reads a cube only
+            from an array of three axes, and only without `frame` and `each`. An array of four axes
+            is a stack of cubes.
     """
     if each and frame is not None:
         raise MajorcaError("give either --frame, for one lattice, or --each, for all")
@@ -242,10 +249,16 @@ def writer_for(
 
 
 def save(path: FilePath, lattice: Any, *, format: str | None = None, each: bool = False) -> None:
-    """Write a lattice whole or not at all, in the format of the name's ending or of `format`.
+    """Write a lattice, whole or not at all.
 
-    Three axes are a cube, for `load(path, dimensions=3)`. It goes in .npy, .npz, .mat, JSON, TIFF or
-    text. With `each`, write a stack in one of these, for `load(path, each=True)`.
+    Args:
+        path: The file, or "-" for standard output. Its ending chooses the format, and a further
+            .gz, .bz2 or .xz compresses it.
+        lattice: An array of 0s and 1s. Three axes are a cube, for `load(path, dimensions=3)`, which
+            goes in .npy, .npz, .mat, JSON, TIFF or text.
+        format: An ending to use in place of the path's own.
+        each: The array is a stack, for `load(path, each=True)`. It goes in the formats of a cube,
+            and a stack of cubes in the first three.
     """
     cells = as_stack(lattice) if each else as_cells(lattice, cube=True)
     cube = cells.ndim == (4 if each else 3)

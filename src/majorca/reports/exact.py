@@ -19,7 +19,7 @@ class ExactPerformance:
         height: The number of rows, which is 1 for a ring.
         depth: The number of layers, which is 1 except in 3D.
         shape: `width`, `height` and `depth`, as a named tuple.
-        steps: T.
+        steps: The scheme's parameter T.
         start: The kind of start, or "given" for one lattice.
         performance: The chance that a trial ends correct.
         wrong: The chance that it ends in the opposite uniform state.

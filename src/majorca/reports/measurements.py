@@ -49,7 +49,7 @@ class Measurement:
         height: The number of rows, which is 1 for a ring.
         depth: The number of layers, which is 1 except in 3D.
         shape: `width`, `height` and `depth`, as a named tuple.
-        steps: T.
+        steps: The scheme's parameter T.
         start: The kind of start.
         seed: None for a row that pools several seeds.
         trials: The trials that were run.

@@ -54,7 +54,7 @@ class Classification:
         verdict: The final value, or None if the lattice did not become uniform.
         correct: Whether the verdict is the majority. None for a tie, which has no right answer.
         seed: The seed of the coins, or None for a witness.
-        steps: T.
+        steps: The scheme's parameter T.
         steps_taken: The steps of all phases, up to the end or to a consensus that cannot change.
         final: The last state.
     """

@@ -32,7 +32,7 @@ class Classifications:
         verdict: Each one's final value, or -1 where it did not become uniform.
         correct: Whether each verdict is the majority. False for a tie.
         seed: The seed of the coins.
-        steps: T.
+        steps: The scheme's parameter T.
         steps_taken: The steps that each one took, in all phases.
         final: The last states: [lattice, row, column], or [lattice, layer, row, column] in 3D.
     """

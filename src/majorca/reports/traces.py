@@ -56,7 +56,7 @@ class TracePoint:
         height: The number of rows, which is 1 for a ring.
         depth: The number of layers, which is 1 except in 3D.
         shape: `width`, `height` and `depth`, as a named tuple.
-        steps: T.
+        steps: The scheme's parameter T.
         start: The kind of start.
         noise: The probability that a cell is flipped after each step.
         verdict: "uniform" or "majority".
