@@ -137,3 +137,9 @@ def test_lighthouse_is_always_right(size):
 def test_a_cube_past_the_limit_is_refused():
     with pytest.raises(MajorcaError, match="1000x1000x1000 is too large"):
         majorca.measure("fuks-3d", size=1000)
+
+
+def test_a_file_is_one_start_for_a_3d_scheme(tmp_path):
+    np.save(path := tmp_path / "cube.npy", CUBE)
+    assert majorca.measure("lighthouse-3d", start=path)[0].shape == (6, 5, 3)
+    assert majorca.trace("fuks-3d", of="s", at=[0], start=path)[0].depth == 3

@@ -110,11 +110,13 @@ def measure(
         max_failures = integer("max failures", max_failures, 1, MAX_TRIALS)
     stop = Stop(positive("the precision", precision, 0.5), max_failures)
     minutes = positive("minutes", minutes, MAX_MINUTES)
-    starts, engine, threads = parse_starts(start), check_engine(engine), thread_count(threads)
+    engine, threads = check_engine(engine), thread_count(threads)
+    chosen = variants(schemes, parameters or {})
+    starts = parse_starts(start, [scheme.dimensions for scheme in chosen])
     usual = MAX_TRIALS if stop or minutes else DEFAULT_TRIALS
     size, goal = size_and_trials(starts[0], size, trials, usual)
     conditions, by = parse_conditions(noise, verdict), check_grouping(by)
-    rows = combinations(variants(schemes, parameters or {}), size, steps, starts, conditions)
+    rows = combinations(chosen, size, steps, starts, conditions)
     kept, add, interrupted = None, None, False
     with ExitStack() as stack:
         if isinstance(outcomes, str | os.PathLike):

@@ -138,7 +138,7 @@ def score(
     cells = _cells_for(tables.shape[1], cells)
     shell = Scheme([Phase(choices.lookup(cells, 0))], name="a table")
     shell.about = {"size": USUAL_SIZES[shell.dimensions or 1]}
-    starts = parse_starts(start)
+    starts = parse_starts(start, [shell.dimensions])
     size, count = size_and_trials(starts[0], size, trials, DEFAULT_TRIALS)
     [asked, *others] = combinations([shell], size, steps, starts)
     if others:

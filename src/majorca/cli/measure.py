@@ -18,18 +18,6 @@ _START = (
 )
 
 
-def _starts(schemes: tuple[str, ...], starts: tuple[str, ...]) -> Any:
-    """For a 3D scheme, a file's frames are the layers of one start."""
-    from majorca.schemes.loading import load_schemes
-    from majorca.trials.starts import _is_file
-
-    if not (schemes and len(starts) == 1 and _is_file(starts[0])):
-        return starts
-    if all(scheme.dimensions != 3 for scheme in load_schemes(schemes)):
-        return starts
-    return majorca.load(starts[0], each=True, dimensions=3)
-
-
 @click.command("measure", epilog=f"SCHEME is {options.SCHEME_HELP}. Default: fuks-2d.")
 @click.argument("schemes", metavar="[SCHEME]...", nargs=-1, shell_complete=options.complete_scheme)
 @options.option("--size", "S", _SIZE)
@@ -70,7 +58,6 @@ def command(
     ]
     check_outputs([File("outcomes", given["outcomes"])], inputs)
     given["outcomes"] = given["outcomes"] or False
-    given["start"] = _starts(schemes, given["start"])
     report(
         lambda: majorca.measure(schemes or "fuks-2d", progress=True, **given),
         form,

@@ -59,7 +59,13 @@ class Question:
     def check_cells(self, most: int, what: str) -> None:
         if self.cells > most:
             side = math.isqrt(most)
-            example = f"a ring of {most}" if self.shape.height == 1 else f"{most // side}x{side}"
+            edge = int(most ** (1 / 3))
+            examples = (
+                f"a ring of {most}",
+                f"{most // side}x{side}",
+                f"{most // edge**2}x{edge}x{edge}",
+            )
+            example = examples[self.shape.dimensions - 1]
             raise MajorcaError(
                 f"{self.shape} is too large: exact analysis of {what} takes "
                 f"up to {most:,} cells, such as {example}"

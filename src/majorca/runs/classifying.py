@@ -19,7 +19,7 @@ from majorca.reports.stacks import Classifications
 from majorca.runs.given import lattice_and_scheme
 from majorca.runs.resuming import open_checkpoint, run_saving
 from majorca.schemes.fit import plan_for
-from majorca.schemes.loading import SchemeLike
+from majorca.schemes.loading import SchemeLike, load_scheme
 from majorca.schemes.scheme import Scheme
 from majorca.trials.course import Course, begin
 from majorca.trials.outcomes import judge
@@ -103,7 +103,9 @@ def classify(
 
         if checkpoint is not None:
             raise MajorcaError("a checkpoint holds one lattice: give either checkpoint or each")
-        stack, seed = as_stack(as_lattice(lattice, each)), choose_seed(seed)
+        scheme = None if scheme is None else load_scheme(scheme)
+        cubes = scheme is not None and scheme.dimensions == 3
+        stack, seed = as_stack(as_lattice(lattice, each, cubes)), choose_seed(seed)
         return classify_each(stack, scheme, steps, seed, thread_count(threads), engine, progress)
     cells, chosen = lattice_and_scheme(lattice, scheme)
     plan = plan_for(chosen, Shape.of_array(cells.shape), steps)

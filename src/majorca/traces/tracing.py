@@ -118,10 +118,12 @@ def trace(
         progress: Show a progress bar on standard error.
     """
     expressions, asked = named_expressions(of), moments.parse_moments(at)
-    starts, engine, threads = parse_starts(start), check_engine(engine), thread_count(threads)
+    engine, threads = check_engine(engine), thread_count(threads)
+    chosen = variants(schemes, parameters or {})
+    starts = parse_starts(start, [scheme.dimensions for scheme in chosen])
     size, goal = size_and_trials(starts[0], size, trials, DEFAULT_TRIALS)
     conditions, seed = parse_conditions(noise, verdict), choose_seed(seed)
-    rows = combinations(variants(schemes, parameters or {}), size, steps, starts, conditions)
+    rows = combinations(chosen, size, steps, starts, conditions)
     looks = _looks(rows, asked)
     _check_points(len(expressions) * sum(map(len, looks.values())))
     ensembles = [

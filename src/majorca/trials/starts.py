@@ -4,6 +4,7 @@ import hashlib
 import math
 import os
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -153,8 +154,11 @@ def _is_file(value: Any) -> bool:
     )
 
 
-def parse_starts(value: Any) -> list[Start]:
-    """Kinds in a list or comma list, where `density:0.4,0.45` is two, or the user's own lattices."""
+def parse_starts(value: Any, dimensions: Iterable[int | None] = ()) -> list[Start]:
+    """Kinds in a list or comma list, where `density:0.4,0.45` is two, or the user's own lattices.
+
+    If one of the schemes' `dimensions` is 3, a file's frames are the layers of one start.
+    """
     if hasattr(
         value, "to_numpy"
     ):  # from pandas, where a table would iterate over its columns' names
@@ -165,7 +169,7 @@ def parse_starts(value: Any) -> list[Start]:
     if _is_file(value):
         from majorca.formats.files import load
 
-        return [_from_arrays(load(value, each=True))]
+        return [_from_arrays(load(value, each=True, dimensions=3 if 3 in dimensions else None))]
     if not isinstance(value, str) and not (
         isinstance(value, list | tuple) and value and all(isinstance(v, str) for v in value)
     ):
