@@ -143,3 +143,17 @@ def test_a_file_is_one_start_for_a_3d_scheme(tmp_path):
     np.save(path := tmp_path / "cube.npy", CUBE)
     assert majorca.measure("lighthouse-3d", start=path)[0].shape == (6, 5, 3)
     assert majorca.trace("fuks-3d", of="s", at=[0], start=path)[0].depth == 3
+
+
+def test_one_number_finds_a_stored_cube_or_a_long_ring(tmp_path):
+    majorca.measure("fuks-3d", size=[2, 4], trials=1, store=tmp_path / "a.db")
+    majorca.measure("gkl", size=20_000, steps=1, trials=1, store=tmp_path / "a.db")
+    for size, cells in ((4, 64), (20_000, 20_000)):
+        assert [row.shape.cells for row in majorca.results(tmp_path / "a.db", size=size)] == [cells]
+
+
+def test_exact_takes_digits():
+    result = majorca.exact_performance(
+        "majority-von-neumann-3d", lattice="111/111|111/101", steps=1
+    )
+    assert (result.depth, result.performance) == (2, 1)

@@ -3,7 +3,7 @@
 import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from functools import reduce
@@ -19,7 +19,7 @@ from majorca.common.arguments import integer, listed, sizes
 from majorca.common.errors import quote, warn
 from majorca.common.files import FilePath
 from majorca.common.limits import MAX_STEPS
-from majorca.common.shapes import Size, parse_size
+from majorca.common.shapes import Shape, Size, parse_size
 from majorca.reports.measurements import (
     Comparison,
     Measurement,
@@ -114,6 +114,15 @@ def _pool(rows: list[Measurement]) -> Measurement:
     )
 
 
+def _readings(size: Size) -> list[Shape]:
+    """One number is a ring, and also a square and a cube if those are within the limits."""
+    shapes = [parse_size(size, 1)]
+    with suppress(MajorcaError):
+        for dimensions in (2, 3):
+            shapes.append(parse_size(size, dimensions))
+    return shapes
+
+
 def results(
     *stores: FilePath,
     scheme: str | None = None,
@@ -142,7 +151,7 @@ def results(
         by_seed: Give each seed its own row. Otherwise seeds are pooled.
         merge: Also add the chosen rows to this store.
     """
-    shapes = {parse_size(one, d) for one in sizes(size) if one is not None for d in (1, 2)}
+    shapes = {shape for one in sizes(size) if one is not None for shape in _readings(one)}
     lengths = {integer("steps", T, 0, MAX_STEPS) for T in listed(steps) if T is not None}
     levels = {each.noise for each in parse_conditions(noise, "uniform")}
     verdicts = {each.verdict for each in parse_conditions(0, verdict or VERDICTS)}
