@@ -18,6 +18,7 @@ import majorca
 TRIALS = {16: 16384, 24: 16384, 32: 16384, 48: 8192, 64: 4096, 100: 2048, 200: 1024}
 LARGE = {256: 2048, 512: 1024, 1024: 512}  # within reach of lighthouse alone
 DOCS = Path(__file__).parents[1] / "docs"
+COLOURS = ("#0072b2", "#56b4e9", "#000000", "#e69f00", "#d55e00")
 PHASE_2 = "phase 2, median"
 SEED, Z = 1, 1.96
 # Rule applications for each unit of T.
@@ -108,10 +109,18 @@ def print_table(found: Columns) -> None:
 
 def draw(found: Columns) -> None:
     plot = Figure((5.2, 3.5), layout="constrained").add_subplot(xscale="log", yscale="log")
-    for name, cost in COST.items():
+    for (name, cost), marker, colour in zip(COST.items(), "os^vD", COLOURS):
         values, errors = np.array(list(found[name].values())).T
         bars = cost * values * abs(np.exp(np.outer([-Z, Z], errors)) - 1)
-        plot.errorbar(list(found[name]), cost * values, bars, marker="o", markersize=3, label=name)
+        plot.errorbar(
+            list(found[name]),
+            cost * values,
+            bars,
+            color=colour,
+            marker=marker,
+            markersize=4,
+            label=name,
+        )
     plot.set(xlabel="side L", ylabel="rule applications for 99% correct")
     sides = [2**k for k in range(4, 11)]
     plot.set_xticks(sides, sides)

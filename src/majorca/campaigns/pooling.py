@@ -16,7 +16,7 @@ from majorca.campaigns.records import Records, StoredRow
 from majorca.campaigns.rows import check_grouping
 from majorca.campaigns.store import Store
 from majorca.common.arguments import integer, listed, sizes
-from majorca.common.errors import quote, warn
+from majorca.common.errors import MajorcaError, quote, warn
 from majorca.common.files import FilePath
 from majorca.common.limits import MAX_STEPS
 from majorca.common.shapes import Shape, Size, parse_size

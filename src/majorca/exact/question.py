@@ -25,7 +25,10 @@ class Question:
         self, scheme: SchemeLike, size: Size | None, lattice: Any, start: str | None
     ) -> None:
         self.scheme = load_scheme(scheme)
-        self.lattice = None if lattice is None else as_cells(lattice, cube=cube)
+        cube = self.scheme.dimensions == 3
+        self.lattice = (
+            None if lattice is None else as_cells(as_lattice(lattice, cube=cube), cube=cube)
+        )
         if self.lattice is None:
             self.shape = lattice_shape(size, self.scheme)
         elif size is None and start is None:
