@@ -124,3 +124,22 @@ def test_a_tile_with_layers():
     assert np.array_equal(majorca.classify(cube_of(Shape(6, 2, 4)), scheme, steps=1).final, wanted)
     with pytest.raises(majorca.MajorcaError, match="depth must be a multiple of 2"):
         majorca.measure(scheme, size="2x2x3")
+
+
+@pytest.mark.parametrize("packed", [False, True])
+def test_consensus_times_with_several_rules_that_toss(packed):
+    rules = (Rule(s | s[1, -1, 0] & coin(0.25)[0, 1, 1]), Rule(s | s[0, 1, -1] & coin()))
+    rules += (Rule(s | s[0, 0, 1] & coin(0.1)[1, 0, -1]),)
+    ours, theirs = (
+        engine.settle(lattices_of(Shape(5, 3, 9), packed), rules, 60, (True, True))
+        for engine in (Compiled(threads=2, words_per_thread=1, vector_words=2), Reference())
+    )
+    assert (theirs.steps > 1).all()
+    assert np.array_equal(ours.steps, theirs.steps)
+    assert np.array_equal(ours.verdicts, theirs.verdicts)
+
+
+def test_a_travelling_cube_skips_to_the_right_place():
+    cube, steps = cube_of(Shape(5, 3, 7)), 10**7 + 3
+    final = majorca.classify(cube, Scheme([Phase(s[1, -1, 2])]), steps=steps).final
+    assert np.array_equal(final, at(cube, steps, -steps, 2 * steps))
