@@ -11,7 +11,8 @@ from PIL import Image, ImageColor
 from rich.console import Console
 
 import majorca
-from majorca.views import figures, terminal
+from majorca.views import figures
+from majorca.views.recordings import terminal
 from majorca.views.recordings.colours import key, looks
 from majorca.views.recordings.sheets import scene, sheet
 

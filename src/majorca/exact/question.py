@@ -11,6 +11,7 @@ from majorca.common.lattices import as_cells, majority_of
 from majorca.common.shapes import Shape, Size
 from majorca.exact.branching import Floats
 from majorca.exact.torus import States, Torus
+from majorca.formats.files import as_lattice
 from majorca.schemes.fit import lattice_shape, warn_of_misfit
 from majorca.schemes.loading import SchemeLike, load_scheme
 from majorca.trials.starts import PATTERNS, parse_starts

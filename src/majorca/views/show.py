@@ -109,12 +109,12 @@ def save_recording(recording: Recording, path: FilePath, fps: float) -> None:
 
         page.save(recording, path, fps)
     else:
-        from majorca.views import animation
+        from majorca.views.recordings import animation
 
         animation.save(recording, path, fps)
 
 
 def play(recording: Recording, fps: float) -> None:
-    from majorca.views import terminal
+    from majorca.views.recordings import terminal
 
     terminal.play(recording, fps)
