@@ -26,7 +26,7 @@ def test_a_counterexample_on_3x3_is_saved_checked_and_watched(cli):
     for change, cause in [
         ({"start": ["111"] * 3}, "ends correct"),
         ({"coins": []}, "too few"),
-        ({"version": 2}, "version"),
+        ({"version": 3}, "version"),
         ({"start": 5}, "damaged"),
     ]:
         (cli.folder / "w.json").write_text(json.dumps(saved | change))

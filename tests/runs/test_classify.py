@@ -65,7 +65,7 @@ def test_step_draws_the_coins_of_a_run():
         ([[0, 2]], r"2 at \[0, 1\]"),
         ([0.5, 1], "0.5"),
         (np.zeros((2, 2, 2)), "axes"),
-        ("0101", "array of 0s and 1s"),
+        (["0", "1"], "array of 0s and 1s"),
     ],
 )
 def test_bad_arrays(lattice, cause):

@@ -89,17 +89,18 @@ class Settling:
         must_align = self.pausable or self.plan.by_majority or not all(self.final)
         stalled, haste = True, 1
         while running := np.count_nonzero(self.running):
-            lag, left = (
-                cycles.stretch(self.lattices, self.rules, haste * self.step),
-                goal - self.step,
-            )
+            lag = cycles.stretch(self.lattices, self.rules, haste * self.step)
+            left = goal - self.step
             if left < 2 * lag:
                 self.settle(goal, tick)
                 return
+            if must_align and left % lag:
+                self.settle(self.step + left % lag, tick)
+                if not self.running.any():
+                    return
             # While many trials end by themselves, to look for cycles costs more than it saves.
-            compare = stalled and not (must_align and left % lag)
-            before = self.lattices.words.copy() if compare else None
-            self.settle(self.step + (left % lag if must_align and left % lag else lag), tick)
+            before = self.lattices.words.copy() if stalled else None
+            self.settle(self.step + lag, tick)
             if before is not None:
                 changing = self.running & ~cycles.recurred(before, self.lattices)
                 if not changing.any() and self.running.any():
