@@ -10,6 +10,8 @@ from majorca.search.arena import Arena, Field
 from majorca.search.spaces import BitSpace, Level, Sequences
 
 _ISLANDS, _PARENTS, _CHILDREN = 4, 12, 36
+_SEEDED_AGE = 60  # generations
+_MOST_FINAL_LOTS = 128
 _PROMOTION = 0.8
 _REVIEW, _RESTART = 5, 40  # generations
 
@@ -41,6 +43,7 @@ class Evolution:
         self.seeded, self.top = bool(known), len(self.levels) - 1
         # Steps in two dimensions cost so much more that those races must be shorter.
         self.effort = 4 if real.plan.shape.dimensions == 1 else 1
+        self.known = [space.repair(each.copy()) for each in known]
         parents = [
             [
                 space.repair(known[k % len(known)].copy()) if known else space.random(rng)
@@ -51,7 +54,7 @@ class Evolution:
         self.state = {
             "parents": np.array(parents),
             "levels": np.full(_ISLANDS, self.top * self.seeded),
-            "ages": np.full(_ISLANDS, 60 * self.seeded),
+            "ages": np.full(_ISLANDS, _SEEDED_AGE * self.seeded),
             "champion": parents[0][0],
         }
 
@@ -112,9 +115,11 @@ class Evolution:
             self.space.entrants(everyone, plan), start, rounds if rung == self.top else rounds[:1]
         )
 
-    def _championship(self, arena: Arena, each: int, lots: int) -> tuple[Cells, Any]:
+    def _championship(
+        self, arena: Arena, each: int, lots: int, guests: Sequence[Cells] = ()
+    ) -> tuple[Cells, Any]:
         rivals = np.array(
-            [self.state["champion"], *np.concatenate(self.state["parents"][:, :each])]
+            [self.state["champion"], *np.concatenate(self.state["parents"][:, :each]), *guests]
         )
         entrants = self.space.entrants(rivals, self.real.plan)
         rounds = [(len(rivals), lots), (1 + each, 3 * lots)]
@@ -147,7 +152,11 @@ class Evolution:
         return float(scores[order[0]])
 
     def finish(self, arena: Arena) -> tuple[dict[str, Any], list[str]]:
-        rivals, standing = self._championship(arena, 3, 2 * self.effort**3)
+        # A population can drift below where it began, so the known rules race too. The longer the
+        # search, the more trials its final deserves.
+        age = int(self.state["ages"].max()) - _SEEDED_AGE * self.seeded
+        lots = max(2 * self.effort**3, min(age, _MOST_FINAL_LOTS))
+        rivals, standing = self._championship(arena, 3, lots, self.known)
         return self.space.document(rivals[standing.order[0]]), []
 
 
