@@ -6,7 +6,9 @@ from sampling_error import assert_rate
 
 import majorca
 from majorca import MajorcaError, MajorcaWarning
-from majorca.notation import Phase, Scheme, coin, diamond, majority, s, where
+from majorca.engine import layout, streams
+from majorca.engine.reference import Reference
+from majorca.notation import Phase, Rule, Scheme, coin, diamond, majority, s, where
 
 CUBE = (np.random.default_rng(1).random((3, 5, 6)) < 0.6).astype(np.uint8)
 
@@ -157,3 +159,11 @@ def test_exact_takes_digits():
         "majority-von-neumann-3d", lattice="111/111|111/101", steps=1
     )
     assert (result.depth, result.performance) == (2, 1)
+
+
+def test_in_a_cube_each_rule_draws_all_its_rows_before_the_next():
+    """Part of the seed promise."""
+    lattices = layout.sliced(np.zeros((1, 2, 3, 4), np.uint64), ("s", "a"), 7, 0)
+    words = streams.draw(lattices.streams.copy(), 48).reshape(2, 6, 4)
+    Reference().advance(lattices, (Rule(coin()), Rule(a=coin())), 1)
+    assert np.array_equal(lattices.words[0], words)

@@ -18,7 +18,8 @@ from majorca.formats.text.table import MAY_BE_HEADER, is_title
 _LARGE = 1 << 16  # bytes
 _OPENING = re.compile(rb"[01]((?:\.0{1,20})?(?:e\+00)?)(, |[,;\t ]|)")
 _COMMENTS = re.compile(rb"(?:# [A-Za-z]{2}[ -~]*\r?\n)*")
-_HEADER = re.compile(rb"([A-Za-z_]{0,20})0(?:[,;\t]\1[0-9]+){2,}+\r?\n")  # 0,1,2 or c0,c1,c2
+# 0,1,2,... or c0,c1,c2,... The 2 tells it from a row of cells.
+_HEADER = re.compile(rb"([A-Za-z_]{0,20})0[,;\t]\1[1][,;\t]\1[2](?:[,;\t]\1[0-9]+)*+\r?\n")
 
 
 def _names_the_columns(header: re.Match[bytes], data: bytes, width: int) -> bool:
