@@ -1,4 +1,4 @@
-"""Measures the rows of docs/catalogue.md again, and rewrites their scores. Give names to do only those."""
+"""Measures the rows of docs/catalogue.md again, and rewrites their scores. Names pick rows."""
 
 import sys
 from pathlib import Path
