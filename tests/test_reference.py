@@ -1,6 +1,9 @@
 """docs/reference/ is current, and its generator refuses whatever is not described."""
 
+import json
 import runpy
+import subprocess
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,7 +16,10 @@ generator = runpy.run_path(str(DOCS / "tools/reference.py"))
 
 def test_pages_are_current():
     written = {path.name: path.read_text(encoding="utf-8") for path in DOCS.glob("reference/*.md")}
-    assert written == generator["pages"](), "run python docs/tools/reference.py"
+    # In a process of its own, since click keeps the help option of the first context that it meets.
+    code = "import json, runpy, sys; print(json.dumps(runpy.run_path(sys.argv[1])['pages']()))"
+    pages = subprocess.check_output([sys.executable, "-c", code, DOCS / "tools/reference.py"])
+    assert written == json.loads(pages), "run python docs/tools/reference.py"
 
 
 def no_docstring():

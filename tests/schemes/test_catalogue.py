@@ -77,10 +77,12 @@ def test_found_1d_mirrors_the_best_published_table():
         np.testing.assert_array_equal(ours, theirs[:, ::-1])
 
 
-@pytest.mark.parametrize("name", ["found-1d", "found-2d", "found-lane-change"])
+@pytest.mark.parametrize(
+    "name", ["found-1d", "found-2d", "found-lane-change", "found-radius-4", "found-3d"]
+)
 def test_finds_score_what_the_docs_say(name):
     page = (Path(__file__).parents[2] / "docs/catalogue.md").read_text(encoding="utf-8")
-    score, power = re.search(rf"`{name}` \|.* ([\d.]+) ± .* 10\^(\d) \|", page).groups()
+    score, power = re.search(rf"`{name}` \|.* \| ([\d.]+) \(.* 10\^(\d) \|", page).groups()
     [row] = majorca.measure(name, trials=4096, seed=3)
     assert_rate(row.correct, row.trials, float(score) / 100, 10 ** int(power))
 
