@@ -16,7 +16,7 @@ generator = runpy.run_path(str(DOCS / "tools/reference.py"))
 
 def test_pages_are_current():
     written = {path.name: path.read_text(encoding="utf-8") for path in DOCS.glob("reference/*.md")}
-    # In a process of its own, since click keeps the help option of the first context that it meets.
+    # In a process of its own, since the help differs once other tests have used the commands.
     code = "import json, runpy, sys; print(json.dumps(runpy.run_path(sys.argv[1])['pages']()))"
     pages = subprocess.check_output([sys.executable, "-c", code, DOCS / "tools/reference.py"])
     assert written == json.loads(pages), "run python docs/tools/reference.py"
