@@ -1,4 +1,5 @@
 import json
+import signal
 import subprocess
 import sys
 
@@ -8,17 +9,24 @@ from hypothesis import settings
 settings.register_profile("quick", derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
 
+# A shell's background job ignores Ctrl-C, and so would the commands that tests must interrupt.
+if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
 
 class Cli:
     """The command line, run in a scratch folder."""
 
     def __init__(self, folder):
         self.folder = folder
+        self.processes = []
 
     def start(self, *arguments, **options):
         command = [sys.executable, "-m", "majorca", *map(str, arguments)]
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-        return subprocess.Popen(command, cwd=self.folder, encoding="utf-8", **pipes, **options)
+        process = subprocess.Popen(command, cwd=self.folder, encoding="utf-8", **pipes, **options)
+        self.processes.append(process)
+        return process
 
     def __call__(self, *arguments, stdin="", code=0, **options):
         process = self.start(*arguments, **options)
@@ -37,4 +45,6 @@ class Cli:
 
 @pytest.fixture
 def cli(tmp_path):
-    return Cli(tmp_path)
+    yield (commands := Cli(tmp_path))
+    for process in commands.processes:  # a test that failed may have left an endless run
+        process.kill()
