@@ -71,6 +71,7 @@ def open_cursor(path):
         cursor.close()
 
 
+@pytest.mark.slow
 def test_a_readers_cursor_does_not_end_a_run(tmp_path):
     store, options = tmp_path / "a.db", {"size": 9, "steps": [5, 6], "seed": 1}
     majorca.measure("gkl", **options, trials=10, store=store)

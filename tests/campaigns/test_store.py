@@ -110,6 +110,7 @@ def test_stopping_rules_end_at_one_trial_whatever_the_scheduling(rule, tmp_path,
             assert (before.trials - before.correct, at.trials - at.correct) == (299, 300)
 
 
+@pytest.mark.slow
 def test_minutes_end_an_endless_run():
     [row] = majorca.measure(size=10, steps=10, minutes=0.05, seed=1)
     assert majorca.measure(size=10, steps=10, trials=row.trials, seed=1) == [row]
@@ -237,6 +238,7 @@ def test_a_checkpoint_of_version_1_resumes(tmp_path):
             majorca.classify(LATTICE, **options | other, checkpoint=path)
 
 
+@pytest.mark.slow
 def test_a_killed_classification_resumes_to_the_same_lattice(cli):
     np.save(cli.folder / "a.npy", np.random.default_rng(1).integers(0, 2, (1001, 1000)))
     command = ("classify", "a.npy", "--steps", 60_000, "--set", "T2=3", "--threads", 1)

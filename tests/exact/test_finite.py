@@ -109,6 +109,7 @@ def test_the_worst_start():
     assert majorca.exact_performance(lattice=grid("000", "100", "111"), steps=1000).performance == 0
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_exact_value_95_times_in_100():
     exact, runs = majorca.exact_performance(size=4, steps=8).performance, 600
     rows = [majorca.measure(size=4, steps=8, trials=500, seed=k, threads=1)[0] for k in range(runs)]

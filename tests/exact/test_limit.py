@@ -53,6 +53,7 @@ def test_monotone_2d_fails_where_it_is_not_claimed(size):
     ("scheme", "size"),
     [("four-state", "3x3"), *itertools.product(TOKENS, ["5x1", "1x4", "2x2", "3x2"])],
 )
+@pytest.mark.slow
 def test_token_schemes_are_certified(scheme, size):
     assert majorca.exact_limit(scheme, size=size).error_vanishes
 
@@ -73,6 +74,7 @@ def test_the_difference_between_tokens_is_conserved(scheme, shape):
 
 @pytest.mark.parametrize("size", ["21x21", "20x20", "49x1"])
 @pytest.mark.parametrize("scheme", ["four-state", "ballistic"])
+@pytest.mark.slow
 def test_token_schemes_never_fail(scheme, size):
     assert majorca.measure(scheme, size=size, trials=100_000, seed=1)[0].correct == 100_000
 

@@ -120,6 +120,7 @@ def test_an_unreachable_scheduler(monkeypatch):
             majorca.measure(**OPTIONS, cluster=f"tcp://127.0.0.1:{ours.getsockname()[1]}")
 
 
+@pytest.mark.slow
 def test_a_run_ends_although_a_worker_is_frozen(site, cli):
     frozen = site.worker()
     site.worker()
@@ -136,6 +137,7 @@ def test_a_run_ends_although_a_worker_is_frozen(site, cli):
 
 @pytest.mark.filterwarnings("ignore::majorca.MajorcaWarning")
 @pytest.mark.parametrize("sign", [signal.SIGKILL, signal.SIGSTOP])
+@pytest.mark.slow
 def test_the_only_worker_is_lost_holding_a_result_and_replaced(site, monkeypatch, sign):
     victims, fetch = [site.worker()], attempt.Attempt._fetch
 

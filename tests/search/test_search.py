@@ -66,6 +66,7 @@ def test_tables_as_data_equal_the_reference_and_compiled_tables(cells, width):
 
 
 @pytest.mark.parametrize("size", [49, 121])
+@pytest.mark.slow
 def test_a_heat_counts_what_measure_counts(size):
     space, names = Tables("table-1d", 3, None, None), ["gkl", "das", "phi-exp"]
     tables = np.array([space.read(majorca.load_scheme(name)) for name in names])
@@ -123,6 +124,7 @@ def test_a_search_can_begin_from_a_known_rule():
     assert found.scheme.about["found"].endswith("--generations 0 --seed 1 --from gkl")
 
 
+@pytest.mark.slow
 def test_tuning_lowers_eta_and_resumes_to_the_same_winner(mixture, tmp_path):
     options = {"size": 21, "seed": 3, "trials": 5000}
     found = majorca.search_rules(mixture, **options, generations=12)

@@ -37,6 +37,7 @@ def test_the_rule_raced_is_the_rule_written(k, tmp_path):
     assert_rate(correct, 4096, row.performance, row.trials)
 
 
+@pytest.mark.slow
 def test_tuning_begins_again_when_the_optimiser_stops():
     from majorca.search.template import Template
     from majorca.search.tuning import Tuning
