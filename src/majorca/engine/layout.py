@@ -128,6 +128,11 @@ def from_lanes(bits: NDArray[Any]) -> Words:
     return np.packbits(bits.ravel(), bitorder="little").view("<u8").reshape(bits.shape[:-1])
 
 
+def from_stack(stack: NDArray[Any]) -> Words:
+    """Sliced blocks from [lattice, ...] cells. The lattices must fill whole blocks."""
+    return from_lanes(np.moveaxis(stack.reshape(-1, BLOCK, *stack.shape[1:]), 1, -1))
+
+
 def columns(width: int) -> int:
     """Words in a packed row."""
     return -(-width // BLOCK)

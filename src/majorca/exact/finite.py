@@ -115,8 +115,7 @@ class _Orbits:
         chances = sizes * self.chance_by_ones[torus.ones(states)]
         states, chances = states[chances > 0], chances[chances > 0]
         cells = torus.spread(np.pad(states, (0, BLOCK - len(states) % BLOCK)))
-        words = layout.from_lanes(np.moveaxis(cells.reshape(-1, BLOCK, *torus.shape.axes), 1, -1))
-        starts = layout.sliced(words, ("s",), 0, 0)
+        starts = layout.sliced(layout.from_stack(cells), ("s",), 0, 0)
         [ending] = run_plans(starts, {0: self.plan}, make_engine("compiled"), tick).values()
         return states, chances, np.eye(3)[ending.verdicts[: len(states)]]
 

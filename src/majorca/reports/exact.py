@@ -5,12 +5,12 @@ from typing import Any, NamedTuple, Protocol
 
 from majorca.common.files import FilePath
 from majorca.common.lattices import Cells, as_rows
-from majorca.common.shapes import Shape
 from majorca.reports.runs import Classification, Recording
+from majorca.reports.sides import Sides
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class ExactPerformance:
+class ExactPerformance(Sides):
     """The chance of each ending, computed without sampling.
 
     Attributes:
@@ -39,10 +39,6 @@ class ExactPerformance:
     undecided: float
     worst_performance: float
     worst_start: Cells = field(repr=False)
-
-    @property
-    def shape(self) -> Shape:
-        return Shape(self.width, self.height, self.depth)
 
     def as_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -74,7 +70,7 @@ class PhaseClasses(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class ExactLimit:
+class ExactLimit(Sides):
     """What becomes of the error as T grows.
 
     Attributes:
@@ -103,10 +99,6 @@ class ExactLimit:
     failing_starts: int
     phases: list[PhaseClasses]
     witness: Counterexample | None = field(repr=False)
-
-    @property
-    def shape(self) -> Shape:
-        return Shape(self.width, self.height, self.depth)
 
     def as_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, SupportsIndex, overload
 
 from majorca.common.files import FilePath
-from majorca.common.shapes import Shape
 from majorca.engine import streams
 from majorca.reports import statistics
+from majorca.reports.sides import Sides
 from majorca.reports.tally import PairTally, Tally
 from majorca.schemes.expressions import as_number
 from majorca.schemes.scheme import Published, label
@@ -39,7 +39,7 @@ class Work(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Measurement:
+class Measurement(Sides):
     """One scheme at one size, T and kind of start.
 
     Attributes:
@@ -130,10 +130,6 @@ class Measurement:
             return None
         saved = sum((self.work.last_steps - k) * n for k, n in self.consensus.items()) / self.trials
         return self.work.steps - saved, self.work.applications - saved * self.work.last_rules
-
-    @property
-    def shape(self) -> Shape:
-        return Shape(self.width, self.height, self.depth)
 
     @property
     def name(self) -> str:

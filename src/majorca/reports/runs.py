@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from majorca.common.errors import MajorcaError
 from majorca.common.files import FilePath
 from majorca.common.lattices import Cells
-from majorca.common.shapes import Shape
+from majorca.reports.sides import Sides
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ class State:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Classification:
+class Classification(Sides):
     """The result for one lattice.
 
     Attributes:
@@ -70,10 +70,6 @@ class Classification:
     steps: int
     steps_taken: int
     final: Cells = field(repr=False)
-
-    @property
-    def shape(self) -> Shape:
-        return Shape(self.width, self.height, self.depth)
 
     @property
     def correct(self) -> bool | None:

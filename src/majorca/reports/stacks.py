@@ -11,14 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from majorca.common.lattices import Cells
-from majorca.common.shapes import Shape
 from majorca.reports.runs import Classification
+from majorca.reports.sides import Sides
 
 _ARRAYS = ("ones", "majority", "verdict", "steps_taken", "final")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Classifications:
+class Classifications(Sides):
     """The results for a stack. An index, or iteration, gives each one's `Classification`.
 
     Attributes:
@@ -48,10 +48,6 @@ class Classifications:
     steps: int
     steps_taken: NDArray[np.int64]
     final: Cells = field(repr=False)
-
-    @property
-    def shape(self) -> Shape:
-        return Shape(self.width, self.height, self.depth)
 
     @property
     def correct(self) -> NDArray[np.bool_]:

@@ -30,8 +30,7 @@ def lay_out(stack: Cells, part: range, seed: int, sliced: bool) -> Lattices:
     axes, batch = stack.shape[1:], batch_size(stack[0].size)
     padded = np.zeros((-(-len(part) // batch) * batch, *axes), np.uint8)
     padded[: len(part)] = stack[part.start : part.stop]
-    words = layout.from_lanes(np.moveaxis(padded.reshape(-1, BLOCK, *axes), 1, -1))
-    return layout.sliced(words, ("s",), seed, part.start // BLOCK)
+    return layout.sliced(layout.from_stack(padded), ("s",), seed, part.start // BLOCK)
 
 
 def cells_of(lattices: Lattices) -> Cells:
