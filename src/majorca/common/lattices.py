@@ -64,7 +64,7 @@ def as_cells(lattice: Any, what: str = "the lattice", *, cube: bool = False) -> 
         array = _as_array(lattice, what, "rows", (1, 2), "one or two axes")
     if array.ndim == 1:
         array = array[None]
-    check_size(*Shape.of_array(array.shape))
+    check_size(*array.shape[::-1])
     return _as_bits(array, what)
 
 

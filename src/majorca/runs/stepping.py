@@ -72,7 +72,7 @@ def run(
 
 def _rule_of_s(rule: SchemeLike) -> Rule:
     """Checked once, since `step` is called in loops."""
-    if isinstance(rule, Rule | Bit):
+    if isinstance(rule, (Rule, Bit)):
         key = (rule.place, rule.negated) if isinstance(rule, Bit) else rule.digest
         if (known := _rules.get(key)) is not None:
             return known
@@ -143,13 +143,14 @@ def step(
         coins: The outcomes of the rule's coins: one array for each, shaped like `lattice`.
         seed: Fixes the coins, if they are not given.
     """
-    scheme = None if isinstance(rule, Rule | Bit) else load_scheme(rule)
-    lattice = as_lattice(lattice, each, cube=scheme is not None and scheme.dimensions == 3)
+    scheme = None if isinstance(rule, (Rule, Bit)) else load_scheme(rule)
+    if not isinstance(lattice, np.ndarray):
+        lattice = as_lattice(lattice, each, cube=scheme is not None and scheme.dimensions == 3)
     cells = as_stack(lattice) if each else as_cells(lattice, cube=True)
-    shape = Shape.of_array(cells.shape[1:] if each else cells.shape)
-    rule = _rule_of_s(_first_step(scheme, shape) if scheme else rule)
+    axes = cells.shape[1:] if each else cells.shape
+    rule = _rule_of_s(_first_step(scheme, Shape.of_array(axes)) if scheme else rule)
     if rule.coins:
-        rule = with_chances(rule, sizes_of(shape))
+        rule = with_chances(rule, sizes_of(Shape.of_array(axes)))
     tossed: list[Array] | None = None if rule.coins else []
     if coins is not None:
         tossed = _given_coins(coins, rule, cells, each)
