@@ -1,6 +1,6 @@
 """What a user can see of a release, through the public interface alone.
 
-With a release installed, `python tests/release/observe.py FOLDER` records it in that folder.
+With release 0.1.0 installed, `python tests/release/observe.py FOLDER` records it in that folder.
 """
 
 import hashlib
@@ -23,6 +23,19 @@ from majorca.notation import s
 COMMANDS = [
     *("classify", "convert", "exact", "measure", "paper"),
     *("results", "schemes", "search", "watch"),
+]
+OUTPUT_LINES = [
+    "convert a.txt b.rle",
+    "classify a.txt",
+    "watch a.txt",
+    "measure gkl das --size 9 --trials 10 --store a.db",
+    "results a.db",
+    "paper --trials 1 --minutes 0.001",
+    "schemes fuks-2d",
+    "exact --size 2 --steps 1",
+    "exact --size 3 --limit --witness w.json",
+    "exact --check w.json",
+    "search table-1d --size 9 --generations 1 --trials 1 --out f.toml",
 ]
 STARTS = [
     *("unbiased", "uniform", "narrowest", "density:0.3", "density:0.01", "density:0.5"),
@@ -152,10 +165,10 @@ def public_objects():
     }
 
 
-def signatures():
+def signatures(objects):
     """Every public name, with the parameters of those that are called."""
     found = {}
-    for owner, thing in public_objects().items():
+    for owner, thing in objects.items():
         names = getattr(thing, "__all__", set(dir(thing)) - set(dir(list)))
         for name in sorted(name for name in names if not name.startswith("_")):
             value = getattr(thing, name)
@@ -169,12 +182,12 @@ def command(folder, *words):
     return subprocess.run(line, cwd=folder, capture_output=True, check=True).stdout.decode()
 
 
-def flags():
+def flags(commands):
     """Each command's flags, with whether they take a value."""
     pattern = r"(?m)^  (?:-\w, )?(--[\w-]+)( \S)?"
     return {
         name: {flag: bool(value) for flag, value in re.findall(pattern, command(".", name, "-h"))}
-        for name in COMMANDS
+        for name in commands
     }
 
 
@@ -188,20 +201,7 @@ def keys(value, path=""):
     return {path}
 
 
-def output_keys():
-    lines = [
-        "convert a.txt b.rle",
-        "classify a.txt",
-        "watch a.txt",
-        "measure gkl das --size 9 --trials 10 --store a.db",
-        "results a.db",
-        "paper --trials 1 --minutes 0.001",
-        "schemes fuks-2d",
-        "exact --size 2 --steps 1",
-        "exact --size 3 --limit --witness w.json",
-        "exact --check w.json",
-        "search table-1d --size 9 --generations 1 --trials 1 --out f.toml",
-    ]
+def output_keys(lines):
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "a.txt").write_text("0110\n1101\n")
         found = {
@@ -223,16 +223,20 @@ def write_files(folder):
     majorca.exact_limit("traffic-majority", size=5).witness.save(folder / "witness.json")
 
 
-if __name__ == "__main__":
-    warnings.simplefilter("ignore", majorca.MajorcaWarning)
-    target = Path(sys.argv[1])
-    write_files(target)
+def write_record(folder, objects, commands, lines, cases):
     record = {
-        "signatures": signatures(),
-        "flags": flags(),
-        "keys": output_keys(),
-        "seeded": {name: case() for name, case in seeded_cases(majorca.scheme_names()).items()},
+        "signatures": signatures(objects),
+        "flags": flags(commands),
+        "keys": output_keys(lines),
+        "seeded": {name: case() for name, case in cases.items()},
     }
     for part, entries in record.items():
-        lines = (f" {json.dumps(name)}: {json.dumps(value)}" for name, value in entries.items())
-        (target / f"{part}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+        rows = (f" {json.dumps(name)}: {json.dumps(value)}" for name, value in entries.items())
+        (folder / f"{part}.json").write_text("{\n" + ",\n".join(rows) + "\n}\n")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", majorca.MajorcaWarning)
+    write_files(target := Path(sys.argv[1]))
+    cases = seeded_cases(majorca.scheme_names())
+    write_record(target, public_objects(), COMMANDS, OUTPUT_LINES, cases)
