@@ -1,3 +1,3 @@
 """Workers are matched by this, so raise it with every release."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
