@@ -112,7 +112,7 @@ def load_lattice(
     """Load a file, if there is one, taking the options that concern files out of `given`."""
     from majorca import load
 
-    names = ("threshold", "coordinates", "spins", "empty", "one", "transpose", "frame")
+    names = ("threshold", "cells", "coordinates", "spins", "empty", "one", "transpose", "frame")
     choices = {name: given.pop(name) for name in names}
     if file is None and choices["frame"] is not None:
         raise MajorcaError("--frame picks a lattice of a file, but no file is given")
@@ -166,6 +166,7 @@ reading = together(
     option(
         "--threshold", "LEVEL", "In an image, pixels darker than this (of 255) are 1.", type=float
     ),
+    option("--cells", "WxH", "The image shows so many cells, enlarged and perhaps ruled."),
     option("--coordinates", "xy|rc", "The file lists the ones, as x, y or as row, column."),
     flag("--spins", "The file has -1 for 0."),
     option("--empty", "0|1", "The value of an empty field.", type=int),

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 from majorca.common.errors import MajorcaError
-from majorca.common.files import decode
 from majorca.common.lattices import Cells
 from majorca.formats import images, pbm, xlsx
 from majorca.formats.arrays import matlab, npy, npz
@@ -15,6 +15,7 @@ from majorca.formats.golly import life, macrocell, rle
 from majorca.formats.options import Reading
 from majorca.formats.packing import unpacked
 from majorca.formats.text import brackets, grid, regular
+from majorca.formats.text.fields import text_of
 
 _UNREAD = {
     b"\xd0\xcf\x11\xe0": "this is an old or encrypted Office file: save it as .xlsx or .csv",
@@ -32,16 +33,17 @@ def _patterns(read: Callable[[str, Reading], Cells], texts: list[str]) -> Frames
     return Frames([partial(read, text) for text in texts], "pattern", drawn=True)
 
 
-def _text(data: bytes) -> str:
-    content = decode(data).replace("\u00a0", " ").rstrip("\x1a")
-    if "```" in content[:100]:  # pasted from Markdown
-        content = re.sub(r"(?m)^```\w*[ \t]*$", "", content)
-    return content
+def _is_picture(data: bytes) -> bool:
+    if re.match(rb"P[1-6][\s#]", data) or images.matches(data):
+        return True
+    with suppress(MajorcaError):  # a PBM file that was saved again as text
+        return pbm.matches(text_of(data[:1000]).lstrip().encode())
+    return False
 
 
 def _with_named_one(data: bytes, reading: Reading) -> Frames:
     if not (data.startswith(xlsx.MAGIC) or images.matches(data) or pbm.matches(data)):
-        content = _text(data)
+        content = text_of(data)
         if not brackets.matches(content):
             return grid.split(content, reading)
     raise MajorcaError("--one is for text grids and for .npy, .npz and .mat files")
@@ -54,6 +56,8 @@ def frames_in(data: bytes, reading: Reading) -> Frames:
             raise MajorcaError(advice)
     if data[257:263] in (b"ustar\0", b"ustar "):
         raise MajorcaError("this is a tar archive: unpack it, and give one of its files")
+    if reading.cells is not None and not _is_picture(data):
+        raise MajorcaError("--cells is for images, and this file is none: --size pads a lattice")
     if data.startswith(npy.MAGIC):
         return frames_of(npy.read(data), reading)
     if npz.matches(data):
@@ -73,7 +77,7 @@ def frames_in(data: bytes, reading: Reading) -> Frames:
         and (cells := regular.read(data, reading)) is not None
     ):
         return Frames([lambda _: cells])
-    content = _text(data)
+    content = text_of(data)
     if pbm.matches(content[:1000].lstrip().encode()):  # saved again as text
         return _netpbm(content.lstrip().encode())
     if macrocell.matches(content):

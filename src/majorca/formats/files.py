@@ -94,6 +94,7 @@ def load(
     *,
     size: Size | None = None,
     threshold: float | None = None,
+    cells: Size | None = None,
     coordinates: str | None = None,
     spins: bool = False,
     empty: int | None = None,
@@ -111,6 +112,7 @@ def load(
         path: The file, or "-" for standard input. Its content tells its format.
         size: Pad with zeros to this size: on the right, below and, in a cube, behind.
         threshold: In an image, pixels darker than this, of 255, are 1.
+        cells: The image shows so many cells, such as "10x10", enlarged and perhaps ruled.
         coordinates: The file lists the ones, as "xy" or as "rc" (row, column).
         spins: The file has -1 for 0.
         empty: The value of an empty field, 0 or 1.
@@ -137,18 +139,19 @@ def load(
         several,
         None if one is None else str(one),
         keeps_axes=several and dimensions != 2,
+        cells=None if cells is None else parse_size(cells),
     )
     with blame(path):
         frames = frames_in(read_bytes(path, MAX_BYTES), reading)
         frames = _cubes_if_meant(frames, reading, dimensions, size)
         if each:
-            cells = stacks.read(frames, reading, size, transpose)
+            lattice = stacks.read(frames, reading, size, transpose)
         else:
-            cells = frames.only(reading) if frame is None else frames.pick(frame, reading)
-            cells = np.ascontiguousarray(cells.swapaxes(-2, -1) if transpose else cells)
+            lattice = frames.only(reading) if frame is None else frames.pick(frame, reading)
+            lattice = np.ascontiguousarray(lattice.swapaxes(-2, -1) if transpose else lattice)
             if size is not None:
-                cells = stacks.pad(cells, parse_size(size, cells.ndim), frames.are_cubes)
-    height, width = cells.shape[-2:]
+                lattice = stacks.pad(lattice, parse_size(size, lattice.ndim), frames.are_cubes)
+    height, width = lattice.shape[-2:]
     if width == 1 and height > 1 and size is None and not (transpose or frames.are_cubes):
         reading.notes.append(
             f"the cells are one column, read as a 1x{height} torus: to read them as a ring, "
@@ -161,7 +164,7 @@ def load(
         ]
     for note in notes:
         warnings.warn(f"{display_name(path)}: {note}", MajorcaWarning, stacklevel=2)
-    return cells
+    return lattice
 
 
 def lost_by_rewriting(path: FilePath) -> str | None:

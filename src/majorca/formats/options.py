@@ -29,6 +29,8 @@ class Reading:
     """The symbol that stands for 1."""
     keeps_axes: bool = False
     """The user expects cubes, so an axis of length 1 is a side like any other."""
+    cells: Shape | None = None
+    """The picture shows so many cells, enlarged and perhaps ruled. `transpose` does not turn it."""
     notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -38,6 +40,8 @@ class Reading:
             raise MajorcaError(f"an empty cell can be 0 or 1, not {quote(self.empty)}")
         if self.threshold is not None and not 0 <= self.threshold <= 255:
             raise MajorcaError(f"the threshold is from 0 to 255, not {self.threshold}")
+        if self.cells is not None and self.cells.depth > 1:
+            raise MajorcaError(f"--cells is WIDTHxHEIGHT, of one picture, not {self.cells}")
 
     def inferred(self, width: int, height: int) -> None:
         if self.size is None:

@@ -6,14 +6,15 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from majorca.common.errors import MajorcaError, describe_count, quote
 from majorca.common.files import FilePath
 from majorca.common.lattices import Cells
 from majorca.formats.frames import Frames
 from majorca.formats.options import Reading
-from majorca.formats.text.blocks import Lines, find_frames
+from majorca.formats.text.blocks import find_frames
+from majorca.formats.text.fields import Lines, Row
 from majorca.formats.text.table import MINUS, Codes, Table
 
 MAGIC = b"PK\x03\x04"
@@ -24,6 +25,18 @@ _MAX_UNPACKED = 2**30
 _PARTS = {"xl/charts/": "charts", "xl/media/": "pictures", "xl/vbaProject": "macros"}
 
 Rows = dict[int, list[str]]  # by their numbers, counted from 1
+
+
+class Sheet(NamedTuple):
+    """What a visible sheet holds. A formula counts as the value that was saved for it."""
+
+    title: str
+    rows: list[Row]
+    """Those that are not empty. Each begins at column A, and ends with its last filled cell."""
+    error: MajorcaError | None
+    """Whoever uses this sheet must raise this: it has a formula with no saved value."""
+    notes: list[str]
+    """What the user should be told, if this sheet is used."""
 
 
 def _check(cells: int) -> None:
@@ -86,7 +99,7 @@ def _rows(sheet: Any) -> tuple[Rows, list[str]]:
     return rows, formulas
 
 
-def _unsaved(formulas: list[str], sheet: Any, reading: Reading) -> MajorcaError | None:
+def _unsaved(formulas: list[str], sheet: Any, notes: list[str]) -> MajorcaError | None:
     """The error for a formula that was never calculated. `sheet` holds the saved values."""
     values = {cell.coordinate: cell.value for cell in _filled_cells(sheet)}
     advice = "open the workbook in a spreadsheet, recalculate it and save it"
@@ -95,39 +108,47 @@ def _unsaved(formulas: list[str], sheet: Any, reading: Reading) -> MajorcaError 
             f"cell {missing} of sheet {quote(sheet.title)} is a formula with no saved value: {advice}"
         )
     if all(values[name] == 0 for name in formulas):  # as XlsxWriter leaves them
-        reading.notes.append(
+        notes.append(
             f"every formula, from {formulas[0]} on, has the saved value 0: if that is wrong, {advice}"
         )
     return None
 
 
-def _first_sheet(data: bytes, reading: Reading) -> tuple[str, Rows]:
-    sheets, codes = _open(data).worksheets, Codes()
-    first_error = None
-    for sheet in sheets:
+def sheets(data: bytes) -> Iterator[Sheet]:
+    """The visible sheets of a workbook, in order, as rows of text. Each is read when its turn comes."""
+    with _decoding():
+        every_sheet = _open(data).worksheets
+    for sheet in every_sheet:
         if sheet.sheet_state != "visible":
             continue
-        rows, formulas = _rows(sheet)
-        error = None
-        if formulas:
-            calculated = _open(data, saved_values=True)[sheet.title]
-            error = _unsaved(formulas, calculated, reading)
-            first_error = first_error or error
-            rows, _ = _rows(calculated)
-        if any(codes[field] in (0, 1, MINUS) for row in rows.values() for field in row) or (
-            rows and reading.coordinates
-        ):
-            if error:
-                raise error
-            if len(sheets) > 1:
-                reading.notes.append(f"of {len(sheets)} sheets, only {quote(sheet.title)} was read")
-            return sheet.title, rows
+        error, notes = None, list[str]()
+        with _decoding():
+            rows, formulas = _rows(sheet)
+            if formulas:
+                calculated = _open(data, saved_values=True)[sheet.title]
+                error = _unsaved(formulas, calculated, notes)
+                rows, _ = _rows(calculated)
+        if len(every_sheet) > 1:
+            notes.append(f"of {len(every_sheet)} sheets, only {quote(sheet.title)} was read")
+        yield Sheet(sheet.title, [Row(*item) for item in rows.items()], error, notes)
+
+
+def _first_sheet(data: bytes, reading: Reading) -> tuple[str, Rows]:
+    """The first sheet that has cells in it."""
+    codes, first_error = Codes(), None
+    for sheet in sheets(data):
+        first_error = first_error or sheet.error
+        has_cells = any(codes[field] in (0, 1, MINUS) for row in sheet.rows for field in row.fields)
+        if has_cells or (sheet.rows and reading.coordinates):
+            if sheet.error:
+                raise sheet.error
+            reading.notes += sheet.notes
+            return sheet.title, dict(sheet.rows)
     raise first_error or MajorcaError("there are no cells in it: no sheet holds 0s and 1s")
 
 
 def split(data: bytes, reading: Reading) -> Frames:
-    with _decoding():
-        _, rows = _first_sheet(data, reading)
+    _, rows = _first_sheet(data, reading)
     width = max(map(len, rows.values()))
 
     def parse(lines: Lines, reading: Reading) -> Cells:

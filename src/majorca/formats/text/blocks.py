@@ -18,9 +18,9 @@ from majorca.common.errors import MajorcaError
 from majorca.common.lattices import Cells
 from majorca.formats.frames import Frames
 from majorca.formats.options import Reading
+from majorca.formats.text.fields import Lines
 from majorca.formats.text.table import is_title
 
-Lines = list[tuple[int, str]]  # each with its number, counted from 1
 Parser = Callable[[Lines, Reading], Cells]
 HEADING = "# lattice"  # with its number, above each lattice of a saved stack
 RULER = re.compile(r"\s*([-=_~*+])\1+\s*")

@@ -6,7 +6,6 @@ id,delta,stop_0,stop_1,...,stop_8
 
 import math
 import re
-from collections.abc import Callable
 from functools import partial
 from itertools import groupby, takewhile
 
@@ -15,10 +14,8 @@ from majorca.common.lattices import Cells
 from majorca.common.shapes import Shape
 from majorca.formats.frames import Frames, Numbered
 from majorca.formats.options import Reading
-from majorca.formats.text.blocks import Lines
-from majorca.formats.text.table import Table, clean, is_title
-
-Split = Callable[[str], list[str]]
+from majorca.formats.text.fields import Lines, Split, clean
+from majorca.formats.text.table import Table, is_title
 
 
 def _numbered_columns(header: list[str]) -> list[range]:

@@ -1,8 +1,6 @@
 """Text grids: `0101`, pictures such as `.#.#`, and numbers with any usual separator."""
 
-import csv
 import re
-from collections.abc import Callable
 from itertools import takewhile
 from typing import IO
 
@@ -10,14 +8,23 @@ import numpy as np
 
 from majorca.common.errors import MajorcaError, describe_count, quote
 from majorca.common.lattices import Cells
-from majorca.common.limits import MAX_HEIGHT, check_size
+from majorca.common.limits import check_size
 from majorca.formats.frames import Frames
 from majorca.formats.options import Reading
 from majorca.formats.text import boards, pictures
-from majorca.formats.text.blocks import RULER, Lines, find_frames
-from majorca.formats.text.table import Table, clean, is_title
+from majorca.formats.text.blocks import RULER, find_frames
+from majorca.formats.text.fields import (
+    Lines,
+    clean,
+    lines_of,
+    sample_of,
+    splitter,
+    without_comments,
+)
+from majorca.formats.text.table import Table, is_title
 
 _NO_CELLS = "there are no cells in it: expected rows of 0s and 1s"
+lines = lines_of  # as the readers of Golly's formats call it
 
 
 def _characters(lines: Lines, reading: Reading) -> Cells:
@@ -50,34 +57,6 @@ def _characters(lines: Lines, reading: Reading) -> Cells:
 
 def _bare_digits(line: str) -> str:
     return line.rstrip(",;").strip("\"'")
-
-
-def _splitter(sample: list[str]) -> Callable[[str], list[str]]:
-    """Choose the separator from some rows of cells."""
-    bare = [re.sub(r'"[^"]*"', "0", line) for line in sample]
-    inner = [line.strip() for line in bare]
-    separator = next(
-        (s for s in ";\t|," if 2 * sum(s in line for line in inner) > len(inner)), None
-    )
-    if separator in ("\t", None) and any("\t" in line for line in bare):
-        # Tabs beside commas or among spaces are only padding.
-        text = "\n".join(inner)
-        separator = (
-            "," if re.search(r",\t|\t,", text) else None if re.search(r"\d +\d", text) else "\t"
-        )
-    decimal = re.compile(r"(?:-?[01],0+(?:[eE][-+]?0+)?(?: +|$)){2,}")
-    if separator is None or (separator == "," and all(map(decimal.fullmatch, inner))):
-        return str.split
-
-    def split(line: str) -> list[str]:
-        if '"' not in line:
-            return line.split(separator)
-        try:
-            return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-        except csv.Error:
-            return [line]
-
-    return split
 
 
 def _width(line: str) -> int:
@@ -120,26 +99,16 @@ def _without_size(plain: Lines, reading: Reading) -> Lines:
     return plain
 
 
-def lines(text: str) -> list[str]:
-    if text.count("\n") > 4 * MAX_HEIGHT:
-        raise MajorcaError(f"the file has too many lines: the limit is {MAX_HEIGHT:,} rows")
-    return text.split("\n")
-
-
 def split(text: str, reading: Reading) -> Frames:
-    raw = pictures.as_digits(lines(text), reading)
-    plain = [
-        (k, line.partition(" #")[0] if line.lstrip()[0] in "01" else line)
-        for k, line in enumerate(raw, 1)
-        if line and not line.isspace() and not pictures.COMMENT.match(line)
-    ]
+    raw = pictures.as_digits(lines_of(text), reading)
+    plain = without_comments(raw)
     if rulers := [k for k, line in plain if RULER.fullmatch(line)]:
         reading.notes.append(f"line {rulers[0]} was skipped as a ruler, as is any like it")
         plain = [(k, line) for k, line in plain if not RULER.fullmatch(line)]
     if not plain:
         raise MajorcaError(_NO_CELLS)
-    sample = [line[:2000] for _, line in plain[-30:]]
-    fields = list if re.fullmatch("[01]{2,}", sample[-1].strip()) else _splitter(sample)
+    sample = sample_of(plain)
+    fields = list if re.fullmatch("[01]{2,}", sample[-1].strip()) else splitter(sample)
     return boards.find([(k, line.strip()) for k, line in plain], fields, reading) or find_frames(
         plain, raw, _read, reading, "line"
     )
@@ -155,7 +124,7 @@ def _read(plain: Lines, reading: Reading) -> Cells:
     if 2 * runs > len(sample) and not reading.coordinates:
         rows = [(k, line.strip()) for k, line in plain if clean(line).strip(",;")]
         return _characters(rows, reading)
-    fields = _splitter(sample)
+    fields = splitter(sample)
     return Table([k for k, _ in plain], lambda k: fields(plain[k][1]), reading, "line").cells()
 
 

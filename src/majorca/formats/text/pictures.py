@@ -7,11 +7,10 @@ from functools import cache
 from majorca.common.errors import MajorcaError, quote
 from majorca.common.limits import check_size
 from majorca.formats.options import Reading
-from majorca.formats.text.blocks import RULER, Lines
-from majorca.formats.text.table import is_title, number
+from majorca.formats.text.blocks import RULER
+from majorca.formats.text.fields import COMMENT, Lines, number
+from majorca.formats.text.table import is_title
 
-# A spreadsheet's error values, such as #DIV/0!, are bad cells and not comments.
-COMMENT = re.compile(r"""[ \t"]*(?:#(?![A-Z/0]+[!?]|N/A|#*[,;\t][-01])|%|//|!|sep=)""")
 SIZE_LINE = re.compile(r"[\s,;]*([0-9]{1,9})(?:[\s,;xX\u00d7]+([0-9]{1,9}))?[\s,;]*")
 
 _DEAD, _ALIVE = ".-_\u00b7\u25a1\u2591", "#Xx@Oo*\u25a0\u2588"

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Sequence
-from decimal import Decimal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +11,8 @@ from majorca.common.lattices import Cells
 from majorca.common.limits import MAX_CELLS, check_size
 from majorca.common.shapes import Shape
 from majorca.formats.options import COORDINATES, SPINS, Reading, from_numbers
+from majorca.formats.text.fields import clean as clean
+from majorca.formats.text.fields import number as number
 
 EMPTY, MINUS, OTHER = 2, 3, 4
 MAY_BE_HEADER = (
@@ -20,7 +21,6 @@ MAY_BE_HEADER = (
 )
 
 _DIGITS = bytes.maketrans(b"01", bytes([0, 1]))
-_NUMBER = re.compile(r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]{1,4})?")
 _SETTING = re.compile(r"\s*[^\W\d]+ *[=:] *[0-9.]+[\s,;]*")  # such as t = 0
 _WORDS = {"": EMPTY} | {
     word: value
@@ -31,17 +31,6 @@ _MISSING = ("nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf")
 _COORDINATE_NAMES = (["x", "y"], ["row", "col"], ["row", "column"])
 _PANDAS_HEADERS = (["0"], ["0", "1"])  # wider ones count past 1, and are plain to see
 _INDEX_NAMES = ("", "index", "id", "row", "unnamed: 0")
-
-
-def clean(field: str) -> str:
-    return field.strip().strip("\"'").strip().replace("\u2212", "-")
-
-
-def number(field: str) -> Decimal | None:
-    field = clean(field)
-    return (
-        Decimal(field.replace(",", ".")) if len(field) < 99 and _NUMBER.fullmatch(field) else None
-    )
 
 
 class Codes(dict[str, int]):
