@@ -16,7 +16,7 @@ if __name__ == "__main__":
     sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from release import observe
-from release.observe import LATTICE, counts, fingerprint
+from release.observe import counts, fingerprint
 
 import majorca
 from majorca import notation as n
