@@ -11,10 +11,11 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing, suppress
 from pathlib import Path
 
+from majorca.campaigns.mixed_verdicts import mixed_tasks
 from majorca.campaigns.old_hashes import todays_families
-from majorca.campaigns.records import Records
+from majorca.campaigns.records import Records, StoredRow, doubtful
 from majorca.campaigns.store import BusyError, Store
-from majorca.common.errors import warn
+from majorca.common.errors import quote, warn
 from majorca.common.files import FilePath
 from majorca.schemes.plan import Plan
 
@@ -25,9 +26,18 @@ def _waiting(path: FilePath) -> list[str]:
     return sorted(glob.glob(f"{glob.escape(os.fspath(path))}.{'[0-9a-f]' * 8}.unsaved"))
 
 
+def _records_in(store: Store) -> Records:
+    """Return all that an open store holds, with any counts that may be mixed marked as doubtful."""
+    records = Records(store.rows(), store.pairs())
+    mixed = mixed_tasks(records.rows) if store.found_version == 2 else set()
+    return records.renamed(
+        lambda family, seed: doubtful(family) if (family, seed) in mixed else family
+    )
+
+
 def _read_one(path: FilePath) -> Records:
     with closing(Store(path, write=False)) as store:
-        return store.patiently(lambda: Records(store.rows(), store.pairs()))
+        return store.patiently(lambda: _records_in(store))
 
 
 def read(paths: Iterable[FilePath]) -> Records:
@@ -39,6 +49,31 @@ def read(paths: Iterable[FilePath]) -> Records:
     )
 
 
+def _bring_up_to_date(store: Store, plans: Mapping[str, Plan]) -> Records:
+    """Give the rows of older releases their families of today, and return what the store then holds.
+
+    This must be done in the transaction that migrates the store, while its old version is known.
+    """
+    records = _records_in(store)
+    today = todays_families(records.rows, plans)
+    records = records.renamed(lambda family, _: today.get(family) or family)
+    if store.found_version == 2 or any(today.values()):
+        store.clear()
+        store.put(*records)
+    return records
+
+
+def add_to(path: FilePath, records: Records) -> None:
+    """Merge some records into a store."""
+
+    def work() -> None:
+        _bring_up_to_date(store, {})
+        store.put(*records)
+
+    with closing(Store(path, write=True)) as store:
+        store.patiently(work)
+
+
 class Keeper:
     """`plans` go by their families."""
 
@@ -46,6 +81,7 @@ class Keeper:
         self._store, self._plans = Store(path, write=True), plans
         self._unsaved: Records | None = None
         self._taken_in: list[str] = []
+        self._doubtful: list[StoredRow] = []
         self._tidy = self._warned = False
 
     def begin(self, load: Callable[[Store], Records]) -> None:
@@ -60,23 +96,32 @@ class Keeper:
             self._store.patiently(work, _LAST_WAIT)
         except BusyError:
             if self._unsaved is not None:  # it could be read, which is enough to begin
+                self._warn_of_doubtful_rows(self._unsaved)
                 return self._say_locked()
             warn(f"{self._store.path}: waiting for another program to unlock it")
             self._store.patiently(work)
+        assert self._unsaved is not None
+        self._warn_of_doubtful_rows(self._unsaved)
         self._saved()
 
     def _tidy_up(self) -> None:
         """Take in what waits beside the store, and give old tasks today's hashes."""
-        store = self._store
-        self._taken_in = _waiting(store.path)
-        store.put(*read(self._taken_in))
-        tasks = store.rows()
-        families = {old: new for old, new in todays_families(tasks, self._plans).items() if new}
-        if families:
-            records = Records(tasks, store.pairs()).renamed(families)
-            for old in families:
-                store.forget(old)
-            store.put(*records)
+        self._taken_in = _waiting(self._store.path)
+        waiting = read(self._taken_in)
+        held = _bring_up_to_date(self._store, self._plans)
+        self._store.put(*waiting)
+        self._doubtful = [stored for stored in held.rows + waiting.rows if stored.is_doubtful]
+
+    def _warn_of_doubtful_rows(self, asked: Records) -> None:
+        """Say which of the rows that start from nothing have counts that were set aside."""
+        fresh = {doubtful(stored.family) for stored in asked.rows if not stored.measurement.trials}
+        texts = {stored.definition for stored in asked.rows if not stored.measurement.trials}
+        affected = [s for s in self._doubtful if s.family in fresh or s.definition in texts]
+        for label in dict.fromkeys(stored.measurement.label for stored in affected):
+            warn(
+                f"{self._store.path}: release 0.2.0 may have mixed two verdicts in its counts of "
+                f"{quote(label)}, so those are set aside and this run does not add to them"
+            )
 
     def save(self, records: Records, seconds: float = 0) -> None:
         def work() -> None:

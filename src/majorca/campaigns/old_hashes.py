@@ -6,19 +6,21 @@ The circuits differ only in the order of their adders, so their trials are the s
 
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import lru_cache
 
 from majorca.campaigns.records import StoredRow, family
 from majorca.common.errors import MajorcaError
 from majorca.rules.properties import same_function
 from majorca.rules.rule import Rule
-from majorca.schemes.conditions import Conditions
 from majorca.schemes.files.scheme_file import parse_scheme
 from majorca.schemes.plan import Plan
 from majorca.schemes.released import TOSSES, released_digests
 from majorca.schemes.scheme import Scheme
 
-_SPELLED_COIN = re.compile(r"(?m)^_\d*c0 = ")  # as `Scheme.definition` names it
+# These are the names that `Scheme.definition` gives the coins and gates of a scheme built in Python.
+SPELLED_COIN = re.compile(r"(?m)^_\d*c0 = ")
+_SPELLED_GATE = re.compile(r'(?m)^_\d*g\d+ = "wolfram\(')
 
 
 def stored_scheme(stored: StoredRow) -> Scheme | None:
@@ -34,16 +36,20 @@ def _parsed(text: str, settings: tuple[tuple[str, str], ...]) -> Scheme | None:
         return None
 
 
-def _same_evolution(a: Plan, b: Plan) -> bool:
-    def outline(plan: Plan) -> object:
-        stages = [([rule.coins for rule in rules], steps) for rules, steps in plan.stages]
-        return plan.shape, plan.planes, stages, plan.loops, plan.until_consensus
+def _is_same_task(old: Plan, new: Plan) -> bool:
+    """Return whether two plans are equal in every field, but for the order of their adders."""
 
-    def rules(plan: Plan) -> list[Rule]:
+    def rules_of(plan: Plan) -> list[Rule]:
         return [plan.setup, *(rule for stage in plan.stages for rule in stage.rules)]
 
-    return outline(a) == outline(b) and all(
-        x == y or (x.coins and same_function(x, y)) for x, y in zip(rules(a), rules(b))
+    def lengths_of(plan: Plan) -> list[tuple[int, int]]:
+        return [(len(stage.rules), stage.steps) for stage in plan.stages]
+
+    if replace(old, setup=new.setup, stages=new.stages) != new:
+        return False
+    return lengths_of(old) == lengths_of(new) and all(
+        ours == theirs or (ours.coins and same_function(ours, theirs))
+        for ours, theirs in zip(rules_of(old), rules_of(new))
     )
 
 
@@ -60,17 +66,19 @@ def todays_families(
         stored.family: stored for stored in tasks if stored.family not in wanted
     }.items():
         row = stored.measurement
-        is_new = row.by or Conditions(row.noise, row.verdict) != Conditions()
-        if is_new or not TOSSES.search(stored.definition):
+        # Only release 0.1.0 stored no `work`, and it had no conditions and no groups.
+        if row.work or stored.is_doubtful or not TOSSES.search(stored.definition):
             continue
+        is_from_python = _SPELLED_GATE.search(stored.definition)
         scheme = stored_scheme(stored)
         if scheme is None:
-            found[old] = None
+            if not is_from_python:  # gates cannot be misread, but they may be too many for a file
+                found[old] = None
             continue
         plan = scheme.plan_on(row.shape, row.steps)
-        if _SPELLED_COIN.search(stored.definition):
+        if SPELLED_COIN.search(stored.definition):
             for new, other in wanted.items():
-                if new == family(other.digest, row.start) and _same_evolution(plan, other):
+                if new == family(other.digest, row.start) and _is_same_task(plan, other):
                     found[old] = new
         elif (new := family(plan.digest, row.start)) != old:
             earlier = (

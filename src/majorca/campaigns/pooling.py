@@ -3,18 +3,17 @@
 import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from functools import reduce
 from itertools import chain
 from typing import Any
 
-from majorca.campaigns.keeping import read
+from majorca.campaigns.keeping import add_to, read
 from majorca.campaigns.old_hashes import stored_scheme, todays_families
-from majorca.campaigns.records import Records, StoredRow
+from majorca.campaigns.records import Records, StoredRow, conditions_column
 from majorca.campaigns.rows import check_grouping
-from majorca.campaigns.store import Store
 from majorca.common.arguments import integer, listed, sizes
 from majorca.common.errors import MajorcaError, quote, warn
 from majorca.common.files import FilePath
@@ -28,7 +27,7 @@ from majorca.reports.measurements import (
     tell_apart,
 )
 from majorca.reports.tally import PairTally, add_groups
-from majorca.schemes.conditions import VERDICTS, parse_conditions
+from majorca.schemes.conditions import VERDICTS, Conditions, parse_conditions
 
 
 def _longest(records: Records) -> Records:
@@ -47,11 +46,30 @@ def _longest(records: Records) -> Records:
 
 
 def _label_of(row: Measurement) -> object:
-    return row.label, row.steps, row.noise
+    return row.label, row.steps, conditions_column(row)
+
+
+def _without_superseded(tasks: list[StoredRow]) -> list[StoredRow]:
+    """Leave out each doubtful row that has been measured again, with as many trials or more."""
+
+    def question(stored: StoredRow) -> object:
+        row = stored.measurement
+        return stored.definition, _label_of(row), row.shape, row.start, row.by
+
+    most_trials: Counter[object] = Counter()
+    for stored in tasks:
+        if not stored.is_doubtful:
+            key = question(stored)
+            most_trials[key] = max(most_trials[key], stored.measurement.trials)
+    return [
+        stored
+        for stored in tasks
+        if not stored.is_doubtful or stored.measurement.trials > most_trials[question(stored)]
+    ]
 
 
 def _labelled(counts: Measurement, like: Measurement) -> Measurement:
-    names = ("scheme", "parameters", "steps", "published", "variant", "noise", "work")
+    names = ("scheme", "parameters", "steps", "published", "variant", "work", *Conditions._fields)
     return replace(counts, **{name: getattr(like, name) for name in names})
 
 
@@ -70,15 +88,22 @@ def _with_variants(tasks: list[StoredRow], outdated: Collection[str]) -> list[St
 
     variants = tell_apart([(stored.measurement.label, digest(stored)) for stored in tasks])
     return [
-        t._replace(measurement=replace(t.measurement, variant=variant))
-        for t, variant in zip(tasks, variants)
+        stored._replace(
+            measurement=replace(stored.measurement, variant="mixed" if stored.is_doubtful else mark)
+        )
+        for stored, mark in zip(tasks, variants)
     ]
 
 
 def _warn_of_names(tasks: list[StoredRow], outdated: Collection[str]) -> None:
-    for name in dict.fromkeys(
-        stored.measurement.scheme for stored in tasks if stored.measurement.variant
-    ):
+    for row in (stored.measurement for stored in tasks if stored.is_doubtful):
+        warn(
+            f"{quote(row.label)} on {row.shape}, T = {row.steps}, {row.start} starts, {row.verdict} "
+            f"verdict, seed {row.seed}: release 0.2.0 may have mixed two verdicts in this row. "
+            f"Measure it again, with at least {row.trials:,} trials"
+        )
+    sound = [stored.measurement for stored in tasks if not stored.is_doubtful]
+    for name in dict.fromkeys(row.scheme for row in sound if row.variant):
         warn(f"different rules were stored as {quote(name)}: the digits after # tell them apart")
     for label in dict.fromkeys(
         stored.measurement.label for stored in tasks if stored.family in outdated
@@ -163,7 +188,8 @@ def results(
     records = read(stores)
     families = todays_families(records.rows)
     outdated = {old for old, new in families.items() if new is None}
-    tasks, pairs = _longest(records.renamed(families))
+    tasks, pairs = _longest(records.renamed(lambda family, _: families.get(family) or family))
+    tasks = _without_superseded(tasks)
     tasks = [
         stored
         for stored in _with_variants(tasks, outdated)
@@ -187,8 +213,7 @@ def results(
     }
     pairs = [p for p in pairs if (p.first, p.seed) in group and (p.second, p.seed) in group]
     if merge is not None:
-        with closing(Store(merge, write=True)) as store:
-            store.patiently(lambda: store.put(tasks, pairs))
+        add_to(merge, Records(tasks, pairs))
     tasks = [stored for stored in tasks if stored.measurement.by == by]
     by_group: defaultdict[Any, dict[int | None, Measurement]] = defaultdict(dict)
     labels: dict[tuple[Any, object], Measurement] = {}

@@ -3,14 +3,19 @@
 import hashlib
 import json
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import astuple
 from typing import Any, NamedTuple
 
+from majorca.common.errors import MajorcaError, quote
 from majorca.engine import streams
 from majorca.reports.measurements import Measurement, Work
 from majorca.reports.tally import PairTally, Tally
+from majorca.schemes.conditions import Conditions
+from majorca.schemes.plan import unusual_conditions
 from majorca.schemes.scheme import Published
+
+_DOUBTFUL = " doubtful"
 
 
 class StoredRow(NamedTuple):
@@ -19,6 +24,10 @@ class StoredRow(NamedTuple):
     family: str
     definition: str
     measurement: Measurement
+
+    @property
+    def is_doubtful(self) -> bool:
+        return self.family.endswith(_DOUBTFUL)
 
 
 class StoredPair(NamedTuple):
@@ -37,14 +46,24 @@ class Records(NamedTuple):
     rows: list[StoredRow]
     pairs: list[StoredPair]
 
-    def renamed(self, families: Mapping[str, str | None]) -> "Records":
-        def new(family: str) -> str:
-            return families.get(family) or family
+    def renamed(self, new_family: Callable[[str, int | None], str]) -> "Records":
+        """Return the records under other families. The function is given a family and a seed."""
+        rows = [
+            stored._replace(family=new_family(stored.family, stored.measurement.seed))
+            for stored in self.rows
+        ]
+        pairs = [
+            pair._replace(
+                first=new_family(pair.first, pair.seed), second=new_family(pair.second, pair.seed)
+            )
+            for pair in self.pairs
+        ]
+        return Records(rows, pairs)
 
-        return Records(
-            [stored._replace(family=new(stored.family)) for stored in self.rows],
-            [pair._replace(first=new(pair.first), second=new(pair.second)) for pair in self.pairs],
-        )
+
+def doubtful(family: str) -> str:
+    """Return the name for counts that cannot be trusted. No run asks for it, so none adds to them."""
+    return family + _DOUBTFUL
 
 
 def grouped(family: str, by: str | None) -> str:
@@ -65,15 +84,20 @@ def _count_columns(counts: Tally | Measurement) -> dict[str, Any]:
     }
 
 
+def conditions_column(holder: Measurement | Conditions) -> str:
+    return _json(dict(sorted(unusual_conditions(holder).items())))
+
+
 def row_columns(stored: StoredRow) -> dict[str, object]:
     family, definition, row = stored
-    plain = ("stream_version", "width", "height", "steps", "start", "noise", "verdict")
+    plain = ("stream_version", "width", "height", "steps", "start")
     return {
         "family": family,
         "seed": str(row.seed),
         "scheme": row.scheme.encode(errors="replace").decode(),
         "parameters": json.dumps(dict(row.parameters)),
         "definition": definition.encode(errors="replace").decode(),
+        "conditions": conditions_column(row),
         "published": json.dumps(row.published),
         "work": row.work and _json(row.work),
         **{name: getattr(row, name) for name in plain},
@@ -109,8 +133,23 @@ def read_pair(found: Mapping[str, Any]) -> StoredPair:
     )
 
 
+def _read_conditions(found: Mapping[str, Any]) -> dict[str, Any]:
+    """Version 2 has a column for the noise and one for the verdict, and version 1 has neither."""
+    defaults = Conditions()._asdict()
+    if "conditions" in found:
+        given = dict(json.loads(found["conditions"]))
+    else:
+        given = {name: found[name] for name in defaults if name in found}
+    if unknown := given.keys() - defaults.keys():
+        raise MajorcaError(
+            f"a row has the condition {quote(min(unknown))}, which this majorca does not know: "
+            "upgrade majorca"
+        )
+    return {name: type(defaults[name])(value) for name, value in given.items()}
+
+
 def read_row(found: Mapping[str, Any]) -> StoredRow:
-    """Version 1 has no depth, groups, noise, verdict or work."""
+    """Version 1 has no depth, groups or work."""
     published, work = json.loads(found["published"]), json.loads(found.get("work") or "null")
     row = Measurement.of(
         read_tally(found),
@@ -122,8 +161,7 @@ def read_row(found: Mapping[str, Any]) -> StoredRow:
         parameters={str(k): str(v) for k, v in dict(json.loads(found["parameters"])).items()},
         published=published and Published(*published),
         depth=int(found.get("depth", 1)),
-        noise=float(found.get("noise", 0)),
-        verdict=str(found.get("verdict", "uniform")),
+        **_read_conditions(found),
         by=str(found["family"]).partition(" by ")[2] or None,
         work=work and Work(*work),
     )

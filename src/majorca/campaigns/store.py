@@ -2,7 +2,7 @@
 
 Two records of one task are therefore nested, and the longer replaces the shorter. That is why no
 order of crashes, merges or concurrent runs can count a trial twice. `labels` has each name under which a
-task was run. A store of version 1 is read as it is, and migrated when it is written.
+task was run. A store of an older version is read as it is, and migrated when it is written.
 """
 
 import os
@@ -12,9 +12,11 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+from majorca.campaigns.locks import lacks_locks
 from majorca.campaigns.records import (
     StoredPair,
     StoredRow,
+    conditions_column,
     pair_columns,
     read_pair,
     read_row,
@@ -24,10 +26,11 @@ from majorca.campaigns.records import (
 from majorca.common.errors import MajorcaError
 from majorca.common.files import FilePath, blame, check_writable
 from majorca.reports.tally import PairTally, Tally
+from majorca.schemes.conditions import Conditions
 
 T = TypeVar("T")
 
-VERSION = 2
+VERSION = 3
 _PATIENCE = 60  # seconds
 _APPLICATION = int.from_bytes(b"MJRC")
 _SCHEMA = (
@@ -59,8 +62,29 @@ _MIGRATIONS = {
         "ALTER TABLE tasks ADD COLUMN depth INTEGER NOT NULL DEFAULT 1",
         "ALTER TABLE pairs ADD COLUMN groups TEXT NOT NULL DEFAULT '[]'",
         "PRAGMA user_version = 2",
-    )
+    ),
+    # `conditions` is a JSON object of those that differ from their defaults, so a new kind of
+    # condition needs no new column.
+    2: (
+        "ALTER TABLE labels RENAME TO old_labels",
+        """CREATE TABLE labels (
+            family TEXT NOT NULL, seed TEXT NOT NULL, scheme TEXT NOT NULL, parameters TEXT NOT NULL,
+            steps INTEGER NOT NULL, definition TEXT NOT NULL, published TEXT NOT NULL,
+            conditions TEXT NOT NULL, work TEXT,
+            PRIMARY KEY (family, seed, scheme, parameters, steps, conditions))""",
+        f"""INSERT INTO labels SELECT {_LABEL}, conditions_of(noise, verdict), work
+            FROM old_labels ORDER BY rowid""",
+        "DROP TABLE old_labels",
+        "PRAGMA user_version = 3",
+    ),
 }
+_LOCK_FAILURES = {
+    f"SQLITE_IOERR_{call}" for call in ("LOCK", "RDLOCK", "UNLOCK", "CHECKRESERVEDLOCK")
+}
+_NO_LOCKS = (
+    "this file system has no file locks, which a store needs: keep the store on a local disk, "
+    "and copy it from there when the run has ended"
+)
 _CAUSES = {
     "SQLITE_NOTADB": "this is no majorca store",
     "SQLITE_CORRUPT": "the store is damaged",
@@ -74,7 +98,13 @@ class BusyError(MajorcaError):
     """Another program has the store locked."""
 
 
+def _conditions_of(noise: float, verdict: str) -> str:
+    return conditions_column(Conditions(noise=noise, verdict=verdict))
+
+
 class Store:
+    """`found_version` is the version that the file had when the latest transaction began."""
+
     def __init__(self, path: FilePath, write: bool) -> None:
         self.path, self.write = path, write
         if write:
@@ -85,6 +115,7 @@ class Store:
             # Even a reader opens it for writing if it may, to roll back what a crash left.
             # Python cannot interrupt SQLite's own wait for a lock, so that is kept short.
             self.db = sqlite3.connect(os.path.abspath(path), timeout=0.25, isolation_level=None)
+            self.db.create_function("conditions_of", 2, _conditions_of)
             self.db.row_factory = lambda cursor, row: dict(
                 zip((c[0] for c in cursor.description), row)
             )
@@ -92,18 +123,22 @@ class Store:
     def close(self) -> None:
         self.db.close()
 
+    def _explain(self, error: sqlite3.Error) -> MajorcaError:
+        name = getattr(error, "sqlite_errorname", "")
+        kind = "_".join(name.split("_")[:2])  # as SQLITE_IOERR is of SQLITE_IOERR_WRITE
+        if name in _LOCK_FAILURES or (kind == "SQLITE_BUSY" and lacks_locks(self.path)):
+            return MajorcaError(_NO_LOCKS)
+        if kind == "SQLITE_BUSY":
+            return BusyError("another program keeps the store locked")
+        return MajorcaError(_CAUSES.get(kind, f"the store cannot be used: {error}"))
+
     @contextmanager
     def _errors(self) -> Iterator[None]:
         with blame(self.path):
             try:
                 yield
             except sqlite3.Error as error:
-                code = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
-                if code == "SQLITE_BUSY":
-                    raise BusyError("another program keeps the store locked") from None
-                raise MajorcaError(
-                    _CAUSES.get(code, f"the store cannot be used: {error}")
-                ) from None
+                raise self._explain(error) from None
             except MajorcaError:
                 raise
             except (ValueError, TypeError, LookupError):
@@ -129,6 +164,7 @@ class Store:
                     f"the store has version {version}, but this majorca reads up to version "
                     f"{VERSION}: upgrade majorca"
                 )
+            self.found_version: int = version
             while self.write and version < VERSION:
                 for statement in _MIGRATIONS[version]:
                     self.db.execute(statement)
@@ -172,10 +208,9 @@ class Store:
             found = [tasks[label["family"], label["seed"]] | label for label in labels]
         return [read_row(each) for each in found]
 
-    def forget(self, family: str) -> None:
-        self.db.execute("DELETE FROM tasks WHERE family = ?", (family,))
-        self.db.execute("DELETE FROM labels WHERE family = ?", (family,))
-        self.db.execute("DELETE FROM pairs WHERE ? IN (first, second)", (family,))
+    def clear(self) -> None:
+        for table in ("tasks", "labels", "pairs"):
+            self.db.execute(f"DELETE FROM {table}")
 
     def pairs(self) -> list[StoredPair]:
         return [read_pair(found) for found in self.db.execute("SELECT * FROM pairs")]

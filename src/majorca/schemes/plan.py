@@ -4,12 +4,19 @@ import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from majorca.common.shapes import Shape
 from majorca.rules.properties import keeps_uniform
 from majorca.rules.rule import Rule, fuse
 from majorca.schemes.conditions import Conditions
+
+
+def unusual_conditions(holder: object) -> dict[str, Any]:
+    """Return the conditions of a row, or of a `Conditions`, that differ from their defaults."""
+    defaults = Conditions()._asdict()
+    found = {name: getattr(holder, name) for name in defaults}
+    return {name: value for name, value in found.items() if value != defaults[name]}
 
 
 class Stage(NamedTuple):
@@ -62,8 +69,8 @@ class Plan:
     """What the lengths were worked out from. It only labels results."""
     stated_final: tuple[bool, bool] | None = None
     """For tables that are data, of which the circuit can prove nothing."""
-    conditions: Conditions = field(default=Conditions(), compare=False)
-    """The noise is already among the rules."""
+    conditions: Conditions = field(default=Conditions())
+    """The noise is also among the rules."""
     by_majority: bool = False
     loops: tuple[Loop, ...] = ()
     numbers: tuple[int, ...] = field(default=(), compare=False)
@@ -128,6 +135,10 @@ class Plan:
             parts += ("majority",)
         if self.loops:
             parts += ([tuple(loop) for loop in self.loops],)
+        # The noise and the verdict are above, where release 0.2.0 put them. Any other condition
+        # follows by itself, unless it has its default.
+        others = self.conditions._replace(noise=0.0, verdict="uniform")
+        parts += tuple(sorted(unusual_conditions(others).items()))
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 
     def under(self, conditions: Conditions) -> "Plan":
