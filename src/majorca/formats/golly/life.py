@@ -1,14 +1,20 @@
-"""The plain formats of Life programs: .cells, Life 1.05 and Life 1.06. None states a size."""
+"""The plain formats of Life programs: .cells, Life 1.05 and Life 1.06.
+
+None states a size, unless the rule on a Life file's line #R names a bounded grid.
+"""
 
 import re
 from itertools import pairwise
 from typing import IO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from majorca.common.errors import MajorcaError, quote
 from majorca.common.lattices import Cells
 from majorca.common.limits import check_size
+from majorca.common.shapes import Shape
+from majorca.formats.golly import grids
 from majorca.formats.options import Reading, from_points
 from majorca.formats.text import grid
 
@@ -56,6 +62,12 @@ def split_cells(text: str) -> list[str]:
     return _cut(text, starts[1:])
 
 
+def _row_of_cells(number: int, line: str) -> Cells:
+    if bad := re.search(r"[^.Oo*]", line):
+        raise MajorcaError(f"line {number}, column {bad.end()} is {quote(bad[0])}, not . O or *")
+    return np.frombuffer(line.encode().translate(_PIXELS), np.uint8)
+
+
 def _paint(rows: list[Row], reading: Reading) -> Cells:
     left, top = min((row[1] for row in rows), default=0), min((row[2] for row in rows), default=0)
     if not any(line for *_, line in rows):
@@ -67,12 +79,7 @@ def _paint(rows: list[Row], reading: Reading) -> Cells:
     check_size(width, height)
     cells = np.zeros((height, width), np.uint8)
     for number, x, y, line in rows:
-        if bad := re.search(r"[^.Oo*]", line):
-            raise MajorcaError(
-                f"line {number}, column {bad.end()} is {quote(bad[0])}, not . O or *"
-            )
-        pixels = np.frombuffer(line.encode().translate(_PIXELS), np.uint8)
-        cells[y - top, x - left : x - left + len(line)] |= pixels
+        cells[y - top, x - left : x - left + len(line)] |= _row_of_cells(number, line)
     reading.inferred(width, height)
     return cells
 
@@ -113,16 +120,54 @@ def read_cells(text: str, reading: Reading) -> Cells:
     return _paint([(k, 0, y, line) for y, (k, line) in enumerate(rows)], reading)
 
 
+def _grid(text: str, reading: Reading) -> Shape | None:
+    """The last line #R names the rule. #N stands for Life's, which has no bounds."""
+    rules = re.findall(r"(?m)^#[RN].*", text)
+    if rules and rules[-1].startswith("#R"):
+        return grids.bounded_grid(rules[-1], reading)
+    if bounded := [rule for rule in rules if re.match(r"#R.*:[TPtp]\d", rule)]:
+        reading.notes.append(
+            f"as in Golly, {quote(bounded[-1])} was ignored, since a later line #N stands for "
+            "Life's rule"
+        )
+    grids.note_ignored_rule(text, "#r", "#R", reading)
+    return None
+
+
+def _on_grid(points: NDArray[np.int64], torus: Shape) -> Cells:
+    """The cells at [(x, y), ...], in Golly's coordinates."""
+    cells = np.zeros((torus.height, torus.width), np.uint8)
+    if len(points):
+        grids.check_inside(tuple(points.min(0).tolist()), tuple(points.max(0).tolist()), torus)
+        x, y = (points - grids.top_left(torus)).T
+        cells[y, x] = 1
+    return cells
+
+
+def _live_points(rows: list[Row]) -> NDArray[np.int64]:
+    points = [np.zeros((0, 2), np.int64)]
+    for number, x, y, line in rows:
+        columns = x + np.flatnonzero(_row_of_cells(number, line))
+        points.append(np.column_stack([columns, np.full_like(columns, y)]))
+    return np.concatenate(points)
+
+
 def read_life(text: str, reading: Reading) -> Cells:
     lines = [(k, line.strip()) for k, line in enumerate(text.rstrip().split("\n"), 1)]
+    torus = _grid(text, reading)
     if re.match(r"\s*#Life\s+1\.06", text, re.I):
-        points = []
+        pairs = []
         for number, line in lines:
             if pair := _PAIR.fullmatch(line):
-                points.append((int(pair[1]), int(pair[2])))
+                pairs.append((int(pair[1]), int(pair[2])))
             elif line and not line.startswith("#"):
                 raise MajorcaError(f"line {number}: {quote(line)} is not a pair of coordinates")
-        return from_points(np.array(points, np.int64).reshape(-1, 2), reading)
+        points = np.array(pairs, np.int64).reshape(-1, 2)
+        return _on_grid(points, torus) if torus else from_points(points, reading)
+    if torus:
+        if re.search(r"[.*][ \t]*\n[ \t]*\n\s*[.*]", text):
+            reading.notes.append("as in Golly, blank lines between the rows were skipped")
+        lines = [(number, line) for number, line in lines if line]
     rows: list[Row] = []
     x = y = 0
     for number, line in lines:
@@ -137,7 +182,7 @@ def read_life(text: str, reading: Reading) -> Cells:
         elif not line.startswith("#"):
             rows += [(number, x, y, line)] * bool(line)
             y += 1
-    return _paint(rows, reading)
+    return _on_grid(_live_points(rows), torus) if torus else _paint(rows, reading)
 
 
 def write_cells(cells: Cells, file: IO[bytes]) -> None:

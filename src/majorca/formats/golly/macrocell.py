@@ -12,15 +12,14 @@ import numpy as np
 from majorca.common.errors import MajorcaError, at, quote
 from majorca.common.lattices import Cells
 from majorca.common.limits import check_size
-from majorca.formats.golly import rle
+from majorca.formats.golly import grids
+from majorca.formats.golly.grids import Corner
 from majorca.formats.options import Reading, from_points
 from majorca.formats.text import grid
 
 _LEAF = 3
 _MOST_LEVELS = 400
 _PAINTED_WHOLE = 5  # levels
-
-Corner = tuple[int, int]
 
 
 class _Node(NamedTuple):
@@ -95,25 +94,22 @@ def read(text: str, reading: Reading) -> Cells:
         line = line.strip()
         with at(f"line {number}"):
             if line.startswith("#R"):
-                torus = rle.bounded_grid(line, reading)
+                torus = grids.bounded_grid(line, reading)
             elif line.startswith("#FRAME"):
                 raise MajorcaError("this is a timeline of many patterns: save one of them")
             elif line and not line.startswith(("#", "[M2]")):
                 nodes.append(_leaf(line) if not line.strip(".*$") else _branch(line, nodes))
     root = nodes[-1]
     if torus:
-        check_size(*torus)
-        cells = np.zeros(torus[::-1], np.uint8)
+        cells = np.zeros((torus.height, torus.width), np.uint8)
         if root:
             # Golly puts the first cell of the root's last quarter at x = 0, y = 1.
-            x, y = (side // 2 - (1 << root.level - 1) + k for k, side in enumerate(torus))
-            if (
-                min(x + root.low[0], y + root.low[1]) < 0
-                or x + root.high[0] >= torus[0]
-                or y + root.high[1] >= torus[1]
-            ):
-                raise MajorcaError(f"the pattern has cells outside its {torus[0]}x{torus[1]} grid")
-            _paint(root, x, y, cells)
+            half = 1 << root.level - 1
+            x, y = -half, 1 - half
+            low, high = ((x + dx, y + dy) for dx, dy in (root.low, root.high))
+            grids.check_inside(low, high, torus)
+            left, top = grids.top_left(torus)
+            _paint(root, x - left, y - top, cells)
         return cells
     if root is None:
         return from_points(np.zeros((0, 2), np.int64), reading)

@@ -7,16 +7,20 @@ from typing import IO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from majorca.common.errors import MajorcaError, quote
+from majorca.common.errors import MajorcaError, describe_count, quote
 from majorca.common.lattices import Cells
 from majorca.common.limits import MAX_CELLS, check_size
+from majorca.common.shapes import Shape
+from majorca.formats.golly import grids
 from majorca.formats.options import Reading
 
 _COMMENT = re.compile(r"^[ \t]*#.*", re.MULTILINE)
 _HEADER = re.compile(r"x\s*=\s*(\d{1,30})[ \t,]*y\s*=\s*(\d{1,30})[ \t,]*(?:rule\s*=(.*))?", re.I)
 _END = re.compile(r"^[ \t]*#.*|!", re.MULTILINE)  # a ! in a comment ends nothing
 _PIECE = re.compile(rb".{1,65536}[0-9]*.?")
-_TOPOLOGIES = {"K": "a Klein bottle", "C": "a cross-surface", "S": "a sphere"}
+_RULE_LINE = re.compile(r"^[ \t]*#r(.*)", re.MULTILINE)
+_POSITION = re.compile(r"^[ \t]*#CXRLE\b.*?\bPos\s*=(.*)", re.MULTILINE)
+_OPENING = re.compile(r"\s*+(?:[ \t]*#CXRLE.*\n)*+")
 _LINE = 70
 
 
@@ -56,7 +60,8 @@ def split(text: str) -> list[str]:
 
 
 def _further_pattern(piece: str) -> str | None:
-    if header := re.search(r"(?im)^(?:#CXRLE.*\n(?:#.*\n){0,50})?[ \t]*x *= *\d+[ ,]*y *=", piece):
+    comments = r"(?:(?:#CXRLE|#r ).*\n(?:#.*\n){0,50})?"
+    if header := re.search(rf"(?im)^{comments}[ \t]*x *= *\d+[ ,]*y *=", piece):
         return piece[header.start() :]
     return (
         piece if re.fullmatch(r"[0-9bo$\s]+!", _COMMENT.sub("", piece)) and "o" in piece else None
@@ -109,24 +114,6 @@ def _body(text: str, first_line: int) -> bytes:
     return body
 
 
-def bounded_grid(rule: str, reading: Reading) -> tuple[int, int] | None:
-    """The size in a rule's suffix, such as :T10,6."""
-    suffix = "".join(rule.partition(":")[2].split()).upper()
-    if not suffix:
-        return None
-    found = re.fullmatch(r"[TP](\d{1,30})(?:,(\d{1,30}))?", suffix)
-    if not found:
-        shifted = suffix[0] == "T" and re.search("[-+]", suffix)
-        name = _TOPOLOGIES.get(suffix[0], "a shifted torus" if shifted else "an unknown grid")
-        raise MajorcaError(f"the rule's suffix {quote(suffix)} is {name}, but a lattice is a torus")
-    width, height = int(found[1]), int(found[2] or found[1])
-    if not width or not height:
-        raise MajorcaError(f"the rule's suffix {quote(suffix)} is an infinite tube, not a torus")
-    if suffix[0] == "P":
-        reading.notes.append("the file's grid is a bounded plane, but it is read as a torus")
-    return width, height
-
-
 def _extent(body: bytes) -> tuple[int, int]:
     width = height = 0
     for runs in _runs(body):
@@ -135,54 +122,124 @@ def _extent(body: bytes) -> tuple[int, int]:
     return width, height
 
 
-def read(text: str, reading: Reading) -> Cells:
-    position = re.search(r"^[ \t]*#CXRLE\b.*?\bPos\s*=\s*(\S*\s*,?\s*[-\d]*)", text, re.MULTILINE)
-    text = _COMMENT.sub("", text)
-    start = len(text) - len(text.lstrip())
-    line_number, left, top = 1 + text.count("\n", 0, start), 0, 0
-    line, _, rest = text[start:].partition("\n")
-    if line[:1] in "xX":
-        if not (header := _HEADER.fullmatch(line.strip())):
-            raise MajorcaError(f"line {line_number}: expected a header such as x = 3, y = 2")
-        size = claimed = int(header[1]), int(header[2])
-        body = _body(rest, line_number + 1)
-        if not all(claimed) and all(extent := _extent(body)):
-            size = claimed = extent
+def _position(text: str, reading: Reading) -> grids.Corner | None:
+    """The x and y that #CXRLE Pos gives to the pattern's first cell."""
+    opening = _OPENING.match(text)
+    assert opening is not None
+    positions = _POSITION.findall(opening[0])
+    if not positions:
+        if _POSITION.search(text):
             reading.notes.append(
-                f"the header says x = {header[1]}, y = {header[2]}, so the pattern's size, "
-                f"{size[0]}x{size[1]}, was inferred from its cells"
+                "as in Golly, #CXRLE Pos was ignored, since it is not at the top of the file"
             )
-        if grid := bounded_grid(header[3] or "", reading):
-            corner = [-(side // 2) for side in claimed]
-            if position:
-                if not (found := re.match(r"(-?\d{1,15})\s*,\s*(-?\d{1,15})\b", position[1])):
-                    raise MajorcaError("#CXRLE Pos must be two whole numbers, as in Pos=-5,-3")
-                corner = [int(found[1]), int(found[2])]
-            size, (left, top) = grid, (c + side // 2 for c, side in zip(corner, grid))
-        elif not all(size) and reading.size:
-            size = reading.size.width, reading.size.height
-        check_size(*size)
-        check_size(abs(left) + abs(top) + 1, 1)
-    else:
-        body = _body(text[start:], line_number)
-        check_size(*(size := _extent(body)))
-        reading.inferred(*size)
-    if "!" not in text:
-        reading.notes.append("the pattern has no closing !, so it may be cut short")
-    width, height = size
+        return None
+    if not (found := re.match(r"\s*([-+]?\d{1,15})\s*,\s*([-+]?\d{1,15})\b", positions[-1])):
+        raise MajorcaError("#CXRLE Pos must be two whole numbers, as in Pos=-5,-3")
+    return int(found[1]), int(found[2])
+
+
+def _rules(text: str, header: re.Match[str] | None) -> tuple[str, str]:
+    """The rule that holds at the header, and the rule that holds in the end.
+
+    A header or a line #r may name a rule, and each replaces the one before.
+    """
+    comments = re.match(r"(?:\s*+#.*)*+", text)
+    assert comments is not None
+    rules = ["", *_RULE_LINE.findall(comments[0])]
+    if header and header[3] is not None:
+        rules.append(header[3])
+    at_header = rules[-1] if header else ""
+    rules += _RULE_LINE.findall(text, comments.end())
+    return at_header, rules[-1]
+
+
+def _default_position(claimed: Shape, grid: Shape | None) -> grids.Corner:
+    """Golly centres a pattern whose header fits the grid, and puts any other at the top left."""
+    if grid is None:
+        return 0, 0
+    fits = 0 < claimed.width <= grid.width and 0 < claimed.height <= grid.height
+    return grids.top_left(claimed if fits else grid)
+
+
+def _unbounded_size(claimed: Shape | None, body: bytes, reading: Reading) -> Shape:
+    """The size of a pattern that names no grid."""
+    if claimed and claimed.cells:
+        return claimed
+    extent = Shape(*_extent(body))
+    if claimed is None:
+        reading.inferred(extent.width, extent.height)
+        return extent
+    if not extent.cells:
+        return reading.size or claimed
+    reading.notes.append(
+        f"the header says x = {claimed.width}, y = {claimed.height}, so the pattern's size, "
+        f"{extent.width}x{extent.height}, was inferred from its cells"
+    )
+    return extent
+
+
+def _paint(body: bytes, size: Shape, left: int, top: int, clip: bool) -> tuple[Cells, int]:
+    """The lattice with the pattern's first cell at (left, top), and how many ones were clipped.
+
+    With `clip`, the pattern is first cut to the lattice's width and height.
+    """
+    width, height = size.width, size.height
+    check_size(width, height)
     edges = np.zeros(width * height + 1, np.int8)
+    clipped = 0
     for runs in _runs(body):
-        alive = np.flatnonzero(runs.alive)
-        x, y, length = runs.x[alive] + left, runs.y[alive] + top, runs.length[alive]
+        x, y, length = runs.x[runs.alive], runs.y[runs.alive], runs.length[runs.alive]
+        if clip:
+            kept = np.where(y < height, np.clip(width - x, 0, length), 0)
+            clipped += int((length - kept).sum())
+            x, y, length = x[kept > 0], y[kept > 0], kept[kept > 0]
+        x, y = x + left, y + top
         if (outside := (x < 0) | (x + length > width) | (y < 0) | (y >= height)).any():
             row = y[outside.argmax()] - top + 1
+            start = f", where it starts at row {top + 1}, column {left + 1}" if left or top else ""
             raise MajorcaError(
-                f"row {row} of the pattern has cells outside its {width}x{height} grid"
+                f"row {row} of the pattern has cells outside its {width}x{height} grid{start}"
             )
         first = y * width + x
         edges[first] += 1
         edges[first + length] -= 1
-    return np.cumsum(edges, out=edges)[:-1].view(np.uint8).reshape(height, width)
+    return np.cumsum(edges, out=edges)[:-1].view(np.uint8).reshape(height, width), clipped
+
+
+def read(text: str, reading: Reading) -> Cells:
+    plain = _COMMENT.sub("", text)
+    start = len(plain) - len(plain.lstrip())
+    line_number = 1 + plain.count("\n", 0, start)
+    line, _, rest = plain[start:].partition("\n")
+    if line[:1] in "xX":
+        if not (header := _HEADER.fullmatch(line.strip())):
+            raise MajorcaError(f"line {line_number}: expected a header such as x = 3, y = 2")
+        claimed = Shape(int(header[1]), int(header[2]))
+        body = _body(rest, line_number + 1)
+    else:
+        header = claimed = None
+        body = _body(plain[start:], line_number)
+
+    rule_at_header, rule = _rules(text, header)
+    grid = grids.bounded_grid(rule, reading)
+    if grid:
+        position = _position(text, reading)
+        if position is None and claimed:
+            position = _default_position(claimed, grids.grid_of(rule_at_header))
+        x, y = position or (0, 0)
+        left, top = grids.top_left(grid)
+        cells, clipped = _paint(body, grid, x - left, y - top, clip=True)
+        if clipped:
+            reading.notes.append(
+                f"the pattern is larger than its {grid.width}x{grid.height} grid, so as in Golly "
+                f"it was cut to that size, and lost {describe_count(clipped, 'live cell')}"
+            )
+    else:
+        grids.note_ignored_rule(text, "#R", "#r", reading)
+        cells, _ = _paint(body, _unbounded_size(claimed, body, reading), 0, 0, clip=False)
+    if "!" not in plain:
+        reading.notes.append("the pattern has no closing !, so it may be cut short")
+    return cells
 
 
 def write(cells: Cells, file: IO[bytes]) -> None:
