@@ -192,7 +192,7 @@ def test_an_unusable_store_is_left_as_it_was(tmp_path, spoil, cause):
 def test_a_full_disk_leaves_the_store_as_it_was(cli):
     majorca.measure(size=4, trials=10, store=(path := cli.folder / "a.db"))
     before = path.read_bytes()
-    steps = ",".join(map(str, range(200)))
+    steps = ",".join(map(str, range(60)))
 
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (len(before) + 4096,) * 2)

@@ -127,7 +127,7 @@ def _comparisons(
 def _pool(rows: list[Measurement]) -> Measurement:
     if len(rows) == 1:
         return rows[0]
-    sums = {
+    sums: dict[str, Any] = {
         key: sum(getattr(row, key) for row in rows)
         for key in ("trials", "correct", "wrong", "seconds")
     }

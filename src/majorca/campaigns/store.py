@@ -33,6 +33,13 @@ T = TypeVar("T")
 VERSION = 3
 _PATIENCE = 60  # seconds
 _APPLICATION = int.from_bytes(b"MJRC")
+# `conditions` is a JSON object of those that differ from their defaults, so a new kind of condition
+# needs no new column.
+_LABELS = """CREATE TABLE labels (
+    family TEXT NOT NULL, seed TEXT NOT NULL, scheme TEXT NOT NULL, parameters TEXT NOT NULL,
+    steps INTEGER NOT NULL, definition TEXT NOT NULL, published TEXT NOT NULL,
+    conditions TEXT NOT NULL, work TEXT,
+    PRIMARY KEY (family, seed, scheme, parameters, steps, conditions))"""
 _SCHEMA = (
     """CREATE TABLE tasks (
         family TEXT NOT NULL, seed TEXT NOT NULL, stream_version INTEGER NOT NULL,
@@ -41,13 +48,16 @@ _SCHEMA = (
         start TEXT NOT NULL, published TEXT NOT NULL,
         trials INTEGER NOT NULL, correct INTEGER NOT NULL, wrong INTEGER NOT NULL,
         seconds REAL NOT NULL, failures TEXT NOT NULL, consensus TEXT NOT NULL,
+        groups TEXT NOT NULL, depth INTEGER NOT NULL,
         PRIMARY KEY (family, seed))""",
+    _LABELS,
     """CREATE TABLE pairs (
         first TEXT NOT NULL, second TEXT NOT NULL, seed TEXT NOT NULL,
         trials INTEGER NOT NULL, only_first INTEGER NOT NULL, only_second INTEGER NOT NULL,
+        groups TEXT NOT NULL,
         PRIMARY KEY (first, second, seed))""",
     f"PRAGMA application_id = {_APPLICATION}",
-    "PRAGMA user_version = 1",
+    f"PRAGMA user_version = {VERSION}",
 )
 _LABEL = "family, seed, scheme, parameters, steps, definition, published"
 _MIGRATIONS = {
@@ -63,15 +73,9 @@ _MIGRATIONS = {
         "ALTER TABLE pairs ADD COLUMN groups TEXT NOT NULL DEFAULT '[]'",
         "PRAGMA user_version = 2",
     ),
-    # `conditions` is a JSON object of those that differ from their defaults, so a new kind of
-    # condition needs no new column.
     2: (
         "ALTER TABLE labels RENAME TO old_labels",
-        """CREATE TABLE labels (
-            family TEXT NOT NULL, seed TEXT NOT NULL, scheme TEXT NOT NULL, parameters TEXT NOT NULL,
-            steps INTEGER NOT NULL, definition TEXT NOT NULL, published TEXT NOT NULL,
-            conditions TEXT NOT NULL, work TEXT,
-            PRIMARY KEY (family, seed, scheme, parameters, steps, conditions))""",
+        _LABELS,
         f"""INSERT INTO labels SELECT {_LABEL}, conditions_of(noise, verdict), work
             FROM old_labels ORDER BY rowid""",
         "DROP TABLE old_labels",
@@ -156,7 +160,7 @@ class Store:
             if self.write and not (application or version or changes):
                 for statement in _SCHEMA:
                     self.db.execute(statement)
-                version = 1
+                version = VERSION
             elif application != _APPLICATION:
                 raise MajorcaError(_CAUSES["SQLITE_NOTADB"])
             elif not 1 <= version <= VERSION:

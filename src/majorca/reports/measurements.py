@@ -120,7 +120,7 @@ class Measurement(Sides):
         if outcomes is not None:
             excess = 2 * outcomes.ones - self.shape.cells
             outcomes = outcomes[(excess > 0 if self.by == "majority" else abs(excess)) == key]
-        share = {"seconds": self.seconds * tally.trials / self.trials}
+        share: dict[str, Any] = {"seconds": self.seconds * tally.trials / self.trials}
         return replace(self, **_counts(tally) | share, group=key, outcomes=outcomes, published=None)
 
     @property
