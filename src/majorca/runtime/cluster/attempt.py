@@ -3,6 +3,7 @@
 import asyncio
 import time
 import uuid
+from collections.abc import Callable
 from concurrent.futures import Future, InvalidStateError
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -14,10 +15,14 @@ from majorca.runtime.cluster import parcel
 
 @dataclass(eq=False)
 class Order:
-    """A job and its attempts. The first that answers sets `result`."""
+    """A job and its attempts. The first that answers sets `result`.
+
+    `remark` gives what to add to the message if Dask fails to run it.
+    """
 
     number: int
     task: tuple[Any, ...]
+    remark: Callable[[], str]
     result: Future[Any] = field(default_factory=Future)
     attempts: list["Attempt"] = field(default_factory=list)
 
@@ -31,7 +36,7 @@ class Attempt:
         self.issued = time.monotonic()
         self.finished: float | None = None
         self.failed = False
-        self._client, self._result = client, order.result
+        self._client, self._result, self._remark = client, order.result, order.remark
         self._fetching: Future[None] | None = None
         # Counts are added in order, so the oldest job comes first.
         self._future = client.submit(
@@ -46,9 +51,8 @@ class Attempt:
             return
         if future.status == "error":
             error = future.exception()
-            self._fail(
-                MajorcaError(f"a job failed on the cluster: {type(error).__name__}: {error}")
-            )
+            cause = f"{type(error).__name__}: {error}{self._remark()}"
+            self._fail(MajorcaError(f"a job failed on the cluster: {cause}"))
         elif future.status == "finished":
             loop = self._client.loop.asyncio_loop
             self._fetching = asyncio.run_coroutine_threadsafe(self._fetch(), loop)

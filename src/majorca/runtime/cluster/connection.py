@@ -4,11 +4,13 @@ import json
 import logging
 import os
 import time
+import warnings
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
 from majorca.common.errors import MajorcaError, quote
+from majorca.runtime.cluster import versions
 from majorca.runtime.cluster.local import LocalWorkers
 
 _TIMEOUT = 15
@@ -50,14 +52,26 @@ class Connection:
             where = self._start_local(distributed, local_workers)
         elif not isinstance(where, str) or where.endswith(".json") or os.path.isfile(where):
             where = _announced_address(Path(where))
+        theirs = None
         try:
             # A client that is given a malformed address hangs as it closes.
             distributed.comm.get_address_host_port(where)
-            self.client = distributed.Client(where, timeout=_TIMEOUT, set_as_default=False)
+            # So does one that a scheduler of another version fails to greet.
+            if not self.local and (theirs := _scheduler_version(distributed, where)):
+                versions.check_protocol(where, theirs)
+            # Dask's table of versions gives way to our own check of them.
+            mixed = distributed.versions.VersionMismatchWarning
+            with warnings.catch_warnings(action="ignore", category=mixed):
+                self.client = distributed.Client(where, timeout=_TIMEOUT, set_as_default=False)
             self._owned.callback(self.client.close, timeout=2)
-        except (OSError, ValueError, RuntimeError) as error:
+        except MajorcaError:
+            raise
+        except Exception as error:
+            if theirs and theirs != versions.own_version() and not isinstance(error, OSError):
+                raise versions.mismatch({f"the scheduler at {where}": theirs}) from None
+            cause = str(error) or "it does not answer"
             raise MajorcaError(
-                f"no Dask scheduler can be reached at {quote(where)}: {error}"
+                f"no Dask scheduler can be reached at {quote(where)}: {cause}"
             ) from None
 
     def _start_local(self, distributed: Any, count: int) -> str:
@@ -91,6 +105,26 @@ class Connection:
     def close(self) -> None:
         with suppress(Exception):
             self._owned.close()
+
+
+def _scheduler_version(distributed: Any, address: str) -> str | None:
+    """Asks without a `Client`. The answer is None if only a `Client` has the means to connect."""
+
+    async def ask() -> str:
+        security = distributed.Security().get_connection_args("client")
+        async with distributed.rpc(address, timeout=_TIMEOUT, connection_args=security) as remote:
+            return versions.version_in(await remote.versions())
+
+    runner = distributed.utils.LoopRunner()
+    runner.start()
+    try:
+        return runner.run_sync(ask, callback_timeout=_TIMEOUT + 1)
+    except OSError:
+        raise
+    except Exception:
+        return None
+    finally:
+        runner.stop()
 
 
 def _announced_address(path: Path) -> str:

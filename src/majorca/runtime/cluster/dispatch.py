@@ -13,6 +13,7 @@ from majorca.common.errors import MajorcaError, MajorcaWarning
 from majorca.engine.base import Tick, no_tick
 from majorca.runtime.cluster import parcel
 from majorca.runtime.cluster.attempt import Attempt, Order
+from majorca.runtime.cluster.compatibility import VersionCheck
 from majorca.runtime.cluster.connection import Connection
 from majorca.runtime.cluster.demand import Demand
 from majorca.runtime.cluster.roster import Roster
@@ -30,6 +31,12 @@ class Cluster:
     def __init__(self, where: Any, local_workers: int) -> None:
         self._connection = Connection(where, local_workers)
         self.client = self._connection.client
+        try:
+            with self._sending():
+                self._versions = VersionCheck(self._connection)
+        except BaseException:
+            self._connection.close()
+            raise
         self._roster = Roster(self._connection)
         self._demand = Demand(self.client)
         self._orders: list[Order] = []
@@ -48,7 +55,7 @@ class Cluster:
         return max(1, self._slots)
 
     def submit(self, job: Callable[[Tick], Any], tick: Tick = no_tick) -> Future[Any]:
-        order = Order(next(self._numbers), parcel.pack(job))
+        order = Order(next(self._numbers), parcel.pack(job), self._versions.remark)
         with self._sending():
             self._issue(order, self._roster.trusted)
         self._orders.append(order)
@@ -62,6 +69,7 @@ class Cluster:
                     attempt.drop()
             self._demand.close()
             self._roster.close()
+            self._versions.close()
         self._connection.close()
 
     @contextmanager
@@ -69,6 +77,8 @@ class Cluster:
         """Dask has no one kind of exception for a client that has lost its scheduler."""
         try:
             yield
+        except MajorcaError:
+            raise
         except Exception as error:
             if self.client.status != "running":
                 raise self._connection.lost() from None
@@ -105,6 +115,7 @@ class Cluster:
         with self._sending():
             self._reissue()
             if not local:
+                self._versions.update(set(roster.threads), roster.idle)
                 self._demand.update(sum(roster.threads.values()), roster.crowded)
 
     def _reissue(self) -> None:

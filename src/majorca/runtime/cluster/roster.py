@@ -11,6 +11,11 @@ from majorca.runtime.cluster.connection import Connection
 _SILENT_SECONDS = 5
 
 
+def _is_idle(info: dict[str, Any]) -> bool:
+    executing = info.get("metrics", {}).get("task_counts", {}).get("executing")
+    return info.get("status", "running") == "running" and not executing
+
+
 class Roster:
     """Workers go by their addresses. All of this is as of the last `update`."""
 
@@ -19,6 +24,7 @@ class Roster:
         self.threads: dict[str, int] = {}
         self.keys: dict[str, list[str]] = {}  # the tasks that run or wait on each worker
         self.silent: set[str] = set()
+        self.idle: set[str] = set()  # those that answer, and by their own account run nothing
         self._heard: dict[str, tuple[float, float]] = {}  # by the scheduler's clock, and by ours
         self._probes: dict[str, Any] = {}
 
@@ -42,6 +48,7 @@ class Roster:
         self.threads = {address: info["nthreads"] for address, info in workers.items()}
         self.keys = self._connection.ask("processing")
         self._listen({address: info["last_seen"] for address, info in workers.items()})
+        self.idle = {address for address, info in workers.items() if _is_idle(info)} - self.silent
         for address, probe in list(self._probes.items()):
             if probe.done() or address not in workers:
                 self._probes.pop(address).release()
