@@ -47,12 +47,32 @@ def integer(what: str, value: Any, low: int, high: int) -> int:
         if re.fullmatch(r"[-+]?[0-9]{1,40}((\.[0-9]{1,40})?[eE]\+?[0-9]{1,2})?", text):
             exact = Fraction(text)
             value = int(exact) if exact.denominator == 1 else value
-    return whole(what, value, low, high)
+    try:
+        return whole(what, value, low, high)
+    except MajorcaError as error:
+        meant = _meant(value) if isinstance(value, str) else None
+        if meant is None or not low <= meant <= high:
+            raise
+        raise MajorcaError(f"{error}: write {meant}") from None
+
+
+def _meant(text: str) -> int | None:
+    """The whole number in 10^6, 2*10**6, 1 000 000 or 1,5e6, which `integer` does not read."""
+    if power := re.fullmatch(
+        r"(?:([0-9]{1,9}) ?[*x] ?)?([0-9]{1,9}) ?(?:\^|\*\*) ?([0-9]{1,2})", text
+    ):
+        return int(power[1] or 1) * int(int(power[2]) ** int(power[3]))
+    if re.fullmatch(r"[1-9][0-9]{0,2}([\s'][0-9]{3}){1,9}", text):
+        return int(re.sub(r"[^0-9]", "", text))
+    if re.fullmatch(r"[0-9]{1,9},[0-9]{1,9}[eE]\+?[0-9]{1,2}", text):
+        exact = Fraction(text.replace(",", "."))
+        return int(exact) if exact.denominator == 1 else None
+    return None
 
 
 def is_arithmetic(text: str) -> bool:
     """Whether it has names or operators, as `64*width` has and `1e6` has not."""
-    return bool(re.search(r"[a-df-zA-DF-Z*/(]", text))
+    return bool(re.search("[a-df-zA-DF-Z*/(^\u00d7\u00b7\u00b2\u00b3]", text))
 
 
 def sizes(size: Size | Iterable[Size] | None) -> list[Size | None]:

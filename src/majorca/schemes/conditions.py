@@ -1,11 +1,13 @@
 """The conditions under which any scheme can be run: noise, and how its answer is read."""
 
 import itertools
+import re
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 from majorca.common.arguments import listed
+from majorca.common.commas import minding_commas, warn_of_two_chances
 from majorca.common.errors import MajorcaError, at, quote, suggest
 from majorca.rules.bits import s
 from majorca.rules.chance import coin, probability
@@ -38,9 +40,19 @@ def _noise(value: Any) -> float:
     if isinstance(value, str):
         with at(f"noise {quote(value)}"):
             text = value.strip()
-            value = Expression(text.removesuffix("%")).evaluate({})
+            try:
+                value = Expression(text.removesuffix("%")).evaluate({})
+            except MajorcaError as error:
+                if not text.endswith("%"):
+                    raise
+                # Advice on what to write must keep the per cent sign.
+                raise MajorcaError(re.sub(r"(: write '.*)'$", r"\1%'", str(error))) from None
             value = Fraction(number(value), 100 if text.endswith("%") else 1)
     return float(probability(value, "the noise"))
+
+
+def _noises(value: Any) -> list[float]:
+    return [_noise(each) for each in listed(value)]
 
 
 def _verdict(value: Any) -> str:
@@ -52,7 +64,8 @@ def _verdict(value: Any) -> str:
 
 def parse_conditions(noise: Any, verdict: Any) -> list[Conditions]:
     """Each combination of the values that are listed."""
-    levels = [0.0] if noise is None else map(_noise, listed(noise))
+    levels = [0.0] if noise is None else minding_commas("noise", noise, _noises)
+    warn_of_two_chances("noise", noise)
     found = itertools.product(map(_verdict, listed(verdict)), levels)
     return list(dict.fromkeys(Conditions(level, how) for how, level in found))
 

@@ -15,6 +15,7 @@ from typing import Any
 
 from majorca.common.errors import MajorcaError, quote, suggest, warn
 from majorca.rules.bits import Countable, as_bit, describe, where
+from majorca.schemes import slips
 
 MAX_LENGTH = 100_000
 MAX_DEPTH = 150
@@ -54,7 +55,9 @@ def _bits(value: Number) -> int:
 
 def number(value: Any) -> Number:
     if not isinstance(value, int | Fraction):
-        raise MajorcaError(f"expected a number, but found {describe(value)}")
+        raise MajorcaError(
+            f"expected a number, but found {describe(value)}{slips.comma_hint(value)}"
+        )
     if _bits(value) > _MAX_BITS:
         raise MajorcaError(f"a number has more than {_MAX_BITS:,} bits")
     return int(value) if value.denominator == 1 else value
@@ -127,7 +130,10 @@ class Expression:
             cause = error.msg.split(" (detected")[0].split(" on line")[0]
             if column > len(self._lines[-1]) or "was never closed" in cause:
                 cause = "the expression is unfinished, or a bracket is not closed"
-            raise MajorcaError(f"{self._place(line, column)}: syntax error: {cause}") from None
+            elif cause.startswith("leading zeros"):  # Python goes on to advise octal numbers
+                cause = "a whole number cannot begin with 0"
+            cause = slips.explain_syntax(text) or f"syntax error: {cause}"
+            raise MajorcaError(f"{self._place(line, column)}: {cause}") from None
         except (RecursionError, MemoryError):
             raise MajorcaError("column 1: the expression is nested too deeply") from None
         except ValueError:
@@ -193,7 +199,8 @@ class Expression:
             except _PlacedError:
                 raise
             except MajorcaError as error:
-                cause = str(error)
+                known = {**NUMERIC, **values}
+                cause = slips.explain_failure(self.text, self.tree, node, known, str(error))
             except ZeroDivisionError:
                 cause = "division by zero"
             except (OverflowError, ValueError):
@@ -225,7 +232,7 @@ class Expression:
                 return number(Fraction(Decimal(digits.decode())))
             case ast.Name(id=name):
                 if name not in values:
-                    hint = f" (write {name}(...))" if name in functions else suggest(name, values)
+                    hint = f" (write {name}(...))" if name in functions else _near(name, values)
                     raise MajorcaError(f"unknown name {quote(name)}{hint}")
                 return values[name]
             case ast.Tuple(elts=items) | ast.List(elts=items):
@@ -262,6 +269,13 @@ class Expression:
                 named = {keyword.arg or "**": visit(keyword.value) for keyword in keywords}
                 return _call(name, functions[name], [visit(arg) for arg in args], named)
         raise MajorcaError("this kind of expression is not part of the notation")
+
+
+def _near(name: str, values: Mapping[str, Any]) -> str:
+    """A clause that offers the nearest name or, in a little arithmetic, all the names."""
+    is_arithmetic = all(isinstance(value, int | Fraction) for value in values.values())
+    every = f" (the names here are {', '.join(values)})"
+    return suggest(name, values) or (every if is_arithmetic and 0 < len(values) < 10 else "")
 
 
 def _is_logic(node: ast.expr) -> bool:
