@@ -83,6 +83,20 @@ def test_counts_survive_a_killed_worker_a_new_one_and_a_lost_scheduler(site, cli
     assert rows == majorca.measure(**OPTIONS, trials=rows[0].trials)
 
 
+@pytest.mark.slow
+def test_a_lost_scheduler_leaves_the_counts_and_outcomes_so_far(site, cli):
+    site.worker()
+    more = ("--trials", "1e12", "--outcomes", "o.csv", "--json", "--cluster", "s.json")
+    process = cli.start(*COMMAND, *more)
+    wait_for(site.trials)
+    site.scheduler.kill()
+    out, errors = process.communicate(timeout=90)
+    assert process.returncode == 2
+    assert errors.endswith(f"error: the Dask scheduler at {site.address} was lost\n")
+    with open(cli.folder / "o.csv") as file:
+        assert sum(1 for _ in file) - 1 == sum(row["trials"] for row in json.loads(out)) > 0
+
+
 def test_a_client_from_python_and_a_worker_of_another_version(site):
     site.worker()
     with Client(site.address) as client:

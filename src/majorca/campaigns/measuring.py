@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from typing import Any
 
 from majorca.campaigns.campaign import Campaign
@@ -21,8 +22,9 @@ from majorca.campaigns.rows import (
 )
 from majorca.campaigns.stopping import Stop
 from majorca.common.arguments import integer, positive
+from majorca.common.commas import minding_commas, warn_of_two_chances
 from majorca.common.cores import thread_count
-from majorca.common.errors import Interrupted, describe_count, warn
+from majorca.common.errors import Interrupted, MajorcaError, describe_count, warn
 from majorca.common.files import FilePath
 from majorca.common.limits import MAX_MINUTES, MAX_TRIALS
 from majorca.common.outputs import File, check_outputs
@@ -52,6 +54,22 @@ def _saving(campaign: Campaign, store: FilePath | None) -> Iterator[Callable[[],
         yield lambda: keeper.save(campaign.records())
 
 
+def _run(
+    campaign: Campaign,
+    save: Callable[[], None],
+    cluster: Any,
+    threads: int,
+    engine: str,
+    minutes: float | None,
+    progress: bool,
+) -> None:
+    slots = local_slots(campaign.series, threads) if cluster is None else threads
+    with closing(open_workers(cluster, slots)) as workers:
+        feeder = Feeder(campaign.series, workers, engine, threads if cluster is None else 1)
+        with Progress("measuring", progress) as bar:
+            feeder.run(bar, save, minutes)
+
+
 def measure(
     schemes: SchemeLike | Sequence[SchemeLike] = "fuks-2d",
     *,
@@ -78,7 +96,8 @@ def measure(
 
     Schemes of one size get the same starts, and each is compared with the first. `size`, `steps`,
     `start`, `noise`, `verdict` and the values of `parameters` take lists, and text may hold ranges
-    such as "10..50:10". Ctrl-C raises `Interrupted`, whose `results` are the rows so far.
+    such as "10..50:10". Ctrl-C raises `Interrupted`, whose `results` are the rows so far. If
+    a cluster or a disk fails part-way, the `MajorcaError` has such `results` too.
 
     Args:
         schemes: One or several of what `load_scheme` takes.
@@ -111,33 +130,46 @@ def measure(
     stop = Stop(positive("the precision", precision, 0.5), max_failures)
     minutes = positive("minutes", minutes, MAX_MINUTES)
     engine, threads = check_engine(engine), thread_count(threads)
-    chosen = variants(schemes, parameters or {})
-    starts = parse_starts(start, [scheme.dimensions for scheme in chosen])
+    chosen = minding_commas("parameter value", parameters or {}, partial(variants, schemes))
+    dimensions = [scheme.dimensions for scheme in chosen]
+    starts = minding_commas("start", start, lambda given: parse_starts(given, dimensions))
+    warn_of_two_chances("start", start)
     usual = MAX_TRIALS if stop or minutes else DEFAULT_TRIALS
     size, goal = size_and_trials(starts[0], size, trials, usual)
     conditions, by = parse_conditions(noise, verdict), check_grouping(by)
-    rows = combinations(chosen, size, steps, starts, conditions)
-    kept, add, interrupted = None, None, False
+    rows = minding_commas(
+        "steps", steps, lambda given: combinations(chosen, size, given, starts, conditions)
+    )
+    kept, writer, add = None, None, None
+    began, ending = False, None
     with ExitStack() as stack:
         if isinstance(outcomes, str | os.PathLike):
             files.check_name(outcomes)
             check_outputs([File("outcomes", outcomes), File("store", store)])
-            add = stack.enter_context(files.writing(outcomes))
+            add = (writer := stack.enter_context(closing(files.Writer(outcomes)))).add
         elif outcomes:
             add = (kept := Kept(len(rows), None if stop or minutes else goal)).add
         campaign = Campaign(rows, seed, goal, stop, by, add)
-        save = stack.enter_context(_saving(campaign, store))
-        warn_of_misfits(rows)
-        slots = local_slots(campaign.series, threads) if cluster is None else threads
         try:
-            workers = stack.enter_context(closing(open_workers(cluster, slots)))
-            feeder = Feeder(campaign.series, workers, engine, threads if cluster is None else 1)
-            with Progress("measuring", progress) as bar:
-                feeder.run(bar, save, minutes)
-        except KeyboardInterrupt:
-            interrupted = True  # raised below, so that the file of outcomes is finished first
+            with _saving(campaign, store) as save:
+                began = True
+                warn_of_misfits(rows)
+                _run(campaign, save, cluster, threads, engine, minutes, progress)
+        except (KeyboardInterrupt, MajorcaError) as error:
+            has_counts = any(row.trials for row in campaign.results())
+            if not began or (isinstance(error, MajorcaError) and not has_counts):
+                raise
+            ending = error  # raised below, so that the file of outcomes is finished first
+        try:
+            if writer:
+                writer.finish()
+        except MajorcaError as error:
+            ending = MajorcaError(f"{ending}; and {error}") if str(ending or "") else error
     results = split_by_group(campaign.results(kept)) if by else campaign.results(kept)
-    if interrupted:
+    if isinstance(ending, MajorcaError):
+        ending.results = results
+        raise ending
+    if ending:
         raise Interrupted(results)
     return results
 

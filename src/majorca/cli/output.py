@@ -8,7 +8,7 @@ import signal
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
 from majorca.common.errors import Interrupted, MajorcaError
 from majorca.common.outputs import File, check_outputs
@@ -19,6 +19,7 @@ from majorca.views.tables import as_paper, as_text
 if TYPE_CHECKING:
     from majorca.reports.measurements import Measurements
 
+T = TypeVar("T")
 
 _signals = [signal.SIGINT]
 
@@ -72,6 +73,29 @@ def printing(result: Any, as_json: bool) -> Iterator[None]:
         print_result(result, as_json)
 
 
+@contextmanager
+def so_far(compute: Callable[[], T], what: str) -> Iterator[tuple[T, bool]]:
+    """Give the results of long work, and whether they are complete, to a block that prints them.
+
+    If Ctrl-C or a failure cut the work short, the program ends after the block.
+    """
+    try:
+        results = compute()
+    except Interrupted as stop:
+        yield stop.results, False
+        leave_interrupted(f"interrupted: these are the {what} so far")
+    except MajorcaError as error:
+        if error.results is None:
+            raise
+        with suppress(OSError):  # a disk that is full for the output too must not hide the cause
+            yield error.results, False
+            sys.stdout.flush()
+            tell(f"the run failed: these are the {what} so far")
+        raise
+    else:
+        yield results, True
+
+
 def choose_form(**flags: bool) -> str:
     chosen = [name for name, given in flags.items() if given]
     if len(chosen) > 1:
@@ -87,24 +111,19 @@ def report(
     inputs: Iterable[File] = (),
     show: str = "score",
 ) -> None:
-    """Plot and print measurements, also those that Ctrl-C cut short."""
+    """Plot and print measurements, also those that Ctrl-C or a failure cut short."""
     from majorca.views import figures
 
     check_outputs([File("store", store), File("plot", plot)], inputs)
     if plot:
         figures.picture_format(plot)
-    try:
-        results, complete = compute(), True
-    except Interrupted as stop:
-        results, complete = stop.results, False
-    # Files come first, since a closed pipe ends the program; the counts follow even if they fail.
-    try:
-        if plot and results and complete:
-            results.plot(plot, show=show)
-    finally:
-        _print_rows(results, form)
-    if not complete:
-        leave_interrupted("interrupted: these are the counts so far")
+    with so_far(compute, "counts") as (results, complete):
+        # Files come first, since a closed pipe ends the program; the counts follow even if they fail.
+        try:
+            if plot and results and complete:
+                results.plot(plot, show=show)
+        finally:
+            _print_rows(results, form)
 
 
 def _print_rows(results: Measurements, form: str) -> None:

@@ -1,12 +1,13 @@
 import re
+from functools import partial
 from typing import Any
 
 import click
 
 import majorca
 from majorca.cli import options
-from majorca.cli.output import choose_form, leave_interrupted, print_result
-from majorca.common.errors import Interrupted, MajorcaError, quote
+from majorca.cli.output import choose_form, print_result, so_far
+from majorca.common.errors import MajorcaError, quote
 from majorca.common.outputs import File, check_outputs
 
 _OF = (
@@ -48,6 +49,7 @@ def _expressions(context: Any, parameter: Any, given: tuple[str, ...]) -> dict[s
     options.conditions,
     options.seed,
     options.cluster,
+    options.reading_starts,
     options.threads,
     options.engine,
     options.option("--plot", "FILE", "Draw the means as .png, .svg or .pdf."),
@@ -66,21 +68,19 @@ def command(
     from majorca.views import figures, traces
 
     form = choose_form(json=json, csv=csv)
-    check_outputs([File("plot", plot)], map(options.scheme_file, schemes))
+    starts = File("starts", options.start_file(given["start"]))
+    check_outputs([File("plot", plot)], [*map(options.scheme_file, schemes), starts])
     if plot:
         figures.picture_format(plot)
-    try:
-        result, complete = majorca.trace(schemes or "fuks-2d", progress=True, **given), True
-    except Interrupted as stop:
-        result, complete = stop.results, False
-    # The file comes first, since a closed pipe ends the program; the rows follow even if it fails.
-    try:
-        if plot and complete:
-            result.plot(plot)
-    finally:
-        if form == "csv":
-            print(traces.as_csv(result))
-        else:
-            print_result(result, json)
-    if not complete:
-        leave_interrupted("interrupted: these are the trials so far")
+    options.load_start_files(schemes, given)
+    compute = partial(majorca.trace, schemes or "fuks-2d", progress=True, **given)
+    with so_far(compute, "trials") as (result, complete):
+        # The file comes first, since a closed pipe ends the program; the rows follow even if it fails.
+        try:
+            if plot and complete:
+                result.plot(plot)
+        finally:
+            if form == "csv":
+                print(traces.as_csv(result))
+            else:
+                print_result(result, json)

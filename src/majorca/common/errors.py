@@ -11,7 +11,14 @@ from typing import Any
 
 
 class MajorcaError(ValueError):
-    """Bad input. The message names the cause and the place."""
+    """Bad input, or a failure of a cluster or a disk. The message names the cause and the place.
+
+    Attributes:
+        results: If it ended long work part-way, what was finished, as in `Interrupted`. Otherwise
+            None.
+    """
+
+    results: Any = None
 
 
 class MajorcaWarning(UserWarning):

@@ -6,7 +6,7 @@ import secrets
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -126,25 +126,45 @@ def _patiently(change: Callable[[], object]) -> None:
 
 @contextmanager
 def write_whole(path: FilePath) -> Iterator[IO[bytes]]:
-    """Open a file that takes its name only when it is complete. `-` is standard output."""
+    """Open a file that takes its name only when it is complete. `-` is standard output.
+
+    Every error in the block is blamed on the file, so the block should do nothing but write it.
+    """
     if path == "-":
         yield sys.stdout.buffer
         return
     check_writable(path)
-    with blame(path):
-        if Path(path).exists() and not Path(path).is_file():  # a device or pipe has no old content
-            with open(path, "wb") as file:
-                yield file
-            return
-        target = Path(path).resolve()
-        draft = _draft_of(target)
+    with blame(path), drafting(path) as file:
+        yield file
+
+
+@contextmanager
+def drafting(path: FilePath) -> Iterator[IO[bytes]]:
+    """As `write_whole`, for a file that stays open during other work. It blames no error."""
+    if Path(path).exists() and not Path(path).is_file():  # a device or pipe has no old content
+        with _opened(path, "wb") as file:
+            yield file
+        return
+    target = Path(path).resolve()
+    draft = _draft_of(target)
+    try:
+        with _opened(draft, "xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            draft.chmod(target.stat().st_mode)
+        _patiently(lambda: os.replace(draft, target))
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def _opened(path: FilePath, mode: str) -> Iterator[IO[bytes]]:
+    with open(path, mode) as file:
         try:
-            with open(draft, "xb") as file:
-                yield file
-                file.flush()
-                os.fsync(file.fileno())
-            if target.exists():
-                draft.chmod(target.stat().st_mode)
-            _patiently(lambda: os.replace(draft, target))
-        finally:
-            draft.unlink(missing_ok=True)
+            yield file
+        except BaseException:
+            with suppress(OSError):  # on a full disk, closing fails too, and would hide the cause
+                file.close()
+            raise

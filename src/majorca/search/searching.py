@@ -13,7 +13,7 @@ import numpy as np
 from majorca.campaigns.measuring import measure
 from majorca.common.arguments import integer, positive
 from majorca.common.cores import thread_count
-from majorca.common.errors import Interrupted, MajorcaError, quote, whole
+from majorca.common.errors import Interrupted, MajorcaError, describe_count, quote, whole
 from majorca.common.files import FilePath, write_whole
 from majorca.common.limits import MAX_MINUTES, MAX_TRIALS
 from majorca.common.outputs import File, check_outputs
@@ -94,6 +94,20 @@ def _strategy(space: BitSpace | Template, goal: Goal, known: list[Scheme], seed:
     if isinstance(space, Sequences) and space.phases <= 2 and not known:
         return Exhaustive(space, Level(plan, goal.start))
     return Evolution(space, Level(plan, goal.start), [space.read(scheme) for scheme in known], rng)
+
+
+def _how_far(run: Generations, checkpoint: FilePath | None) -> str:
+    kept = f"{checkpoint} resumes it" if checkpoint else "--checkpoint would have kept it"
+    return (
+        f"the search stopped after {describe_count(run.header['generation'], 'generation')}; {kept}"
+    )
+
+
+def _part_way(error: MajorcaError, finished: str) -> MajorcaError:
+    """The error, with what was finished in its message and as its `results`."""
+    told = MajorcaError(f"{error}; {finished}")
+    told.results = finished
+    return told
 
 
 def search_rules(
@@ -183,9 +197,14 @@ def search_rules(
     run, most = Generations(strategy, seed, saved), min(most, strategy.last_generation)
     seconds = 60 * (minutes or (DEFAULT_MINUTES if most == math.inf else math.inf))
     with closing(open_workers(cluster, threads)) as workers:
-        with Progress("searching", progress) as bar:
-            arena = run.go(workers, most, seconds, bar)
-            document, tied = strategy.finish(arena)
+        try:
+            with Progress("searching", progress) as bar:
+                arena = run.go(workers, most, seconds, bar)
+                document, tied = strategy.finish(arena)
+        except MajorcaError as error:
+            if not run.header["generation"]:
+                raise
+            raise _part_way(error, _how_far(run, checkpoint)) from None
         name = "found" if out is None else Path(out).stem
         source = space if isinstance(space, str | Path) else "FILE"
         words = [f"majorca search {source} --size {shape}"]
@@ -218,9 +237,11 @@ def search_rules(
 
         # Written before it is scored as well, so that an interruption cannot lose it.
         client = getattr(workers, "client", None)
+        winner = write()
+        unscored = f"the winner was found{f' and is in {out}' if out else ''}, but not scored"
         try:
             [score] = measure(
-                write(),
+                winner,
                 trials=trials,
                 **asked,
                 seed=seed,
@@ -229,9 +250,9 @@ def search_rules(
                 progress=progress,
             )
         except Interrupted:
-            raise Interrupted(
-                f"the winner was found{f' and is in {out}' if out else ''}, but not scored"
-            ) from None
+            raise Interrupted(unscored) from None
+        except MajorcaError as error:
+            raise _part_way(error, unscored) from None
     document["description"] = (
         f"Found by search: {score.performance:.4f} ({score.low:.4f} to {score.high:.4f}) "
         f"on {score.trials:,} fresh trials"

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from majorca.campaigns.pacing import local_slots
@@ -14,6 +15,7 @@ from majorca.campaigns.rows import (
     variants,
     warn_of_misfits,
 )
+from majorca.common.commas import minding_commas, warn_of_two_chances
 from majorca.common.cores import thread_count
 from majorca.common.errors import Interrupted, MajorcaError
 from majorca.common.progress import Progress
@@ -94,7 +96,8 @@ def trace(
     """Follow the mean share of cells at which some expressions hold, over the trials of `measure`.
 
     A trial that has ended counts with its final lattice. Lists and ranges are as in `measure`.
-    Ctrl-C raises `Interrupted`, whose `results` are those of the trials so far.
+    Ctrl-C raises `Interrupted`, whose `results` are those of the trials so far. If a cluster fails
+    part-way, the `MajorcaError` has such `results` too.
 
     Args:
         schemes: One or several of what `load_scheme` takes.
@@ -119,11 +122,15 @@ def trace(
     """
     expressions, asked = named_expressions(of), moments.parse_moments(at)
     engine, threads = check_engine(engine), thread_count(threads)
-    chosen = variants(schemes, parameters or {})
-    starts = parse_starts(start, [scheme.dimensions for scheme in chosen])
+    chosen = minding_commas("parameter value", parameters or {}, partial(variants, schemes))
+    dimensions = [scheme.dimensions for scheme in chosen]
+    starts = minding_commas("start", start, lambda given: parse_starts(given, dimensions))
+    warn_of_two_chances("start", start)
     size, goal = size_and_trials(starts[0], size, trials, DEFAULT_TRIALS)
     conditions, seed = parse_conditions(noise, verdict), choose_seed(seed)
-    rows = combinations(chosen, size, steps, starts, conditions)
+    rows = minding_commas(
+        "steps", steps, lambda given: combinations(chosen, size, given, starts, conditions)
+    )
     looks = _looks(rows, asked)
     _check_points(len(expressions) * sum(map(len, looks.values())))
     ensembles = [
@@ -145,4 +152,8 @@ def trace(
             run_ensembles(ensembles, workers, engine, threads if cluster is None else 1, bar)
     except KeyboardInterrupt:
         raise Interrupted(results()) from None
+    except MajorcaError as error:
+        if any(each.trials for each in ensembles):
+            error.results = results()
+        raise
     return results()

@@ -3,7 +3,7 @@
 import tempfile
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from majorca.campaigns.outcomes.memory import COLUMNS
 from majorca.common.errors import MajorcaError
-from majorca.common.files import FilePath, write_whole
+from majorca.common.files import FilePath, blame, check_writable, drafting
 from majorca.common.lattices import Cells
 from majorca.trials.outcomes import Outcomes
 
@@ -86,10 +86,41 @@ def _npz(file: IO[bytes], folder: Path) -> Iterator[Add]:
                         member.write(data or spool.read(count * kind.itemsize))
 
 
-@contextmanager
-def writing(path: FilePath) -> Iterator[Add]:
-    """The file takes its name when the block ends without an error."""
-    with write_whole(path) as file:
-        is_csv = Path(path).suffix.lower() == ".csv"
-        with _csv(file) if is_csv else _npz(file, Path(path).absolute().parent) as add:
-            yield add
+class Writer:
+    """A file of outcomes. It takes its name at `finish`, and `close` without that leaves no trace.
+
+    Only errors in writing it are blamed on it.
+    """
+
+    def __init__(self, path: FilePath) -> None:
+        check_writable(path)
+        self._path, self._is_sound = path, True
+        with blame(path), ExitStack() as stack:
+            file = stack.enter_context(drafting(path))
+            is_csv = Path(path).suffix.lower() == ".csv"
+            self._add = stack.enter_context(
+                _csv(file) if is_csv else _npz(file, Path(path).absolute().parent)
+            )
+            self._open = stack.pop_all()
+
+    def add(self, row: int, first: int, outcomes: Outcomes) -> None:
+        try:
+            with blame(self._path):
+                self._add(row, first, outcomes)
+        except MajorcaError:
+            self._is_sound = False  # it may end in half a line
+            raise
+
+    def finish(self) -> None:
+        if self._is_sound:
+            with blame(self._path):
+                self._open.close()
+
+    def close(self) -> None:
+        # A draft is thrown away when its block ends with an error.
+        with suppress(_UnfinishedError, OSError), self._open:
+            raise _UnfinishedError
+
+
+class _UnfinishedError(Exception):
+    pass
