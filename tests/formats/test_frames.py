@@ -76,7 +76,7 @@ def test_one_grid_is_rings(tmp_path):
         ("011\n110\n\n011", {}, "frame 1 is 3x1, but frame 0 is 3x2"),
         ("011\n110\n\n011\n121", {}, "frame 1, line 5"),
         ("[[[0,1]],[[1,2]]]", {}, "frame 1: row 1, column 2"),
-        ("[[[[0,1]]]]", {}, "matching brackets"),
+        ("[[[[[0,1]]]]]", {}, "matching brackets"),
         ("011", {"frame": 0}, "either --frame"),
         ("011\n" * 9, {"size": "16384x16384"}, "too large"),
     ],

@@ -15,7 +15,11 @@ from majorca.common.outputs import File, check_outputs
     "--size", "S", "As in measure. Up to 24 cells, or 36 for a scheme with no coins and a given T."
 )
 @options.together(options.steps, options.settings)
-@options.option("--start", "KIND", "As in measure, but no pattern. Default: unbiased.")
+@options.option(
+    "--start",
+    "KIND",
+    "As in measure, but no pattern, and from a file one start. Default: unbiased.",
+)
 @options.option("--lattice", "FILE", "Analyse only the start in this file, which --size then pads.")
 @options.flag("--limit", "Decide whether the error tends to zero as T grows.")
 @options.option("--witness", "FILE", "With --limit, save the counterexample. `watch` plays it.")
@@ -48,9 +52,8 @@ def command(
         return
     if (limit or witness) and steps is not None:
         raise majorca.MajorcaError("give either --steps, or --limit and --witness")
-    check_outputs(
-        [File("witness", witness)], [File("lattice", lattice), options.scheme_file(scheme)]
-    )
+    read = File("lattice", lattice or options.start_file(given["start"]))
+    check_outputs([File("witness", witness)], [read, options.scheme_file(scheme)])
     cells, chosen = options.lattice_and_scheme(lattice, scheme, parameters, given)
     chosen = chosen or majorca.load_scheme(scheme, **parameters)
     given = given | {"lattice": cells, "progress": True}

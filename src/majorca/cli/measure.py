@@ -14,7 +14,8 @@ _SIZE = (
 _START = (
     "unbiased (default), uniform, narrowest, density:P, ones:COUNT, margin:M, margin:4%, "
     "or a pattern with an optional :MARGIN (stripes, columns, checkerboard, blocks, halves). "
-    "Or a file of starts, read as by classify --each; for a 3D scheme, a cube or a stack of cubes."
+    "Or a file of starts, read as by classify --each and with the same flags; "
+    "for a 3D scheme, a cube or a stack of cubes."
 )
 
 
@@ -30,6 +31,7 @@ _START = (
     options.option("--outcomes", "FILE", "Write each trial's outcome, as .csv or .npz."),
     options.seed,
     options.campaign,
+    options.reading_starts,
     options.threads,
     options.engine,
     options.reporting,
@@ -57,6 +59,7 @@ def command(
         *(File("starts", each) for each in given["start"]),
     ]
     check_outputs([File("outcomes", given["outcomes"])], inputs)
+    options.load_start_files(schemes, given)
     given["outcomes"] = given["outcomes"] or False
     report(
         lambda: majorca.measure(schemes or "fuks-2d", progress=True, **given),

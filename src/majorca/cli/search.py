@@ -13,7 +13,9 @@ from majorca.cli.output import leave_interrupted, printing
     "--size", "S", "The lattice. Default: 149, 21x21 or 7x7x7 for a table, or the file's own."
 )
 @options.steps
-@options.option("--start", "KIND", "As in measure. Default: unbiased.", default="unbiased")
+@options.option(
+    "--start", "KIND", "As in measure, but no file. Default: unbiased.", default="unbiased"
+)
 @options.conditions
 @options.option("--minutes", "M", "Search this long, over all resumptions. Default: 5.", type=float)
 @options.option(
@@ -43,6 +45,11 @@ def command(space: str, plot: str | None, json: bool, **given: Any) -> None:
     from majorca.search.searching import check_files
     from majorca.views.figures import picture_format
 
+    if options.start_file(given["start"]):
+        raise majorca.MajorcaError(
+            "a search draws new starts for every generation, so --start takes a kind, such as "
+            "unbiased, and no file"
+        )
     check_files(space, given["begin"], given["out"], given["checkpoint"], plot)
     if plot:
         picture_format(plot)

@@ -33,7 +33,7 @@ def _open_in_browser(path: str) -> None:
     "--size", "S", "The size of a random start, such as 50x40 or 8x8x8, or to pad FILE to."
 )
 @options.together(options.steps, options.settings)
-@options.option("--start", "KIND", "As in measure. Default: unbiased.")
+@options.option("--start", "KIND", "As in measure, but from a file one start. Default: unbiased.")
 @options.together(options.conditions, options.seed)
 @options.option(
     "--trial", "K", "Replay this trial, from 0, of the measure run with this --seed.", type=int
@@ -67,7 +67,11 @@ def command(
     witnessed = bool(file and is_witness(file))
     check_outputs(
         [File("picture of the run", out)],
-        [File("witness" if witnessed else "lattice", file), options.scheme_file(scheme)],
+        [
+            File("witness" if witnessed else "lattice", file),
+            File("starts", options.start_file(given["start"])),
+            options.scheme_file(scheme),
+        ],
     )
     if out:
         figures.picture_format(out, show.RECORDING_FORMATS)
@@ -77,7 +81,11 @@ def command(
         lattice, chosen = options.lattice_and_scheme(file, scheme, parameters, given)
         # A replay must default to the scheme that measure defaults to.
         sized = given.get("size") and given["trial"] is None
-        shape = Shape.of_array(lattice.shape) if file else parse_size(given["size"] if sized else 2)
+        shape = (
+            parse_size(given["size"] if sized else 2)
+            if lattice is None
+            else Shape.of_array(lattice.shape)
+        )
         chosen = chosen or majorca.load_scheme(default_scheme(shape), **parameters)
         recording = majorca.watch(lattice, chosen, progress=True, **given)
     if out:

@@ -14,7 +14,7 @@ from majorca.exact.torus import States, Torus
 from majorca.formats.files import as_lattice
 from majorca.schemes.fit import lattice_shape, warn_of_misfit
 from majorca.schemes.loading import SchemeLike, load_scheme
-from majorca.trials.starts import PATTERNS, parse_starts
+from majorca.trials.starts import PATTERNS, is_file, parse_starts
 
 MOST_CELLS = 24
 MOST_ENUMERATED_CELLS = 36
@@ -27,6 +27,8 @@ class Question:
     ) -> None:
         self.scheme = load_scheme(scheme)
         cube = self.scheme.dimensions == 3
+        if is_file(start):
+            raise MajorcaError(f"exact takes a kind of start: give lattice={str(start)!r} instead")
         self.lattice = (
             None if lattice is None else as_cells(as_lattice(lattice, cube=cube), cube=cube)
         )

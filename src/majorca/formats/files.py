@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -11,17 +10,17 @@ from typing import IO, Any
 
 import numpy as np
 
-from majorca.common.errors import MajorcaError, MajorcaWarning, describe_count, quote
+from majorca.common.errors import MajorcaError, describe_count, quote, warn
 from majorca.common.files import FilePath, blame, display_name, read_bytes, write_whole
 from majorca.common.lattices import Cells, as_cells, as_stack
 from majorca.common.limits import MAX_CELLS
 from majorca.common.shapes import Shape, Size, parse_size
-from majorca.formats import images, pbm, stacks, xlsx
+from majorca.formats import advice, images, pbm, stacks, xlsx
 from majorca.formats.arrays import matlab, npy, npz
 from majorca.formats.detecting import frames_in
 from majorca.formats.frames import Frames
 from majorca.formats.golly import life, rle
-from majorca.formats.options import Reading
+from majorca.formats.options import Columns, Reading
 from majorca.formats.packing import OPENERS
 from majorca.formats.text import brackets, grid
 
@@ -99,6 +98,8 @@ def load(
     spins: bool = False,
     empty: int | None = None,
     one: str | int | None = None,
+    columns: Columns | None = None,
+    drop: Columns | None = None,
     transpose: bool = False,
     frame: int | None = None,
     each: bool = False,
@@ -117,6 +118,9 @@ def load(
         spins: The file has -1 for 0.
         empty: The value of an empty field, 0 or 1.
         one: The symbol, word or number that stands for 1.
+        columns: Read only these columns of a table or an array: a list or a comma list of names,
+            of numbers from 1 (the last is also -1), and of ranges such as "c0..c8".
+        drop: Leave out these columns, which are given in the same way.
         transpose: Swap rows and columns before padding, which makes a ring of one column.
         frame: Read this lattice of several: 0 is the first, -1 the last.
         each: Read them all, as a stack: [lattice, row, column], or [lattice, layer, row, column]
@@ -125,34 +129,49 @@ def load(
             from an array of three axes, and only without `frame` and `each`. An array of four axes
             is a stack of cubes.
     """
+    reading = Reading.of(
+        threshold=threshold,
+        cells=cells,
+        coordinates=coordinates,
+        spins=spins,
+        empty=empty,
+        one=one,
+        columns=columns,
+        drop=drop,
+        transpose=transpose,
+    )
+    return read(path, reading, advice.for_load, size, frame, each, dimensions)
+
+
+def read(
+    path: FilePath,
+    reading: Reading,
+    wording: advice.Wording,
+    size: Size | None = None,
+    frame: int | None = None,
+    each: bool = False,
+    dimensions: int | None = 2,
+) -> Cells:
+    """As `load`, with its errors and warnings in the wording that suits the caller."""
     if each and frame is not None:
         raise MajorcaError("give either --frame, for one lattice, or --each, for all")
     if dimensions not in (2, 3, None):
         raise MajorcaError(f"dimensions is 2, 3 or None, not {quote(dimensions)}")
-    several = each or frame is not None or dimensions == 3
-    reading = Reading(
-        None if size is None else _layer(size, each, transpose),
-        threshold,
-        coordinates,
-        spins,
-        empty,
-        several,
-        None if one is None else str(one),
-        keeps_axes=several and dimensions != 2,
-        cells=None if cells is None else parse_size(cells),
-    )
+    reading.size = None if size is None else _layer(size, each, reading.transpose)
+    reading.several = each or frame is not None or dimensions == 3
+    reading.keeps_axes = reading.several and dimensions != 2
     with blame(path):
-        frames = frames_in(read_bytes(path, MAX_BYTES), reading)
-        frames = _cubes_if_meant(frames, reading, dimensions, size)
-        if each:
-            lattice = stacks.read(frames, reading, size, transpose)
-        else:
-            lattice = frames.only(reading) if frame is None else frames.pick(frame, reading)
-            lattice = np.ascontiguousarray(lattice.swapaxes(-2, -1) if transpose else lattice)
-            if size is not None:
-                lattice = stacks.pad(lattice, parse_size(size, lattice.ndim), frames.are_cubes)
-    height, width = lattice.shape[-2:]
-    if width == 1 and height > 1 and size is None and not (transpose or frames.are_cubes):
+        try:
+            frames = frames_in(read_bytes(path, MAX_BYTES), reading)
+            frames = _cubes_if_meant(frames, reading, dimensions, size)
+            if each:
+                cells = stacks.read(frames, reading, size, reading.transpose)
+            else:
+                cells = _one_lattice(frames, reading, size, frame)
+        except MajorcaError as error:
+            raise MajorcaError(wording(str(error))) from None
+    height, width = cells.shape[-2:]
+    if width == 1 and height > 1 and size is None and not (reading.transpose or frames.are_cubes):
         reading.notes.append(
             f"the cells are one column, read as a 1x{height} torus: to read them as a ring, "
             "give --transpose"
@@ -163,8 +182,16 @@ def load(
             f"{describe_count(len(notes) - _MOST_NOTES, 'further warning')} left out"
         ]
     for note in notes:
-        warnings.warn(f"{display_name(path)}: {note}", MajorcaWarning, stacklevel=2)
-    return lattice
+        warn(f"{display_name(path)}: {wording(note)}")
+    return cells
+
+
+def _one_lattice(frames: Frames, reading: Reading, size: Size | None, frame: int | None) -> Cells:
+    cells = frames.only(reading) if frame is None else frames.pick(frame, reading)
+    cells = np.ascontiguousarray(cells.swapaxes(-2, -1) if reading.transpose else cells)
+    if size is not None and reading.may_pad:
+        cells = stacks.pad(cells, parse_size(size, cells.ndim), frames.are_cubes)
+    return cells
 
 
 def lost_by_rewriting(path: FilePath) -> str | None:
@@ -210,7 +237,9 @@ def as_lattice(value: Any, each: bool = False, cube: bool = False) -> Any:
         return rows if each or len(rows) > 1 else rows[0]
     if not isinstance(value, str | os.PathLike):
         return value
-    return load(value, each=each, dimensions=dimensions_for(cube, several=each))
+    dimensions = dimensions_for(cube, several=each)
+    wording = advice.for_argument("lattice", value, each, dimensions)
+    return read(value, Reading(), wording, each=each, dimensions=dimensions)
 
 
 def dimensions_for(cube: bool, several: bool) -> int | None:

@@ -1,7 +1,7 @@
 """The choices that settle an ambiguous file, and what readers hand back."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,7 +12,16 @@ from numpy.typing import NDArray
 from majorca.common.errors import MajorcaError, quote
 from majorca.common.lattices import Cells
 from majorca.common.limits import check_size
-from majorca.common.shapes import Shape
+from majorca.common.shapes import Shape, Size, parse_size
+
+Columns = str | int | Iterable[str | int]
+
+
+def _words(given: Columns | None) -> tuple[str, ...]:
+    if given is None:
+        return ()
+    parts = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
+    return tuple(word.strip() for part in parts for word in str(part).split(","))
 
 
 @dataclass
@@ -31,6 +40,14 @@ class Reading:
     """The user expects cubes, so an axis of length 1 is a side like any other."""
     cells: Shape | None = None
     """The picture shows so many cells, enlarged and perhaps ruled. `transpose` does not turn it."""
+    columns: tuple[str, ...] = ()
+    """The columns that hold the cells, by names, numbers or ranges of either. Empty means all."""
+    drop: tuple[str, ...] = ()
+    transpose: bool = False
+    """Rows and columns will be swapped after reading. No reader does that itself."""
+    for_starts: bool = False
+    """The size is also that of a run, so it pads only lattices whose file leaves their size open."""
+    is_size_inferred: bool = False
     notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -43,7 +60,35 @@ class Reading:
         if self.cells is not None and self.cells.depth > 1:
             raise MajorcaError(f"--cells is WIDTHxHEIGHT, of one picture, not {self.cells}")
 
+    @classmethod
+    def of(
+        cls,
+        cells: Size | None = None,
+        one: str | int | None = None,
+        columns: Columns | None = None,
+        drop: Columns | None = None,
+        **others: Any,
+    ) -> "Reading":
+        """From the keywords of `load`, as the user writes them."""
+        return cls(
+            cells=None if cells is None else parse_size(cells),
+            one=None if one is None else str(one),
+            columns=_words(columns),
+            drop=_words(drop),
+            **others,
+        )
+
+    @property
+    def chooses(self) -> bool:
+        """Whether the user says which columns hold the cells."""
+        return bool(self.columns or self.drop)
+
+    @property
+    def may_pad(self) -> bool:
+        return self.is_size_inferred or not self.for_starts
+
     def inferred(self, width: int, height: int) -> None:
+        self.is_size_inferred = True
         if self.size is None:
             self.notes.append(
                 f"the file gives no size, so {width}x{height} was inferred from its cells; "

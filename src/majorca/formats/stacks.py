@@ -1,6 +1,7 @@
 """Reads all the frames of a file, as a stack or as the layers of a cube, and writes them as text."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import IO
 
 import numpy as np
@@ -32,18 +33,37 @@ def pad(cells: Cells, shape: Shape, cube: bool = False) -> Cells:
     return np.pad(cells, [(0, 0)] * (cells.ndim - len(margins)) + margins[::-1])
 
 
+def _ends_in_majority(grid: Cells) -> bool:
+    """Whether the last column looks like each row's right answer, in too many rows to be chance."""
+    rows = grid[:64]
+    if len(rows) < 6 or rows.shape[1] < 4 or rows[:, -1].min() == rows[:, -1].max():
+        return False
+    ones = rows[:, :-1].sum(1, dtype=np.int64)
+    is_mixed = (ones > 0) & (ones < rows.shape[1] - 1)
+    return bool(is_mixed.sum() >= 6 and ((2 * ones > rows.shape[1] - 1) == rows[:, -1]).all())
+
+
 def _rings(frames: Frames, reading: Reading, transpose: bool) -> Cells:
     """One lattice's rows."""
     grid = frames.each[0](reading)
     grid = grid.T if transpose else grid
     height, width = grid.shape
     if height > 1 and width == 1:
-        reading.notes.append(
-            f"one column was read as {height:,} rings of one cell: --transpose makes it one ring"
-        )
+        way = "without --transpose it is" if transpose else "--transpose makes it"
+        rings = f"{height:,} rings of one cell"
+        if reading.for_starts:
+            raise MajorcaError(
+                f"one column would be {rings}, which no rule can fail: {way} one ring"
+            )
+        reading.notes.append(f"one column was read as {rings}: {way} one ring")
     elif height > 1 and (frames.drawn or reading.coordinates):
         reading.notes.append(
             f"the file holds one {width}x{height} lattice, so each of its rows was read as a ring"
+        )
+    elif not (transpose or reading.chooses) and _ends_in_majority(grid):
+        reading.notes.append(
+            "in every row, the last cell is the majority of the others: if it is a label and no "
+            "cell, give --drop -1"
         )
     return grid[:, None]
 
@@ -76,8 +96,13 @@ def read(frames: Frames, reading: Reading, size: Size | None, transpose: bool) -
         stack = frames.whole(reading)
         stack = stack.swapaxes(-2, -1) if transpose else stack
     else:
+        if reading.for_starts and size is not None:
+            with suppress(MajorcaError):  # unless they differ in size, or the file gives none
+                stack = _gather(frames, reading, None, transpose)
+                if not reading.is_size_inferred:
+                    return stack
         return _gather(frames, reading, None if size is None else parse_size(size), transpose)
-    if size is not None:
+    if size is not None and reading.may_pad:
         shape = parse_size(size, dimensions)
         check_stack(len(stack), shape)
         stack = pad(stack, shape, frames.are_cubes)

@@ -13,9 +13,11 @@ from majorca.common.files import FilePath
 from majorca.common.lattices import Cells
 from majorca.formats.frames import Frames
 from majorca.formats.options import Reading
+from majorca.formats.text import long_form, ring_column
 from majorca.formats.text.blocks import find_frames
 from majorca.formats.text.fields import Lines, Row
-from majorca.formats.text.table import MINUS, Codes, Table
+from majorca.formats.text.table import Table
+from majorca.formats.text.words import MINUS, Codes
 
 MAGIC = b"PK\x03\x04"
 MAX_CELLS = 2**24
@@ -138,7 +140,11 @@ def _first_sheet(data: bytes, reading: Reading) -> tuple[str, Rows]:
     codes, first_error = Codes(), None
     for sheet in sheets(data):
         first_error = first_error or sheet.error
-        has_cells = any(codes[field] in (0, 1, MINUS) for row in sheet.rows for field in row.fields)
+        has_cells = any(
+            codes[field] in (0, 1, MINUS) or len(ring_column.cells_in(field)) > 4
+            for row in sheet.rows
+            for field in row.fields
+        )
         if has_cells or (sheet.rows and reading.coordinates):
             if sheet.error:
                 raise sheet.error
@@ -151,13 +157,17 @@ def split(data: bytes, reading: Reading) -> Frames:
     _, rows = _first_sheet(data, reading)
     width = max(map(len, rows.values()))
 
+    def fields(number: int) -> list[str]:
+        row = rows.get(number, [])
+        return row + [""] * (width - len(row))
+
     def parse(lines: Lines, reading: Reading) -> Cells:
-        def fields(k: int) -> list[str]:
-            row = rows.get(lines[k][0], [])
-            return row + [""] * (width - len(row))
+        numbers = [number for number, _ in lines]
+        return Table(numbers, lambda k: fields(numbers[k]), reading, "row").cells()
 
-        return Table([number for number, _ in lines], fields, reading, "row").cells()
-
+    filled = list(rows)
+    if frames := long_form.find_below_header(filled, lambda k: fields(filled[k]), reading, "row"):
+        return frames
     raw = [",".join(rows.get(number, [])) for number in range(1, max(rows) + 1)]
     return find_frames(list(enumerate(raw, 1)), raw, parse, reading, "row")
 

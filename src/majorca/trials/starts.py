@@ -5,8 +5,10 @@ import math
 import os
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from difflib import get_close_matches
 from fractions import Fraction
 from typing import Any
 
@@ -14,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from majorca.common.arguments import integer, listed
-from majorca.common.errors import MajorcaError, at, quote, suggest
+from majorca.common.errors import MajorcaError, at, quote, warn
 from majorca.common.lattices import Cells, as_cells, majority_of, ones_in_each
 from majorca.common.limits import MAX_CELLS
 from majorca.common.shapes import Shape
@@ -96,13 +98,28 @@ class Start:
         return cells.reshape(shape.axes)
 
 
+def _unknown(text: str) -> MajorcaError:
+    """The error for a mistyped kind, with what was probably meant, in a form that can be typed."""
+    if is_file(text):
+        return MajorcaError(f"{text}: a file of starts cannot be given beside other starts")
+    word, amount = re.split(r"(?![a-z])[\s:=(_/-]*", text.lower().rstrip(")"), maxsplit=1)
+    kinds = ["density"] if word in ("", "p", "rho") else get_close_matches(word[:80], _FORMS, n=1)
+    hint = ""
+    for kind in kinds:
+        hint = f" (did you mean {kind}{_FORMS[kind].partition('[')[0]}?)" if word else ""
+        with suppress(MajorcaError):
+            _parse(meant := f"{kind}:{amount}" if amount else kind)
+            hint = f" (did you mean {meant}?)"
+    known = ", ".join(name + form for name, form in _FORMS.items())
+    return MajorcaError(
+        f"unknown start {quote(text)}{hint}: choose from {known}, or name a file that exists"
+    )
+
+
 def _parse(text: str) -> Start:
     kind, *given = text.lower().split(":")
     if kind not in _FORMS:
-        known = ", ".join(name + form for name, form in _FORMS.items())
-        raise MajorcaError(
-            f"unknown start {quote(kind)}{suggest(kind, _FORMS)}: choose from {known}"
-        )
+        raise _unknown(text)
     with at(f"start {quote(text)}"):
         if not _FORMS[kind].startswith(":") <= len(given) <= _FORMS[kind].count(":"):
             raise MajorcaError(f"write {kind}{_FORMS[kind]}")
@@ -142,16 +159,28 @@ def _from_arrays(lattices: Any) -> Start:
     arrays = np.ascontiguousarray(np.stack(each)).reshape(-1, *Shape.of_array(each[0].shape).axes)
     if (tied := majority_of(ones_in_each(arrays), arrays[0].size) < 0).any():
         raise MajorcaError(f"start {tied.argmax()} is a tie, which has no right answer")
+    if arrays[0].size == 1:
+        warn("every start is a single cell, which is its own majority, so the score means nothing")
     return Start(f"arrays:{hashlib.sha256(arrays.data).hexdigest()[:16]}", "arrays", arrays=arrays)
 
 
-def _is_file(value: Any) -> bool:
+def is_file(value: Any) -> bool:
+    """Whether a start is a file's name. A slip such as density=0.4 or ones/40 is none."""
     if not isinstance(value, str):
         return isinstance(value, os.PathLike)
-    named = re.split("[:,]", value.lower())[0].strip() in _FORMS
-    return not named and (
-        value == "-" or os.path.exists(value) or bool(re.search(r"\.\w|/", value))
-    )
+    if re.split("[:,]", value.lower())[0].strip() in _FORMS:
+        return False
+    looks_like_path = re.search(r"\.[^\W\d_]\w*$|[/\\][^\d]|^[.~]*[/\\]", value)
+    return value == "-" or os.path.exists(value) or bool(looks_like_path)
+
+
+def _load(path: Any, cube: bool) -> Cells:
+    from majorca.formats import advice, files
+    from majorca.formats.options import Reading
+
+    dimensions = 3 if cube else None
+    wording = advice.for_argument("start", path, True, dimensions)
+    return files.read(path, Reading(for_starts=True), wording, each=True, dimensions=dimensions)
 
 
 def parse_starts(value: Any, dimensions: Iterable[int | None] = ()) -> list[Start]:
@@ -164,12 +193,10 @@ def parse_starts(value: Any, dimensions: Iterable[int | None] = ()) -> list[Star
     ):  # from pandas, where a table would iterate over its columns' names
         value = value.to_numpy()
         value = value.tolist() if value.dtype == object else value
-    if isinstance(value, list | tuple) and len(value) == 1 and _is_file(value[0]):
+    if isinstance(value, list | tuple) and len(value) == 1 and is_file(value[0]):
         value = value[0]
-    if _is_file(value):
-        from majorca.formats.files import load
-
-        return [_from_arrays(load(value, each=True, dimensions=3 if 3 in dimensions else None))]
+    if is_file(value):
+        return [_from_arrays(_load(value, cube=3 in dimensions))]
     if not isinstance(value, str) and not (
         isinstance(value, list | tuple) and value and all(isinstance(v, str) for v in value)
     ):

@@ -19,7 +19,7 @@ from majorca.common.lattices import Cells
 from majorca.formats.frames import Frames
 from majorca.formats.options import Reading
 from majorca.formats.text.fields import Lines
-from majorca.formats.text.table import is_title
+from majorca.formats.text.words import is_title
 
 Parser = Callable[[Lines, Reading], Cells]
 HEADING = "# lattice"  # with its number, above each lattice of a saved stack

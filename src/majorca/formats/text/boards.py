@@ -6,6 +6,8 @@ id,delta,stop_0,stop_1,...,stop_8
 
 import math
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import groupby, takewhile
 
@@ -14,8 +16,10 @@ from majorca.common.lattices import Cells
 from majorca.common.shapes import Shape
 from majorca.formats.frames import Frames, Numbered
 from majorca.formats.options import Reading
+from majorca.formats.text import columns
 from majorca.formats.text.fields import Lines, Split, clean
-from majorca.formats.text.table import Table, is_title
+from majorca.formats.text.table import Table
+from majorca.formats.text.words import is_title
 
 
 def _numbered_columns(header: list[str]) -> list[range]:
@@ -41,7 +45,16 @@ def _columns(first: list[str], runs: list[range], reading: Reading) -> tuple[ran
     return None
 
 
+def _chosen(first: list[str], is_header: bool, reading: Reading) -> Sequence[int]:
+    has_names = reading.chooses and (is_header or _numbered_columns(first))
+    return columns.chosen(
+        [clean(name) for name in first] if has_names else None, len(first), reading
+    )
+
+
 def find(lines: Lines, split: Split, reading: Reading) -> Frames | None:
+    if reading.chooses and not reading.size:
+        return None
     if reading.coordinates or not (reading.several or is_title(lines[0][1])):
         return None
     lines = [(k, line) for k, line in lines if line.strip(",; \t")]
@@ -51,28 +64,35 @@ def find(lines: Lines, split: Split, reading: Reading) -> Frames | None:
     titles = max(len(above) - 1, 0)  # the last names the columns
     lines = lines[titles:]
     first = split(lines[0][1])
+    count, kept = len(first), _chosen(first, is_title(lines[0][1]), reading)
+    first = [first[k] for k in kept] if reading.chooses else first
     runs = _numbered_columns(first)
     if not (found := _columns(first, runs, reading)):
         return None
-    columns, shape = found
+    span, shape = found
+    places = kept[span.start : span.stop]
     rows = lines[1:] if runs or is_title(lines[0][1]) else lines
     if not rows:
         return None
     if titles:
         reading.notes.append(f"what is above line {lines[0][0]} was skipped as a title")
-    skipped = "; the other columns were skipped" if len(columns) < len(first) else ""
+    skipped = "; the other columns were skipped" if len(places) < count else ""
+    names = [clean(name) for name in split(lines[0][1])]
+    as_rings = columns.advice("--columns", places, names, count)
+    rings = "" if reading.size else f"; {as_rings} reads them as rings instead"
     reading.notes.append(
-        f"columns {columns.start + 1} to {columns.stop} of each line were read as one {shape} board, "
-        f"row by row{skipped}"
+        f"columns {places[0] + 1} to {places[-1] + 1} of each line were read as one {shape} board, "
+        f"row by row{skipped}{rings}"
     )
 
     def read(part: Lines, reading: Reading) -> Cells:
         def fields(k: int) -> list[str]:
-            if len(row := split(part[k][1])) != len(first):
-                raise MajorcaError(f"line {part[k][0]} has {len(row)} fields, not {len(first)}")
-            return row[columns.start : columns.stop]
+            if len(row := split(part[k][1])) != count:
+                raise MajorcaError(f"line {part[k][0]} has {len(row)} fields, not {count}")
+            return [row[place] for place in places]
 
-        cells = Table([k for k, _ in part], fields, reading, "line", bare=True).cells()
+        already_chosen = replace(reading, columns=(), drop=())
+        cells = Table([k for k, _ in part], fields, already_chosen, "line", bare=True).cells()
         return cells.reshape(-1, *shape.axes)
 
     each = Numbered(lambda k, reading: read(rows[k : k + 1], reading)[0], len(rows))

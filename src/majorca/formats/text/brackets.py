@@ -1,118 +1,191 @@
-"""Nested lists: JSON, Mathematica's braces, and arrays as Python prints them."""
+"""Lattices in brackets: JSON, and arrays as programs print them or as their source code has them.
+
+`nested` finds the lists. Their depth then says what they are: a ring, a lattice, a stack or a cube,
+or a stack of cubes.
+"""
 
 import io
-import json
 import re
-from dataclasses import replace
 from functools import partial
 from typing import IO, Any
 
-from majorca.common.errors import MajorcaError, at
+import numpy as np
+
+from majorca.common.errors import MajorcaError, at, quote
 from majorca.common.lattices import Cells
 from majorca.common.shapes import Shape
-from majorca.formats.frames import Frame, Frames
+from majorca.formats.frames import Frames
 from majorca.formats.options import Reading
-from majorca.formats.text import grid
-from majorca.formats.text.table import Table
+from majorca.formats.text import grid, held, nested, objects
+from majorca.formats.text.calls import Value
+from majorca.formats.text.fields import COMMENT, clean, number, without_comments
+from majorca.formats.text.held import Grid
+from majorca.formats.text.nested import Statement
+from majorca.formats.text.words import is_title
 
-_ROW = re.compile(r"\[([^\[\]]*+)\]")
-_GRID = re.compile(r"\[(?:[^\[\]]*+\[[^\[\]]*+\])++[^\[\]]*+\]")
-
-
-def _bare(text: str) -> str:
-    """Without Mathematica's comments, or lines of comment at the top."""
-    text = re.sub(r"\A(?:\s*+(?://|#).*+)++", "", text)
-    first, *rest = text.split("(*")
-    return (first + "".join(part.partition("*)")[2] for part in rest)).strip()
-
-
-def matches(text: str) -> bool:
-    return _bare(text[:10_000]).startswith(("[", "{"))
+_LEADING_COMMENTS = re.compile(r"(?:\s*+(?:(?://|#).*+|\(\*(?s:.*?)\*\)))*+\s*+")
+_CLOSING = re.compile(r"[\]})]")
+_QUOTED_ROW = re.compile(r"""(["'])[01]{2,}\1""")
+_LAYER = re.compile(r"\w+ ?[(\[]:, ?:, ?([0-9]+)[)\]]")
+_DECLARATION = re.compile(r"[\w. \t*]+|\w[\w \t*]*[ *]\w+(?:\[\w*\])+")  # such as int a[5][6]
+_UNEVEN = "expected a list of rows in matching brackets, or a list of such lists"
 
 
-def _json_list(text: str) -> tuple[list[Any], dict[str, Any]]:
-    """The one list in a JSON text, and the fields beside it."""
-    try:
-        value = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        cause = error if isinstance(error, json.JSONDecodeError) else "it is too deep or too long"
-        raise MajorcaError(f"not valid JSON: {cause}") from None
-    fields = value if isinstance(value, dict) else {"": value}
-    lists = [item for item in fields.values() if isinstance(item, list) and item]
-    if len(lists) != 1:
-        raise MajorcaError(f"expected one list of rows in the JSON, but found {len(lists)}")
-    return lists[0], {key: item for key, item in fields.items() if item is not lists[0]}
+def opens_with_bracket(text: str) -> bool:
+    comments = _LEADING_COMMENTS.match(text, 0, 10_000)
+    return comments is not None and text.startswith(("[", "{"), comments.end())
 
 
-def _json_rows(rows: list[Any], fields: dict[str, Any]) -> list[list[Any]]:
-    if not all(isinstance(row, list) or (isinstance(row, str) and len(row) > 1) for row in rows):
-        rows = [rows]
-    for key, size in (("width", len(rows[0])), ("height", len(rows))):
-        if fields.get(key, size) != size:
-            raise MajorcaError(f"the JSON's {key} differs from that of its rows, which is {size}")
-    return rows
+def _is_aside(line: str) -> bool:
+    return "=" in line or is_title(line) or line.strip() in (">", ">>", ">>>")
 
 
-def _read_json(rows: list[Any], beside: dict[str, Any], reading: Reading) -> Cells:
-    parsed = _json_rows(rows, beside)
-
-    def fields(k: int) -> list[str]:
-        return ["" if cell is None else str(cell) for cell in parsed[k]]
-
-    return Table(range(1, len(parsed) + 1), fields, reading, "row", bare=True).cells()
-
-
-def _read_bare(text: str, reading: Reading) -> Cells:
-    if not _is_list_of(_ROW, text):
-        raise MajorcaError("expected a list of rows in matching brackets, or a list of such lists")
-    rows = _ROW.findall(text)
-
-    def fields(k: int) -> list[str]:
-        row = rows[k].replace("null", " ")
-        return row.split(",") if "," in row else row.split()
-
-    return Table(range(1, len(rows) + 1), fields, reading, "row", bare=True).cells()
-
-
-def _is_list_of(item: re.Pattern[str], text: str) -> bool:
-    """Whether the text is one such item, or a list of them."""
-    return bool(re.fullmatch(r"R|\[R(?:,?R)*+,?\]", "".join(item.sub("R", text).split())))
-
-
-def _is_grid(value: Any) -> bool:
-    """Whether a JSON value is a list of rows, each a list or a text such as "0110"."""
-    if not isinstance(value, list) or not value:
+def matches(text: str, reading: Reading) -> bool:
+    """Whether brackets open after a name, a prompt or titles, and close on the last line."""
+    last = without_comments(text[-2000:].split("\n"))[-3:]
+    endings = [line for _, line in last if _CLOSING.search(line) or not _is_aside(line)]
+    if not endings or not _CLOSING.search(endings[-1]):
         return False
-    return all(
-        isinstance(row, list) or (isinstance(row, str) and re.fullmatch("[01]{2,}", row))
-        for row in value
-    )
+    place = 0
+    for line in text[:10_000].split("\n"):
+        label = nested.LABEL.match(text, place)
+        if label and (opening := nested.OPENING.match(text, label.end())):
+            # Pairs such as (3, 4), one a line, may have a size above them, like any coordinates.
+            return not (reading.coordinates and opening[0] == "(" and not label[0].strip())
+        if line.strip() and not (COMMENT.match(line) or is_title(line)):
+            return False
+        place += len(line) + 1
+    return False
 
 
-def _stack(each: list[Frame], reading: Reading) -> Frames:
-    with at("frame 0"):
-        first = each[0](replace(reading, notes=[]))
-    return Frames(each, sizes=str(Shape.of_array(first.shape)), stacked=True, layered=True)
+def _skip_words(statement: Statement, is_after_cells: bool, reading: Reading) -> None:
+    """A title is skipped. Anything that might hold cells or change them is refused."""
+    words = statement.name.strip()
+    if nested.ELLIPSIS.fullmatch(words):
+        raise nested.abbreviated(statement.line, words)
+    if re.fullmatch(nested.PROMPT, words):
+        return
+    is_code = is_after_cells and re.search(r"=|<-", words)
+    if is_code or re.search(r"[\[(][01]\b.*[\])]", words) or not is_title(words):
+        raise MajorcaError(
+            f"line {statement.line} has {quote(words)} outside the brackets, which is not evaluated"
+        )
+    reading.notes.append(f"line {statement.line} was skipped as a title or header")
+
+
+def _arrays(text: str, reading: Reading) -> tuple[list[Statement], dict[str, Any]]:
+    """The values in brackets, and the constants beside them."""
+    arrays: list[Statement] = []
+    constants = {}
+    for statement in nested.statements_of(text, reading.notes):
+        line, name, value = statement
+        if value is None:
+            _skip_words(statement, bool(arrays), reading)
+            continue
+        layer = _LAYER.fullmatch(name)
+        is_next_layer = layer and not isinstance(value, str) and int(layer[1]) == len(arrays) + 1
+        if name and not (is_next_layer or _DECLARATION.fullmatch(name)):
+            raise MajorcaError(
+                f"line {line} sets {quote(name)}, a part of an array, which is not evaluated: "
+                "print or save the whole array"
+            )
+        if isinstance(value, str):
+            reading.notes.append(f"line {line}: the value of {quote(name)} was skipped")
+            constants[name] = value
+        else:
+            arrays.append(statement)
+    if not arrays:
+        raise MajorcaError(_UNEVEN)
+    return arrays, constants
+
+
+def _with_rows_spelled_out(value: Any) -> Any:
+    """The texts in ["0110", "1001"] are rows."""
+    if not isinstance(value, list) or not value:
+        return value
+    if isinstance(value[0], list):
+        return [_with_rows_spelled_out(item) for item in value]
+    if isinstance(value[0], str) and _QUOTED_ROW.fullmatch(value[0]):
+        return [list(clean(item)) if isinstance(item, str) else item for item in value]
+    return value
+
+
+def _depth(value: Value) -> int:
+    """How deep the lists go, which must be the same everywhere."""
+    if isinstance(value, dict):
+        raise MajorcaError(_UNEVEN)
+    if isinstance(value, str):
+        return 0
+    if set(map(type, value)) <= {str}:
+        return 1
+    depths = set(map(_depth, value))
+    if len(depths) > 1:
+        raise MajorcaError(_UNEVEN)
+    return 1 + depths.pop()
+
+
+def _check_sides(lists: Any, depth: int, beside: dict[str, Any]) -> None:
+    """An object may give the size of its list."""
+    layers = lists if depth == 3 else [lists]
+    sides = [("depth", len(layers))] if depth == 3 else []
+    sides += [side for rows in layers for side in (("width", len(rows[0])), ("height", len(rows)))]
+    for key, size in sides:
+        if key in beside and number(str(beside[key])) != size:
+            parts = "layers" if key == "depth" else "rows"
+            raise MajorcaError(
+                f"the file's {key} differs from that of its {parts}, which is {size}"
+            )
+
+
+def _cubes(lists: Any, reading: Reading) -> Frames:
+    def cube(layers: Frames, reading: Reading) -> Cells:
+        return _joined([layers.pick(k, reading) for k in range(len(layers.each))], "layers")
+
+    def whole(reading: Reading) -> Cells:
+        return _joined([read(reading) for read in each], "cubes")
+
+    each = []
+    for k, layers in enumerate(lists):
+        with at(f"cube {k}"):
+            each.append(partial(cube, held.stack_of(list(map(Grid, layers)), reading, True)))
+    sizes = str(Shape.of_array(each[0](reading).shape))
+    return Frames(each, "cube", sizes=sizes, stacked=True, whole=whole)
+
+
+def _joined(parts: list[Cells], noun: str) -> Cells:
+    if len({part.shape for part in parts}) > 1:
+        raise MajorcaError(f"the {noun} differ in size")
+    return np.stack(parts)
 
 
 def split(text: str, reading: Reading) -> Frames:
-    """Lists three deep are a stack or a cube."""
-    text = _bare(text)
-    if '"' in text:
-        items, beside = _json_list(text)
-        if all(map(_is_grid, items)):
-            if beside.get("depth", len(items)) != len(items):
-                raise MajorcaError(
-                    f"the JSON's depth differs from that of its layers, which is {len(items)}"
-                )
-            return _stack([partial(_read_json, rows, beside) for rows in items], reading)
-        return Frames([partial(_read_json, items, beside)])
-    text = text.rstrip(";").replace("{", "[").replace("}", "]")
-    if re.fullmatch(r"R(?:[ \t]*\n\s*R)++", _ROW.sub("R", text)):  # one list a line
-        text = f"[{text}]"
-    if re.match(r"\[\s*\[\s*\[", text) and _is_list_of(_GRID, text):
-        return _stack([partial(_read_bare, rows) for rows in _GRID.findall(text)], reading)
-    return Frames([partial(_read_bare, text)])
+    arrays, beside = _arrays(text, reading)
+    found: Any = [statement.value for statement in arrays]
+    is_one_array = len(arrays) == 1 or all(_LAYER.fullmatch(each.name) for each in arrays)
+    if len(arrays) == 1:
+        found = found[0]
+    elif len({re.sub("[0-9]", "", statement.name) for statement in arrays}) > 1:
+        found = {f"{each.name or each.line}": each.value for each in arrays}
+        if len(found) < len(arrays):
+            raise MajorcaError("the file sets several arrays, some of them more than once")
+        is_one_array = True
+    if isinstance(found, dict):
+        found, beside = objects.unpacked(found, reading)
+    if objects.are_records(found):
+        found = objects.from_records(found, reading)
+    if isinstance(found, Grid):
+        return held.lattice_of(found, reading)
+    lists = _with_rows_spelled_out(found)
+    depth = _depth(lists)
+    if not 1 <= depth <= 4:
+        raise MajorcaError(f"the lists are nested {depth} deep: {_UNEVEN}")
+    if depth == 4:
+        return _cubes(lists, reading)
+    lists = [lists] if depth == 1 else lists
+    _check_sides(lists, depth, beside)
+    if depth == 3:
+        return held.stack_of(list(map(Grid, lists)), reading, layered=is_one_array)
+    return held.lattice_of(Grid(lists), reading)
 
 
 def write(cells: Cells, file: IO[bytes], brackets: bytes) -> None:

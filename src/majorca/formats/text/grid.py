@@ -1,6 +1,7 @@
 """Text grids: `0101`, pictures such as `.#.#`, and numbers with any usual separator."""
 
 import re
+from dataclasses import replace
 from itertools import takewhile
 from typing import IO
 
@@ -11,7 +12,7 @@ from majorca.common.lattices import Cells
 from majorca.common.limits import check_size
 from majorca.formats.frames import Frames
 from majorca.formats.options import Reading
-from majorca.formats.text import boards, pictures
+from majorca.formats.text import boards, columns, long_form, pictures, strays
 from majorca.formats.text.blocks import RULER, find_frames
 from majorca.formats.text.fields import (
     Lines,
@@ -21,7 +22,8 @@ from majorca.formats.text.fields import (
     splitter,
     without_comments,
 )
-from majorca.formats.text.table import Table, is_title
+from majorca.formats.text.table import Table
+from majorca.formats.text.words import is_title
 
 _NO_CELLS = "there are no cells in it: expected rows of 0s and 1s"
 lines = lines_of  # as the readers of Golly's formats call it
@@ -37,8 +39,8 @@ def _characters(lines: Lines, reading: Reading) -> Cells:
             if not rows and is_title(line):
                 reading.notes.append(f"line {number} was skipped as a title or header")
                 continue
-            strays = (k for k, char in enumerate(line) if char not in "01\"'")
-            column = next(strays, 0)
+            others = (k for k, char in enumerate(line) if char not in "01\"'")
+            column = next(others, 0)
             raise MajorcaError(
                 f"line {number}, column {column + 1} is {quote(line[column])}, not 0 or 1"
             )
@@ -100,7 +102,9 @@ def _without_size(plain: Lines, reading: Reading) -> Lines:
 
 
 def split(text: str, reading: Reading) -> Frames:
-    raw = pictures.as_digits(lines_of(text), reading)
+    raw = strays.with_frames_titled(lines_of(text))
+    with strays.explaining(raw):
+        raw = pictures.as_digits(raw, reading)
     plain = without_comments(raw)
     if rulers := [k for k, line in plain if RULER.fullmatch(line)]:
         reading.notes.append(f"line {rulers[0]} was skipped as a ruler, as is any like it")
@@ -109,9 +113,20 @@ def split(text: str, reading: Reading) -> Frames:
         raise MajorcaError(_NO_CELLS)
     sample = sample_of(plain)
     fields = list if re.fullmatch("[01]{2,}", sample[-1].strip()) else splitter(sample)
-    return boards.find([(k, line.strip()) for k, line in plain], fields, reading) or find_frames(
-        plain, raw, _read, reading, "line"
+    numbers = [k for k, _ in plain]
+    frames = (
+        long_form.find_below_header(numbers, lambda k: fields(plain[k][1]), reading, "line")
+        or boards.find([(k, line.strip()) for k, line in plain], fields, reading)
+        or find_frames(plain, raw, _read, reading, "line")
     )
+    if len(frames.each) > 1 or frames.stacked:
+        return frames
+
+    def explained(reading: Reading) -> Cells:
+        with strays.explaining(raw):
+            return frames.each[0](reading)
+
+    return replace(frames, each=[explained])
 
 
 def _read(plain: Lines, reading: Reading) -> Cells:
@@ -123,8 +138,8 @@ def _read(plain: Lines, reading: Reading) -> Cells:
     )
     if 2 * runs > len(sample) and not reading.coordinates:
         rows = [(k, line.strip()) for k, line in plain if clean(line).strip(",;")]
-        return _characters(rows, reading)
-    fields = splitter(sample)
+        return columns.chosen_cells(_characters(rows, reading), reading)
+    fields = splitter(sample or sample_of(plain))
     return Table([k for k, _ in plain], lambda k: fields(plain[k][1]), reading, "line").cells()
 
 

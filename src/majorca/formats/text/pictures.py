@@ -9,7 +9,7 @@ from majorca.common.limits import check_size
 from majorca.formats.options import Reading
 from majorca.formats.text.blocks import RULER
 from majorca.formats.text.fields import COMMENT, Lines, number
-from majorca.formats.text.table import is_title
+from majorca.formats.text.words import is_title
 
 SIZE_LINE = re.compile(r"[\s,;]*([0-9]{1,9})(?:[\s,;xX\u00d7]+([0-9]{1,9}))?[\s,;]*")
 

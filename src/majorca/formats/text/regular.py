@@ -13,7 +13,8 @@ from majorca.common.lattices import Cells
 from majorca.common.limits import check_size
 from majorca.formats.options import Reading
 from majorca.formats.text.blocks import HEADING
-from majorca.formats.text.table import MAY_BE_HEADER, is_title
+from majorca.formats.text.table import MAY_BE_HEADER
+from majorca.formats.text.words import is_title
 
 _LARGE = 1 << 16  # bytes
 _OPENING = re.compile(rb"[01]((?:\.0{1,20})?(?:e\+00)?)(, |[,;\t ]|)")
@@ -33,6 +34,7 @@ def _names_the_columns(header: re.Match[bytes], data: bytes, width: int) -> bool
 def read(data: bytes, reading: Reading) -> Cells | None:
     """None if the file is small, or in any way irregular."""
     plain = reading.coordinates is None and reading.one is None and not reading.spins
+    plain = plain and not reading.chooses
     if len(data) < _LARGE or not plain or data.startswith(HEADING.encode()):
         return None
     comments = _COMMENTS.match(data)

@@ -1,94 +1,33 @@
 """Finds the lattice in rows of fields, among titles, headers, an index column and margins."""
 
-import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from majorca.common.errors import MajorcaError, describe_count, quote
 from majorca.common.lattices import Cells
-from majorca.common.limits import MAX_CELLS, check_size
-from majorca.common.shapes import Shape
-from majorca.formats.options import COORDINATES, SPINS, Reading, from_numbers
-from majorca.formats.text.fields import clean as clean
+from majorca.common.limits import check_size
+from majorca.formats.options import COORDINATES, SPINS, Reading
+from majorca.formats.text import columns, pairs, ring_column
+from majorca.formats.text.fields import Row, clean
 from majorca.formats.text.fields import number as number
+from majorca.formats.text.words import EMPTY, MINUS, OTHER, Codes, counts_up, is_title, is_word
 
-EMPTY, MINUS, OTHER = 2, 3, 4
 MAY_BE_HEADER = (
     "was read as cells, but may be a header such as pandas writes: "
     "if so, remove it or save with header=False"
 )
 
 _DIGITS = bytes.maketrans(b"01", bytes([0, 1]))
-_SETTING = re.compile(r"\s*[^\W\d]+ *[=:] *[0-9.]+[\s,;]*")  # such as t = 0
-_WORDS = {"": EMPTY} | {
-    word: value
-    for value, words in enumerate(("false falsch faux falso", "true wahr vrai verdadero vero"))
-    for word in words.split()
-}
-_MISSING = ("nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf")
 _COORDINATE_NAMES = (["x", "y"], ["row", "col"], ["row", "column"])
 _PANDAS_HEADERS = (["0"], ["0", "1"])  # wider ones count past 1, and are plain to see
-_INDEX_NAMES = ("", "index", "id", "row", "unnamed: 0")
-
-
-class Codes(dict[str, int]):
-    """What each spelling means, worked out once."""
-
-    def __missing__(self, field: str) -> int:
-        value = number(field)
-        code = _WORDS.get(clean(field).lower(), OTHER)
-        # 01 and 001 are rows of cells, not spellings of 1.
-        if value in (0, 1, -1) and not re.match(r"[-+]?0[0-9]", clean(field)):
-            code = MINUS if value == -1 else int(value or 0)
-        if len(self) < 1000:
-            self[field] = code
-        return code
-
-
-def _counts_up(fields: Sequence[str]) -> bool:
-    """Whether these are 0, 1, 2... or 1, 2, 3..., far enough not to be cells."""
-    first = number(fields[0]) if fields else None
-    return (
-        first in (0, 1)
-        and first + len(fields) > 2
-        and all(number(field) == first + k for k, field in enumerate(fields))
-    )
-
-
-def _is_word(field: str) -> bool:
-    """Text, as opposed to a number, a missing value, or cells with a slip in them."""
-    field = clean(field).lower()
-    digits = len(re.findall("[01]", field))
-    return (
-        bool(re.search(r"[^\W\d_]", field))
-        and number(field) is None
-        and field not in (*_MISSING, *_WORDS)
-        and (
-            2 * digits < len(field)
-            or (bool(re.fullmatch(r"[^\W\d]+[0-9]+", field)) and len(field) < 4)
-        )
-    )
-
-
-def is_title(line: str) -> bool:
-    """Whether a line is words rather than cells."""
-    if _SETTING.fullmatch(line):
-        return True
-    words = [word for word in re.split(r"[\s,;]+", line[:1000]) if clean(word)]
-    named = [word for word in words if _is_word(word)]
-    return bool(named) and (
-        2 * len(named) > len(words)
-        or (len(clean(named[0])) > 2 and len(words) - len(named) <= 2 * len(named))
-        or sum(number(word) in (0, 1, -1) for word in words) == 0
-    )
+INDEX_NAMES = ("", "index", "id", "row", "unnamed: 0")
 
 
 class Table:
     """`fields(k)` splits row k when it is needed, so that a large file is never held as strings.
 
-    A `bare` table holds cells and nothing else.
+    A `bare` table has no titles, header or index among its rows, but its columns may have `names`.
     """
 
     def __init__(
@@ -98,10 +37,11 @@ class Table:
         reading: Reading,
         unit: str,
         bare: bool = False,
+        names: columns.Names = None,
     ) -> None:
         self.lines, self.fields, self.reading = lines, fields, reading
-        self.unit, self.bare = unit, bare
-        self.code = Codes().__getitem__
+        self.unit, self.bare, self.names = unit, bare, names
+        self.code = Codes({"null": EMPTY} if bare else {}).__getitem__  # JSON's empty field
 
     def _headers(self) -> tuple[int, list[str] | None]:
         """The number of rows before the cells, and the last of them that is not blank."""
@@ -113,7 +53,7 @@ class Table:
             if not filled and self.reading.empty is None:
                 continue
             cells = sum(self.code(field) != OTHER for field in filled)
-            numbered = _counts_up(filled) or (_counts_up(filled[1:]) and _is_word(filled[0]))
+            numbered = counts_up([field for field in filled if not is_word(field)])
             if count > k + 1 and fields[1:] in (["0"], ["0", "1"]) and not clean(fields[0]):
                 numbered = bool(clean(self.fields(k + 1)[0]))  # pandas, on a narrow lattice
             if count > k + 1 and filled in _PANDAS_HEADERS and len(filled) == width:
@@ -125,6 +65,8 @@ class Table:
                     self.code(field) < EMPTY and len(clean(field)) > 1 for field in below
                 )
             titled = is_title(" ".join(filled)) and (not cells or len(filled) < width - 1)
+            if len(filled) == width and any(len(ring_column.cells_in(f)) > 4 for f in filled):
+                titled = False  # a ring, with a word for its label
             sized = width > 2 and sorted(filled) == sorted([str(width), str(count - k - 1)])
             if not (titled or sized or (numbered and not self.reading.coordinates)):
                 return k, header
@@ -138,45 +80,14 @@ class Table:
         labels = [[*self.fields(k), *[""] * column, ""][column] for k in rows[:50]]
         if header is not None and len(header) > column + 1:
             name = clean(header[column]).lower()
-            if name in _INDEX_NAMES and clean(header[column + 1]) and all(map(clean, labels)):
+            if name in INDEX_NAMES and clean(header[column + 1]) and all(map(clean, labels)):
                 return True
             if len(header) == len(self.fields(rows[0])) - 1 and number(labels[0]) == 1:
-                return len(rows) == 1 or _counts_up(labels)  # R leaves the index without a name
-        return _counts_up(labels) or (len(rows) > 1 and all(map(_is_word, labels)))
-
-    def _points(self, rows: list[int]) -> Cells:
-        points = np.zeros((len(rows), 2))
-        for point, k in zip(points, rows):
-            pair = [number(field.strip("()[] ")) for field in self.fields(k) if clean(field)]
-            if len(pair) != 2 or None in pair:
-                raise MajorcaError(f"{self.unit} {self.lines[k]} is not a pair of coordinates")
-            point[:] = pair
-        if len(points) > 1 and self._starts_with_size(points, self.lines[rows[0]]):
-            points = points[1:]
-        return from_numbers(points, self.reading)
-
-    def _starts_with_size(self, points: NDArray[np.float64], line: int) -> bool:
-        """A first pair that bounds all the others is the size if `--size` agrees; else it may be."""
-        first, rest = points[0], points[1:]
-        if rest.min() < 0 or first.max() > MAX_CELLS:
-            return False
-        from_one = rest.min() >= 1 and (rest <= first).all()
-        as_given = first if self.reading.coordinates == "xy" else first[::-1]
-        if from_one or (rest < first).all():
-            width, height = map(int, as_given)
-        elif (rest < first[::-1]).all():
-            height, width = map(int, as_given)
-        else:
-            return False
-        if self.reading.size == Shape(width, height):
-            self.reading.notes.append(f"{self.unit} {line} was skipped as the size")
-            return True
-        ones = describe_count(len(np.unique(rest, axis=0)), "one")
-        self.reading.notes.append(
-            f"{self.unit} {line} was read as a cell, but may be the size ({width}x{height}, {ones}): "
-            f"if so, give --size {width}x{height}"
-        )
-        return False
+                return len(rows) == 1 or counts_up(labels)  # R leaves the index without a name
+        if len(self.fields(rows[0])) == 3 and len(rows) > len(labels):
+            # In long form, x counts up too, but begins again with each row of the lattice.
+            labels = [[*self.fields(k), "", ""][column] for k in rows]
+        return counts_up(labels) or (len(rows) > 1 and all(map(is_word, labels)))
 
     def _coded(self, fields: list[str]) -> bytes:
         joined = "".join(fields).encode(errors="replace")
@@ -196,27 +107,24 @@ class Table:
         if not total:
             raise MajorcaError("there are no cells in it: expected rows of 0s and 1s")
         rows = list(codes)
+        count = max(map(len, codes.values()))
+        names = self.names or self._names(header, rows, count)
+        kept = columns.chosen(names, count, self.reading)
         if self.reading.coordinates:
-            return self._points(rows)
-        if [clean(name).lower() for name in header or ()] in _COORDINATE_NAMES:
+            return self._points(rows, kept, names)
+        if [clean(name).lower() for name in header or names or ()] in _COORDINATE_NAMES:
             raise MajorcaError(COORDINATES)
-        blank, start, stop = bytes([EMPTY]), 0, max(map(len, codes.values()))
-        if margins:
-            start = min(len(row) - len(row.lstrip(blank)) for row in codes.values())
-            full, stop = stop, max(len(row.rstrip(blank)) for row in codes.values())
-            if start or stop < full:
-                self.reading.notes.append(
-                    f"column {1 if start else full} is empty and was skipped; --empty 0 would keep it"
-                )
-        labelled = not self.bare and stop - start > (1 if header else 2)
-        if labelled and self._has_index(rows, start, header):
-            start += 1
-            self.reading.notes.append(f"column {start} was skipped as an index")
-        check_size(stop - start, len(rows))
+        if OTHER in codes[rows[0]] and (
+            rings := ring_column.find(self.fields(rows[0]), kept, names, self.reading)
+        ):
+            return ring_column.read([self._row(k) for k in rows], rings, self.unit)
+        start, stop = self._span(codes, header, margins)
         if self.reading.empty is None or self.bare:
             self._check_lengths(codes, start, stop)
-        joined = b"".join(row[start:stop].ljust(stop - start, blank) for row in codes.values())
-        cells = self._values(np.frombuffer(joined, np.uint8).reshape(len(rows), -1), rows, start)
+        if not self.reading.columns:
+            kept = [k for k in kept if start <= k < stop] if self.reading.drop else kept[start:stop]
+            kept = columns.without_labels(kept, names, self.reading) if names else kept
+        cells = self._values(codes, kept, names)
         if margins and (gap := next((k for k in range(rows[0], rows[-1]) if k not in codes), None)):
             self.reading.notes.append(
                 f"{self.unit} {self.lines[gap]} is empty and was skipped; --empty 0 would keep it"
@@ -225,6 +133,49 @@ class Table:
         if narrow and [clean(field) for field in self.fields(rows[0])] in _PANDAS_HEADERS:
             self.reading.notes.append(f"{self.unit} {self.lines[rows[0]]} {MAY_BE_HEADER}")
         return cells
+
+    def cells_in(self, kept: list[int]) -> Cells:
+        """The cells in some columns of a bare table, whatever the others hold."""
+        codes = {k: self._coded(self.fields(k)) for k in range(len(self.lines))}
+        return self._values(codes, kept, self.names)
+
+    def _row(self, k: int) -> Row:
+        return Row(self.lines[k], self.fields(k))
+
+    def _names(self, header: list[str] | None, rows: list[int], count: int) -> columns.Names:
+        """The header, if it names the columns and is not just a title."""
+        names = [clean(name) for name in header or ()]
+        if header and len(names) == count - 1 and self._has_index(rows, 0, header):
+            names.insert(0, "")
+        return names if len(names) == count and 2 * names.count("") <= count else None
+
+    def _points(self, rows: list[int], kept: Sequence[int], names: columns.Names) -> Cells:
+        listed = [self._row(k) for k in rows]
+        has_index = names and len(kept) == 3 and names[kept[0]].lower() in INDEX_NAMES
+        if has_index:
+            self.reading.notes.append(f"column {kept[0] + 1} was skipped as an index")
+        if has_index or self.reading.chooses:
+            kept = kept[1:] if has_index else kept
+            listed = [Row(line, [row[k] for k in kept if k < len(row)]) for line, row in listed]
+        return pairs.read(listed, self.reading, self.unit)
+
+    def _span(
+        self, codes: dict[int, bytes], header: list[str] | None, margins: bool
+    ) -> tuple[int, int]:
+        """The first column and the one past the last, leaving out empty margins and an index."""
+        blank, start, stop = bytes([EMPTY]), 0, max(map(len, codes.values()))
+        if margins:
+            start = min(len(row) - len(row.lstrip(blank)) for row in codes.values())
+            full, stop = stop, max(len(row.rstrip(blank)) for row in codes.values())
+            if (start or stop < full) and not self.reading.columns:
+                self.reading.notes.append(
+                    f"column {1 if start else full} is empty and was skipped; --empty 0 would keep it"
+                )
+        labelled = not (self.bare or self.reading.columns) and stop - start > (1 if header else 2)
+        if labelled and self._has_index(list(codes), start, header):
+            start += 1
+            self.reading.notes.append(f"column {start} was skipped as an index")
+        return start, stop
 
     def _check_lengths(self, codes: dict[int, bytes], start: int, stop: int) -> None:
         lengths = {k: min(len(row), stop) - start for k, row in codes.items()}
@@ -238,7 +189,18 @@ class Table:
                     f"has {lengths[first]}"
                 )
 
-    def _values(self, codes: Cells, rows: list[int], start: int) -> Cells:
+    def _values(self, coded: dict[int, bytes], kept: Sequence[int], names: columns.Names) -> Cells:
+        if not kept:
+            raise MajorcaError("every column is dropped, so no cells are left")
+        rows, count = list(coded), max(map(len, coded.values()))
+        check_size(len(kept), len(rows))
+        check_size(count * len(rows), 1)
+        joined = b"".join(row.ljust(count, bytes([EMPTY])) for row in coded.values())
+        codes = np.frombuffer(joined, np.uint8).reshape(len(rows), -1)
+        is_span = isinstance(kept, range)
+        codes = np.ascontiguousarray(
+            codes[:, kept[0] : kept[-1] + 1] if is_span else codes[:, kept]
+        )
         meaning = np.array([0, 1, OTHER, OTHER, OTHER], np.uint8)
         if self.reading.spins:
             meaning[[0, MINUS]] = OTHER, 0
@@ -250,13 +212,39 @@ class Table:
         if cells.max() <= 1:
             return cells
         y, x = map(int, np.unravel_index(cells.argmax(), cells.shape))
-        place = f"{self.unit} {self.lines[rows[y]]}, column {start + x + 1}"
+        place = f"{self.unit} {self.lines[rows[y]]}, column {kept[x] + 1}"
         if codes[y, x] == EMPTY:
             raise MajorcaError(
                 f"{place} is empty: give --empty 0 or --empty 1 to say what that means"
             )
-        field = self.fields(rows[y])[start + x]
-        hint = f"; {COORDINATES}" if codes.shape[1] == 2 and re.search("[0-9]", field) else ""
-        hint = f"; {SPINS}" if np.isin(codes, (1, MINUS)).all() else hint
+        field = self.fields(rows[y])[kept[x]]
         allowed = "-1 or 1" if self.reading.spins else "0 or 1"
-        raise MajorcaError(f"{place} is {quote(clean(field))}, not {allowed}{hint}")
+        problem = f"{place} is {quote(clean(field))}, not {allowed}"
+        faults = np.count_nonzero(cells > 1, axis=0)
+        bad = [kept[x] for x in np.flatnonzero(faults).tolist()]
+        if np.isin(codes, (1, MINUS)).all():
+            raise MajorcaError(f"{problem}; {SPINS}")
+        if not self.reading.coordinates and self._may_be_coordinates(rows, kept, bad):
+            raise MajorcaError(f"{problem}; {COORDINATES}")
+        # One bad cell is a slip, but several in a column are something else, such as a density.
+        if len(bad) < len(kept) - 1 and faults[faults > 0].min() > 1:
+            dropped = set(range(count)) - set(columns.chosen(names, count, self.reading))
+            bad_or_dropped = sorted({*bad, *(() if self.reading.columns else dropped)})
+            raise MajorcaError(
+                f"{problem}; if there are no cells in {columns.describe(bad, names)}, give "
+                f"{columns.advice('--drop', bad_or_dropped, names, count)}"
+            )
+        raise MajorcaError(problem)
+
+    def _may_be_coordinates(self, rows: list[int], kept: Sequence[int], bad: list[int]) -> bool:
+        """Whether the rows are pairs of whole numbers, perhaps each with its cell's state after it."""
+        has_state = len(kept) == 3 and kept[2] not in bad
+        if not (len(kept) == 2 or has_state):
+            return False
+        if not self.reading.chooses and sum(map(bool, map(clean, self.fields(rows[0])))) > len(
+            kept
+        ):
+            return False
+        pair = [[*self.fields(k), *[""] * (1 + max(kept))] for k in rows[:100]]
+        values = [number(row[column].strip("()[] ")) for row in pair for column in kept[:2]]
+        return all(value is not None and value == value.to_integral_value() for value in values)
