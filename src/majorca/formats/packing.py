@@ -1,4 +1,4 @@
-"""gzip, bzip2 and xz, round any other format."""
+"""Unpacks a file of any format that is compressed with gzip, bzip2 or xz."""
 
 import bz2
 import gzip
@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 from majorca.common.errors import MajorcaError
+from majorca.formats.filler import check_filler
 from majorca.formats.options import damage_of
 
 # Enough for the largest lattice as CSV.
@@ -25,6 +26,8 @@ def _unpack(data: bytes, opener: Callable[..., Any]) -> bytes:
     size = 0
     with damage_of("compressed file"), opener(io.BytesIO(data)) as file:
         while piece := file.read(_PIECE):
+            if not size:
+                check_filler(piece)  # The first piece often settles it, and spares the rest.
             if (size := size + len(piece)) > MAX_UNPACKED:
                 raise MajorcaError(f"it unpacks to more than the limit of {MAX_UNPACKED:,} bytes")
         file.seek(0)
@@ -35,6 +38,7 @@ def unpacked(data: bytes) -> bytes:
     for _ in range(_MOST_LAYERS + 1):
         kind = next((end for end, magic in _MAGICS.items() if re.match(magic, data)), None)
         if kind is None:
+            check_filler(data)
             return data
         data = _unpack(data, OPENERS[kind])
     raise MajorcaError(f"it is compressed more than {_MOST_LAYERS} times")

@@ -114,6 +114,17 @@ def _only(array: NDArray[Any], reading: Reading) -> Cells:
     return frames_of(array, reading).only(reading)
 
 
+def set_aside(
+    refused: Mapping[str, MajorcaError], arrays: Mapping[str, NDArray[Any]], reading: Reading
+) -> None:
+    """Skip the arrays that could not be read, unless the lattice must have been one of them."""
+    has_other = any(array.size > 1 for array in arrays.values())
+    for name, error in refused.items():
+        if not has_other:
+            raise MajorcaError(f"{name}: {error}")
+        reading.notes.append(f"{name} was skipped: {error}")
+
+
 def among(arrays: Mapping[str, NDArray[Any]], reading: Reading) -> Frames:
     """The largest array that can be cells, such as `grid` beside `rule` and `seed`.
 

@@ -16,10 +16,10 @@ from typing import IO
 
 import numpy as np
 
-from majorca.common.errors import MajorcaError, describe_count
+from majorca.common.errors import MajorcaError, describe_count, quote
 from majorca.common.lattices import Cells
 from majorca.formats.arrays import npz
-from majorca.formats.arrays.axes import among, check_axes
+from majorca.formats.arrays.axes import among, check_axes, set_aside
 from majorca.formats.frames import Frames
 from majorca.formats.options import Reading, damage_of
 from majorca.formats.packing import MAX_UNPACKED
@@ -72,9 +72,21 @@ def _is_numeric(variable: bytes, order: str) -> bool:
     expected = 3 if flags & 0xFF == _SPARSE_CLASS else 1
     if len(entries) != expected or {kind for kind, _ in entries} - _NUMERIC_TYPES:
         raise ValueError("a variable has entries of no known type")
-    if 0 not in shape:
-        check_axes(shape[2:][::-1] + shape[:2])
     return 0 not in shape
+
+
+def _fitting(variables: list[bytes], order: str) -> tuple[list[bytes], dict[str, MajorcaError]]:
+    """The variables that have the shape of a lattice or a stack, and why each other has not."""
+    fitting, refused = [], {}
+    for variable in variables:
+        _, (_, sides), (_, name), *_ = _elements(variable, order, padded=True)
+        shape = tuple(np.frombuffer(sides, f"{order}i4").tolist())
+        try:
+            check_axes(shape[2:][::-1] + shape[:2])
+            fitting.append(variable)
+        except MajorcaError as error:
+            refused[f"the MATLAB variable {quote(name.decode('latin-1'))}"] = error
+    return fitting, refused
 
 
 def split(data: bytes, reading: Reading) -> Frames:
@@ -86,7 +98,8 @@ def split(data: bytes, reading: Reading) -> Frames:
     with damage_of("MATLAB file"):
         variables = list(_variables(data, order))
         numeric = [each for each in variables if _is_numeric(each, order)]
-        plain = [struct.pack(f"{order}II", _MATRIX, len(each)) + each for each in numeric]
+        fitting, refused = _fitting(numeric, order)
+        plain = [struct.pack(f"{order}II", _MATRIX, len(each)) + each for each in fitting]
         found = loadmat(io.BytesIO(b"".join([data[:_HEADER], *plain])))
         arrays = {
             name: value if isinstance(value, np.ndarray) else npz.dense(value)
@@ -103,6 +116,7 @@ def split(data: bytes, reading: Reading) -> Frames:
             f"{describe_count(skipped, 'MATLAB variable')} skipped: structs, cell arrays, text "
             "and complex numbers are not read"
         )
+    set_aside(refused, arrays, reading)
     pages_first = {name: array.T.swapaxes(-2, -1) for name, array in arrays.items()}
     return among(pages_first, reading)
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from majorca.common.errors import MajorcaError, quote
 from majorca.common.lattices import Cells
 from majorca.formats.arrays import npy
-from majorca.formats.arrays.axes import among, check_axes
+from majorca.formats.arrays.axes import among, check_axes, set_aside
 from majorca.formats.frames import Frames
 from majorca.formats.options import Reading, damage_of
 from majorca.formats.packing import MAX_UNPACKED
@@ -59,14 +59,15 @@ def _arrays(data: bytes, reading: Reading) -> dict[str, NDArray[Any]]:
                         raise ValueError(f"{name} is cut short")
             check_axes(tuple(map(int, _member(archive, "shape.npy"))))
             return {"matrix": dense(load_npz(io.BytesIO(data)))}
-        arrays, names = {}, archive.namelist()
+        arrays, refused, names = {}, {}, archive.namelist()
         for name in names:
             try:
                 arrays[name.removesuffix(".npy")] = _member(archive, name)
             except MajorcaError as error:
                 if len(names) == 1:
                     raise
-                reading.notes.append(f"{quote(name)} was skipped: {error}")
+                refused[quote(name)] = error
+        set_aside(refused, arrays, reading)
         return arrays
 
 
