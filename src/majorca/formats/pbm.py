@@ -8,6 +8,7 @@ import numpy as np
 from majorca.common.errors import MajorcaError, quote
 from majorca.common.lattices import Cells
 from majorca.common.limits import check_size
+from majorca.formats.enlarged.picture import Picture
 from majorca.formats.options import Reading
 
 _GAP = rb"(?:\s|#[^\r\n]*+)++"
@@ -44,6 +45,12 @@ def split(data: bytes) -> list[bytes]:
 
 
 def read(data: bytes, reading: Reading) -> Cells:
+    levels = _bits(data)
+    levels -= 1  # Black is now 0, and white wraps round to 255.
+    return Picture(lambda *_: levels, 1).read(0, reading)
+
+
+def _bits(data: bytes) -> Cells:
     """Read here, not by Pillow, which would pass over cells beyond the size in the header."""
     if not (header := _HEADER.match(data)):
         raise MajorcaError("the PBM header needs a width and a height")
