@@ -1,7 +1,7 @@
 """The command line: one module a command, which parses, calls the library and prints.
 
-`options` has the flags that commands share, and `output` their printing. A command imports what it
-needs only when it runs.
+`options` has the flags that commands share, `reading` loads their lattices, and `output` does their
+printing. A command imports what it needs only when it runs.
 """
 
 import logging

@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 import majorca
-from majorca.cli import options
+from majorca.cli import options, reading
 from majorca.cli.output import leave_interrupted, printing
 from majorca.common.outputs import File, check_outputs
 from majorca.common.shapes import Shape
@@ -38,7 +38,7 @@ def command(
     )
     if out:
         writer_for(out, each=each)
-    lattice, chosen = options.lattice_and_scheme(file, scheme, parameters, given, each)
+    lattice, chosen = reading.lattice_and_scheme(file, scheme, parameters, given, each)
     shape = Shape.of_array(lattice.shape[1:] if each else lattice.shape)
     chosen = chosen or majorca.load_scheme(default_scheme(shape), **parameters)
     if out:

@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 import majorca
-from majorca.cli import options
+from majorca.cli import options, reading
 from majorca.cli.output import print_json, tell
 from majorca.common.errors import describe_count
 from majorca.common.outputs import File, check_outputs
@@ -37,7 +37,7 @@ def command(
     # These formats hold three axes alike, be they a stack or a cube, so nothing hangs on the guess.
     holds_either = ending_of(target, to)[0] in ("npy", "npz", "mat", "json", "tif", "tiff")
     may_be_cube = holds_either and not each and given["frame"] is None
-    cells = options.load_lattice(source, given, each, 3 if cube else None if may_be_cube else 2)
+    cells = reading.load_lattice(source, given, each, 3 if cube else None if may_be_cube else 2)
     majorca.save(target, cells, format=to, each=each)
     stack = cells if each else cells[None]
     shape = Shape.of_array(stack.shape[1:])

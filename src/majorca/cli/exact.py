@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 import majorca
-from majorca.cli import options
+from majorca.cli import options, reading
 from majorca.cli.output import print_result, printing, tell
 from majorca.common.files import blame
 from majorca.common.outputs import File, check_outputs
@@ -52,9 +52,9 @@ def command(
         return
     if (limit or witness) and steps is not None:
         raise majorca.MajorcaError("give either --steps, or --limit and --witness")
-    read = File("lattice", lattice or options.start_file(given["start"]))
+    read = File("lattice", lattice or reading.start_file(given["start"]))
     check_outputs([File("witness", witness)], [read, options.scheme_file(scheme)])
-    cells, chosen = options.lattice_and_scheme(lattice, scheme, parameters, given)
+    cells, chosen = reading.lattice_and_scheme(lattice, scheme, parameters, given)
     chosen = chosen or majorca.load_scheme(scheme, **parameters)
     given = given | {"lattice": cells, "progress": True}
     if not (limit or witness):

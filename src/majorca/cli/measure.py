@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 import majorca
-from majorca.cli import options
+from majorca.cli import options, reading
 from majorca.cli.output import choose_form, report
 from majorca.common.outputs import File, check_outputs
 
@@ -59,7 +59,7 @@ def command(
         *(File("starts", each) for each in given["start"]),
     ]
     check_outputs([File("outcomes", given["outcomes"])], inputs)
-    options.load_start_files(schemes, given)
+    reading.load_start_files(schemes, given)
     given["outcomes"] = given["outcomes"] or False
     report(
         lambda: majorca.measure(schemes or "fuks-2d", progress=True, **given),

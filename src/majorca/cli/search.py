@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 import majorca
-from majorca.cli import options
+from majorca.cli import options, reading
 from majorca.cli.output import leave_interrupted, printing
 
 
@@ -45,7 +45,7 @@ def command(space: str, plot: str | None, json: bool, **given: Any) -> None:
     from majorca.search.searching import check_files
     from majorca.views.figures import picture_format
 
-    if options.start_file(given["start"]):
+    if reading.start_file(given["start"]):
         raise majorca.MajorcaError(
             "a search draws new starts for every generation, so --start takes a kind, such as "
             "unbiased, and no file"

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import majorca
-from majorca.cli import options
+from majorca.cli import options, reading
 from majorca.cli.output import choose_form, print_result, so_far
 from majorca.common.errors import MajorcaError, quote
 from majorca.common.outputs import File, check_outputs
@@ -68,11 +68,11 @@ def command(
     from majorca.views import figures, traces
 
     form = choose_form(json=json, csv=csv)
-    starts = File("starts", options.start_file(given["start"]))
+    starts = File("starts", reading.start_file(given["start"]))
     check_outputs([File("plot", plot)], [*map(options.scheme_file, schemes), starts])
     if plot:
         figures.picture_format(plot)
-    options.load_start_files(schemes, given)
+    reading.load_start_files(schemes, given)
     compute = partial(majorca.trace, schemes or "fuks-2d", progress=True, **given)
     with so_far(compute, "trials") as (result, complete):
         # The file comes first, since a closed pipe ends the program; the rows follow even if it fails.

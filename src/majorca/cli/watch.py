@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 import majorca
-from majorca.cli import options
+from majorca.cli import options, reading
 from majorca.cli.output import print_result
 from majorca.common.errors import MajorcaError, warn
 from majorca.common.outputs import File, check_outputs
@@ -69,7 +69,7 @@ def command(
         [File("picture of the run", out)],
         [
             File("witness" if witnessed else "lattice", file),
-            File("starts", options.start_file(given["start"])),
+            File("starts", reading.start_file(given["start"])),
             options.scheme_file(scheme),
         ],
     )
@@ -78,7 +78,7 @@ def command(
     if file and witnessed:
         recording = majorca.load_witness(file).watch(frames=given["frames"])
     else:
-        lattice, chosen = options.lattice_and_scheme(file, scheme, parameters, given)
+        lattice, chosen = reading.lattice_and_scheme(file, scheme, parameters, given)
         # A replay must default to the scheme that measure defaults to.
         sized = given.get("size") and given["trial"] is None
         shape = (

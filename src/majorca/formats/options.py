@@ -47,6 +47,8 @@ class Reading:
     """Rows and columns will be swapped after reading. No reader does that itself."""
     for_starts: bool = False
     """The size is also that of a run, so it pads only lattices whose file leaves their size open."""
+    expects_rings: bool = False
+    """The starts are for 1D schemes, so a row of a table is no flattened board."""
     is_size_inferred: bool = False
     notes: list[str] = field(default_factory=list)
 

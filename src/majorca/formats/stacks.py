@@ -68,7 +68,19 @@ def _rings(frames: Frames, reading: Reading, transpose: bool) -> Cells:
     return grid[:, None]
 
 
-def _gather(frames: Frames, reading: Reading, shape: Shape | None, transpose: bool) -> Cells:
+def _way_to_even(frames: Frames, reading: Reading, as_layers: bool) -> str:
+    """The advice for frames that differ in size."""
+    count = len(frames.each)
+    height, width = np.max([frames.pick(k, reading).shape for k in range(count)], axis=0).tolist()
+    width, height = (height, width) if reading.transpose else (width, height)
+    if as_layers:
+        return f"give --size {Shape(width, height, count)} to pad them alike"
+    return f"give --size {width}x{height} to pad them alike, or --frame K to read one"
+
+
+def _gather(
+    frames: Frames, reading: Reading, shape: Shape | None, transpose: bool, as_layers: bool = False
+) -> Cells:
     stack = None
     for k in range(len(frames.each)):
         cells = frames.pick(k, reading)
@@ -80,8 +92,7 @@ def _gather(frames: Frames, reading: Reading, shape: Shape | None, transpose: bo
         if cells.shape != stack.shape[1:]:
             raise MajorcaError(
                 f"{frames.noun} {k} is {Shape.of_array(cells.shape)}, but {frames.noun} 0 is "
-                f"{Shape.of_array(stack.shape[1:])}: give --size to pad them alike, or --frame K "
-                "to read one"
+                f"{Shape.of_array(stack.shape[1:])}: {_way_to_even(frames, reading, as_layers)}"
             )
         stack[k] = cells
     assert stack is not None
@@ -124,7 +135,7 @@ def as_cubes(frames: Frames, reading: Reading) -> Frames:
             return first[None]
         if frames.whole and not reading.coordinates:
             return frames.whole(reading)
-        return _gather(frames, reading, reading.size, transpose=False)
+        return _gather(frames, reading, reading.size, transpose=False, as_layers=True)
 
     return Frames([cube], "cube", stacked=True, whole=lambda reading: cube(reading)[None])
 

@@ -174,13 +174,14 @@ def is_file(value: Any) -> bool:
     return value == "-" or os.path.exists(value) or bool(looks_like_path)
 
 
-def _load(path: Any, cube: bool) -> Cells:
+def _load(path: Any, of_schemes: set[int | None]) -> Cells:
     from majorca.formats import advice, files
     from majorca.formats.options import Reading
 
-    dimensions = 3 if cube else None
+    dimensions = 3 if 3 in of_schemes else None
+    reading = Reading(for_starts=True, expects_rings=of_schemes == {1})
     wording = advice.for_argument("start", path, True, dimensions)
-    return files.read(path, Reading(for_starts=True), wording, each=True, dimensions=dimensions)
+    return files.read(path, reading, wording, each=True, dimensions=dimensions)
 
 
 def parse_starts(value: Any, dimensions: Iterable[int | None] = ()) -> list[Start]:
@@ -196,7 +197,7 @@ def parse_starts(value: Any, dimensions: Iterable[int | None] = ()) -> list[Star
     if isinstance(value, list | tuple) and len(value) == 1 and is_file(value[0]):
         value = value[0]
     if is_file(value):
-        return [_from_arrays(_load(value, cube=3 in dimensions))]
+        return [_from_arrays(_load(value, set(dimensions)))]
     if not isinstance(value, str) and not (
         isinstance(value, list | tuple) and value and all(isinstance(v, str) for v in value)
     ):

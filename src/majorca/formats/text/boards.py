@@ -40,7 +40,10 @@ def _columns(first: list[str], runs: list[range], reading: Reading) -> tuple[ran
         last = runs[0].stop if runs else length
         return range(last - size.cells, last), size
     # Beside one index, numbered columns are just a grid.
-    if runs and len(first) - length > 1 and (side := math.isqrt(length)) ** 2 == length:
+    if reading.chooses or reading.expects_rings:
+        return None
+    others = len(first) - length - (not clean(first[-1]))  # a line may end in its separator
+    if runs and others > 1 and (side := math.isqrt(length)) ** 2 == length:
         return runs[0], Shape(side, side)
     return None
 
@@ -53,7 +56,9 @@ def _chosen(first: list[str], is_header: bool, reading: Reading) -> Sequence[int
 
 
 def find(lines: Lines, split: Split, reading: Reading) -> Frames | None:
-    if reading.chooses and not reading.size:
+    if (reading.chooses or reading.expects_rings) and not (
+        reading.size and reading.size.height > 1
+    ):
         return None
     if reading.coordinates or not (reading.several or is_title(lines[0][1])):
         return None

@@ -9,7 +9,7 @@ The user may choose with `--columns` or `--drop`. Whatever is decided without th
 import re
 import shlex
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from majorca.common.errors import MajorcaError, describe_count, quote, suggest
 from majorca.common.lattices import Cells
@@ -114,7 +114,22 @@ def are_numbered(names: Sequence[str]) -> bool:
     return 2 * max(families.values(), default=0) > len(names)
 
 
-def without_labels(kept: Sequence[int], names: Sequence[str], reading: Reading) -> Sequence[int]:
+def check_order(kept: Sequence[int], names: Sequence[str], reading: Reading) -> None:
+    """Warn if numbered columns are out of order, as when a program has put c10 before c2."""
+    found = [re.fullmatch(r"(\D*)([0-9]{1,9})", names[column]) for column in kept]
+    numbers = [int(name[2]) for name in found if name and found[0] and name[1] == found[0][1]]
+    if len(set(numbers)) < len(kept) or sorted(numbers) in (numbers, numbers[::-1]):
+        return
+    in_order = [column for _, column in sorted(zip(numbers, kept))]
+    reading.notes.append(
+        "the columns were read as they stand, but their numbers are out of order: to sort them, "
+        f"give {advice('--columns', in_order, names, len(names))}"
+    )
+
+
+def without_labels(
+    kept: Sequence[int], names: Sequence[str], reading: Reading, holds_cells: Callable[[int], bool]
+) -> Sequence[int]:
     """Leave out the columns whose names set them apart from the cells, and warn of doubtful ones."""
     numbers = [int(names[k]) for k in kept if re.fullmatch("[0-9]{1,9}", names[k])]
     if numbers != sorted(set(numbers)):  # such as "glider 5 5 5", which is a title
@@ -133,10 +148,12 @@ def without_labels(kept: Sequence[int], names: Sequence[str], reading: Reading) 
     doubtful = [k for k in doubtful if k not in labels]
     cells = sorted(set(kept) - set(labels)) if labels else kept
     if labels:
+        possible = sorted([*cells, *filter(holds_cells, labels)])
+        way_back = f": if not, give {advice('--columns', possible, names, len(names))}"
         reading.notes.append(
             f"{describe(labels, names)} {'was' if len(labels) == 1 else 'were'} skipped, since "
-            f"the cells seem to be the {describe_count(len(cells), 'other column')}: if not, give "
-            f"{advice('--columns', kept, names, len(names))}"
+            f"the cells seem to be the {describe_count(len(cells), 'other column')}"
+            f"{way_back if len(possible) > len(cells) else ''}"
         )
     if doubtful and len(doubtful) < len(cells):
         reading.notes.append(

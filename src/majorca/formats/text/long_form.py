@@ -26,7 +26,7 @@ from majorca.formats.options import Reading
 from majorca.formats.text import columns
 from majorca.formats.text.fields import clean, number
 from majorca.formats.text.table import INDEX_NAMES, Table
-from majorca.formats.text.words import OTHER, Codes, is_title
+from majorca.formats.text.words import EMPTY, OTHER, Codes, is_title
 
 # The names of the column that counts rows, and of the one that counts columns.
 _AXES = (
@@ -144,9 +144,10 @@ class _Reader:
 
 def _is_plain_grid(fields: Fields, count: int, roles: _Roles, names: Sequence[str]) -> bool:
     """Columns of cells may be called x, y and z too. Then they hold nothing but 0 and 1."""
-    codes = Codes()
     rows = map(fields, range(count))
-    if any(codes[row[k]] == OTHER for row in rows for k in roles[:2] if k < len(row)):
+    if any(
+        _place(row[k]) not in (None, -1, 0, 1) for row in rows for k in roles[:2] if k < len(row)
+    ):
         return False
     return count > (4 if roles.frame is None else 64) or len(names[roles.values[0]]) < 2
 
@@ -160,11 +161,12 @@ def find(
         return None
     if names and not reading.coordinates and _is_plain_grid(fields, len(lines), roles, names):
         return None
+    codes, first = Codes(), [*fields(0), *[""] * width]
+    likely = [k for k in roles.values if codes[first[k]] not in (OTHER, EMPTY)]
+    roles = roles._replace(values=likely or roles.values)
     if len(roles.values) > 1:
         axes = sorted(k for k in (roles.x, roles.y, roles.frame) if k is not None)
-        codes = Codes()
-        likely = [k for k in roles.values if codes[[*fields(0), *[""] * width][k]] != OTHER]
-        choice = columns.advice("--columns", [*axes, (likely or roles.values)[0]], names, width)
+        choice = columns.advice("--columns", [*axes, roles.values[0]], names, width)
         raise MajorcaError(
             f"each {unit} is one cell, but {columns.describe(roles.values, names)} could each hold "
             f"its state: choose one, as in {choice}"

@@ -38,7 +38,7 @@ _CONSTANT = re.compile(r"""(?:[-+]?[\d.]+|"[^"\n]*"|'[^'\n]*')[ \t]*(?:[;,\n#%]|
 _KEY_ENDS = re.compile(r"[ \t]*(?::|=)\s*")
 _PLAIN = re.compile(r"[-+.\w\s,]*+")
 _PLAIN_OR_QUOTED = re.compile(r'(?:[\s,]*+"[-+.\w]++")*+\s*+')
-_EMPTY_ITEM = re.compile(r",\s*,|\A\s*,")
+_PLAIN_ROWS = re.compile(rf"\s*+\[{_PLAIN.pattern}\](?:,?\s*+\[{_PLAIN.pattern}\])*+\s*+")
 ELLIPSIS = re.compile(r"\.\.\.?|[\u2026\u22ee\u22ef\u22f1]|(?:<<|\u00ab)\d+(?:>>|\u00bb)")
 _TRANSPOSE = re.compile(r"\.?'|\.T\b")
 _FORM = re.compile(r"[ \t]*//[ \t]*(?:\w+Form|Grid)\b")  # as in {{0, 1}} // MatrixForm
@@ -135,9 +135,9 @@ class _Parser:
             with at(f"line {line}"):
                 value = calls.laid_out(name, items, keywords)
         else:
-            value = self.plain(_CLOSING[bracket], in_list) or self.bracketed(
-                bracket, depth, in_list
-            )
+            closing = _CLOSING[bracket]
+            quickly = self.plain(closing, in_list) or self.plain_rows(closing)
+            value = quickly or self.bracketed(bracket, depth, in_list)
         if self.take(_TRANSPOSE):
             with at(f"line {line}"):
                 value = calls.transposed(value)
@@ -152,13 +152,22 @@ class _Parser:
         else:
             return None
         body = found[0]
-        tokens, commas = body.replace(",", " ").split(), body.count(",")
-        if ".." in body or (commas and (commas != len(tokens) - 1 or _EMPTY_ITEM.search(body))):
-            return None
-        if not tokens or (not commas and not in_list and "\n" in body.strip()):
+        is_broken = not in_list and "," not in body and "\n" in body.strip()
+        if is_broken or not (tokens := _plain_tokens(body)):
             return None
         self.place = found.end() + 1
-        return list(map(sys.intern, tokens))
+        return tokens
+
+    def plain_rows(self, closing: str) -> list[Value] | None:
+        """The same for a list of such rows, as in a large JSON file."""
+        found = _PLAIN_ROWS.match(self.text, self.place)
+        if not found or not self.text.startswith(closing, found.end()):
+            return None
+        rows = [_plain_tokens(row.partition("[")[2]) for row in found[0].split("]")[:-1]]
+        if not all(rows):
+            return None
+        self.place = found.end() + 1
+        return list(rows)
 
     def items(
         self, closing: str, depth: int, in_list: bool
@@ -236,6 +245,20 @@ class _Parser:
                 "wraps it: if each is a row, end it with a semicolon"
             )
         return wrapped
+
+
+def _plain_tokens(body: str) -> list[Value]:
+    """The tokens of a row, or none if it has dots, an empty field or separators of two kinds."""
+    tokens, commas = body.replace(",", " ").split(), body.count(",")
+    if ".." in body or (commas and (commas != len(tokens) - 1 or _has_empty_item(body))):
+        return []
+    # Python shares strings of one character itself. Longer ones would take 50 bytes for each cell.
+    return list(map(sys.intern, tokens) if tokens and len(tokens[0]) > 1 else tokens)
+
+
+def _has_empty_item(body: str) -> bool:
+    packed = "".join(body.split())
+    return ",," in packed or packed.startswith(",") or packed.endswith(",")
 
 
 def _breaks(mark: str) -> bool:

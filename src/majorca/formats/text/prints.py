@@ -73,7 +73,8 @@ def _is_header(line: str, below: str) -> bool:
 def _opens_data_frame(lines: list[str]) -> bool:
     """A title may happen to be flush right too, but then the rows below it have no index."""
     labels = [line.split()[0] for line in lines[1:] if len(line.split()) == len(lines[1].split())]
-    return _is_header(lines[0], lines[1]) and len(set(labels)) == len(labels)
+    has_cells = any(Codes()[word] != OTHER for word in lines[1].split()[1:100])
+    return _is_header(lines[0], lines[1]) and has_cells and len(set(labels)) == len(labels)
 
 
 def _filled(text: str) -> Lines:

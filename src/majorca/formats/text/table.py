@@ -1,6 +1,7 @@
 """Finds the lattice in rows of fields, among titles, headers, an index column and margins."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -123,7 +124,11 @@ class Table:
             self._check_lengths(codes, start, stop)
         if not self.reading.columns:
             kept = [k for k in kept if start <= k < stop] if self.reading.drop else kept[start:stop]
-            kept = columns.without_labels(kept, names, self.reading) if names else kept
+        if names and not self.reading.columns:
+            kept = columns.without_labels(
+                kept, names, self.reading, partial(self._holds_cells, codes)
+            )
+            columns.check_order(kept, names, self.reading)
         cells = self._values(codes, kept, names)
         if margins and (gap := next((k for k in range(rows[0], rows[-1]) if k not in codes), None)):
             self.reading.notes.append(
@@ -138,6 +143,10 @@ class Table:
         """The cells in some columns of a bare table, whatever the others hold."""
         codes = {k: self._coded(self.fields(k)) for k in range(len(self.lines))}
         return self._values(codes, kept, self.names)
+
+    def _holds_cells(self, codes: dict[int, bytes], column: int) -> bool:
+        allowed = (MINUS, 1) if self.reading.spins else (0, 1)
+        return all(column < len(row) and row[column] in allowed for row in codes.values())
 
     def _row(self, k: int) -> Row:
         return Row(self.lines[k], self.fields(k))

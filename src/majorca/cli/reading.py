@@ -1,0 +1,148 @@
+"""Reads a command's lattice, or its file of starts, by the flags of `options.reading`."""
+
+import os
+import re
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import majorca
+from majorca.common.errors import MajorcaError
+
+if TYPE_CHECKING:
+    from majorca.schemes.scheme import Scheme
+
+_CHOICES = (
+    "threshold",
+    "cells",
+    "coordinates",
+    "spins",
+    "empty",
+    "one",
+    "columns",
+    "drop",
+    "transpose",
+)
+
+
+def lattice_and_scheme(
+    file: str | None,
+    scheme: str | None,
+    parameters: dict[str, str],
+    given: dict[str, Any],
+    each: bool = False,
+) -> tuple[Any, "Scheme | None"]:
+    """Each is None if it is not given. The scheme says whether the file's frames are a cube."""
+    from majorca.formats.files import dimensions_for
+
+    chosen = majorca.load_scheme(scheme, **parameters) if scheme else None
+    cube = chosen is not None and chosen.dimensions == 3
+    dimensions = dimensions_for(cube, several=each or given["frame"] is not None)
+    if (starts := start_file(given.get("start"))) is None:
+        lattice = load_lattice(file, given, each, dimensions)
+    else:
+        lattice, file = _only_start(starts, file, given, chosen), starts
+    if chosen and not (cube or each or lattice is None) and lattice.ndim == 3 and len(lattice) > 1:
+        raise MajorcaError(f"{file} holds cubes, but {chosen.name} is no 3D scheme: try fuks-3d")
+    return lattice, chosen
+
+
+def _only_start(
+    starts: str, file: str | None, given: dict[str, Any], scheme: "Scheme | None"
+) -> Any:
+    """The lattice of --start FILE, for a command that runs just one."""
+    if file is not None or given.get("trial") is not None:
+        other = (
+            "--trial replays a drawn start" if file is None else f"{file} is the lattice already"
+        )
+        raise MajorcaError(f"--start names the file {starts}, but {other}: give one of them")
+    load_starts(given, lambda: {scheme.dimensions if scheme else None})
+    lattices = given.pop("start")
+    given.pop("size")
+    if len(lattices) > 1:
+        raise MajorcaError(
+            f"{starts} holds {len(lattices):,} starts, but this command runs one: give --frame K "
+            "to pick it (0 is the first, -1 the last)"
+        )
+    return lattices[0]
+
+
+def _read(file: str, given: dict[str, Any], **how: Any) -> Any:
+    """Read a file by the flags in `given`, with advice that names only flags of this command."""
+    from majorca.formats import advice, files
+    from majorca.formats.options import Reading
+
+    flags = {parameter.name for parameter in click.get_current_context().command.params}
+    wording = advice.for_command(has_each="each" in flags, has_cube="cube" in flags)
+    return files.read(file, Reading.of(**given), wording, **how)
+
+
+def _choices(given: dict[str, Any]) -> tuple[dict[str, Any], int | None]:
+    """Take the flags of `reading` out of `given`: those for the readers, and --frame."""
+    return {name: given.pop(name) for name in _CHOICES}, given.pop("frame")
+
+
+def load_lattice(
+    file: str | None, given: dict[str, Any], each: bool = False, dimensions: int | None = 2
+) -> Any:
+    """Load a file, if there is one, taking the options that concern files out of `given`."""
+    choices, frame = _choices(given)
+    if file is None and frame is not None:
+        raise MajorcaError("--frame picks a lattice of a file, but no file is given")
+    if file is not None and not os.path.exists(file) and file != "-":
+        from majorca.schemes.inline.forms import is_inline
+
+        if file.lower() in majorca.scheme_names() or is_inline(file):
+            raise MajorcaError(f"{file}: no such file (did you mean --scheme {file}?)")
+    if file is None:
+        return None
+    size = given.pop("size")
+    return _read(file, choices, size=size, frame=frame, each=each, dimensions=dimensions)
+
+
+def start_file(start: str | tuple[str, ...] | None) -> str | None:
+    """The file that --start names, if that is all it names."""
+    from majorca.trials.starts import is_file
+
+    starts = (start,) if isinstance(start, str) else start or ()
+    return starts[0] if len(starts) == 1 and is_file(starts[0]) else None
+
+
+def load_starts(given: dict[str, Any], dimensions: Callable[[], set[int | None]]) -> None:
+    """If --start names a file, put its lattices in `given`. Take the flags for files out of it.
+
+    `dimensions` gives those of the schemes, which say what the file's rows and frames are.
+    """
+    choices, frame = _choices(given)
+    each = given.pop("each", False)
+    if (file := start_file(given["start"])) is None:
+        asked = choices | {"frame": frame, "each": each}
+        used = [
+            name for name, value in asked.items() if value is not False and value not in (None, ())
+        ]
+        if used:
+            raise MajorcaError(f"--{used[0]} says how to read a file, but --start names none")
+        return
+    size = given["size"]
+    if size is not None and re.search(r",|\.\.", size):  # several sizes cannot all be the file's
+        size = None
+    how = {"size": size, "frame": frame, "each": each or frame is None}
+    of_schemes = dimensions()
+    choices |= {"for_starts": True, "expects_rings": of_schemes == {1}}
+    starts = _read(file, choices, dimensions=3 if 3 in of_schemes else None, **how)
+    given["start"] = starts if frame is None else starts[None]
+
+
+def load_start_files(schemes: tuple[str, ...], given: dict[str, Any]) -> None:
+    """The same, for a command that takes several schemes and settings."""
+
+    def dimensions() -> set[int | None]:
+        from majorca.campaigns.rows import variants
+
+        with warnings.catch_warnings(action="ignore"):  # they come when the run loads the schemes
+            chosen = variants(schemes or "fuks-2d", given["parameters"])
+        return {scheme.dimensions for scheme in chosen}
+
+    load_starts(given, dimensions)
