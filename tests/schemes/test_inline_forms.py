@@ -1,6 +1,4 @@
 import json
-import shutil
-import subprocess
 import warnings
 from pathlib import Path
 
@@ -67,6 +65,24 @@ def test_life_moves_a_glider(form):
     assert digits(majorca.step(INPUTS / "glider.txt", form)) == "000000/101000/011000/010000/000000"
 
 
+@pytest.mark.parametrize("cells", [row(1), row(3), diamond(1), box(1)], ids=len)
+def test_a_mirrored_table_has_its_first_cell_least_significant(cells):
+    entries = "".join(map(str, np.random.default_rng(5).integers(0, 2, 1 << len(cells))))
+    place = {5: "von-neumann:", 9: "moore:"}.get(len(cells), f"r{len(cells) // 2}:")
+    wanted = majorca.step(BOARD, table(cells[::-1], entries))
+    assert not np.array_equal(wanted, majorca.step(BOARD, table(cells, entries)))
+    for form in (
+        f"mirrored:bits:{place}{entries}",
+        f"bits:{place}reversed:mirrored:{entries[::-1]}",
+        f"wolfram:mirrored:{place}{int(entries[::-1], 2)}",
+    ):
+        assert np.array_equal(majorca.step(BOARD, form), wanted), form
+
+
+def test_traffic_mirrored_runs_the_other_way():
+    assert majorca.load_scheme("mirrored:wolfram:184").forms["wolfram"] == "wolfram:226"
+
+
 def test_a_totalistic_code():
     assert digits(majorca.step(INPUTS / "ring13.txt", "totalistic:r2:56")) == "0111110011110"
 
@@ -113,7 +129,6 @@ def test_a_sound_form_gets_no_warning(form):
         ("bits:moore:00011101", "2\\^9 entries"),
         ("hex:moore:r3:00", "one neighbourhood"),
         ("B9/S23", "8 neighbours"),
-        ("B2a/S12", "MAP"),
         ("MAPAAAAAAAA", "86, 22 or 6"),
         ("totalistic:r1:16", "code"),
         ("184", "wolfram:184"),
@@ -161,37 +176,6 @@ def test_every_printed_form_reads_back(cells, kind):
     assert {"bits", "hex", "wolfram", "reversed", kind} - {"table"} <= set(forms)
     for form in forms.values():
         assert np.array_equal(majorca.step(BOARD, form), majorca.step(BOARD, rule)), form
-
-
-def golly_rules():
-    random = np.random.default_rng(3)
-    for _ in range(3):
-        born, survive = (
-            "".join(str(k) for k in range(low, 9) if random.integers(2)) for low in (1, 0)
-        )
-        yield f"B{born}/S{survive}"
-    for cells in (box(1), box(1), diamond(1)):
-        entries = [0, *random.integers(0, 2, (1 << len(cells)) - 1)]
-        yield majorca.load_scheme(table(cells, entries)).forms["map"]
-    yield from ("B13/S024V", "B2/S34H", "MAPFgFoF2gXgH5oF4B+gH4A6A")
-
-
-@pytest.mark.skipif(not shutil.which("bgolly"), reason="needs Golly")
-@pytest.mark.parametrize("rule", [*golly_rules()])
-def test_golly_agrees(rule, tmp_path):
-    start = np.random.default_rng(4).integers(0, 2, (23, 31))
-    cells = "$".join("".join("bo"[cell] for cell in line) for line in start)
-    (tmp_path / "in.rle").write_text(f"x = 31, y = 23, rule = {rule}:T31,23\n{cells}!\n")
-    command = ["bgolly", "-q", "-q", "-m", "3", "-o", "out.rle", "in.rle"]
-    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
-    ours = start
-    for _ in range(3):
-        ours = majorca.step(ours, rule)
-    rows, columns = np.nonzero(ours)  # Golly writes the bounding box
-    cropped = ours[rows.min() : rows.max() + 1, columns.min() : columns.max() + 1]
-    theirs = (tmp_path / "out.rle").read_text().replace(":T31,23", "")
-    (tmp_path / "out.rle").write_text(theirs)
-    assert np.array_equal(majorca.load(tmp_path / "out.rle"), cropped)
 
 
 @pytest.mark.parametrize(

@@ -8,21 +8,22 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
-from majorca.common.errors import MajorcaError, at, describe_count, note, quote, suggest, warn
-from majorca.common.files import blame, read_text
+from majorca.common.errors import MajorcaError, at, note, quote, suggest, warn
+from majorca.common.files import blame, decode, display_name, read_bytes
 from majorca.rules.bits import Bit
 from majorca.rules.rule import Rule
 from majorca.schemes.files.document import MAX_BYTES
 from majorca.schemes.files.scheme_file import parse_scheme
-from majorca.schemes.inline import table_files
-from majorca.schemes.inline.forms import is_inline, take_apart, understand
+from majorca.schemes.inline.forms import is_inline, likely_form, understand
+from majorca.schemes.inline.prefixes import Understood
 from majorca.schemes.phases import Phase
 from majorca.schemes.scheme import Scheme
+from majorca.schemes.table_files.request import MAX_BYTES as MAX_TABLE_BYTES
+from majorca.schemes.table_files.request import Request, locate
 from majorca.schemes.writer import dump
 
 SchemeLike = Scheme | Rule | Bit | str | os.PathLike[str]
 
-MAX_TABLES = 2000
 _FOLDER = Path(__file__).parent / "catalogue"
 
 
@@ -32,28 +33,21 @@ def scheme_names() -> tuple[str, ...]:
     return tuple(sorted(path.stem for path in _FOLDER.glob("*.toml")))
 
 
-def _path_in(spec: str) -> tuple[str, str] | None:
-    """The file in `FILE`, `hex:moore:FILE` or `FILE:NAME`, and the name. Released forms come first."""
-    rest = take_apart(spec).rest if is_inline(spec) else spec
-    if spec in scheme_names() or (rest != spec and re.fullmatch(r"(0x)?[0-9a-fA-F\s]+", rest)):
-        return None
-    file, _, name = rest.rpartition(":")
-    return next(
-        ((f, n) for f, n in ((spec, ""), (rest, ""), (file, name)) if os.path.isfile(f)), None
-    )
+def _request_in(spec: str) -> Request | None:
+    """The file that a string names, with its prefixes and choices. The catalogue comes first."""
+    return None if spec in scheme_names() else locate(spec)
 
 
 def file_of(scheme: object) -> str | os.PathLike[str] | None:
     """The user's file that a scheme is read from, if there is one."""
     spec = scheme.origin if isinstance(scheme, Scheme) else scheme
     if isinstance(spec, str):
-        return (_path_in(spec) or [None])[0]
+        request = _request_in(spec)
+        return request.path if request and os.path.isfile(request.path) else None
     return spec if isinstance(spec, os.PathLike) else None
 
 
-def _from_form(form: str, name: str, settings: Mapping[str, str]) -> Scheme:
-    with at(quote(name, 60)):
-        understood = understand(form)
+def _scheme_of(understood: Understood, name: str, settings: Mapping[str, str]) -> Scheme:
     for doubt in understood.doubts:
         warn(f"{quote(name)}: {doubt}")
     document: dict[str, Any] = {"version": 1, "description": understood.description}
@@ -61,67 +55,109 @@ def _from_form(form: str, name: str, settings: Mapping[str, str]) -> Scheme:
     return parse_scheme(dump(document), name, name, settings)
 
 
-def _from_tables(
-    path: str, text: str, spec: str, wanted: str, settings: Mapping[str, str]
-) -> list[Scheme]:
-    declared, stem = take_apart(spec if is_inline(spec) else ""), Path(path).stem
+def _from_form(form: str, settings: Mapping[str, str]) -> Scheme:
+    with at(quote(form, 60)):
+        understood = understand(form)
+    scheme = _scheme_of(understood, form, settings)
+    if not re.fullmatch(r"wolfram:[0-9]+", form):
+        note(f"{quote(form)}: {understood.description}")
+    return scheme
+
+
+def _text_of(path: str, data: bytes) -> str:
+    """The text of a file. An array or a workbook has none."""
+
+    def say(line: int) -> None:
+        warn(
+            f"{display_name(path)}: line {line} is not UTF-8, so the file was read as Windows-1252 "
+            "(cp1252): if its text looks wrong, save it as UTF-8"
+        )
+
+    if path.lower().endswith(".toml"):
+        return decode(data, say)
+    try:
+        return "" if data.startswith(b"BZh") else decode(data, say)
+    except MajorcaError:
+        return ""
+
+
+def _is_scheme_file(path: str, text: str) -> bool:
+    """Whatever its name, a scheme file has TOML's keys, and among them its rules or phases."""
+    if path.lower().endswith(".toml"):
+        return True
+    section = r"""\[+ *["']?[a-z]+["']? *(\.[^\n]*)?\]+[ \t]*(#|$)"""
+    key = r"(version|name|phases|steps|size|rules)\b[^=\n]*="
+    is_toml = re.search(rf"(?m)^[ \t]*({section}|{key})", text)
+    is_list = re.search(r"(?m)^rules *= *(\[|[\w.]+\(|\{\s*[\[{]|\{[^=]*\Z)", text)
+    return bool(is_toml and not is_list and re.search(r"\b(rules|phases)\b[^\n]*[\]=]", text))
+
+
+def _from_file(request: Request, settings: Mapping[str, str]) -> list[Scheme]:
+    path = request.path
     with blame(path):
-        rows, prefix = table_files.read(text, declared)
-        forms = {name or str(k): form for k, (name, form) in enumerate(rows, 1)}
-        if len(forms) < len(rows):
-            raise MajorcaError("two of its tables have the same name")
-        if wanted and wanted not in forms:
-            raise MajorcaError(f"it has no table {quote(wanted)}{suggest(wanted, forms)}")
-        if not wanted and len(forms) > MAX_TABLES:
+        data = read_bytes(path, MAX_BYTES if path.endswith(".toml") else MAX_TABLE_BYTES)
+        text = _text_of(path, data)
+        is_scheme_file = _is_scheme_file(path, text)
+        if is_scheme_file and request != Request(path):
             raise MajorcaError(
-                f"it holds {len(forms):,} tables: for over {MAX_TABLES:,}, use majorca.score"
+                f"a scheme file takes no prefix and no choice: write {Request(path).typed} alone"
             )
-    schemes = [
-        _from_form(form, name or (f"{stem}:{key}" if len(rows) > 1 else stem), settings)
-        for (name, _), (key, form) in zip(rows, forms.items())
-        if wanted in ("", key)
-    ]
-    said = f"{path}: {describe_count(len(schemes), 'table')} of {schemes[0].about['description']}"
-    if prefix and not (declared.kind and declared.cells):
-        warn(f"{said}, read as {prefix}...; prefixes say otherwise, as in moore:reversed:FILE")
-    else:
-        note(said)
+    if is_scheme_file:
+        return [parse_scheme(text, path, Path(path).stem, settings)]
+    # The readers of formats take long to import, and most commands never need them.
+    from majorca.schemes.table_files.reading import read
+
+    with blame(path):
+        contents = read(request, data)
+    schemes = [_scheme_of(understood, name, settings) for name, understood in contents.tables]
+    (warn if contents.is_guess else note)(f"{display_name(path)}: {contents.said}")
     return schemes
 
 
+def _likely_meant(spec: str) -> str | None:
+    """The inline form that an unknown name may stand for."""
+    number = re.fullmatch(r"(?i)(?:rule|eca|wolfram|[rw])?[-_ ]?([0-9]{1,3})", spec)
+    if number and int(number[1]) < 256:
+        return f"wolfram:{number[1]}"
+    if half := re.fullmatch(r"(?i)B([0-8]+)|S([0-8]+)", spec):
+        return f"B{half[1] or ''}/S{half[2] or ''}"
+    if spec.lower() == "life":
+        return "B3/S23"
+    form = likely_form(spec) if len(spec) >= 8 or spec.isdigit() else None
+    return form.typed if form else None
+
+
 def _unknown(spec: str) -> MajorcaError:
-    hint = suggest(spec.lower(), scheme_names())
-    if number := re.fullmatch(r"(?i)(?:rule|eca|wolfram|[rw])?[-_ ]?([0-9]{1,3})", spec):
-        hint = f" (did you mean wolfram:{number[1]}?)"
-    elif re.fullmatch(r"[0-9a-fA-F]{8,}", spec):
-        kind = "hex" if not spec.isdigit() else "wolfram:r3" if spec.strip("01") else "bits"
-        hint = f" (did you mean {kind}:{spec[:8]}...?)"
-    elif spec.lower() == "life":
-        hint = " (did you mean B3/S23?)"
+    form = _likely_meant(spec)
+    hint = f" (did you mean {form}?)" if form else suggest(spec.lower(), scheme_names())
     return MajorcaError(
         f"unknown scheme {quote(spec)}{hint}: give a name from `majorca schemes`, a file, "
-        "or a form such as wolfram:184, hex:DIGITS or B3/S23"
+        "or a form such as wolfram:184, hex:1d or B3/S23"
     )
 
 
 def _find(spec: str | os.PathLike[str], settings: Mapping[str, str]) -> list[Scheme]:
     text = os.fspath(spec)
-    found = _path_in(text) if isinstance(spec, str) else (text, "")
-    if found is None and text.lower() in scheme_names():
+    request = _request_in(text) if isinstance(spec, str) else Request(text)
+    if request is None and text.lower() in scheme_names():
         return [_own_copy(_from_catalogue(text.lower(), tuple(settings.items())))]
-    if found is None and is_inline(text):
-        scheme = _from_form(text, text, settings)
-        if not re.fullmatch(r"wolfram:[0-9]+", text):
-            note(f"{quote(text)}: {scheme.about['description']}")
-        return [scheme]
-    if found is None and not os.path.exists(text) and not re.search(r"[./\\]|^-$", text):
+    if request is None and is_inline(text):
+        return [_from_form(text, settings)]
+    if request is None and not os.path.exists(text) and not re.search(r"[./\\]", text):
         raise _unknown(text)
-    path, wanted = found or (text, "")
-    with blame(path):
-        content = read_text(path, MAX_BYTES if path.endswith(".toml") else table_files.MAX_BYTES)
-    if path == text and table_files.is_scheme_file(path, content):
-        return [parse_scheme(content, text, Path(path).stem, settings)]
-    return _from_tables(path, content, "" if path == text else text, wanted, settings)
+    return _from_file(request or Request(text), settings)
+
+
+def _one_is_needed(spec: str | os.PathLike[str], schemes: list[Scheme]) -> MajorcaError:
+    text = os.fspath(spec)
+    request = (locate(text) if isinstance(spec, str) else None) or Request(text)
+    name = schemes[0].name.removeprefix(f"{Path(request.path).stem}:")
+    is_plain = not re.search(r"^(sheet|column|key)=|[\x00-\x1f]", name)
+    first = request._replace(wanted=name if is_plain else "1")
+    return MajorcaError(
+        f"{text} holds {len(schemes):,} tables, but one is needed here, so add its name or its "
+        f"number: write {first.typed} for the first"
+    )
 
 
 def load_schemes(schemes: Any) -> list[Scheme]:
@@ -161,13 +197,10 @@ def load_scheme(scheme: SchemeLike, /, **parameters: Any) -> Scheme:
     if isinstance(scheme, Rule | Bit):
         scheme = Scheme([Phase(scheme)], name="rule")
     if isinstance(scheme, str | os.PathLike):
-        first, *others = _find(scheme, settings)
-        if others:
-            raise MajorcaError(
-                f"{scheme} holds {1 + len(others):,} tables, but one is needed here: "
-                "add its name or its number, as in FILE:1"
-            )
-        return first
+        found = _find(scheme, settings)
+        if len(found) > 1:
+            raise _one_is_needed(scheme, found)
+        return found[0]
     if not isinstance(scheme, Scheme):
         raise MajorcaError(f"expected a scheme, a rule, a name or a path, not {quote(scheme)}")
     if not settings:

@@ -1,5 +1,5 @@
-"""Rules as they are published: one string, or a file of them.
+"""Rules as they are published, each in one string.
 
-`forms` reads a string as an expression of the notation, `table_files` finds such strings in a file, and
-`spelling` writes a rule in each form.
+`prefixes` takes a string apart, and `forms` reads it as an expression of the notation. `golly` reads
+Golly's strings, with the letters of `hensel`. `spelling` writes a rule in each form.
 """
