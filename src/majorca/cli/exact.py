@@ -48,7 +48,8 @@ def command(
     if check:
         saved = majorca.load_witness(check)
         with blame(check):
-            print_result(saved.check(), json)
+            result = saved.check()
+        print_result(result, json)
         return
     if (limit or witness) and steps is not None:
         raise majorca.MajorcaError("give either --steps, or --limit and --witness")

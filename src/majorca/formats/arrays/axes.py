@@ -13,7 +13,7 @@ from majorca.common.limits import check_size
 from majorca.common.shapes import Shape
 from majorca.formats.frames import Frames, Numbered
 from majorca.formats.options import Reading, from_numbers
-from majorca.formats.text.table import number
+from majorca.formats.text.fields import number
 
 
 def check_axes(shape: tuple[int, ...]) -> None:

@@ -17,6 +17,7 @@ from majorca.common.shapes import Shape
 from majorca.formats.golly import grids
 from majorca.formats.options import Reading, from_points
 from majorca.formats.text import grid
+from majorca.formats.text.fields import lines_of
 
 _PAIR = re.compile(r"\s*([-+]?[0-9]{1,15})\s+([-+]?[0-9]{1,15})\s*")
 _PIXELS = bytes.maketrans(b".Oo*", b"\0\1\1\1")
@@ -107,7 +108,7 @@ def _note_blocks(rows: list[str], reading: Reading) -> None:
 
 
 def read_cells(text: str, reading: Reading) -> Cells:
-    lines = [(k, line.strip()) for k, line in enumerate(grid.lines(text.rstrip()), 1)]
+    lines = [(k, line.strip()) for k, line in enumerate(lines_of(text.rstrip()), 1)]
     comments = [k for k, line in lines if line.startswith("!")]
     # Blank lines are dead rows, but not those above the opening comment.
     first = comments[0] if text.lstrip().startswith("!") else 0

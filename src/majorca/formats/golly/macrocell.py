@@ -15,7 +15,7 @@ from majorca.common.limits import check_size
 from majorca.formats.golly import grids
 from majorca.formats.golly.grids import Corner
 from majorca.formats.options import Reading, from_points
-from majorca.formats.text import grid
+from majorca.formats.text.fields import lines_of
 
 _LEAF = 3
 _MOST_LEVELS = 400
@@ -90,7 +90,7 @@ def _paint(node: _Node, x: int, y: int, into: Cells) -> None:
 def read(text: str, reading: Reading) -> Cells:
     nodes: list[_Node | None] = [None]
     torus = None
-    for number, line in enumerate(grid.lines(text), 1):
+    for number, line in enumerate(lines_of(text), 1):
         line = line.strip()
         with at(f"line {number}"):
             if line.startswith("#R"):

@@ -26,7 +26,6 @@ from majorca.formats.text.table import Table
 from majorca.formats.text.words import is_title
 
 _NO_CELLS = "there are no cells in it: expected rows of 0s and 1s"
-lines = lines_of  # as the readers of Golly's formats call it
 
 
 def _characters(lines: Lines, reading: Reading) -> Cells:

@@ -10,8 +10,7 @@ from majorca.common.lattices import Cells
 from majorca.common.limits import check_size
 from majorca.formats.options import COORDINATES, SPINS, Reading
 from majorca.formats.text import columns, pairs, ring_column
-from majorca.formats.text.fields import Row, clean
-from majorca.formats.text.fields import number as number
+from majorca.formats.text.fields import Row, clean, number
 from majorca.formats.text.words import EMPTY, MINUS, OTHER, Codes, counts_up, is_title, is_word
 
 MAY_BE_HEADER = (
