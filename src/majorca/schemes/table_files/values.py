@@ -66,6 +66,8 @@ def entries_in(groups: Sequence[str]) -> int | None:
         return None
     if is_bits(whole):
         return width if width not in (2, 3) else None
+    if len(whole) < 8:
+        return None  # a few letters may be words
     padded = width >= 4 and any(group[0] == "0" for group in groups)
     return 4 * width if is_hex(whole) and (padded or not whole.isdigit()) else None
 
