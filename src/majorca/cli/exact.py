@@ -48,8 +48,8 @@ def command(
     if check:
         saved = majorca.load_witness(check)
         with blame(check):
-            result = saved.check()
-        print_result(result, json)
+            checked = saved.check()
+        print_result(checked, json)
         return
     if (limit or witness) and steps is not None:
         raise majorca.MajorcaError("give either --steps, or --limit and --witness")
