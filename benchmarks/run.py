@@ -71,6 +71,7 @@ def jobs_against_others(quick: bool) -> dict[str, Row]:
         "trace at 100 steps of 4,000, time against measure": partial(
             jobs.tracing, 8192 if quick else 40_960
         ),
+        "classify 64 rings at T = 3e7, time against measure": jobs.stack_against_measure,
         "step 100x100 against three lines of NumPy": jobs.stepping,
         f"threads, two against one: 10^7 ring, T = {steps}": two_threads(w.one_ring, 10**7, steps),
         "peer Golly, Life 1024x1024": partial(golly.life, 1024, 500 if quick else 2000),

@@ -57,6 +57,21 @@ def classify_in_a_loop(count: str) -> dict[str, Any]:
     return looped(lambda ring: majorca.classify(ring, threads=1).verdict, random_rows(count, 149))
 
 
+def stack_against_measure(count: str) -> float:
+    """How many times as long a stack takes as `measure`, over rings that soon only travel."""
+    rings, options = random_rows(count, 149), {"steps": 3 * 10**7, "threads": 1}
+
+    def seconds(call: Callable[[], object]) -> float:
+        call()  # the first call imports and compiles
+        began = time.perf_counter()
+        for _ in range(20):
+            call()
+        return time.perf_counter() - began
+
+    stack = seconds(lambda: majorca.classify(rings, "wolfram:184", each=True, **options))
+    return stack / seconds(lambda: majorca.measure("wolfram:184", start=rings, **options))
+
+
 def step_against_numpy(steps: str) -> float:
     """How many times as fast as NumPy `step` is."""
     rule = Rule(wolfram(184))

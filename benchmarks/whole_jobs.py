@@ -88,6 +88,11 @@ def stepping(repeats: int) -> str:
     return f"{summary(ratios)}, the loops alone"
 
 
+def stack_against_measure(repeats: int) -> str:
+    ratios = [user_program("stack_against_measure", 64).json for _ in range(repeats)]
+    return f"{summary(ratios)}, the calls alone"
+
+
 def score_memory(counts: tuple[int, ...], repeats: int) -> str:
     def peak(count: int) -> str:
         process = user_program("score_briefly", count)

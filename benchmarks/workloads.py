@@ -14,6 +14,7 @@ from harness import SCRATCH, baseline, majorca, ratio, seconds, timed
 
 import majorca as library
 from majorca.campaigns import pacing
+from majorca.plans.updates import Update
 
 FOLDER = Path(SCRATCH.name)
 
@@ -86,8 +87,8 @@ def kernel_for(instruction_set: str) -> float:
     )
     start = np.random.default_rng(1).integers(0, 2**64, (8, 100, 100), np.uint64)
     lattices = layout.sliced(start, ("s",), 1, 0)
-    engine.advance(lattices, rules, 1)
-    return 512 * 10**4 * 8000 / seconds(lambda: engine.advance(lattices, rules, 8000))
+    engine.advance(lattices, Update(rules), 1)
+    return 512 * 10**4 * 8000 / seconds(lambda: engine.advance(lattices, Update(rules), 8000))
 
 
 def two_baselines(repeats: int) -> str:
@@ -114,7 +115,7 @@ def paper_against_baseline(repeats: int, trials: int = 4096) -> str:
 
 def store_cost(repeats: int) -> str:
     """Saving is timed directly, since its cost is far below the noise between two runs."""
-    from majorca.campaigns.store import Store
+    from majorca.stores.database import Store
 
     spent, transaction = [], Store.transaction
 
@@ -154,26 +155,26 @@ def cluster_job_cost(repeats: int) -> str:
         return f"{(time.process_time() - began) / 500 * 1000:.1f} ms of client and scheduler CPU"
 
 
-def candidates_against_measure(lots: int, repeats: int) -> str:
+def candidates_against_measure(batches: int, repeats: int) -> str:
     """The same table, as data in the search's kernel and compiled in `measure`."""
     from majorca.rules.choices import encode
-    from majorca.search.heats import LOT, Heat
+    from majorca.search.racing import BATCH
     from majorca.search.spaces import Tables
-    from majorca.trials.starts import parse_starts
+    from majorca.starts.parsing import parse_starts
+    from majorca.trials.candidates import CandidateJob
 
     space, scheme = Tables("table-1d", 3, None, None), library.load_scheme("wolz-oliveira-4")
-    heat = Heat(
-        replace(space.shell.plan(149, 1), stated_final=(True, True)),
-        encode(np.array([space.read(scheme)] * (200 // lots))),
+    job = CandidateJob(
+        replace(space.shell.plan(149, 1), stated_absorbing=(True, True)),
+        encode(np.array([space.read(scheme)] * (200 // batches))),
         *parse_starts("unbiased"),
         1,
-        0,
-        lots,
+        range(BATCH * batches),
     )
     rates = []
 
     def searching() -> float:
-        rates.append(5 * 200 * LOT / seconds(lambda: [heat() for _ in range(5)]))
+        rates.append(5 * 200 * BATCH / seconds(lambda: [job() for _ in range(5)]))
         return rates[-1]
 
     def measuring() -> float:

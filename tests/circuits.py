@@ -9,6 +9,8 @@ from majorca.engine import layout
 from majorca.rules.bits import gate, plane
 from majorca.rules.chance import coin
 from majorca.rules.rule import Rule
+from majorca.schemes.scheme import Phase, Scheme
+from majorca.starts.drawing import draw_starts
 
 ODDS = [Fraction(1, 2), Fraction(1, 2), Fraction(3, 8), 0.01, 0.0156, 0.3, 0.9, 1e-5]
 
@@ -39,6 +41,15 @@ def random_lattices(seed, width, height, planes=("s",), blocks=None):
     for k in range(len(planes)):
         made.words[0, k] = layout.pack(rng.integers(0, 2, (height, width), np.uint8))
     return made
+
+
+def drawn_batches(start, shape, seed, first, batches, engine):
+    """The starts of some whole batches, or of one large trial."""
+    plan = Scheme([Phase(plane("s"))]).plan_on(shape)
+    size = layout.batch_size(shape.cells)
+    return next(
+        draw_starts(start, plan, seed, range(first * size, (first + batches) * size), engine)
+    )
 
 
 def grid(*rows):

@@ -9,6 +9,7 @@ from majorca import MajorcaError, MajorcaWarning
 from majorca.engine import layout, streams
 from majorca.engine.reference import Reference
 from majorca.notation import Phase, Rule, Scheme, coin, diamond, majority, s, where
+from majorca.plans.updates import Update
 
 CUBE = (np.random.default_rng(1).random((3, 5, 6)) < 0.6).astype(np.uint8)
 
@@ -165,5 +166,5 @@ def test_in_a_cube_each_rule_draws_all_its_rows_before_the_next():
     """Part of the seed promise."""
     lattices = layout.sliced(np.zeros((1, 2, 3, 4), np.uint64), ("s", "a"), 7, 0)
     words = streams.draw(lattices.streams.copy(), 48).reshape(2, 6, 4)
-    Reference().advance(lattices, (Rule(coin()), Rule(a=coin())), 1)
+    Reference().advance(lattices, Update((Rule(coin()), Rule(a=coin()))), 1)
     assert np.array_equal(lattices.words[0], words)

@@ -1,7 +1,5 @@
 """The compiled engine against the reference, bit for bit."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 from circuits import random_lattices, random_rule
@@ -13,9 +11,10 @@ from majorca.engine.llvm.compiled import Compiled
 from majorca.engine.llvm.schedule import Storage
 from majorca.engine.reference import Reference
 from majorca.notation import Rule, box, coin, hex_table, majority, mix, move, s, table, up, wolfram
+from majorca.plans.plan import Plan, Stage
+from majorca.plans.updates import Update
 from majorca.rules.rule import fuse
-from majorca.schemes.plan import Stage
-from majorca.trials.settling import Settling
+from majorca.trials.run import Run
 
 SIZES = [(1, 1), (2, 2), (5, 1), (1, 6), (3, 7), (67, 4), (64, 9), (130, 21), (13, 40)]
 PAPER = (Rule(move(up, when=s[1, 0] & coin())), Rule(wolfram(184)))
@@ -23,9 +22,9 @@ PAPER = (Rule(move(up, when=s[1, 0] & coin())), Rule(wolfram(184)))
 
 def assert_same(lattices, rules, engine, steps=3):
     expected = lattices.copy()
-    Reference().advance(expected, rules, steps)
-    engine.advance(lattices, rules, 1)
-    engine.advance(lattices, rules, steps - 1)
+    Reference().advance(expected, Update(rules), steps)
+    engine.advance(lattices, Update(rules), 1)
+    engine.advance(lattices, Update(rules), steps - 1)
     np.testing.assert_array_equal(lattices.words, expected.words)
     np.testing.assert_array_equal(lattices.streams, expected.streams)
 
@@ -102,11 +101,14 @@ def test_every_instruction_set_gets_vector_code(name, register, packed):
 )
 def test_settling_blocks(rule, size, steps, final):
     lattices, steps = random_lattices(2, *size, blocks=37), steps if all(final) else min(steps, 150)
-    expected = Reference().settle(lattices.copy(), (Rule(rule),), steps, final)
-    found = Compiled(vector_words=2).settle(lattices.copy(), (Rule(rule),), steps, final)
-    if not Rule(rule).coins:  # then closing ranks can change nothing
-        plan = SimpleNamespace(stages=[Stage((Rule(rule),), steps)], final=final, by_majority=False)
-        np.testing.assert_array_equal(Settling(lattices, plan, Compiled()).run(steps), expected)
+    expected = Reference().settle(lattices.copy(), Update((Rule(rule),)), steps, final)
+    found = Compiled(vector_words=2).settle(lattices.copy(), Update((Rule(rule),)), steps, final)
+    if not Rule(rule).coins:  # then compaction can change nothing
+        stages = (Stage(Update((Rule(rule),)), steps),)
+        plan = Plan(lattices.space, ("s",), Rule(), stages, False, steps, final)
+        plain = Run(lattices.copy(), plan, Reference()).finish()
+        np.testing.assert_array_equal(plain.steps, expected.steps)
+        np.testing.assert_array_equal(Run(lattices, plan, Compiled()).finish(), plain)
     np.testing.assert_array_equal(found.verdicts, expected.verdicts)
     np.testing.assert_array_equal(found.steps, expected.steps)
 
@@ -117,8 +119,8 @@ def test_settling_one_lattice(threads, value):
     start = (np.random.default_rng(4).random((83, 70)) < 0.3).astype(np.uint8) ^ value
     rules = (PAPER[0], Rule(majority(s, s[1, 0], s[0, 1])))
     ours, theirs = (layout.packed(start, ("s",), 3) for _ in range(2))
-    expected = Reference().settle(theirs, rules, 500, (True, True))
-    found = Compiled(threads, words_per_thread=1).settle(ours, rules, 500, (True, True))
+    expected = Reference().settle(theirs, Update(rules), 500, (True, True))
+    found = Compiled(threads, words_per_thread=1).settle(ours, Update(rules), 500, (True, True))
     assert (found.verdicts[0], found.steps[0]) == (value, expected.steps[0])
     assert 0 < found.steps[0] < 500
     np.testing.assert_array_equal(ours.streams, theirs.streams)

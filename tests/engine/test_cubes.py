@@ -23,6 +23,7 @@ from majorca.notation import (
     tile,
     where,
 )
+from majorca.plans.updates import Update
 
 SHAPES = [
     Shape(1, 1, 1),
@@ -61,8 +62,8 @@ def lattices_of(shape, packed):
 
 def check_engines(shape, packed, rules, engine):
     ours, theirs = lattices_of(shape, packed), lattices_of(shape, packed)
-    engine.advance(ours, rules, 3)
-    Reference().advance(theirs, rules, 3)
+    engine.advance(ours, Update(rules), 3)
+    Reference().advance(theirs, Update(rules), 3)
     assert np.array_equal(ours.words, theirs.words)
     assert np.array_equal(ours.streams, theirs.streams)
 
@@ -131,7 +132,7 @@ def test_consensus_times_with_several_rules_that_toss(packed):
     rules = (Rule(s | s[1, -1, 0] & coin(0.25)[0, 1, 1]), Rule(s | s[0, 1, -1] & coin()))
     rules += (Rule(s | s[0, 0, 1] & coin(0.1)[1, 0, -1]),)
     ours, theirs = (
-        engine.settle(lattices_of(Shape(5, 3, 9), packed), rules, 60, (True, True))
+        engine.settle(lattices_of(Shape(5, 3, 9), packed), Update(rules), 60, (True, True))
         for engine in (Compiled(threads=2, words_per_thread=1, vector_words=2), Reference())
     )
     assert (theirs.steps > 1).all()

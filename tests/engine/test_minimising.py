@@ -13,6 +13,7 @@ from majorca.engine.llvm.minimise.estimate import cost
 from majorca.engine.llvm.schedule import Schedule, Storage
 from majorca.engine.reference import Reference
 from majorca.notation import Rule, box, coin, majority, mix, plane, row, s, table
+from majorca.plans.updates import Update
 from majorca.rules.rule import fuse
 
 STORAGE = Storage(("s",), Shape(21, 21), 21, False)
@@ -29,8 +30,8 @@ def catalogued(name):
 def assert_computes(circuit, rule, size, packed, engine=None):
     lattices = random_lattices(3, *size, ("s", "a", "b"), blocks=None if packed else 3)
     expected = lattices.copy()
-    Reference().advance(expected, (rule,), 3)
-    (engine or Compiled()).advance(lattices, (circuit,), 3)
+    Reference().advance(expected, Update((rule,)), 3)
+    (engine or Compiled()).advance(lattices, Update((circuit,)), 3)
     np.testing.assert_array_equal(lattices.words, expected.words)
     np.testing.assert_array_equal(lattices.streams, expected.streams)
 

@@ -11,6 +11,7 @@ from majorca.engine.llvm import rings
 from majorca.engine.llvm.target import host
 from majorca.engine.reference import Reference
 from majorca.notation import Rule, coin, s, wolfram
+from majorca.plans.updates import Update
 
 NEVER = (False, False)
 
@@ -30,8 +31,10 @@ def test_random_circuits(small_segments, width, threads):
     rules = (random_rule(seed, planes, coins=0, gates=6), Rule(s[-2, 0] ^ s ^ s[3, 1]))
     ring = random_lattices(seed, width, 1, planes, blocks=None)
     expected, ticks = ring.copy(), []
-    Reference().advance(expected, rules, 23)
-    assert rings.run(ring, rules, 23, NEVER, ticks.append, threads, host()) == sum(ticks) == 23
+    Reference().advance(expected, Update(rules), 23)
+    assert (
+        rings.run(ring, Update(rules), 23, NEVER, ticks.append, threads, host()) == sum(ticks) == 23
+    )
     np.testing.assert_array_equal(ring.words, expected.words)
     np.testing.assert_array_equal(ring.streams, expected.streams)
 
@@ -44,9 +47,9 @@ def test_the_step_of_consensus_is_exact(small_segments, run, value):
     cells[0, np.arange(run) - 5] = 1 - value
     rules = (Rule(s | s[1, 0] if value else s & s[1, 0]),)
     ring = layout.packed(cells, ("s",), 1)
-    assert rings.run(ring, rules, 50, (True, True), no_tick, 1, host()) == min(run, 50)
+    assert rings.run(ring, Update(rules), 50, (True, True), no_tick, 1, host()) == min(run, 50)
     assert (ring.cells() != value).sum() == max(0, run - 50)
-    assert rings.run(ring, rules, 9, (bool(value), not value), no_tick, 2, host()) == 9
+    assert rings.run(ring, Update(rules), 9, (bool(value), not value), no_tick, 2, host()) == 9
 
 
 def test_a_consensus_that_would_not_last_is_seen(small_segments):
@@ -54,8 +57,8 @@ def test_a_consensus_that_would_not_last_is_seen(small_segments):
     cells[0, 2::5] = 1
     ring, expected = (layout.packed(cells, ("s",), 1) for _ in range(2))
     rules = (Rule(~(s & s[1, 0])),)  # all ones after one step, all zeros after two, and so on
-    assert rings.run(ring, rules, 41, (True, False), no_tick, 2, host()) == 2
-    Reference().advance(expected, rules, 2)
+    assert rings.run(ring, Update(rules), 41, (True, False), no_tick, 2, host()) == 2
+    Reference().advance(expected, Update(rules), 2)
     np.testing.assert_array_equal(ring.words, expected.words)
 
 
@@ -63,16 +66,18 @@ def test_a_ring_of_full_size():
     rules = majorca.load_scheme("gkl").phases[0].rules
     ring = random_lattices(1, 2_200_001, 1, ("s",), blocks=None)
     expected = ring.copy()
-    Reference().advance(expected, rules, 3)
-    assert rings.suits(ring, rules)
-    assert rings.run(ring, rules, 3, (True, True), no_tick, 2, host()) == 3
+    Reference().advance(expected, Update(rules), 3)
+    assert rings.suits(ring, Update(rules))
+    assert rings.run(ring, Update(rules), 3, (True, True), no_tick, 2, host()) == 3
     np.testing.assert_array_equal(ring.words, expected.words)
 
 
 def test_what_does_not_suit():
     traffic = (Rule(wolfram(184)),)
     ring = layout.packed(np.zeros((1, 10**6), np.uint8), ("s",), 1)
-    assert not rings.suits(ring, (Rule(s & coin()),))
-    assert not rings.suits(ring, (Rule(s[40, 0]),))
-    assert not rings.suits(layout.packed(np.zeros((2, 10**6), np.uint8), ("s",), 1), traffic)
-    assert not rings.suits(layout.packed(np.zeros((1, 149), np.uint8), ("s",), 1), traffic)
+    assert not rings.suits(ring, Update((Rule(s & coin()),)))
+    assert not rings.suits(ring, Update((Rule(s[40, 0]),)))
+    assert not rings.suits(
+        layout.packed(np.zeros((2, 10**6), np.uint8), ("s",), 1), Update(traffic)
+    )
+    assert not rings.suits(layout.packed(np.zeros((1, 149), np.uint8), ("s",), 1), Update(traffic))

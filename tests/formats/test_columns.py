@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import majorca
-from majorca.trials.starts import parse_starts
+from majorca.starts.parsing import parse_starts
 
 CASES = Path(__file__).parents[1] / "data/lattices"
 RINGS = ["110010111", "010100111", "011001100", "001001101", "010101010", "011001110"]
@@ -69,7 +69,7 @@ def test_other_columns_are_skipped_with_a_warning(tmp_path, header, row):
     with pytest.warns(majorca.MajorcaWarning, match="column.* skipped"):
         (tmp_path / "f.csv").write_text(table(header, row))
         [start] = parse_starts(tmp_path / "f.csv", dimensions=[1])
-    assert start.arrays[:, 0].tolist() == CELLS
+    assert start.stack[:, 0].tolist() == CELLS
 
 
 def test_a_separator_at_the_end_makes_no_boards_of_rings(rings):

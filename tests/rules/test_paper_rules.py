@@ -58,8 +58,8 @@ def test_proposition_1_on_every_ring(width, engine):
     lattices = layout.sliced(words, ("s",), 0, 0)
     stages = majorca.load_scheme("fuks-1d").plan(width, 1).stages
     assert [stage.steps for stage in stages] == [max(0, (width - 2) // 2), (width - 1) // 2]
-    for rules, steps in stages:
-        engine.advance(lattices, rules, steps)
+    for update, steps in stages:
+        engine.advance(lattices, update, steps)
     final = layout.lanes(lattices.words[:, 0, 0]).transpose(0, 2, 1).reshape(-1, width)
     excess = 2 * rings.sum(1) - width
     assert final[excess > 0].all()

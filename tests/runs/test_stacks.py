@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 
 import majorca
+from majorca.campaigns import pacing
+from majorca.engine import layout
 from majorca.notation import Phase, Rule, Scheme, box, coin, majority, plane, s, where, wolfram
 from majorca.rules.rule import apply_rule
-from majorca.runs import batches, stacks
+from majorca.runs import stacks
 
 pytestmark = pytest.mark.filterwarnings("ignore::majorca.MajorcaWarning")
 
@@ -43,7 +45,7 @@ def test_equals_classify_on_each_lattice(scheme, axes, steps):
 
 
 def test_large_lattices_go_one_by_one(monkeypatch):
-    monkeypatch.setattr(stacks, "MOST_SLICED_CELLS", 10)
+    monkeypatch.setattr(layout, "MOST_SLICED_CELLS", 10)
     assert_as_alone(random_stack(9, 4, 5), majority(box(1)), 6, "reference")
 
 
@@ -58,13 +60,13 @@ def test_coins_are_those_of_measure_however_the_work_is_parted(monkeypatch):
     assert row.undecided > 0
     ones = results.final.sum((1, 2))
     assert np.array_equal(undecided, (ones > 0) & (ones < 41))
-    monkeypatch.setattr(batches, "_PART_CELLS", 1)
+    monkeypatch.setattr(pacing, "_MOST_JOB_TRIALS", 1)
     parted = majorca.classify(stack, NOISY, each=True, threads=2, **options)
     assert parted.as_dicts() == results.as_dicts()
     assert np.array_equal(parted.final, results.final)
 
 
-def test_final_states_follow_their_trials_when_ranks_close():
+def test_final_states_follow_their_trials_through_compaction():
     stack = random_stack(600, 21)
     stack[np.arange(600) % 7 > 0] = 0
     frozen = s | (s[1] & s[2] & ~s[3] & coin(0.5) & s[4] & ~s[5] & s[-1] & s[-2] & s[-3])

@@ -8,11 +8,11 @@ import pytest
 
 import majorca
 from majorca import cli as command_line
-from majorca.campaigns import feeding, keeping, measuring, pacing
+from majorca.campaigns import feeding, pacing
 from majorca.campaigns.outcomes import files
 from majorca.runtime.workers import Threads
 from majorca.search import searching
-from majorca.traces import tracing
+from majorca.stores.saving import StoreWriter
 
 LOST = "the Dask scheduler at tcp://127.0.0.1:1 was lost"
 OPTIONS = {"size": 11, "steps": 6, "seed": 1, "engine": "reference", "threads": 1}
@@ -38,8 +38,7 @@ def lose_after(monkeypatch):
     monkeypatch.setattr(pacing.Pacer, "job_end", lambda self, slots, first: first + 512)
 
     def arrange(jobs):
-        for module in (measuring, tracing):
-            monkeypatch.setattr(module, "open_workers", lambda *_: Failing(jobs))
+        monkeypatch.setattr(feeding, "open_workers", lambda *_: Failing(jobs))
 
     return arrange
 
@@ -93,7 +92,7 @@ def test_a_store_that_fails_part_way(tmp_path, monkeypatch):
         raise majorca.MajorcaError("a.db: the disk failed")
 
     monkeypatch.setattr(feeding, "_SAVE_SECONDS", 0)
-    monkeypatch.setattr(keeping.Keeper, "save", save)
+    monkeypatch.setattr(StoreWriter, "save", save)
     paths = {"outcomes": tmp_path / "o.csv", "store": tmp_path / "a.db"}
     error = failure(majorca.measure, "gkl", trials=10**9, **paths, **OPTIONS)
     assert str(error) == "a.db: the disk failed"

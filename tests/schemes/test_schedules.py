@@ -40,7 +40,7 @@ def results(scheme):
 @pytest.mark.parametrize("name", GROUPS)
 @pytest.mark.parametrize("times", [0, 1, 9])
 def test_a_repeated_group_is_the_unrolled_scheme(name, times, monkeypatch):
-    monkeypatch.setattr("majorca.trials.rounds._FEWEST_ROUNDS", 2)
+    monkeypatch.setattr("majorca.trials.repetitions._FEWEST_REPETITIONS", 2)
     repeated, unrolled = pair(GROUPS[name], times)
     assert tuple(repeated.plan(23, 1).walk()) == unrolled.plan(23, 1).stages
     assert results(repeated) == results(unrolled)

@@ -11,17 +11,19 @@ from sampling_error import assert_rate
 import majorca
 from majorca import notation as n
 from majorca.common.shapes import Shape
+from majorca.engine.layout import Candidates
 from majorca.engine.llvm import kernels
 from majorca.engine.llvm.compiled import Compiled
 from majorca.engine.reference import Reference
+from majorca.plans.conditions import Conditions
+from majorca.plans.updates import Update
 from majorca.rules import choices
-from majorca.schemes.conditions import Conditions
 from majorca.schemes.writer import dump
-from majorca.search.arena import Goal
-from majorca.search.heats import Heat
+from majorca.search.racing import Goal
 from majorca.search.spaces import Tables
 from majorca.search.template import Template
-from majorca.trials.starts import parse_starts
+from majorca.starts.parsing import parse_starts
+from majorca.trials.candidates import CandidateJob
 
 LANE_CHANGE = Path(__file__).parents[2] / "docs/examples/lane-change.toml"
 UNBIASED = parse_starts("unbiased")[0]
@@ -55,32 +57,34 @@ def test_tables_as_data_equal_the_reference_and_compiled_tables(cells, width):
         random_lattices(1, 7, 3, blocks=16),
         (n.Rule(~n.s), n.Rule(choices.lookup(cells, 0))),
     )
-    start.choices = np.repeat(choices.encode(entries), 8, axis=0)
+    start.candidates = Candidates(np.repeat(choices.encode(entries), 8, axis=0), 512)
     ours, theirs = start.copy(), start.copy()
-    Compiled(vector_words=width).advance(ours, rules, 2)
-    Reference().advance(theirs, rules, 2)
+    Compiled(vector_words=width).advance(ours, Update(rules), 2)
+    Reference().advance(theirs, Update(rules), 2)
     np.testing.assert_array_equal(ours.words, theirs.words)
     for k, table in enumerate(entries if cells else []):
-        Reference().advance(plain := start.copy(), (rules[0], n.Rule(n.table(cells, table))), 2)
+        Reference().advance(
+            plain := start.copy(), Update((rules[0], n.Rule(n.table(cells, table)))), 2
+        )
         np.testing.assert_array_equal(ours.words[8 * k :][:8], plain.words[8 * k :][:8])
 
 
 @pytest.mark.parametrize("size", [49, 121])
 @pytest.mark.slow
-def test_a_heat_counts_what_measure_counts(size):
+def test_a_job_of_candidates_counts_what_measure_counts(size):
     space, names = Tables("table-1d", 3, None, None), ["gkl", "das", "phi-exp"]
     tables = np.array([space.read(majorca.load_scheme(name)) for name in names])
-    heat = Heat(space.shell.plan(size, 1), choices.encode(tables), UNBIASED, 7, 0, 3)
+    job = CandidateJob(space.shell.plan(size, 1), choices.encode(tables), UNBIASED, 7, range(1536))
     expected = [row.correct for row in majorca.measure(names, size=size, trials=1536, seed=7)]
-    assert heat().tolist() == replace(heat, engine="reference")().tolist() == expected
+    assert job().tolist() == replace(job, engine="reference")().tolist() == expected
 
 
 def test_free_numbers_as_data_score_as_the_written_file_does(mixture, tmp_path):
     for path, size in ((mixture, (21, 1)), (LANE_CHANGE, (20, 12))):
         space = Template(majorca.load_scheme(path))
         point = np.random.default_rng(2).random(space.size)
-        plan, data = space.entrant(point, Goal(Shape(*size), 20, UNBIASED, Conditions()))
-        [correct] = Heat(plan, data[None], UNBIASED, 1, 0, 100)()
+        plan, data = space.candidate(point, Goal(Shape(*size), 20, UNBIASED, Conditions()))
+        [correct] = CandidateJob(plan, data[None], UNBIASED, 1, range(51_200))()
         (written := tmp_path / "written.toml").write_text(dump(space.document(point)))
         [row] = majorca.measure(written, size=size, steps=20, trials=51_200, seed=2)
         assert_rate(correct, 51_200, row.performance, row.trials)

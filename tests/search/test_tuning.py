@@ -9,9 +9,12 @@ from sampling_error import assert_rate
 
 import majorca
 from majorca.common.shapes import Shape
-from majorca.schemes.conditions import Conditions
-from majorca.search.arena import Goal
-from majorca.trials.starts import parse_starts
+from majorca.plans.conditions import Conditions
+from majorca.search.racing import Goal
+from majorca.search.template import Template
+from majorca.search.tuning import Tuning
+from majorca.starts.parsing import parse_starts
+from majorca.trials.candidates import CandidateJob
 
 UNBIASED = parse_starts("unbiased")[0]
 
@@ -25,14 +28,10 @@ def test_a_free_coin_in_a_count_can_be_searched():
 def test_the_rule_raced_is_the_rule_written(k, tmp_path):
     text = (FAULTS / "halving.toml").read_text().replace("10", str(k)).replace("4000", "2000")
     scheme_from(tmp_path, text)
-    from majorca.search.heats import Heat
-    from majorca.search.template import Template
-    from majorca.trials.starts import parse_starts
-
-    plan, data = Template(majorca.load_scheme(tmp_path / "a.toml")).entrant(
+    plan, data = Template(majorca.load_scheme(tmp_path / "a.toml")).candidate(
         np.ones(1), Goal(Shape(21), None, UNBIASED, Conditions())
     )
-    [correct] = Heat(plan, data[None], parse_starts("unbiased")[0], 1, 0, 8)()
+    [correct] = CandidateJob(plan, data[None], UNBIASED, 1, range(4096))()
     [row] = majorca.measure(tmp_path / "a.toml", trials=4096, seed=2)
     assert_rate(correct, 4096, row.performance, row.trials)
 
@@ -40,7 +39,6 @@ def test_the_rule_raced_is_the_rule_written(k, tmp_path):
 @pytest.mark.slow
 def test_tuning_begins_again_when_the_optimiser_stops():
     from majorca.search.template import Template
-    from majorca.search.tuning import Tuning
 
     space = Template(majorca.load_scheme(FAULTS / "wait.toml"))
     tuning = Tuning(

@@ -15,7 +15,7 @@ GROUPS = {
 @pytest.mark.parametrize("group", GROUPS)
 @pytest.mark.parametrize("after", [[], [Phase(SHAKE, steps=30, until="consensus")]])
 def test_looks_inside_a_group_see_the_unrolled_scheme(group, after, monkeypatch):
-    monkeypatch.setattr("majorca.trials.rounds._FEWEST_ROUNDS", 2)
+    monkeypatch.setattr("majorca.trials.repetitions._FEWEST_REPETITIONS", 2)
     first, phases = Phase(wolfram(184), steps=2), GROUPS[group]
     given = {"size": 23, "at": "0,1,3,4,53,59..92:3", "steps": 1, "trials": 200, "seed": 1}
     repeated = trace(Scheme([first, Repeat(*phases, times=20), *after]), **given)

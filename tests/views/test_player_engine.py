@@ -13,12 +13,12 @@ from sampling_error import assert_rate
 import majorca
 from majorca.common.shapes import Shape
 from majorca.notation import Phase, Repeat, Rule, Scheme, coin, plane, s, tile, wolfram
+from majorca.plans.conditions import Conditions
 from majorca.rules.evaluation import rolling_on
+from majorca.rules.expressions import Expression
 from majorca.rules.rule import apply_rule
 from majorca.rules.tiles import is_tile, spread_tile
 from majorca.runs.programs import as_tree, program_of
-from majorca.schemes.conditions import Conditions
-from majorca.schemes.expressions import Expression
 from majorca.views.player.page import joined_scripts
 
 # Planes and coins travel as strings of digits.

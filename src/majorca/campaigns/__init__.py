@@ -1,11 +1,12 @@
 """`measure`, `paper`, `results` and, in `scoring`, `score`.
 
-    Row          one line that was asked for: a scheme, a size, T and a kind of start    rows
-    Series       the plans that share starts, each with its Tally                        series
-    Job          a range of one series' trials, as a worker gets it                      jobs
-    Campaign     all the rows and series of a run; a row and its tally are a Measurement campaign
+    Row           one line that was asked for: a scheme, a size, T, conditions and a start  rows
+    Campaign      all the rows of a call, each with its place in a series                   campaign
+    Series        trials 0 to n, cut into jobs whose results are added in order             series
+    Job           a range of those trials, as a worker gets it                              jobs
+    TallySeries   the series of `measure`: the plans that share starts, each with a Tally   tallying
 
-Read `measuring` first, then those four. `feeding` hands jobs out, `pacing` sizes them, and `stopping`
-ends rows early. `outcomes/` keeps each trial's. `store` is the SQLite file and `records` its rows,
-`keeping` saves to it during a run, and `pooling` reads it. `old_hashes` finds what 0.1.0 stored.
+Read `measuring` first, and then those. `feeding` hands jobs to workers, `pacing` sizes them, and
+`stopping` ends rows early. `outcomes/` keeps each trial's outcome, and `pooling` reads stores.
+`trace` and stacks have series of their own, and are fed by the same code.
 """

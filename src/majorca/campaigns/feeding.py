@@ -2,73 +2,123 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import closing
 from functools import partial
+from typing import Any, NamedTuple
 
-from majorca.campaigns.jobs import Job
-from majorca.campaigns.pacing import Pacer
+from majorca.campaigns.jobs import Job, Timed
+from majorca.campaigns.pacing import Pacer, local_slots
 from majorca.campaigns.series import Series
 from majorca.common.cores import usable_cores
 from majorca.common.progress import Progress
 from majorca.runtime.dispatcher import Dispatcher
-from majorca.runtime.workers import Workers
+from majorca.runtime.workers import Workers, open_workers
 
 _SAVE_SECONDS = 1
+_SHOW_SECONDS = 0.1
+# A result waits for those before it, so a series may have only this many jobs under way a slot.
+_MOST_UNDER_WAY = 4
 
 
-class Feeder:
-    def __init__(self, series: list[Series], workers: Workers, engine: str, threads: int) -> None:
-        self._dispatcher = Dispatcher[Job](workers)
+class Resources(NamedTuple):
+    """What the jobs run on, as the caller's arguments of the same names say."""
+
+    engine: str
+    threads: int
+    cluster: Any = None
+
+
+def feed(
+    series: Sequence[Series[Any]],
+    resources: Resources,
+    progress: Progress,
+    save: Callable[[], None] = lambda: None,
+    minutes: float | None = None,
+) -> None:
+    """Run some series to their ends, or for so many minutes. `save` is called as results come in."""
+    engine, threads, cluster = resources
+    slots = local_slots(series, threads) if cluster is None else threads
+    with closing(open_workers(cluster, slots)) as workers, progress:
+        local_threads = threads if cluster is None else 1
+        _Feeder(series, workers, engine, local_threads, progress, save).run(minutes)
+
+
+class _Feeder:
+    def __init__(
+        self,
+        series: Sequence[Series[Any]],
+        workers: Workers,
+        engine: str,
+        threads: int,
+        progress: Progress,
+        save: Callable[[], None],
+    ) -> None:
+        self._dispatcher = Dispatcher[Job[Any]](workers)
+        self._engine, self._progress, self._save = engine, progress, save
         # Jobs that run side by side share the cores.
-        self._threads = max(1, min(threads, usable_cores()) // self._dispatcher.slots)
-        self._engine, self._pacers = engine, [Pacer(each) for each in series]
-        self._open = [pacer for pacer in self._pacers if not pacer.series.finished]
-        self._owners: dict[Job, Pacer] = {}
+        self._threads_a_job = max(1, min(threads, usable_cores()) // self._dispatcher.slots)
+        self._pacers = [Pacer(each) for each in series]
+        self._unfinished = [pacer for pacer in self._pacers if not pacer.series.is_finished]
+        self._pacer_of: dict[Job[Any], Pacer] = {}
+        self._has_unsaved_results = False
+        self._began = self._saved_at = self._shown_at = self._charged_to = time.perf_counter()
 
-    def _fraction(self) -> float:
-        left = sum(each.weight * (1 - each.fraction(self._dispatcher.steps)) for each in self._open)
-        return 1 - left / sum(each.weight for each in self._pacers)
+    def run(self, minutes: float | None) -> None:
+        go_on = partial(self._go_on, 60 * minutes if minutes else math.inf)
+        self._progress.show(self._fraction())
+        try:
+            for job, timed in self._dispatcher.run(self._next_job, go_on):
+                self._receive(job, timed)
+        finally:
+            if self._has_unsaved_results:
+                self._save()
 
-    def _next_job(self) -> Job | None:
+    def _next_job(self) -> Job[Any] | None:
         slots = self._dispatcher.slots
-        # Results wait for those before them, so those are bounded too.
-        ready = [p for p in self._open if len(p.series.under_way) < 4 * slots and p.series.has_jobs]
+        ready = [
+            pacer
+            for pacer in self._unfinished
+            if len(pacer.series.under_way) < _MOST_UNDER_WAY * slots and pacer.series.has_jobs
+        ]
         if not ready:
             return None
         # Taking turns gives every row counts early, and makes the time left a fair guess.
         pacer = min(ready, key=lambda each: each.fraction({}))
-        job = pacer.series.next_job(partial(pacer.job_end, slots), self._engine, self._threads)
-        self._owners[job] = pacer
+        end_for = partial(pacer.job_end, slots)
+        job: Job[Any] = pacer.series.next_job(end_for, self._engine, self._threads_a_job)
+        self._pacer_of[job] = pacer
         return job
 
-    def run(self, progress: Progress, save: Callable[[], None], minutes: float | None) -> None:
-        began = dealt = saved = shown = time.perf_counter()
-        limit, unsaved = 60 * minutes if minutes else math.inf, False
+    def _receive(self, job: Job[Any], timed: Timed) -> None:
+        pacer = self._pacer_of.pop(job)
+        self._has_unsaved_results = True
+        pacer.learn(job, timed.seconds)
+        pacer.series.receive(job, timed._replace(seconds=self._share_of_wall_time(timed.seconds)))
+        if pacer in self._unfinished and pacer.series.is_finished:
+            self._unfinished.remove(pacer)
 
-        def go_on() -> bool:
-            nonlocal saved, shown, unsaved
-            if (now := time.perf_counter()) > shown + 0.1:
-                progress.show(max(self._fraction(), (now - began) / limit))
-                shown = now
-            if unsaved and now > saved + _SAVE_SECONDS:
-                unsaved = False
-                save()
-                saved = time.perf_counter()
-            return bool(self._open) and now < began + limit
+    def _share_of_wall_time(self, job_seconds: float) -> float:
+        """Charge a job with some of the wall time, so that the rows' seconds add up to the run's."""
+        seconds = time.perf_counter() - self._charged_to
+        if self._pacer_of:  # other jobs are still out, and will take the rest
+            seconds = min(seconds, job_seconds / self._dispatcher.slots)
+        self._charged_to += seconds
+        return seconds
 
-        progress.show(self._fraction())
-        try:
-            for job, result in self._dispatcher.run(self._next_job, go_on):
-                pacer, unsaved = self._owners.pop(job), True
-                pacer.learn(job, result.seconds)
-                # Wall time is dealt out to jobs, so the rows' seconds add up to the run's.
-                seconds = time.perf_counter() - dealt
-                if self._owners:
-                    seconds = min(seconds, result.seconds / self._dispatcher.slots)
-                dealt += seconds
-                pacer.series.receive(job, result._replace(seconds=seconds))
-                if pacer in self._open and pacer.series.finished:
-                    self._open.remove(pacer)
-        finally:
-            if unsaved:
-                save()
+    def _go_on(self, most_seconds: float) -> bool:
+        """Show progress and save, if either is due, and return whether to go on."""
+        now = time.perf_counter()
+        if now > self._shown_at + _SHOW_SECONDS:
+            self._progress.show(max(self._fraction(), (now - self._began) / most_seconds))
+            self._shown_at = now
+        if self._has_unsaved_results and now > self._saved_at + _SAVE_SECONDS:
+            self._has_unsaved_results = False
+            self._save()
+            self._saved_at = time.perf_counter()
+        return bool(self._unfinished) and now < self._began + most_seconds
+
+    def _fraction(self) -> float:
+        steps = self._dispatcher.steps
+        left = sum(pacer.weight * (1 - pacer.fraction(steps)) for pacer in self._unfinished)
+        return 1 - left / sum(pacer.weight for pacer in self._pacers)

@@ -3,26 +3,15 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from functools import partial
 from typing import Any
 
 from majorca.campaigns.campaign import Campaign
-from majorca.campaigns.feeding import Feeder
-from majorca.campaigns.keeping import Keeper
+from majorca.campaigns.feeding import Resources, feed
 from majorca.campaigns.outcomes import files
 from majorca.campaigns.outcomes.memory import Kept
-from majorca.campaigns.pacing import local_slots
-from majorca.campaigns.rows import (
-    DEFAULT_TRIALS,
-    check_grouping,
-    combinations,
-    size_and_trials,
-    variants,
-    warn_of_misfits,
-)
+from majorca.campaigns.rows import DEFAULT_TRIALS, check_grouping, parse_rows, warn_of_misfits
 from majorca.campaigns.stopping import Stop
 from majorca.common.arguments import integer, positive
-from majorca.common.commas import minding_commas, warn_of_two_chances
 from majorca.common.cores import thread_count
 from majorca.common.errors import Interrupted, MajorcaError, describe_count, warn
 from majorca.common.files import FilePath
@@ -31,11 +20,11 @@ from majorca.common.outputs import File, check_outputs
 from majorca.common.progress import Progress
 from majorca.common.shapes import Size
 from majorca.engine.choosing import check_engine
+from majorca.plans.conditions import parse_conditions
 from majorca.reports.measurements import Measurements, split_by_group
-from majorca.runtime.workers import open_workers
-from majorca.schemes.conditions import parse_conditions
+from majorca.schemes.fit import warn_of_noise
 from majorca.schemes.loading import SchemeLike, load_scheme
-from majorca.trials.starts import parse_starts
+from majorca.stores.saving import StoreWriter
 
 
 @contextmanager
@@ -44,30 +33,14 @@ def _saving(campaign: Campaign, store: FilePath | None) -> Iterator[Callable[[],
     if store is None:
         yield lambda: None
         return
-    with closing(Keeper(store, {row.family: row.plan for row in campaign.rows})) as keeper:
-        keeper.begin(campaign.resume)
+    with closing(StoreWriter(store, {row.family: row.plan for row in campaign.rows})) as writer:
+        writer.begin(campaign.resume)
         if any(row.trials > campaign.goal for row in campaign.results()):
             warn(
                 f"{store} holds more than {describe_count(campaign.goal, 'trial')}, "
                 "and all of them are reported"
             )
-        yield lambda: keeper.save(campaign.records())
-
-
-def _run(
-    campaign: Campaign,
-    save: Callable[[], None],
-    cluster: Any,
-    threads: int,
-    engine: str,
-    minutes: float | None,
-    progress: bool,
-) -> None:
-    slots = local_slots(campaign.series, threads) if cluster is None else threads
-    with closing(open_workers(cluster, slots)) as workers:
-        feeder = Feeder(campaign.series, workers, engine, threads if cluster is None else 1)
-        with Progress("measuring", progress) as bar:
-            feeder.run(bar, save, minutes)
+        yield lambda: writer.save(campaign.records())
 
 
 def measure(
@@ -129,17 +102,10 @@ def measure(
         max_failures = integer("max failures", max_failures, 1, MAX_TRIALS)
     stop = Stop(positive("the precision", precision, 0.5), max_failures)
     minutes = positive("minutes", minutes, MAX_MINUTES)
-    engine, threads = check_engine(engine), thread_count(threads)
-    chosen = minding_commas("parameter value", parameters or {}, partial(variants, schemes))
-    dimensions = [scheme.dimensions for scheme in chosen]
-    starts = minding_commas("start", start, lambda given: parse_starts(given, dimensions))
-    warn_of_two_chances("start", start)
+    resources = Resources(check_engine(engine), thread_count(threads), cluster)
+    conditions, by = parse_conditions(noise=noise, verdict=verdict), check_grouping(by)
     usual = MAX_TRIALS if stop or minutes else DEFAULT_TRIALS
-    size, goal = size_and_trials(starts[0], size, trials, usual)
-    conditions, by = parse_conditions(noise, verdict), check_grouping(by)
-    rows = minding_commas(
-        "steps", steps, lambda given: combinations(chosen, size, given, starts, conditions)
-    )
+    rows, goal = parse_rows(schemes, parameters, size, steps, start, conditions, trials, usual)
     kept, writer, add = None, None, None
     began, ending = False, None
     with ExitStack() as stack:
@@ -154,7 +120,8 @@ def measure(
             with _saving(campaign, store) as save:
                 began = True
                 warn_of_misfits(rows)
-                _run(campaign, save, cluster, threads, engine, minutes, progress)
+                warn_of_noise(row.plan for row in rows)
+                feed(campaign.series, resources, Progress("measuring", progress), save, minutes)
         except (KeyboardInterrupt, MajorcaError) as error:
             has_counts = any(row.trials for row in campaign.results())
             if not began or (isinstance(error, MajorcaError) and not has_counts):

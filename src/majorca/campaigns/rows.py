@@ -4,21 +4,25 @@ import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
-from majorca.campaigns.records import family
 from majorca.common.arguments import integer, listed, sizes
+from majorca.common.commas import minding_commas, warn_of_two_chances
 from majorca.common.errors import MajorcaError, quote, warn
 from majorca.common.limits import MAX_TRIALS
-from majorca.common.shapes import Shape
+from majorca.plans.conditions import Conditions
+from majorca.plans.plan import Plan
 from majorca.reports.measurements import Work
-from majorca.schemes.conditions import Conditions
-from majorca.schemes.fit import lattice_shape, warn_of_misfit, warn_of_noise
+from majorca.reports.stored import family_of
+from majorca.schemes.fit import lattice_shape, warn_of_misfit
 from majorca.schemes.loading import load_scheme, load_schemes
-from majorca.schemes.plan import Plan
 from majorca.schemes.scheme import Published, Scheme
-from majorca.trials.starts import Start
+from majorca.spaces.arrays import warn_of_misread_stack
+from majorca.starts.base import Start
+from majorca.starts.given import Given
+from majorca.starts.independent import UNBIASED
+from majorca.starts.parsing import parse_starts
 
 MAX_ROWS = 2000
 _PLAIN = (Conditions(),)
@@ -26,7 +30,7 @@ DEFAULT_TRIALS = 10_000
 
 
 def variants(schemes: Any, parameters: Mapping[str, Any]) -> list[Scheme]:
-    """Each scheme with each combination of the values given for its own parameters."""
+    """Return each scheme with each combination of the values given for its own parameters."""
     loaded = load_schemes(schemes)
     for name in parameters:
         without = [scheme.name for scheme in loaded if name not in scheme.parameters]
@@ -54,7 +58,7 @@ def _check_rows(count: int) -> None:
 
 
 def _published(scheme: Scheme, plan: Plan, start: Start) -> Published | None:
-    if scheme.settings or start.kind != "unbiased" or plan.conditions != Conditions():
+    if scheme.settings or start != UNBIASED or plan.conditions != Conditions():
         return None
     same = [p for p in scheme.published if lattice_shape(p.size, scheme) == plan.shape]
     unstated = [p for p in same if p.steps is None and plan.T == scheme.plan_on(plan.shape).T]
@@ -63,6 +67,8 @@ def _published(scheme: Scheme, plan: Plan, start: Start) -> Published | None:
 
 @dataclass(eq=False)
 class Row:
+    """One experiment of a call, but for its seed and its trials."""
+
     scheme: Scheme
     plan: Plan
     start: Start
@@ -70,19 +76,17 @@ class Row:
 
     @cached_property
     def family(self) -> str:
-        return family(self.plan.digest, self.start.name)
+        return family_of(self.plan.digest, self.start.name)
 
     def _work(self) -> Work:
-        noise = len(self.plan.conditions.after_each_step)
+        plan = self.plan
         applications = sum(
-            leg.times * (len(rules) - noise) * steps
-            for leg in self.plan.legs
-            for rules, steps in leg.stages
+            section.times * update.own_rules * steps
+            for section in plan.sections
+            for update, steps in section.stages
         )
-        rules, steps = self.plan.stages[-1]
-        return Work(
-            self.plan.length, applications, steps, len(rules) - noise, self.scheme.uses_steps
-        )
+        update, steps = plan.last
+        return Work(plan.length, applications, steps, update.own_rules, self.scheme.uses_steps)
 
     @cached_property
     def identity(self) -> dict[str, Any]:
@@ -92,7 +96,7 @@ class Row:
             **self.plan.shape._asdict(),
             "steps": self.plan.T,
             "start": self.start.name,
-            **self.plan.conditions._asdict(),
+            **self.plan.conditions.as_dict(),
             "work": self._work(),
             "published": _published(self.scheme, self.plan, self.start),
         }
@@ -109,10 +113,9 @@ def combinations(
     _check_rows(math.prod(map(len, axes)))
     rows = []
     for scheme, one_size, start, condition, length in itertools.product(*axes):
-        shape = lattice_shape(one_size, scheme)
-        rows.append(
-            Row(scheme, scheme.plan_on(shape, length).under(condition), start.on(shape), length)
-        )
+        plan = scheme.plan_on(lattice_shape(one_size, scheme), length).under(condition)
+        start.check(plan.space, plan.task)
+        rows.append(Row(scheme, plan, start, length))
     return rows
 
 
@@ -125,28 +128,37 @@ def check_grouping(by: str | None) -> str | None:
 def size_and_trials(start: Start, size: Any, trials: Any, usual: int) -> tuple[Any, int]:
     """The user's own starts have their size, and are one trial each."""
     most = MAX_TRIALS
-    if start.arrays is not None:
-        most = usual = len(start.arrays)
-        size = Shape.of_array(start.arrays.shape[1:]) if size is None else size
+    if isinstance(start, Given):
+        most = usual = len(start.stack)
+        size = start.shape if size is None else size
     return size, integer("trials", usual if trials is None else trials, 1, most)
 
 
 def warn_of_misfits(rows: list[Row]) -> None:
     for scheme, shape in dict.fromkeys((row.scheme, row.plan.shape) for row in rows):
         warn_of_misfit(scheme, shape)
-    warn_of_noise(row.plan for row in rows)
-    # One 2D array is a list of rings, which is seldom meant for a 2D scheme.
-    arrays = rows[0].start.arrays
-    deep = [row.scheme.name for row in rows if row.scheme.dimensions == 3]
-    if deep and arrays is not None and len(arrays) > 1 and arrays.ndim == 3:
-        warn(
-            f"the start was read as {len(arrays):,} lattices of {rows[0].plan.shape}, but {deep[0]} is "
-            "a 3D scheme: cubes need the axes [lattice, layer, row, column]"
-        )
-    flat = [row.scheme.name for row in rows if row.scheme.dimensions == 2]
-    if flat and arrays is not None and len(arrays) > 1 and arrays.shape[1:-1] == (1,):
-        count, _, width = arrays.shape
-        warn(
-            f"the start was read as {count:,} rings of {width:,} cells, but {flat[0]} is a 2D scheme: "
-            f"for one {width}x{count} lattice, give start=[lattice], or a file of frames"
-        )
+    if isinstance(start := rows[0].start, Given):
+        for dimensions, name in {row.scheme.dimensions: row.scheme.name for row in rows}.items():
+            warn_of_misread_stack(start.stack, name, dimensions, as_start=True)
+
+
+def parse_rows(
+    schemes: Any,
+    parameters: Mapping[str, Any] | None,
+    size: Any,
+    steps: Any,
+    start: Any,
+    conditions: Sequence[Conditions],
+    trials: Any,
+    usual_trials: int,
+) -> tuple[list[Row], int]:
+    """Return the rows that the arguments of `measure` or `trace` ask for, and the trials of each."""
+    chosen = minding_commas("parameter value", parameters or {}, partial(variants, schemes))
+    dimensions = [scheme.dimensions for scheme in chosen]
+    starts = minding_commas("start", start, lambda given: parse_starts(given, dimensions))
+    warn_of_two_chances("start", start)
+    size, goal = size_and_trials(starts[0], size, trials, usual_trials)
+    rows = minding_commas(
+        "steps", steps, lambda given: combinations(chosen, size, given, starts, conditions)
+    )
+    return rows, goal

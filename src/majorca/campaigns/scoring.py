@@ -3,22 +3,25 @@
 import itertools
 from collections.abc import Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from majorca.campaigns.rows import DEFAULT_TRIALS, combinations, size_and_trials, warn_of_misfits
+from majorca.campaigns.rows import (
+    DEFAULT_TRIALS,
+    Row,
+    combinations,
+    size_and_trials,
+    warn_of_misfits,
+)
+from majorca.common.arithmetic import ceil_div
 from majorca.common.cores import thread_count
 from majorca.common.errors import MajorcaError, warn
-from majorca.common.lattices import Cells, majority_of
 from majorca.common.progress import Progress
 from majorca.common.shapes import Size
-from majorca.engine.base import Tick
-from majorca.engine.choosing import make_engine
-from majorca.engine.layout import BLOCK, MOST_SLICED_CELLS, batch_size
+from majorca.engine.layout import BLOCK, MOST_SLICED_CELLS
 from majorca.engine.streams import choose_seed
 from majorca.rules import choices, logic
 from majorca.rules.bits import Bit
@@ -26,38 +29,16 @@ from majorca.rules.geometry import row
 from majorca.rules.properties import keeps_uniform
 from majorca.rules.rule import Rule
 from majorca.rules.tables import MAX_INPUTS, checked
-from majorca.runtime.dispatcher import Dispatcher
+from majorca.runtime.dispatcher import run_all
 from majorca.runtime.workers import Threads
 from majorca.schemes.fit import USUAL_SIZES
 from majorca.schemes.phases import Phase
-from majorca.schemes.plan import Plan
 from majorca.schemes.scheme import Scheme
-from majorca.trials.candidates import at_once, run_candidates, table_plan
-from majorca.trials.sampling import sample
-from majorca.trials.starts import Start, parse_starts
+from majorca.starts.parsing import parse_starts
+from majorca.trials.candidates import CandidateJob, candidates_at_once
 
 MAX_SCORED_CELLS = MOST_SLICED_CELLS
 _JOB_WORDS = 1 << 18
-
-
-@dataclass(frozen=True, eq=False)
-class _Scoring:
-    """A job that counts the trials of a range that each of some tables gets right."""
-
-    plan: Plan
-    numbers: NDArray[np.intp]
-    tables: Cells
-    start: Start
-    seed: int
-    trials: range
-
-    def __call__(self, tick: Tick) -> NDArray[np.int64]:
-        shape, each = self.plan.shape, batch_size(self.plan.cells)
-        batches = -(-len(self.trials) // each)
-        starts, ones = sample(self.start, shape, self.seed, self.trials.start // each, batches)
-        data, own = choices.encode(self.tables), range(len(self.trials))
-        ending = run_candidates(self.plan, data, starts, own, make_engine("compiled"), tick)
-        return np.count_nonzero(ending.verdicts == majority_of(ones[: len(own)], shape.cells), 1)
 
 
 def _checked(tables: Any) -> NDArray[Any]:
@@ -97,13 +78,33 @@ def _cells_for(entries: int, cells: Sequence[Bit] | None) -> list[Bit]:
     return listed_cells
 
 
-def _final_states(tables: NDArray[Any], cells: list[Bit]) -> NDArray[np.bool_]:
-    """[table, value]: whether a lattice that is full of that value stays so."""
+def _absorbing_states(tables: NDArray[Any], cells: list[Bit]) -> NDArray[np.bool_]:
+    """Return, as [table, value], whether a lattice that is full of that value stays so."""
     entries = [
         logic.index(bool(keeps_uniform(Rule(cell), value)) == value for cell in reversed(cells))
         for value in (0, 1)
     ]
     return tables[:, entries] == (0, 1)
+
+
+def _jobs(
+    asked: Row, tables: NDArray[Any], cells: list[Bit], trials: int, seed: int, threads: int
+) -> Iterator[tuple[NDArray[np.intp], CandidateJob]]:
+    """Yield each job, with the numbers of its tables. Those of a job have the same absorbing states."""
+    shape, absorbing = asked.plan.shape, _absorbing_states(tables, cells)
+    vectors_a_job = max(1, min(1024, _JOB_WORDS // (8 * shape.cells)))
+    trials_a_job = 8 * BLOCK * vectors_a_job
+    fitting = candidates_at_once(shape, min(trials, trials_a_job))
+    tables_a_job = max(1, min(fitting, ceil_div(len(tables), threads)))
+    for zeros_stay, ones_stay in itertools.product((False, True), repeat=2):
+        plan = replace(asked.plan, stated_absorbing=(zeros_stay, ones_stay))
+        members = np.flatnonzero((absorbing == (zeros_stay, ones_stay)).all(1))
+        for k in range(0, len(members), tables_a_job):
+            numbers = members[k : k + tables_a_job]
+            encoded = choices.encode(tables[numbers].astype(np.uint8))
+            for first in range(0, trials, trials_a_job):
+                part = range(first, min(trials, first + trials_a_job))
+                yield numbers, CandidateJob(plan, encoded, asked.start, seed, part)
 
 
 def score(
@@ -147,27 +148,17 @@ def score(
     if shape.cells > MAX_SCORED_CELLS:
         raise MajorcaError(f"score takes lattices of up to {MAX_SCORED_CELLS:,} cells: use measure")
     warn_of_misfits([asked])
-    threads, final = thread_count(threads), _final_states(tables, cells)
+    threads, correct = thread_count(threads), np.zeros(len(tables), np.int64)
+    tables_of: dict[CandidateJob, NDArray[np.intp]] = {}
 
-    def jobs() -> Iterator[_Scoring]:
-        length = 8 * BLOCK * max(1, min(1024, _JOB_WORDS // (8 * shape.cells)))
-        together = min(at_once(shape, min(count, length)), -(-len(tables) // threads))
-        for kind in itertools.product((False, True), repeat=2):
-            plan = table_plan(cells, shape, asked.plan.T, (kind[0], kind[1]))
-            members = np.flatnonzero((final == kind).all(1))
-            for k, first in (
-                (k, first)
-                for k in range(0, len(members), together or 1)
-                for first in range(0, count, length)
-            ):
-                numbers, part = members[k : k + together], range(first, min(count, first + length))
-                own = asked.start.part(first, length)
-                yield _Scoring(plan, numbers, tables[numbers].astype(np.uint8), own, seed, part)
+    def supply() -> Iterator[CandidateJob]:
+        for numbers, job in _jobs(asked, tables, cells, count, seed, threads):
+            tables_of[job] = numbers
+            yield job
 
-    correct = np.zeros(len(tables), np.int64)
     with closing(Threads(threads)) as workers, Progress("scoring", progress) as bar:
-        tick, supply = bar.counter(len(tables) * count), partial(next, jobs(), None)
-        for job, right in Dispatcher[_Scoring](workers).run(supply, lambda: True):
-            correct[job.numbers] += right
-            tick(len(job.numbers) * len(job.trials))
+        tick = bar.counter(len(tables) * count)
+        for job, right in run_all(workers, supply()):
+            correct[tables_of.pop(job)] += right
+            tick(len(right) * len(job.trials))
     return correct / count

@@ -1,129 +1,103 @@
-"""A series: plans that share their starts, and how far each has got.
+"""A series cuts trials 0 to n into jobs, and adds their results in the order of the trials.
 
-Counts are added in the order of the trials, so what is known is always trials 0 to n. That one number
-is enough to resume, to merge, and to stop at the same trial however the work was scheduled.
+Jobs finish in any order, so a result waits until all those before it have been added:
+
+    trials   0 ........ 1023 | 1024 .. 2047 | 2048 .. 3071 | 3072 ....
+             added             running        finished,      not yet
+                                              and waiting    issued
+
+What is known is therefore always trials 0 to some number. That one number is enough to resume, to
+merge, and to stop at the same trial however the work was scheduled.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import cached_property
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any, Generic, TypeVar
 
-from majorca.campaigns.jobs import Job, JobResult, Pair
-from majorca.campaigns.stopping import Stop
+from majorca.campaigns.jobs import Assignment, Job, Timed
 from majorca.common.progress import uninterrupted
 from majorca.engine.layout import batch_size
-from majorca.reports.tally import PairTally, Tally
-from majorca.schemes.plan import Plan
-from majorca.trials.candidates import worth_running_as_tables
-from majorca.trials.outcomes import Outcomes
-from majorca.trials.starts import Start
+from majorca.plans.plan import Plan
+from majorca.starts.base import Start
+from majorca.starts.drawing import whole_batches
+
+OwnJob = TypeVar("OwnJob", bound=Job[Any])
 
 
-@dataclass(eq=False)
-class Series:
-    start: Start
-    seed: int
-    goal: int
-    stop: Stop
-    by: str | None = None
-    on_outcomes: Callable[[int, int, Outcomes], None] | None = None
-    """Is given a plan's number, a trial's, and the outcomes from that trial on, as they are counted."""
-    plans: list[Plan] = field(default_factory=list)
-    tallies: list[Tally] = field(default_factory=list)
-    pairs: dict[Pair, PairTally] = field(default_factory=dict)
-    under_way: dict[Job, JobResult | None] = field(default_factory=dict)
-    """The jobs that are out, or whose results wait for earlier ones, in the order of their trials."""
-    _issued: int = 0
-    _numbers: dict[Plan, int] = field(default_factory=dict)
+class Series(ABC, Generic[OwnJob]):
+    """Some plans of one shape that run on the same starts, for `goal` trials.
 
-    def include(self, plan: Plan) -> int:
-        if plan not in self._numbers:
-            self._numbers[plan] = len(self.plans)
-            self.plans.append(plan)
-            self.tallies.append(Tally())
-        return self._numbers[plan]
+    A subclass says what a job does with its trials, and how a result is added.
+    """
 
-    @cached_property
-    def _tables(self) -> frozenset[int]:
-        return worth_running_as_tables(dict(enumerate(self.plans)), self.goal)
+    def __init__(self, plans: Sequence[Plan], start: Start, seed: int, goal: int) -> None:
+        self.plans, self.start, self.seed, self.goal = list(plans), start, seed, goal
+        self.added = 0  # the end of the trials whose results have been added
+        self.under_way: dict[OwnJob, Timed | None] = {}  # with the results that are waiting
+        self._issued = 0
 
-    def _goal(self, *tasks: int) -> int:
-        stopped = (self.tallies[k] for k in tasks if self.stop.progress(self.tallies[k]) >= 1)
-        return min([self.goal, *(tally.trials for tally in stopped)])
+    @abstractmethod
+    def make_job(self, assignment: Assignment) -> OwnJob:
+        """Return the job for some trials."""
 
-    def _missing(self) -> dict[tuple[int, ...], range]:
-        """The trials that each plan, and each pair of plans, still needs."""
-        reached: dict[tuple[int, ...], int] = {(k,): t.trials for k, t in enumerate(self.tallies)}
-        reached |= {pair: counts.trials for pair, counts in self.pairs.items()}
-        return {key: rest for key, n in reached.items() if (rest := range(n, self._goal(*key)))}
+    @abstractmethod
+    def add(self, job: OwnJob, result: Any, seconds: float) -> None:
+        """Take in a job's result. Those of all earlier trials have been taken in."""
+
+    def missing(self) -> list[range]:
+        """Return the trials that are still needed: a range for each count that is not complete."""
+        return [range(self.added, self.goal)] if self.added < self.goal else []
+
+    def fraction(self, further_trials: float) -> float:
+        """Return the share of the work that is done, if so many further trials are."""
+        return min(1.0, (self.added + further_trials) / self.goal)
+
+    def steps_of_a_trial(self) -> int:
+        """Guess the steps that one trial takes under all the plans, some of which they share."""
+        shared = max(plan.before_last for plan in self.plans)
+        # The last phase mostly ends long before its cap, and sooner if other phases prepared it.
+        last = (
+            min(plan.last.steps, 4 * (plan.shape.width if shared else plan.cells))
+            for plan in self.plans
+        )
+        return 1 + shared + sum(last)
 
     @property
-    def finished(self) -> bool:
-        return not self._missing()
+    def may_stop_early(self) -> bool:
+        return False
+
+    @property
+    def is_packed(self) -> bool:
+        """Whether its trials run one at a time, and not side by side."""
+        return batch_size(self.plans[0].cells) == 1
+
+    @property
+    def is_finished(self) -> bool:
+        return not self.missing()
 
     @property
     def has_jobs(self) -> bool:
-        return any(rest.stop > self._issued for rest in self._missing().values())
+        return any(trials.stop > self._issued for trials in self.missing())
 
-    def fraction(self, under_way: float) -> float:
-        """The share that is done, if so many further trials are."""
-        shares = []
-        for key, rest in self._missing().items():
-            by_rule = max(self.stop.progress(self.tallies[k]) for k in key)
-            shares.append(
-                (rest.start + under_way) * max(1 / self.goal, by_rule / max(rest.start, 1))
-            )
-        return min([1.0, *shares])
-
-    def next_job(self, end_for: Callable[[int], int], engine: str, threads: int) -> Job:
-        """`end_for` says where a job that begins at a trial should end."""
-        missing = {key: rest for key, rest in self._missing().items() if rest.stop > self._issued}
-        first = max(self._issued, min(rest.start for rest in missing.values()))
+    def next_job(self, end_for: Callable[[int], int], engine: str, threads: int) -> OwnJob:
+        """Issue a job. `end_for` says where one that begins at a given trial should end."""
+        beginnings = [trials.start for trials in self.missing() if trials.stop > self._issued]
+        first = max(self._issued, min(beginnings))
         # Each count must begin exactly where a job does.
-        later = [rest.start for rest in missing.values() if rest.start > first]
-        self._issued = end = min(self.goal, end_for(first), *later)
-        wanted = [key for key, rest in missing.items() if first in rest]
-        plans = {k: self.plans[k] for key in wanted for k in key}
-        pairs = tuple((key[0], key[1]) for key in wanted if len(key) == 2)
-        batch = batch_size(self.plans[0].cells)
-        start = self.start.part(first - first % batch, end - first + 2 * batch)
-        tables = self._tables if engine == "compiled" else frozenset()
-        job = Job(
-            plans,
-            pairs,
-            start,
-            self.seed,
-            range(first, end),
-            engine,
-            threads,
-            keep_outcomes=bool(self.stop or self.on_outcomes),
-            as_tables=tables,
-            by=self.by,
-        )
+        later = [beginning for beginning in beginnings if beginning > first]
+        self._issued = min(self.goal, end_for(first), *later)
+        trials = range(first, self._issued)
+        start = self.start.part(whole_batches(trials, self.plans[0].cells))
+        job = self.make_job(Assignment(start, self.seed, trials, self.is_packed, engine, threads))
         self.under_way[job] = None
         return job
 
-    def receive(self, job: Job, result: JobResult) -> None:
-        self.under_way[job] = result
+    def receive(self, job: OwnJob, timed: Timed) -> None:
+        self.under_way[job] = timed
         for oldest, arrived in list(self.under_way.items()):
             if arrived is None:
                 break
             del self.under_way[oldest]
             with uninterrupted():
-                self._count(oldest, arrived)
-
-    def _count(self, job: Job, result: JobResult) -> None:
-        first, (tallies, pairs, seconds, outcomes) = job.trials.start, result
-        for k, later in tallies.items():
-            if self.tallies[k].trials == first < self._goal(k):
-                if self.stop and (cut := self.stop.cut(self.tallies[k], outcomes[k].correct)):
-                    later = job.tally(outcomes[k].cut(slice(cut - first)))
-                later.seconds = seconds / len(tallies)
-                if self.on_outcomes:
-                    self.on_outcomes(k, first, outcomes[k].cut(slice(later.trials)))
-                self.tallies[k] += later
-        for pair, counts in pairs.items():
-            if self.pairs[pair].trials == first < (goal := self._goal(*pair)):
-                if self.stop:
-                    counts = job.pair(*(outcomes[k].cut(slice(goal - first)) for k in pair))
-                self.pairs[pair] += counts
+                self.add(oldest, arrived.result, arrived.seconds)
+                self.added = oldest.trials.stop

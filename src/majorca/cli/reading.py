@@ -35,17 +35,17 @@ def lattice_and_scheme(
     each: bool = False,
 ) -> tuple[Any, "Scheme | None"]:
     """Each is None if it is not given. The scheme says whether the file's frames are a cube."""
-    from majorca.formats.files import dimensions_for
+    from majorca.spaces import arrays
 
     chosen = majorca.load_scheme(scheme, **parameters) if scheme else None
-    cube = chosen is not None and chosen.dimensions == 3
-    dimensions = dimensions_for(cube, several=each or given["frame"] is not None)
+    dimensions = chosen.dimensions if chosen else None
     if (starts := start_file(given.get("start"))) is None:
-        lattice = load_lattice(file, given, each, dimensions)
+        several = each or given["frame"] is not None
+        lattice = load_lattice(file, given, each, arrays.dimensions_to_load(dimensions, several))
     else:
         lattice, file = _only_start(starts, file, given, chosen), starts
-    if chosen and not (cube or each or lattice is None) and lattice.ndim == 3 and len(lattice) > 1:
-        raise MajorcaError(f"{file} holds cubes, but {chosen.name} is no 3D scheme: try fuks-3d")
+    if chosen and file and not each:
+        arrays.refuse_unexpected_cube(lattice, file, chosen.name, dimensions)
     return lattice, chosen
 
 
@@ -104,7 +104,7 @@ def load_lattice(
 
 def start_file(start: str | tuple[str, ...] | None) -> str | None:
     """The file that --start names, if that is all it names."""
-    from majorca.trials.starts import is_file
+    from majorca.starts.parsing import is_file
 
     starts = (start,) if isinstance(start, str) else start or ()
     return starts[0] if len(starts) == 1 and is_file(starts[0]) else None
@@ -115,6 +115,8 @@ def load_starts(given: dict[str, Any], dimensions: Callable[[], set[int | None]]
 
     `dimensions` gives those of the schemes, which say what the file's rows and frames are.
     """
+    from majorca.spaces.arrays import how_to_load_starts
+
     choices, frame = _choices(given)
     each = given.pop("each", False)
     if (file := start_file(given["start"])) is None:
@@ -129,9 +131,8 @@ def load_starts(given: dict[str, Any], dimensions: Callable[[], set[int | None]]
     if size is not None and re.search(r",|\.\.", size):  # several sizes cannot all be the file's
         size = None
     how = {"size": size, "frame": frame, "each": each or frame is None}
-    of_schemes = dimensions()
-    choices |= {"for_starts": True, "expects_rings": of_schemes == {1}}
-    starts = _read(file, choices, dimensions=3 if 3 in of_schemes else None, **how)
+    to_load, expectations = how_to_load_starts(dimensions())
+    starts = _read(file, choices | expectations, dimensions=to_load, **how)
     given["start"] = starts if frame is None else starts[None]
 
 

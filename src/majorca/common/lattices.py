@@ -1,4 +1,4 @@
-"""What counts as a lattice or a stack of them, and as a lattice's majority."""
+"""What counts as a lattice or a stack of them."""
 
 from typing import Any
 
@@ -94,9 +94,3 @@ def as_stack(stack: Any, what: str = "the stack") -> Cells:
 
 def ones_in_each(stack: Cells) -> NDArray[np.int64]:
     return np.asarray(stack.sum(tuple(range(1, stack.ndim)), np.int64))
-
-
-def majority_of(ones: Any, cells: int) -> NDArray[np.int8]:
-    """The right answer for each number of ones: 1, 0, or -1 for a tie, which has none."""
-    excess = 2 * np.asarray(ones) - cells
-    return (excess > 0).astype(np.int8) - (excess == 0)

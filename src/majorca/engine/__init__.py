@@ -2,5 +2,5 @@
 
 Read `layout` (how lattices sit in words), `streams` and `coins` (where random bits come from), `base`
 (what an engine offers) and `reference` (the plain NumPy engine). `llvm/` is the compiled engine, which
-must equal it bit for bit, and `choosing` makes one of the two.
+must equal it bit for bit, and `choosing` makes one of the two. `counting` counts cells for a trace.
 """

@@ -1,6 +1,8 @@
 """What both engines offer."""
 
-from collections.abc import Callable
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -8,6 +10,9 @@ from numpy.typing import NDArray
 
 from majorca.engine.layout import Lattices
 from majorca.engine.streams import Words
+from majorca.plans.plan import Absorbing
+from majorca.plans.tasks import Answers
+from majorca.plans.updates import Update
 from majorca.rules.rule import Rule
 
 # Called several times a second with the steps done since the last call. It may raise to stop.
@@ -15,14 +20,41 @@ Tick = Callable[[int], None]
 
 
 def no_tick(steps: int) -> None:
-    """For callers that show no progress."""
+    """Do nothing, for callers that show no progress."""
 
 
-class Ending(NamedTuple):
-    """For each trial: the uniform value reached or -1, and the steps that made it final or -1."""
+class Endings(NamedTuple):
+    """For each trial, its verdict or -1, and the step at which it was absorbed or -1."""
 
-    verdicts: NDArray[np.int8]
+    verdicts: Answers
     steps: NDArray[np.int64]
+
+    def truncated(self, steps: int) -> Endings:
+        """Return the endings of a shorter run, in which the trials that ended later are undecided."""
+        is_later = self.steps > steps
+        return Endings(np.where(is_later, -1, self.verdicts), np.where(is_later, -1, self.steps))
+
+
+class Observables(NamedTuple):
+    """Some expressions of the cells, as one rule that writes each into a plane of its own."""
+
+    rule: Rule
+    outputs: tuple[str, ...]  # those planes, which no scheme has
+    reads: tuple[str, ...]  # the planes and tiles that the rule needs; the first is always s
+
+
+class Counter(Protocol):
+    """Counts the cells at which some observables hold, and changes no cell and no coin."""
+
+    observables: Observables
+
+    def count(self, lattices: Lattices) -> NDArray[np.int64]:
+        """Return the counts as [observable, trial]."""
+
+    def count_while_running(
+        self, lattices: Lattices, update: Update, stretches: Sequence[int], tick: Tick
+    ) -> Iterator[NDArray[np.int64]]:
+        """Take each stretch of steps, and yield the counts after it. It must be run to its end."""
 
 
 class Moves(NamedTuple):
@@ -40,26 +72,27 @@ class Engine(Protocol):
 
     @property
     def lanes_per_table(self) -> int:
-        """How many trials in a row must share their `choices`."""
+        """How many consecutive trials must be of the same candidate."""
 
     def gather(self, words: Words, moves: Moves, into: Words) -> None:
         """Move trials from some sliced blocks into empty lanes of others."""
 
-    def advance(
-        self, lattices: Lattices, rules: tuple[Rule, ...], steps: int, tick: Tick = no_tick
-    ) -> None:
+    def counter(self, observables: Observables, tick: Tick = no_tick) -> Counter:
+        """Return a counter for lattices of one shape."""
+
+    def advance(self, lattices: Lattices, update: Update, steps: int, tick: Tick = no_tick) -> None:
         """Take exactly this many steps, in place."""
 
     def settle(
         self,
         lattices: Lattices,
-        rules: tuple[Rule, ...],
+        update: Update,
         steps: int,
-        final: tuple[bool, bool],
+        absorbing: Absorbing,
         tick: Tick = no_tick,
         running: NDArray[np.bool_] | None = None,
-    ) -> Ending:
-        """Take up to this many steps. `final` says whether all zeros, and all ones, end a trial.
+    ) -> Endings:
+        """Take up to this many steps, and return the value and the step at which each trial ended.
 
         Only the trials marked `running` are waited for. A block whose trials have all ended may be
         left at any later step.

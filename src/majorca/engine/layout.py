@@ -20,49 +20,56 @@ A 3D lattice is held as its layers' rows one after another.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from majorca.common.arithmetic import ceil_div
 from majorca.common.lattices import Cells
 from majorca.common.limits import MAX_HEIGHT
 from majorca.common.shapes import Shape
 from majorca.engine import streams
 from majorca.engine.streams import Purpose, Words
+from majorca.spaces.space import Space
 
 BLOCK = 64
 # Larger trials are packed. The layouts draw coins differently, so this is part of the seed promise.
 MOST_SLICED_CELLS = 2**18
 
 _CHUNK = 1 << 22
+_CACHED_WORDS = 1 << 15
 
 
 def batch_size(cells: int) -> int:
-    """The trials of an ensemble that are always run together. This too is part of the promise."""
+    """Return how many trials are always run together. This too is part of the seed promise."""
     return 1 if cells > MOST_SLICED_CELLS else BLOCK if cells > 2**14 else 8 * BLOCK
+
+
+class Candidates(NamedTuple):
+    """The truth tables of a search, which are the same for all the blocks of a vector."""
+
+    tables: NDArray[np.uint8]  # [block, choice]
+    trials_each: int  # the consecutive trials that each candidate began with
 
 
 @dataclass
 class Lattices:
-    """States and coin streams. `words` is [block, plane, row, column]; packed, it has one block."""
+    """The cells of some trials, and their coin streams.
+
+    `words` is [block, plane, row, column]. In the packed layout it has one block.
+    """
 
     words: Words
     streams: Words
     planes: tuple[str, ...]
-    width: int
+    space: Space
     packed: bool
-    # For a search: [block, choice] truth tables, the same for all the blocks of a vector.
-    choices: NDArray[np.uint8] | None = None
-    depth: int = 1
-
-    @property
-    def rows(self) -> int:
-        return int(self.words.shape[2])
+    candidates: Candidates | None = None
 
     @property
     def shape(self) -> Shape:
-        return Shape(self.width, self.rows // self.depth, self.depth)
+        return self.space.shape
 
     @property
     def trials(self) -> int:
@@ -72,43 +79,61 @@ class Lattices:
         return replace(self, words=self.words.copy(), streams=self.streams.copy())
 
     def take(self, blocks: NDArray[np.intp]) -> Lattices:
-        """A copy of some sliced blocks."""
-        choices = None if self.choices is None else self.choices[blocks]
-        return replace(
-            self, words=self.words[blocks], streams=self.streams[blocks], choices=choices
-        )
+        """Return a copy of some sliced blocks."""
+        taken = replace(self, words=self.words[blocks], streams=self.streams[blocks])
+        if self.candidates is not None:
+            taken.candidates = self.candidates._replace(tables=self.candidates.tables[blocks])
+        return taken
+
+    def cached_pieces(self) -> list[slice]:
+        """Return ranges of blocks that stay in cache, if one vector of them can."""
+        size = 8 * max(1, _CACHED_WORDS // (8 * self.words[0, 0].size))
+        return [slice(first, first + size) for first in range(0, len(self.words), size)]
 
     def cells(self, plane: str = "s", trial: int = 0) -> Cells:
         words = self.words[trial // BLOCK, self.planes.index(plane)]
         if self.packed:
-            return unpack(words, self.width).reshape(self.shape.axes)
-        return (
-            (words >> np.uint64(trial % BLOCK) & np.uint64(1))
-            .astype(np.uint8)
-            .reshape(self.shape.axes)
-        )
+            return unpack(words, self.shape.width).reshape(self.shape.axes)
+        bits = words >> np.uint64(trial % BLOCK) & np.uint64(1)
+        return bits.astype(np.uint8).reshape(self.shape.axes)
 
-    def verdicts(self) -> NDArray[np.int8]:
-        """For each trial, the value that fills its plane `s`, or -1."""
+    def stack(self, plane: str, trials: NDArray[np.intp]) -> Cells:
+        """Return one plane of some trials, as [trial, row, column] or [trial, layer, row, column]."""
+        if len(trials) == 1:
+            return self.cells(plane, int(trials[0]))[None]
+        blocks, block_of_trial = np.unique(trials // BLOCK, return_inverse=True)
+        bits = lanes(self.words[blocks, self.planes.index(plane)])
+        return bits[block_of_trial, :, :, trials % BLOCK].reshape(-1, *self.shape.axes)
+
+    def uniform_values(self) -> NDArray[np.int8]:
+        """Return, for each trial, the value that fills its plane `s`, or -1."""
         s = self.words[:, 0]
-        ones, zeros = np.bitwise_and.reduce(s, (1, 2)), ~np.bitwise_or.reduce(s, (1, 2))
-        full = [lanes(mask).reshape(self.trials, -1).all(1) for mask in (ones, zeros)]
-        return np.asarray(2 * full[0] + full[1] - 1, np.int8)
+        all_ones, all_zeros = np.bitwise_and.reduce(s, (1, 2)), ~np.bitwise_or.reduce(s, (1, 2))
+        is_ones, is_zeros = (
+            lanes(mask).reshape(self.trials, -1).all(1) for mask in (all_ones, all_zeros)
+        )
+        return np.asarray(2 * is_ones + is_zeros - 1, np.int8)
+
+    def ones(self) -> NDArray[np.int64]:
+        """Return the number of ones in each trial's plane `s`."""
+        if self.packed:
+            return count_packed_ones(self.words[0, 0], self.shape.width)
+        return count_ones(self.words[:, 0].reshape(len(self.words), -1))
 
 
 def sliced(start: Words, planes: tuple[str, ...], seed: int, first_block: int) -> Lattices:
-    """Blocks of trials from their starts, [block, row, column] or [block, layer, row, column]."""
+    """Make blocks of trials from their starts, [block, row, column] or [block, layer, row, column]."""
     shape = Shape.of_array(start.shape[1:])
     states = streams.coin_streams(seed, Purpose.BLOCK_COINS, first_block, len(start))
     words = _with_planes(start.reshape(len(start), shape.rows, shape.width), planes)
-    return Lattices(words, states, planes, shape.width, packed=False, depth=shape.depth)
+    return Lattices(words, states, planes, Space(shape), packed=False)
 
 
 def packed(start: Cells, planes: tuple[str, ...], seed: int, trial: int = 0) -> Lattices:
     shape = Shape.of_array(start.shape)
     states = streams.coin_streams(seed, Purpose.ROW_COINS, trial * MAX_HEIGHT, shape.rows)
     words = _with_planes(pack(start)[None], planes)
-    return Lattices(words, states, planes, shape.width, packed=True, depth=shape.depth)
+    return Lattices(words, states, planes, Space(shape), packed=True)
 
 
 def _with_planes(start: Words, planes: tuple[str, ...]) -> Words:
@@ -118,28 +143,61 @@ def _with_planes(start: Words, planes: tuple[str, ...]) -> Words:
 
 
 def lanes(words: Words) -> Cells:
-    """The bits of each word along a new last axis, least significant first."""
+    """Return the bits of each word along a new last axis, least significant first."""
     octets = np.ascontiguousarray(words, "<u8")[..., None].view(np.uint8)
     return np.unpackbits(octets.ravel(), bitorder="little").reshape(*words.shape, BLOCK)
 
 
 def from_lanes(bits: NDArray[Any]) -> Words:
-    """The inverse of `lanes`."""
+    """Do the reverse of `lanes`."""
     return np.packbits(bits.ravel(), bitorder="little").view("<u8").reshape(bits.shape[:-1])
 
 
 def from_stack(stack: NDArray[Any]) -> Words:
-    """Sliced blocks from [lattice, ...] cells. The lattices must fill whole blocks."""
+    """Make sliced blocks from [lattice, ...] cells. The lattices must fill whole blocks."""
     return from_lanes(np.moveaxis(stack.reshape(-1, BLOCK, *stack.shape[1:]), 1, -1))
 
 
+def count_ones(words: Words) -> NDArray[np.int64]:
+    """Return the ones of each trial in sliced [block, cell] words.
+
+    Each lane's count is held as a binary number, with a word for each digit. The two halves of the
+    lattice are added as such numbers, again and again, until one cell is left.
+    """
+    digits = [np.ascontiguousarray(words.T)]
+    while (size := len(digits[0])) > 1:
+        half, added = size // 2, []
+        carry = np.zeros_like(digits[0][half:])
+        for digit in digits:
+            first_half, total = digit[:half], digit[half:] ^ carry
+            carry &= digit[half:]
+            carry[:half] |= first_half & total[:half]
+            total[:half] ^= first_half
+            added.append(total)
+        digits = [*added, carry]
+    ones = np.zeros((len(words), BLOCK), np.int32)
+    for digit in reversed(digits):
+        ones += ones
+        ones += lanes(digit[0])
+    return ones.ravel().astype(np.int64)
+
+
+def count_packed_ones(words: Words, width: int) -> NDArray[np.int64]:
+    """Return the ones in packed rows, as an array of one entry."""
+    ones = np.bitwise_count(words).sum(dtype=np.int64)
+    if long_runs := width % BLOCK:
+        # In a row's last word, the lanes of the shorter runs hold their neighbours' first cells.
+        ones -= np.bitwise_count(words[..., -1] >> np.uint64(long_runs)).sum(dtype=np.int64)
+    return np.array([ones])
+
+
 def columns(width: int) -> int:
-    """Words in a packed row."""
-    return -(-width // BLOCK)
+    """Return the number of words in a packed row."""
+    return ceil_div(width, BLOCK)
 
 
 def run_starts(width: int) -> list[int]:
-    """The first cell of each bit's run.
+    """Return the first cell of each bit's run.
 
     Every run spans `columns(width)` cells. Where that overlaps the next run, the cell is held twice,
     and both copies are kept right.
@@ -151,7 +209,7 @@ def run_starts(width: int) -> list[int]:
 
 
 def _pieces(height: int, width: int) -> list[tuple[slice, slice]]:
-    """Rows and word columns in pieces, so that temporary arrays stay small."""
+    """Cut rows and columns of words into pieces, so that temporary arrays stay small."""
     rows, words = max(1, _CHUNK // max(width, BLOCK)), _CHUNK // BLOCK
     return [
         (slice(y, y + rows), slice(x, min(x + words, columns(width))))
@@ -171,7 +229,7 @@ def pack(cells: Cells) -> Words:
 
 
 def unpack(words: Words, width: int) -> Cells:
-    """Cells from packed rows. A cell that is held twice is read from the run that begins with it."""
+    """Return packed rows as cells. A cell that is held twice is read from the run that it begins."""
     cells = np.empty((len(words), width), np.uint8)
     starts = run_starts(width)[:width]
     for rows, part in _pieces(len(words), width):

@@ -6,18 +6,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from majorca.engine import layout, streams
-from majorca.engine.base import Ending, Moves, Tick, no_tick
+from majorca.engine.base import Endings, Moves, Observables, Tick, no_tick
 from majorca.engine.coins import drawn_together, recipe, toss
+from majorca.engine.counting import PlainCounter
 from majorca.engine.layout import BLOCK, Lattices
 from majorca.engine.streams import Words
+from majorca.plans.plan import Absorbing
+from majorca.plans.updates import Update
 from majorca.rules import logic
-from majorca.rules.evaluation import rolling_on
 from majorca.rules.rule import Array, Rule, apply_rule
 
 
 def draw_coins(lattices: Lattices, rules: Sequence[Rule]) -> list[Array]:
-    """A step's coins. In 3D each rule draws in turn, which lets it have a sweep of its own."""
-    groups = drawn_together(rules, by_rule=lattices.depth > 1)
+    """Draw a step's coins. In 3D each rule draws in turn, which lets it have a sweep of its own."""
+    groups = drawn_together(rules, by_rule=lattices.shape.depth > 1)
     return [coin for group in groups for coin in _draw(lattices, group)]
 
 
@@ -36,7 +38,7 @@ def _draw(lattices: Lattices, rules: Sequence[Rule]) -> list[Array]:
     ]
     if lattices.packed:
         return [
-            layout.unpack(words[0], lattices.width).view(bool).reshape(lattices.shape.axes)
+            layout.unpack(words[0], lattices.shape.width).view(bool).reshape(lattices.shape.axes)
             for words in coins
         ]
     return coins
@@ -49,13 +51,13 @@ def _step(lattices: Lattices, rules: Sequence[Rule], coins: list[Array]) -> None
     }
 
     def choose(number: int, inputs: list[Array]) -> Array:
-        assert lattices.choices is not None
+        assert lattices.candidates is not None
         zero = np.zeros_like(lattices.words[0, 0])
-        tables = enumerate(lattices.choices[:, number].tolist())
+        tables = enumerate(lattices.candidates.tables[:, number].tolist())
         return np.stack([logic.apply(table, [x[b] for x in inputs], zero) for b, table in tables])
 
     for rule in rules:
-        planes = apply_rule(rule, planes, coins, choose, rolling_on(lattices.shape))
+        planes = apply_rule(rule, planes, coins, choose, lattices.space.at_neighbour)
         coins = coins[len(rule.coins) :]
     for k, name in enumerate(lattices.planes):
         lattices.words[:, k] = layout.pack(planes[name]) if lattices.packed else planes[name]
@@ -79,29 +81,33 @@ class Reference:
     def draw(self, lattices: Lattices, rules: Sequence[Rule]) -> list[Array]:
         return draw_coins(lattices, rules)
 
-    def advance(
-        self, lattices: Lattices, rules: tuple[Rule, ...], steps: int, tick: Tick = no_tick
-    ) -> None:
+    def counter(self, observables: Observables, tick: Tick = no_tick) -> PlainCounter:
+        return PlainCounter(observables, self, tick)
+
+    def advance(self, lattices: Lattices, update: Update, steps: int, tick: Tick = no_tick) -> None:
         for _ in range(steps):
-            _step(lattices, rules, self.draw(lattices, rules))
+            _step(lattices, update.rules, self.draw(lattices, update.rules))
             tick(1)
 
     def settle(
         self,
         lattices: Lattices,
-        rules: tuple[Rule, ...],
+        update: Update,
         steps: int,
-        final: tuple[bool, bool],
+        absorbing: Absorbing,
         tick: Tick = no_tick,
         running: NDArray[np.bool_] | None = None,
-    ) -> Ending:
-        ending = Ending(lattices.verdicts(), np.full(lattices.trials, -1, np.int64))
+    ) -> Endings:
+        verdicts = np.full(lattices.trials, -1, np.int8)
+        end_steps = np.full(lattices.trials, -1, np.int64)
+        absorbing_values = [value for value in (0, 1) if absorbing[value]]
         for step in range(steps + 1):
             if step:
-                self.advance(lattices, rules, 1, tick)
-            open_ = ending.steps < 0
-            ending.verdicts[open_] = lattices.verdicts()[open_]
-            ending.steps[open_ & np.array([*final, False])[ending.verdicts]] = step
-            if (ending.steps[... if running is None else running] >= 0).all():
+                self.advance(lattices, update, 1, tick)
+            values = lattices.uniform_values()
+            ends_now = (end_steps < 0) & np.isin(values, absorbing_values)
+            verdicts[ends_now], end_steps[ends_now] = values[ends_now], step
+            waited_for = end_steps if running is None else end_steps[running]
+            if (waited_for >= 0).all():
                 break
-        return ending
+        return Endings(verdicts, end_steps)

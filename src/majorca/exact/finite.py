@@ -22,14 +22,14 @@ from majorca.exact.chains import DEFAULT_MAX_STATES, Cap, Chain, TooLargeError, 
 from majorca.exact.dense import Dense
 from majorca.exact.question import MOST_ENUMERATED_CELLS, Question
 from majorca.exact.torus import States, Torus
+from majorca.plans.plan import Plan, Section
 from majorca.reports.exact import ExactPerformance
 from majorca.rules.rule import Rule
 from majorca.rules.tiles import tiles_among
-from majorca.runtime.dispatcher import Dispatcher
+from majorca.runtime.dispatcher import run_all
 from majorca.runtime.workers import Threads
 from majorca.schemes.loading import SchemeLike
-from majorca.schemes.plan import Leg, Plan
-from majorca.trials.ensemble import run_plans
+from majorca.trials.run import Run
 
 # Starts, their chances, and each one's chances of ending all zeros, all ones or undecided.
 Part = tuple[States, Floats, Floats]
@@ -53,35 +53,35 @@ def _chain(seeds: States, rules: tuple[Rule, ...], cap: Cap, stops: bool) -> Cha
         return Dense(rules, cap.torus, stops)
 
 
-class _LegChains:
-    """A chain for each stage of a leg. The first holds every state in which a round can begin."""
+class _SectionChains:
+    """A chain for each stage of a section. The first has each state that can begin a repetition."""
 
-    def __init__(self, leg: Leg, seeds: States, cap: Cap, stops: bool) -> None:
-        self.leg, spent = leg, (cap.states, cap.branches)
-        for _ in range(leg.times):
+    def __init__(self, section: Section, seeds: States, cap: Cap, stops: bool) -> None:
+        self.section, spent = section, (cap.states, cap.branches)
+        for _ in range(section.times):
             cap.states, cap.branches = spent
             self.chains: list[Chain | Dense] = []
-            for rules, _ in leg.stages:
-                self.chains.append(_chain(seeds, rules, cap, stops))
+            for update, _ in section.stages:
+                self.chains.append(_chain(seeds, update.rules, cap, stops))
                 seeds = self.chains[-1].states
-            # What is still missing after the last round lies beyond the run, and is never read.
-            self.back = self.chains[0].find(seeds) if leg.times > 1 else np.zeros(0, np.int64)
+            # What is still missing after the last repetition lies beyond the run, and is never read.
+            self.back = self.chains[0].find(seeds) if section.times > 1 else np.zeros(0, np.int64)
             if (self.back >= 0).all():
                 break
         self.links = [later.find(chain.states) for chain, later in pairwise(self.chains)]
 
     def pull(self, values: Floats, tick: Tick) -> Floats:
-        """From the states of the last chain after the leg, to those of the first before it."""
+        """From the states of the last chain after the section, to those of the first before it."""
 
-        def one_round(values: Floats) -> Floats:
+        def one_repetition(values: Floats) -> Floats:
             for k in reversed(range(len(self.chains))):
-                values = repeat(self.chains[k].pull, values, self.leg.stages[k].steps, tick)
+                values = repeat(self.chains[k].pull, values, self.section.stages[k].steps, tick)
                 values = values[self.links[k - 1]] if k else values
             return values
 
-        earlier = self.leg.times - 1
-        return one_round(
-            repeat(lambda v: one_round(v)[self.back], values, earlier, lambda _: tick(0))
+        earlier = self.section.times - 1
+        return one_repetition(
+            repeat(lambda v: one_repetition(v)[self.back], values, earlier, lambda _: tick(0))
         )
 
 
@@ -89,13 +89,17 @@ def _by_chains(question: Question, plan: Plan, most: int, tick: Callable[[int], 
     starts, chances = question.starts()
     cap = Cap(most, question.torus, tick)
     first = set_up(plan, starts, cap)
-    legs: list[_LegChains] = []
+    sections: list[_SectionChains] = []
     seeds = [first.targets]
-    for leg in plan.legs:
-        legs.append(_LegChains(leg, seeds[-1], cap, plan.until_consensus and leg is plan.legs[-1]))
-        seeds.append(legs[-1].chains[-1].states)
-    values = np.eye(3)[legs[-1].chains[-1].verdicts]
-    for each, before in reversed(list(zip(legs, seeds))):
+    for section in plan.sections:
+        sections.append(
+            _SectionChains(
+                section, seeds[-1], cap, plan.until_consensus and section is plan.sections[-1]
+            )
+        )
+        seeds.append(sections[-1].chains[-1].states)
+    values = np.eye(3)[sections[-1].chains[-1].verdicts]
+    for each, before in reversed(list(zip(sections, seeds))):
         values = each.pull(values, tick)[each.chains[0].find(before)]
     ends = [np.bincount(first.sources, first.chances * column, len(starts)) for column in values.T]
     return starts, chances, np.stack(ends, 1)
@@ -116,8 +120,8 @@ class _Orbits:
         states, chances = states[chances > 0], chances[chances > 0]
         cells = torus.spread(np.pad(states, (0, BLOCK - len(states) % BLOCK)))
         starts = layout.sliced(layout.from_stack(cells), ("s",), 0, 0)
-        [ending] = run_plans(starts, {0: self.plan}, make_engine("compiled"), tick).values()
-        return states, chances, np.eye(3)[ending.verdicts[: len(states)]]
+        endings = Run(starts, self.plan, make_engine("compiled")).finish(tick)
+        return states, chances, np.eye(3)[endings.verdicts[: len(states)]]
 
 
 def _by_enumeration(question: Question, plan: Plan, threads: int, bar: Progress) -> Iterator[Part]:
@@ -125,9 +129,9 @@ def _by_enumeration(question: Question, plan: Plan, threads: int, bar: Progress)
     by_ones = question.chance_by_ones()
     torus = Torus(plan.shape, tiles=question.tiles)
     jobs = [_Orbits(plan, heads, by_ones) for heads in torus.head_groups()]
-    tick, waiting = bar.counter(len(jobs)), iter(jobs)
+    tick = bar.counter(len(jobs))
     with closing(Threads(threads)) as workers:
-        for _, part in Dispatcher[_Orbits](workers).run(lambda: next(waiting, None), lambda: True):
+        for _, part in run_all(workers, jobs):
             tick(1)
             yield part
 
@@ -158,18 +162,17 @@ def exact_performance(
     question = Question(scheme, size, lattice, start)
     most = whole("max states", max_states, 1, 10**9)
     plan = question.scheme.plan_on(question.shape, steps)
-    tosses = any(rule.coins for stage in plan.stages for rule in (plan.setup, *stage.rules))
     sums, worst = [], []
     with Progress("computing", progress) as bar:
-        if tosses or question.lattice is not None:
+        if plan.is_random or question.lattice is not None:
             tick = bar.counter(plan.length)
             parts = iter([_by_chains(question, plan, most, tick)])
         else:
             parts = _by_enumeration(question, plan, thread_count(threads), bar)
         for starts, chances, ends in parts:
-            majority, rows = question.majorities(starts), np.arange(len(starts))
-            correct = ends[rows, majority]
-            each_end = correct, ends[rows, 1 - majority], ends[:, 2]
+            right, rows = question.right_answers(starts), np.arange(len(starts))
+            correct = ends[rows, right]
+            each_end = correct, ends[rows, 1 - right], ends[:, 2]
             sums.append([(chances * each).sum() for each in each_end])
             if len(starts):
                 worst.append((float(correct.min()), starts[[correct.argmin()]]))

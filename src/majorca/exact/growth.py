@@ -18,7 +18,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from majorca.common.shapes import Shape
-from majorca.schemes.expressions import Expression
+from majorca.rules.expressions import Expression
 from majorca.schemes.scheme import Scheme
 
 _MOST_STRIDE = 720

@@ -58,15 +58,15 @@ class _Analysis:
         ] = []  # where the previous phase's ends lie in each chain
         self.phases: list[PhaseClasses] = []
         seeds = self.first.targets
-        for k, (rules, _) in enumerate(plan.stages):
+        for k, (update, _) in enumerate(plan.stages):
             last = k == len(plan.stages) - 1
-            wrong = 1 - int(question.majorities(self.starts)[0]) if partial and last else None
-            chain = Chain(seeds, rules, cap, plan.until_consensus and last, wrong)
+            wrong = 1 - int(question.right_answers(self.starts)[0]) if partial and last else None
+            chain = Chain(seeds, update.rules, cap, plan.until_consensus and last, wrong)
             self.chains.append(chain)
             self.links.append(chain.find(seeds))
             self.ends.append(np.ones(len(chain.states), bool))
             if wrong is not None:
-                self.ends[k] = (chain.verdicts == wrong) & plan.final[wrong]
+                self.ends[k] = (chain.verdicts == wrong) & plan.absorbing[wrong]
             elif self.long[k]:
                 of_state, periods = chain.closed_classes()
                 self.ends[k] = of_state >= 0
@@ -112,7 +112,7 @@ class _Analysis:
             marks = repeat(step, self.goals(k, marks), times, lambda _: self.tick(0))
         reach = np.zeros((len(self.starts), 3), bool)
         np.logical_or.at(reach, self.first.sources, np.asarray(marks)[self.links[0]])
-        wrong = reach[np.arange(len(reach)), 1 - self.question.majorities(self.starts)]
+        wrong = reach[np.arange(len(reach)), 1 - self.question.right_answers(self.starts)]
         return np.stack([wrong, reach[:, 2]], 1)
 
     def path(self, start: int, ending: int, steps: int) -> Iterator[list[Cells]]:
@@ -155,7 +155,9 @@ class _Analysis:
             shown = self.failures(self.lengths(steps))[:, column] & failing[:, column]
             if steps and shown.any():
                 start = int(shown.argmax())
-                ending = 2 if column else 1 - int(self.question.majorities(self.starts[[start]])[0])
+                ending = (
+                    2 if column else 1 - int(self.question.right_answers(self.starts[[start]])[0])
+                )
                 lattice = self.question.torus.spread(self.starts[[start]])[0]
                 coins = [coin for each in self.path(start, ending, steps) for coin in each]
                 witness = Witness(

@@ -7,18 +7,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from majorca.common.errors import MajorcaError
-from majorca.common.lattices import as_cells, majority_of
 from majorca.common.shapes import Shape, Size
 from majorca.exact.branching import Floats
 from majorca.exact.torus import States, Torus
-from majorca.formats.files import as_lattice
+from majorca.plans.tasks import Task
 from majorca.schemes.fit import lattice_shape, warn_of_misfit
 from majorca.schemes.loading import SchemeLike, load_scheme
-from majorca.trials.starts import PATTERNS, is_file, parse_starts
+from majorca.spaces.arrays import one_lattice
+from majorca.spaces.space import Space
+from majorca.starts.parsing import is_file, one_drawn_start
 
 MOST_CELLS = 24
 MOST_ENUMERATED_CELLS = 36
 MOST_GIVEN_CELLS = 2**14
+_NO_PATTERN = "exact takes one kind of start, and no pattern: give that as a lattice"
 
 
 class Question:
@@ -26,12 +28,10 @@ class Question:
         self, scheme: SchemeLike, size: Size | None, lattice: Any, start: str | None
     ) -> None:
         self.scheme = load_scheme(scheme)
-        cube = self.scheme.dimensions == 3
+        self.task = Task()
         if is_file(start):
             raise MajorcaError(f"exact takes a kind of start: give lattice={str(start)!r} instead")
-        self.lattice = (
-            None if lattice is None else as_cells(as_lattice(lattice, cube=cube), cube=cube)
-        )
+        self.lattice = None if lattice is None else one_lattice(lattice, self.scheme.dimensions)
         if self.lattice is None:
             self.shape = lattice_shape(size, self.scheme)
         elif size is None and start is None:
@@ -40,12 +40,8 @@ class Question:
         else:
             raise MajorcaError("give either a lattice, or a size and a kind of start")
         self.cells = self.shape.cells
-        self.start, *others = parse_starts(start or "unbiased")
-        if others or self.start.kind in (*PATTERNS, "arrays"):
-            raise MajorcaError(
-                "exact takes one kind of start, and no pattern: give that as a lattice"
-            )
-        self.start = self.start.on(self.shape)
+        self.start = one_drawn_start(start or "unbiased", _NO_PATTERN)
+        self.start.check(Space(self.shape), self.task)
         warn_of_misfit(self.scheme, self.shape)
         self.tiles = self.scheme.on(self.shape).tiles
         if self.tiles:
@@ -53,7 +49,7 @@ class Question:
         self.torus = Torus(self.shape, ("s", *self.scheme.planes), self.tiles)
         if self.lattice is not None:
             self.check_cells(MOST_GIVEN_CELLS, "one lattice")
-            if majority_of(int(self.lattice.sum()), self.cells) < 0:
+            if self.lattice.sum() == self.task.tie(self.cells):
                 raise MajorcaError("the lattice is a tie, which has no right answer")
 
     @property
@@ -76,20 +72,12 @@ class Question:
             )
 
     def chance_by_ones(self) -> Floats:
-        """The chance of one particular start with each number of ones."""
-        cells, kind, amount = self.cells, self.start.kind, self.start.amount
-        ones = np.arange(cells + 1)
-        ways = np.array([math.comb(cells, k) for k in range(cells + 1)], float)
-        if kind in ("unbiased", "density"):
-            p = float(amount) if kind == "density" else 0.5
-            law = ways * p**ones * (1 - p) ** (cells - ones)
-            if cells % 2 == 0:
-                law[[cells // 2 - 1, cells // 2 + 1]] += law[cells // 2] / 2
-        else:
-            targets = self.start.targets(np.arange(cells + cells % 2, dtype=np.uint64), cells)
-            law = np.bincount(np.asarray(targets), minlength=cells + 1).astype(float)
-        law[2 * ones == cells] = 0
-        return law / law.sum() / ways
+        """Return the chance of one particular start with each number of ones."""
+        weights = self.start.weights_of_ones(self.cells, self.task.tie(self.cells))
+        if weights is None:
+            raise MajorcaError(_NO_PATTERN)
+        ways = np.array([math.comb(self.cells, k) for k in range(self.cells + 1)], float)
+        return weights / weights.sum() / ways
 
     def starts(self) -> tuple[States, Floats]:
         """The starts up to translation, with their chances."""
@@ -101,5 +89,5 @@ class Question:
         chances = sizes * self.chance_by_ones()[plain.ones(states)]
         return states[chances > 0].astype(self.torus.dtype), chances[chances > 0]
 
-    def majorities(self, states: States) -> NDArray[np.int8]:
-        return majority_of(self.torus.ones(states), self.cells)
+    def right_answers(self, states: States) -> NDArray[np.int8]:
+        return self.task.right_answers(self.torus.ones(states), self.cells)

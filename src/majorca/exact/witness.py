@@ -20,10 +20,11 @@ from majorca.engine.reference import Reference
 from majorca.reports.runs import Classification, Recording
 from majorca.rules.rule import Array, Rule
 from majorca.runs.classifying import conclude
+from majorca.runs.given import run_of
 from majorca.runs.watching import record
 from majorca.schemes.files.scheme_file import parse_scheme
 from majorca.schemes.scheme import Scheme
-from majorca.trials.course import Course, begin
+from majorca.trials.run import Run
 
 FORMAT, VERSION = "majorca witness", 2  # which adds the depth, and is written only for 3D
 _MAX_BYTES = 2**28
@@ -62,17 +63,15 @@ class Witness:
     coins: list[Cells] = field(repr=False)
     ending: str
 
-    def _course(self) -> Course:
+    def _run(self) -> Run:
         plan = self.scheme.plan_on(Shape.of_array(self.start.shape), self.steps)
         if plan.length > _MAX_STEPS:
             raise MajorcaError(f"a witness has at most {_MAX_STEPS:,} steps")
-        return begin(self.start, plan, 0, _Scripted(self.coins))
+        return run_of(self.start, plan, 0, _Scripted(self.coins), ("s", *self.scheme.planes))
 
     def check(self) -> Classification:
         """Run the path on the reference engine, and raise if it does not end as it claims."""
-        course = self._course()
-        course.go_to(course.plan.length)
-        result = conclude(course, self.scheme, int(self.start.sum()), None)
+        result = conclude(self._run(), self.scheme, int(self.start.sum()), None)
         reached = {None: "tied", True: "correct", False: "wrong"}[result.correct]
         if reached == "wrong" and result.verdict is None:
             reached = "undecided"
@@ -88,7 +87,7 @@ class Witness:
         Args:
             frames: The pictures to keep, as in `watch`.
         """
-        return record(self._course(), self.scheme, None, ", witness", frames)
+        return record(self._run(), self.scheme, None, ", witness", frames)
 
     def summary(self) -> dict[str, Any]:
         """Its `start`, `steps` and `ending`, as `--json` prints them."""

@@ -1,6 +1,5 @@
 """`load` and `save`. A file that is written has the format of its name's ending."""
 
-import os
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -225,28 +224,6 @@ def lost_by_rewriting(path: FilePath) -> str | None:
 def _write_packed(write: Writer, packing: str, cells: Cells, file: IO[bytes]) -> None:
     with OPENERS[packing](file, "wb") as packed:
         write(cells, packed)
-
-
-def as_lattice(value: Any, each: bool = False, cube: bool = False) -> Any:
-    """What the command line would take, as an array: a path, or digits such as "010/001/111"."""
-    if isinstance(value, str) and re.fullmatch(r"[01][01/\s]*\|[01/|\s]+", value.strip()):
-        return [as_lattice(layer, each=True) for layer in value.split("|")]
-    if isinstance(value, str) and re.fullmatch(r"[01][01/\s]*", value.strip()):
-        lines = filter(str.strip, re.split(r"[/\n]", value))
-        rows = [[int(cell) for cell in line if cell in "01"] for line in lines]
-        return rows if each or len(rows) > 1 else rows[0]
-    if not isinstance(value, str | os.PathLike):
-        return value
-    dimensions = dimensions_for(cube, several=each)
-    wording = advice.for_argument("lattice", value, each, dimensions)
-    return read(value, Reading(), wording, each=each, dimensions=dimensions)
-
-
-def dimensions_for(cube: bool, several: bool) -> int | None:
-    """What `load` is to read for a scheme, if it is 3D. With `several`, three axes stay a stack."""
-    if not cube:
-        return 2
-    return None if several else 3
 
 
 def ending_of(path: FilePath, format: str | None = None) -> tuple[str, list[str]]:

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple, SupportsIndex, overload
 
 from majorca.common.files import FilePath
 from majorca.engine import streams
+from majorca.plans.conditions import Conditions
 from majorca.reports import statistics
 from majorca.reports.sides import Sides
 from majorca.reports.tally import PairTally, Tally
-from majorca.schemes.expressions import as_number
+from majorca.rules.expressions import as_number
 from majorca.schemes.scheme import Published, label
 
 
@@ -173,8 +174,7 @@ class Measurement(Sides):
             "differs": self.differs,
             "stream_version": self.stream_version,
             "variant": self.variant or None,
-            "noise": self.noise,
-            "verdict": self.verdict,
+            **Conditions.of(self).as_dict(),
             "group": self.group,
             "depth": self.depth,
             "total_steps": self.work and self.work.steps,

@@ -8,6 +8,7 @@ from typing import Any
 
 from majorca.common.files import FilePath
 from majorca.common.shapes import Shape
+from majorca.plans.conditions import DECLARED
 from majorca.reports.statistics import Z95
 from majorca.schemes.scheme import label
 
@@ -130,7 +131,7 @@ class TracePoint:
     def as_dict(self) -> dict[str, Any]:
         """The row that `--json` prints."""
         keys = ("scheme", "name", "step", "mean", "low", "high", "present")
-        settings = ("steps", "start", "seed", "trials", "noise", "verdict")
+        settings = ("steps", "start", "seed", "trials", *DECLARED)
         return {
             **{key: getattr(self, key) for key in keys},
             **self.shape._asdict(),

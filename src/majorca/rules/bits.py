@@ -18,7 +18,6 @@ from majorca.common.errors import MajorcaError, quote, whole
 from majorca.common.shapes import HERE, Offset
 from majorca.rules import logic, printing
 from majorca.rules.adders import Adders, Binary
-from majorca.rules.quirks import in_force
 
 MAX_REACH = 64
 MAX_COUNTED = 4225
@@ -204,7 +203,7 @@ def as_count(value: Any) -> Count:
 def _total(terms: list[tuple[int, Bit]]) -> Binary[Bit]:
     # Fleeting keys must not shape the adders, so those terms come first, in the order written.
     written = dict.fromkeys(bit.node.key for _, bit in terms if bit.node.fleeting)
-    names = {} if in_force.get().serials else {key: f"#{k:05}" for k, key in enumerate(written)}
+    names = {key: f"#{k:05}" for k, key in enumerate(written)}
 
     def place(term: tuple[int, Bit]) -> Place:
         place = term[1].place

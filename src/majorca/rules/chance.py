@@ -9,9 +9,8 @@ from typing import Any
 
 from majorca.common.errors import MajorcaError
 from majorca.rules import logic
-from majorca.rules.bits import ZERO, Bit, Node, as_bit, describe, gate, plane, s, where
+from majorca.rules.bits import ZERO, Bit, Node, as_bit, describe, gate, plane, where
 from majorca.rules.diagrams import from_entries
-from majorca.rules.quirks import in_force
 from majorca.rules.rule import MAX_COINS, Rule
 
 _serial = itertools.count()
@@ -47,11 +46,11 @@ def coin(p: Any = 0.5) -> Bit:
             parameters. It stands among a rule's `coins` until the lattice is known.
     """
     if isinstance(p, str):
-        return Bit(Node("coin", (next(in_force.get().serials or _serial), p)))
+        return Bit(Node("coin", (next(_serial), p)))
     odds = probability(p)
     if odds.denominator == 1:
         return as_bit(int(odds))
-    return Bit(Node("coin", (next(in_force.get().serials or _serial), odds)))
+    return Bit(Node("coin", (next(_serial), odds)))
 
 
 def formulas(rule: Rule) -> list[str]:
@@ -128,7 +127,7 @@ def mixture(
     whole_rules = [rule for rule in rules if isinstance(rule, Rule)]
     if 0 < len(whole_rules) < len(rules) and not any(rule.outputs for rule in whole_rules):
         # Among bare expressions, to do nothing is to keep the plane that the mixture is given to.
-        own = s if in_force.get().skipping_takes_s else Bit(Node("own", next(_serial)))
+        own = Bit(Node("own", next(_serial)))
         rules = [own if isinstance(rule, Rule) else rule for rule in rules]
     planes = _choose(
         [(w, _planes(rule)) for w, rule in zip(weights, rules) if w or not drop_unused], toss

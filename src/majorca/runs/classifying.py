@@ -8,39 +8,38 @@ import numpy as np
 from majorca.common.cores import thread_count
 from majorca.common.errors import Interrupted, MajorcaError
 from majorca.common.files import FilePath
-from majorca.common.lattices import as_stack, majority_of
 from majorca.common.progress import Progress
 from majorca.common.shapes import Shape
-from majorca.engine.choosing import make_engine
+from majorca.engine.choosing import check_engine, make_engine
 from majorca.engine.streams import choose_seed
-from majorca.formats.files import as_lattice
 from majorca.reports.runs import Classification
 from majorca.reports.stacks import Classifications
-from majorca.runs.given import lattice_and_scheme
+from majorca.runs.given import lattice_and_scheme, run_of, stack_and_scheme
 from majorca.runs.resuming import open_checkpoint, run_saving
 from majorca.schemes.fit import plan_for
-from majorca.schemes.loading import SchemeLike, load_scheme
+from majorca.schemes.loading import SchemeLike
 from majorca.schemes.scheme import Scheme
-from majorca.trials.course import Course, begin
-from majorca.trials.outcomes import judge
+from majorca.trials.run import Run
 
 # Smaller lattices are never shared among threads, and to count the cores takes longer than their run.
 _WORTH_COUNTING_CORES = 1 << 12
 
 
-def conclude(course: Course, scheme: Scheme, ones: int, seed: int | None) -> Classification:
-    plan, verdict = course.plan, int(judge(course.lattices, course.plan)[course.lane])
-    majority = int(majority_of(ones, plan.cells))
+def conclude(run: Run, scheme: Scheme, ones: int, seed: int | None) -> Classification:
+    """Finish the run of one trial, whose start had so many ones, and return its result."""
+    plan = run.plan
+    [verdict] = run.finish().verdicts.tolist()
+    right_answer = int(plan.task.right_answers(ones, plan.cells))
     return Classification(
         scheme=scheme.name,
         **plan.shape._asdict(),
         ones=ones,
-        majority=None if majority < 0 else majority,
+        majority=None if right_answer < 0 else right_answer,
         verdict=None if verdict < 0 else verdict,
         seed=seed,
         steps=plan.T,
-        steps_taken=course.step,
-        final=course.cells(),
+        steps_taken=run.step,
+        final=run.read()[0, 0],
     )
 
 
@@ -99,28 +98,30 @@ def classify(
         progress: Show a progress bar on standard error.
     """
     if each:
+        # Only a stack needs the code that feeds jobs, so it is imported here.
+        from majorca.campaigns.feeding import Resources
         from majorca.runs.stacks import classify_each
 
         if checkpoint is not None:
             raise MajorcaError("a checkpoint holds one lattice: give either checkpoint or each")
-        scheme = None if scheme is None else load_scheme(scheme)
-        cubes = scheme is not None and scheme.dimensions == 3
-        stack, seed = as_stack(as_lattice(lattice, each, cubes)), choose_seed(seed)
-        return classify_each(stack, scheme, steps, seed, thread_count(threads), engine, progress)
+        stack, chosen = stack_and_scheme(lattice, scheme)
+        plan = plan_for(chosen, Shape.of_array(stack.shape[1:]), steps)
+        resources = Resources(check_engine(engine), thread_count(threads))
+        return classify_each(stack, chosen.name, plan, choose_seed(seed), resources, progress)
     cells, chosen = lattice_and_scheme(lattice, scheme)
     plan = plan_for(chosen, Shape.of_array(cells.shape), steps)
     if threads is None and cells.size < _WORTH_COUNTING_CORES:
         threads = 1
     saved = None if checkpoint is None else open_checkpoint(checkpoint, chosen, plan, cells, seed)
     seed = choose_seed(saved.seed if saved else seed)
-    course = begin(cells, plan, seed, make_engine(engine, thread_count(threads)))
+    run = run_of(cells, plan, seed, make_engine(engine, thread_count(threads)), ("s",))
     with Progress("classifying", progress) as bar:
         try:
             if saved:
-                run_saving(course, saved, seed, bar)
+                run_saving(run, saved, seed, bar)
             else:
-                course.go_to(course.plan.length, bar.counter(course.plan.length))
+                run.go_to(plan.length, bar.counter(plan.length))
         except KeyboardInterrupt:
-            raise Interrupted(f"stopped at step {bar.done:,} of {course.plan.length:,}") from None
-    result = conclude(course, chosen, int(np.count_nonzero(cells)), seed)
+            raise Interrupted(f"stopped at step {bar.done:,} of {plan.length:,}") from None
+    result = conclude(run, chosen, int(np.count_nonzero(cells)), seed)
     return result if cells.ndim == 2 else replace(result, final=result.final.reshape(cells.shape))

@@ -13,12 +13,13 @@ import numpy as np
 
 from majorca.common.errors import MajorcaError
 from majorca.common.lattices import Cells
+from majorca.plans.plan import Plan
+from majorca.plans.updates import Update
+from majorca.rules.expressions import NUMERIC, Expression, number
 from majorca.rules.properties import keeps_uniform
 from majorca.rules.rule import Rule, fuse
 from majorca.rules.tiles import pattern_of
-from majorca.schemes.expressions import NUMERIC, Expression, number
 from majorca.schemes.phases import Phase, groups
-from majorca.schemes.plan import Plan
 from majorca.schemes.scheme import Scheme
 
 MAX_LIVE_CELLS = 2**21
@@ -89,7 +90,7 @@ def as_circuit(rule: Rule) -> dict[str, Any]:
 
 
 def _phase(phase: Phase, plan: Plan, may_be_last: bool) -> dict[str, Any]:
-    rules = phase.rules + plan.conditions.after_each_step
+    rules = plan.conditions.applied_to(Update(phase.rules)).rules
     return {
         "name": phase.name,
         "steps": as_tree(phase.steps),
@@ -140,7 +141,7 @@ def program_of(scheme: Scheme, plan: Plan, start: Cells) -> dict[str, Any]:
         ],
         "setup": as_circuit(sized._setup),
         "groups": _groups(sized, plan),
-        "byMajority": plan.by_majority,
+        "byMajority": not plan.task.needs_consensus,
         "noise": plan.conditions.noise,
         "start": np.packbits(start).tobytes() if start.size <= MAX_LIVE_CELLS else None,
     }

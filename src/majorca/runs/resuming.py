@@ -2,7 +2,6 @@
 
 import hashlib
 import time
-from itertools import chain
 
 import numpy as np
 
@@ -11,36 +10,49 @@ from majorca.common.files import FilePath
 from majorca.common.lattices import Cells
 from majorca.common.progress import Progress
 from majorca.engine import streams
+from majorca.plans.plan import Plan
 from majorca.runtime.checkpoints import Checkpoint
-from majorca.schemes.plan import Plan
-from majorca.schemes.released import released_digests
 from majorca.schemes.scheme import Scheme
-from majorca.trials.course import Course
+from majorca.trials.run import Run
+
+_MOST_GROWTH = 30  # of the steps from one save to the next
 
 
 def open_checkpoint(
     path: FilePath, scheme: Scheme, plan: Plan, cells: Cells, seed: int | None
 ) -> Checkpoint:
-    start = hashlib.sha256(np.ascontiguousarray(cells).data).hexdigest()
-    digests = chain([plan.digest], released_digests(scheme, plan.shape, plan.T))
-    return Checkpoint(path, "classify", (f"{d} {start} {streams.VERSION}" for d in digests), seed)
+    """A checkpoint knows its run by the plan's digest, a hash of the start, and the stream version."""
+    rest = f"{hashlib.sha256(np.ascontiguousarray(cells).data).hexdigest()} {streams.VERSION}"
+
+    def is_older_name(identity: str) -> bool:
+        from majorca.compat.old_circuits import released_digests
+
+        digest, _, its_rest = identity.partition(" ")
+        return its_rest == rest and digest in released_digests(scheme, plan.shape, plan.T)
+
+    return Checkpoint(path, "classify", f"{plan.digest} {rest}", seed, is_older_name)
 
 
-def run_saving(course: Course, saved: Checkpoint, seed: int, bar: Progress) -> None:
+def _resume(run: Run, saved: Checkpoint) -> None:
+    try:
+        run.lattices.words[:] = saved.arrays["words"]
+        run.lattices.streams[:] = saved.arrays["streams"]
+        run.resume_at(whole("its step", saved.header["step"], 0, run.plan.length))
+    except (KeyError, ValueError):
+        raise MajorcaError(f"{saved.path}: the checkpoint is damaged") from None
+
+
+def run_saving(run: Run, saved: Checkpoint, seed: int, bar: Progress) -> None:
+    """Take a run to its end from where its checkpoint stands, and save it every few seconds."""
     if saved.header:
-        try:
-            course.lattices.words[:], course.lattices.streams[:] = (
-                saved.arrays[k] for k in ("words", "streams")
-            )
-            course.step = whole("its step", saved.header["step"], 0, course.plan.length)
-        except (KeyError, ValueError):
-            raise MajorcaError(f"{saved.path}: the checkpoint is damaged") from None
-    tick, stride = bar.counter(course.plan.length, course.step), 1
+        _resume(run, saved)
+    tick, stride = bar.counter(run.plan.length, run.step), 1
     while True:
         began = time.monotonic()
-        course.go_to(course.step + stride, tick)
-        stride = 1 + int(stride * min(30, saved.seconds / (time.monotonic() - began + 1e-6)))
-        arrays = {"words": course.lattices.words, "streams": course.lattices.streams}
-        saved.save({"seed": seed, "step": course.step}, arrays)
-        if course.over:
+        run.go_to(run.step + stride, tick)
+        growth = min(_MOST_GROWTH, saved.seconds / (time.monotonic() - began + 1e-6))
+        stride = 1 + int(stride * growth)
+        arrays = {"words": run.lattices.words, "streams": run.lattices.streams}
+        saved.save({"seed": seed, "step": run.step}, arrays)
+        if run.is_over:
             return

@@ -13,34 +13,37 @@ from majorca.common.shapes import Shape
 from majorca.engine import layout, reference
 from majorca.engine.choosing import make_engine
 from majorca.engine.streams import choose_seed
-from majorca.formats.files import as_lattice
+from majorca.plans.plan import Plan, Stage
+from majorca.plans.updates import Update
 from majorca.reports.runs import State
 from majorca.rules.bits import Bit, s
 from majorca.rules.chance import coin
 from majorca.rules.rule import Array, Rule, as_rule, fuse
-from majorca.rules.tiles import is_tile, tiles_among
-from majorca.runs import batches
+from majorca.rules.tiles import tiles_among
 from majorca.runs.calls import calls_for
-from majorca.runs.given import lattice_and_scheme
+from majorca.runs.given import lattice_and_scheme, run_of
 from majorca.schemes.loading import SchemeLike, load_scheme
 from majorca.schemes.scheme import Scheme
 from majorca.schemes.sizing import sizes_of, with_chances
-from majorca.trials.course import Course, begin
-from majorca.trials.preparing import with_planes
+from majorca.spaces.arrays import as_array
+from majorca.spaces.space import Space
+from majorca.starts.drawing import draw_starts
+from majorca.starts.given import Given
+from majorca.trials.readers import CellReader
+from majorca.trials.run import Run
 
+_PART_CELLS = 1 << 24
 _MOST_RULES = 256
 _rules: dict[object, Rule] = {}
 
 
-def _states(course: Course, every: int, axes: tuple[int, ...]) -> Iterator[State]:
-    names = [name for name in course.plan.planes if not is_tile(name)]
-    course.go_to(0)
+def _states(run: Run, names: tuple[str, ...], every: int, axes: tuple[int, ...]) -> Iterator[State]:
     while True:
-        planes = {name: course.cells(name).reshape(axes) for name in names}
-        yield State(course.step, course.phase, planes)
-        if course.over:
+        planes = {name: cells.reshape(axes) for name, cells in zip(names, run.read()[0])}
+        yield State(run.step, run.plan.phase_at(run.step), planes)
+        if run.is_over:
             return
-        course.go_to(course.step + every)
+        run.go_to(run.step + every)
 
 
 def run(
@@ -66,12 +69,15 @@ def run(
     """
     cells, chosen = lattice_and_scheme(lattice, scheme)
     plan = chosen.plan_on(Shape.of_array(cells.shape), steps)
-    course = begin(cells, plan, choose_seed(seed), make_engine(engine, thread_count(threads)))
-    return _states(course, whole("every", every, 1, MAX_STEPS), cells.shape)
+    names = ("s", *chosen.planes)
+    begun = run_of(
+        cells, plan, choose_seed(seed), make_engine(engine, thread_count(threads)), names
+    )
+    return _states(begun, names, whole("every", every, 1, MAX_STEPS), cells.shape)
 
 
 def _rule_of_s(rule: SchemeLike) -> Rule:
-    """Checked once, since `step` is called in loops."""
+    """Check a rule only once, since `step` is called in loops."""
     if isinstance(rule, (Rule, Bit)):
         key = (rule.place, rule.negated) if isinstance(rule, Bit) else rule.digest
         if (known := _rules.get(key)) is not None:
@@ -86,9 +92,9 @@ def _rule_of_s(rule: SchemeLike) -> Rule:
 
 
 def _first_step(scheme: Scheme, shape: Shape) -> Rule:
-    """As a rule of `s` alone: the other planes have their initial values, and are then dropped."""
+    """Return it as a rule of `s` alone. Other planes have their initial values, and are dropped."""
     plan = scheme.plan_on(shape, None)
-    first = next((stage.rules for stage in plan.stages if stage.steps), ())
+    first = next((stage.update.rules for stage in plan.stages if stage.steps), ())
     if len(plan.stages) > 1 or scheme.planes:
         warn(
             f"{scheme.name} has phases or planes, so step gives its first step only: run gives all"
@@ -108,21 +114,33 @@ def _given_coins(coins: Sequence[Any], rule: Rule, cells: Cells, each: bool) -> 
     return tossed
 
 
-def _step_each(stack: Cells, rule: Rule, tossed: list[Array] | None, seed: int | None) -> Array:
-    after = np.empty(stack.shape, np.uint8)
-    sliced = stack[0].size <= layout.MOST_SLICED_CELLS
-    seed = choose_seed(seed)
-    for part in batches.parts(stack, sliced):
+def _parts_of(stack: Cells) -> Iterator[range]:
+    """Cut a stack into whole batches, so that the temporary arrays stay small."""
+    cells = stack[0].size
+    batch = layout.batch_size(cells)
+    length = batch * max(1, _PART_CELLS // (batch * max(cells, layout.BLOCK)))
+    for first in range(0, len(stack), length):
+        yield range(first, min(len(stack), first + length))
+
+
+def _step_each_with_own_coins(stack: Cells, rule: Rule, seed: int) -> Array:
+    """Each lattice gets the coins of the same trial of `measure`."""
+    space, planes = Space(Shape.of_array(stack.shape[1:])), ("s", *tiles_among(rule.planes))
+    plan = Plan(space, planes, Rule(), (Stage(Update((rule,)), 1),), False, 1, (False, False))
+    engine, after = reference.Reference(), []
+    for part in _parts_of(stack):
+        for starts in draw_starts(Given("a stack", stack), plan, seed, part, engine):
+            one_step = Run(starts.lattices, plan, engine, starts.wanted, CellReader())
+            one_step.go_to(1)
+            after.append(one_step.read()[:, 0])
+    return np.concatenate(after)
+
+
+def _step_each(stack: Cells, rule: Rule, tossed: list[Array]) -> Array:
+    calls, after = calls_for(rule, stack.ndim == 4), np.empty(stack.shape, np.uint8)
+    for part in _parts_of(stack):
         own = slice(part.start, part.stop)
-        if tossed is None:
-            lattices = batches.lay_out(stack, part, seed, sliced)
-            lattices = with_planes(lattices, ("s", *tiles_among(rule.planes)))
-            reference.Reference().advance(lattices, (rule,), 1)
-            after[own] = batches.cells_of(lattices)[: len(part)]
-        else:
-            after[own] = calls_for(rule, stack.ndim == 4)(
-                stack[own].view(bool), [coin[own] for coin in tossed]
-            )
+        after[own] = calls(stack[own].view(bool), [coin[own] for coin in tossed])
     return after
 
 
@@ -145,7 +163,7 @@ def step(
     """
     scheme = None if isinstance(rule, (Rule, Bit)) else load_scheme(rule)
     if not isinstance(lattice, np.ndarray):
-        lattice = as_lattice(lattice, each, cube=scheme is not None and scheme.dimensions == 3)
+        lattice = as_array(lattice, scheme.dimensions if scheme else None, each)
     cells = as_stack(lattice) if each else as_cells(lattice, cube=True)
     axes = cells.shape[1:] if each else cells.shape
     rule = _rule_of_s(_first_step(scheme, Shape.of_array(axes)) if scheme else rule)
@@ -156,8 +174,10 @@ def step(
         tossed = _given_coins(coins, rule, cells, each)
     elif seed is not None:
         seed = choose_seed(seed)
-    if each:
-        after = _step_each(cells, rule, tossed, seed)
+    if each and tossed is None:
+        after = _step_each_with_own_coins(cells, rule, choose_seed(seed))
+    elif each:
+        after = _step_each(cells, rule, tossed or [])
     else:
         if tossed is None:
             tossed = reference.draw_coins(layout.packed(cells, ("s",), choose_seed(seed)), [rule])

@@ -4,30 +4,41 @@ import json
 import os
 import time
 import zipfile
-from collections.abc import Iterable, Mapping
-from itertools import chain
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from majorca.common.errors import MajorcaError
 from majorca.common.files import FilePath, blame, check_writable, write_whole
+from majorca.common.version import __version__
 
 VERSION = 1
 _SECONDS = 2
 
 
 class Checkpoint:
-    """A task says what the run is, but for its seed. A file of any other run is left alone.
+    """The saved state of one run. The file of any other run is refused, and left alone.
 
-    `tasks` has the name to write first, then any that an earlier release gave the same run.
+    `identity` says what the run is, but for its seed. `is_older_name` says whether another identity,
+    in a file that an earlier release wrote, stands for the same run.
     """
 
-    def __init__(self, path: FilePath, kind: str, tasks: Iterable[str], seed: int | None) -> None:
-        self._old_names = iter(tasks)
-        task = next(self._old_names)
-        self.path = path
-        self._identity = {"format": f"majorca {kind}", "version": VERSION, "task": task}
+    def __init__(
+        self,
+        path: FilePath,
+        kind: str,
+        identity: str,
+        seed: int | None,
+        is_older_name: Callable[[str], bool] = lambda _: False,
+    ) -> None:
+        self.path, self._is_older_name = path, is_older_name
+        self._identity = {
+            "format": f"majorca {kind}",
+            "version": VERSION,
+            "release": __version__,  # releases 0.1.0 and 0.2.0 did not write this
+            "task": identity,
+        }
         self.header: dict[str, Any] = {}
         self.arrays: dict[str, Any] = {}
         self.seconds, self._saved = float(_SECONDS), time.monotonic()
@@ -55,11 +66,16 @@ class Checkpoint:
             raise MajorcaError(
                 f"this majorca reads checkpoints of version {VERSION} only: upgrade it"
             )
-        names = chain([self._identity["task"]], self._old_names)
-        if self.header.get("task") not in names or seed not in (None, self.header.get("seed")):
+        if seed not in (None, self.header.get("seed")) or not self._is_of_this_run():
             raise MajorcaError(
                 "this checkpoint is of a run with other arguments: give those, or another file"
             )
+
+    def _is_of_this_run(self) -> bool:
+        found = str(self.header.get("task"))
+        if found == self._identity["task"]:
+            return True
+        return "release" not in self.header and self._is_older_name(found)
 
     @property
     def due(self) -> bool:

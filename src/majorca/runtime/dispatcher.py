@@ -1,7 +1,8 @@
 """The loop that hands out jobs and gathers their results."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 from majorca.engine.base import Tick
@@ -41,3 +42,10 @@ class Dispatcher(Generic[J]):
             for future in wait(self._out, 0.1, FIRST_COMPLETED).done:
                 del self.steps[job := self._out.pop(future)]
                 yield job, future.result()
+
+
+def run_all(
+    workers: Workers, jobs: Iterable[J], go_on: Callable[[], bool] = lambda: True
+) -> Iterator[tuple[J, Any]]:
+    """Yield each of some jobs with its result, in any order."""
+    return Dispatcher[J](workers).run(partial(next, iter(jobs), None), go_on)

@@ -3,7 +3,7 @@
 import ast
 from collections.abc import Collection, Iterable, Mapping
 
-from majorca.schemes.expressions import Expression
+from majorca.rules.expressions import Expression
 
 Definitions = Mapping[str, Collection[Expression]]
 

@@ -6,8 +6,8 @@ from majorca.common.errors import MajorcaError, warn, whole
 from majorca.common.lattices import Cells
 from majorca.common.limits import MAX_STEPS
 from majorca.common.shapes import Shape, Size, parse_size
+from majorca.plans.plan import Plan
 from majorca.schemes.loading import SchemeLike, load_scheme
-from majorca.schemes.plan import Plan
 from majorca.schemes.scheme import Scheme
 
 USUAL_SIZES = {1: "149", 2: "21x21", 3: "7x7x7"}  # for tables, by their dimensions
@@ -61,7 +61,7 @@ def warn_of_misfit(scheme: Scheme, shape: Shape) -> None:
 
 
 def warn_of_noise(plans: Iterable[Plan]) -> None:
-    if any(p.conditions.noise and not (p.by_majority or p.until_consensus) for p in plans):
+    if any(p.conditions.noise and p.task.needs_consensus and not p.until_consensus for p in plans):
         warn(
             "a noisy lattice is seldom uniform, so most trials end undecided: try --verdict majority"
         )

@@ -12,18 +12,20 @@ from majorca.common.arguments import integer, is_arithmetic
 from majorca.common.errors import MajorcaError, at, quote, whole
 from majorca.common.limits import MAX_STEPS, check_size
 from majorca.common.shapes import Offset, Shape
+from majorca.plans.plan import Loop, Plan, Stage
+from majorca.plans.updates import Update
 from majorca.rules.bits import Bit, as_bit
 from majorca.rules.chance import formulas
+from majorca.rules.expressions import Expression, in_order, number
 from majorca.rules.properties import conserves_ones, keeps_uniform
 from majorca.rules.rule import Rule, fuse, own_is_s
 from majorca.rules.tiles import MAX_TILES, check_tiles, is_tile, period, tiles_among
-from majorca.schemes.expressions import Expression, in_order, number
 from majorca.schemes.inline.spelling import spellings
 from majorca.schemes.phases import Phase as Phase
 from majorca.schemes.phases import Repeat, as_written, groups
-from majorca.schemes.plan import Loop, Plan, Stage
 from majorca.schemes.sizing import sizes_of, with_chances
 from majorca.schemes.writer import dump, spell_scheme
+from majorca.spaces.space import Space
 
 MAX_PLANES = 16
 SIZE_NAMES = ("T", "width", "height", "cells")
@@ -255,7 +257,9 @@ class Scheme:
                 key = f"phases[{entry}]" + ("" if text is None else f".phases[{place}]")
                 with at(self._key(f"{key}.steps")):
                     own.append(
-                        Stage(rules[k], _length(Expression(phases[k].steps).evaluate(values)))
+                        Stage(
+                            Update(rules[k]), _length(Expression(phases[k].steps).evaluate(values))
+                        )
                     )
             with at(self._key(f"phases[{entry}].repeat")):
                 times = 1 if text is None else _times(Expression(text).evaluate(values), own)
@@ -265,10 +269,10 @@ class Scheme:
                 stages += own
                 numbers += [k + 1 for k in members]
         return Plan(
-            shape,
+            Space(shape),
             ("s", *self.planes, *sized.tiles),
             setup,
-            tuple(stages or [Stage(rules[0], 0)]),
+            tuple(stages or [Stage(Update(rules[0]), 0)]),
             bool(phases[-1].until),
             values["T"],
             loops=tuple(loops),

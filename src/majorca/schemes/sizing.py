@@ -6,8 +6,8 @@ from typing import Any
 from majorca.common.errors import at, quote
 from majorca.common.shapes import Shape
 from majorca.rules.chance import coin, formulas
+from majorca.rules.expressions import Expression, number
 from majorca.rules.rule import Rule
-from majorca.schemes.expressions import Expression, number
 
 
 def sizes_of(shape: Shape) -> dict[str, Any]:

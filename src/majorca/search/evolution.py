@@ -6,12 +6,12 @@ from typing import Any, Protocol
 import numpy as np
 
 from majorca.common.lattices import Cells
-from majorca.search.arena import Arena, Field
+from majorca.search.racing import Race, Racer, Round
 from majorca.search.spaces import BitSpace, Level, Sequences
 
 _ISLANDS, _PARENTS, _CHILDREN = 4, 12, 36
 _SEEDED_AGE = 60  # generations
-_MOST_FINAL_LOTS = 128
+_MOST_FINAL_BATCHES = 128
 _PROMOTION = 0.8
 _REVIEW, _RESTART = 5, 40  # generations
 
@@ -24,10 +24,10 @@ class Strategy(Protocol):
 
     def resume(self, state: Mapping[str, Any]) -> None: ...
 
-    def step(self, generation: int, rng: np.random.Generator, arena: Arena) -> float | None:
+    def step(self, generation: int, rng: np.random.Generator, racer: Racer) -> float | None:
         """Run a generation, and return the best score on the real task if it was measured."""
 
-    def finish(self, arena: Arena) -> tuple[dict[str, Any], list[str]]:
+    def finish(self, racer: Racer) -> tuple[dict[str, Any], list[str]]:
         """The winner's scheme file, and the names of any candidates that tied with it."""
 
 
@@ -93,12 +93,12 @@ class Evolution:
     def _mirror(self, mask: Any) -> Any:
         return mask if self.space.partner is None else mask[self.space.partner]
 
-    def _field(self, island: int, rng: np.random.Generator) -> tuple[Cells, Field]:
-        parents, rung = self.state["parents"][island], int(self.state["levels"][island])
+    def _race_of(self, island: int, rng: np.random.Generator) -> tuple[Cells, Race]:
+        parents, level = self.state["parents"][island], int(self.state["levels"][island])
         picks = rng.integers(_PARENTS, size=(_CHILDREN, 2, 2)).min(2)
         children = [
             self.space.random(rng)
-            if rung == 0 and k % 2
+            if level == 0 and k % 2
             else self._child(parents[a], parents[b], rng)
             for k, (a, b) in enumerate(picks)
         ]
@@ -107,28 +107,35 @@ class Evolution:
         distinct = np.sort(np.unique(everyone, axis=0, return_index=True)[1])
         everyone = everyone[distinct] if len(distinct) >= _PARENTS else everyone
         # As an island ages, the differences left are smaller and take more trials to see.
-        lots = 1 + min(int(self.state["ages"][island]) // 30, self.effort - 1)
-        rounds = [(len(everyone), 1), (20, 2 * lots), (12, 2 * lots**2), (4, 4 * lots**2)]
-        rounds = rounds if self.effort > 1 else [rounds[0], (_PARENTS, 2)]
-        plan, start = self.levels[rung]
-        return everyone, Field(
-            self.space.entrants(everyone, plan), start, rounds if rung == self.top else rounds[:1]
+        batches = 1 + min(int(self.state["ages"][island]) // 30, self.effort - 1)
+        rounds = [
+            Round(len(everyone), 1),
+            Round(20, 2 * batches),
+            Round(12, 2 * batches**2),
+            Round(4, 4 * batches**2),
+        ]
+        rounds = rounds if self.effort > 1 else [rounds[0], Round(_PARENTS, 2)]
+        plan, start = self.levels[level]
+        return everyone, Race(
+            self.space.as_candidates(everyone, plan),
+            start,
+            rounds if level == self.top else rounds[:1],
         )
 
     def _championship(
-        self, arena: Arena, each: int, lots: int, guests: Sequence[Cells] = ()
+        self, racer: Racer, each: int, batches: int, guests: Sequence[Cells] = ()
     ) -> tuple[Cells, Any]:
         rivals = np.array(
             [self.state["champion"], *np.concatenate(self.state["parents"][:, :each]), *guests]
         )
-        entrants = self.space.entrants(rivals, self.real.plan)
-        rounds = [(len(rivals), lots), (1 + each, 3 * lots)]
-        return rivals, arena.race([Field(entrants, self.real.start, rounds)])[0]
+        candidates = self.space.as_candidates(rivals, self.real.plan)
+        rounds = [Round(len(rivals), batches), Round(1 + each, 3 * batches)]
+        return rivals, racer.run([Race(candidates, self.real.start, rounds)])[0]
 
-    def step(self, generation: int, rng: np.random.Generator, arena: Arena) -> float | None:
-        pools, fields = zip(*(self._field(island, rng) for island in range(_ISLANDS)))
+    def step(self, generation: int, rng: np.random.Generator, racer: Racer) -> float | None:
+        pools, races = zip(*(self._race_of(island, rng) for island in range(_ISLANDS)))
         state = self.state = {key: array.copy() for key, array in self.state.items()}
-        for island, (order, scores) in enumerate(arena.race(fields)):
+        for island, (order, scores) in enumerate(racer.run(races)):
             state["parents"][island] = pools[island][order[:_PARENTS]]
             if state["levels"][island] == self.top:
                 state["ages"][island] += 1
@@ -136,7 +143,7 @@ class Evolution:
                 state["levels"][island] += 1
         if generation % _REVIEW:
             return None
-        rivals, (order, scores) = self._championship(arena, 1, self.effort**2)
+        rivals, (order, scores) = self._championship(racer, 1, self.effort**2)
         state["champion"] = rivals[order[0]]
         if generation and generation % _RESTART == 0:
             weakest = int(order[order > 0][-1]) - 1
@@ -151,13 +158,13 @@ class Evolution:
             state["ages"][weakest] *= not afresh
         return float(scores[order[0]])
 
-    def finish(self, arena: Arena) -> tuple[dict[str, Any], list[str]]:
+    def finish(self, racer: Racer) -> tuple[dict[str, Any], list[str]]:
         # A population can drift below where it began, so the known rules race too. The longer the
         # search, the more trials its final deserves.
         age = int(self.state["ages"].max()) - _SEEDED_AGE * self.seeded
-        lots = max(2 * self.effort**3, min(age, _MOST_FINAL_LOTS))
-        rivals, standing = self._championship(arena, 3, lots, self.known)
-        return self.space.document(rivals[standing.order[0]]), []
+        batches = max(2 * self.effort**3, min(age, _MOST_FINAL_BATCHES))
+        rivals, ranking = self._championship(racer, 3, batches, self.known)
+        return self.space.document(rivals[ranking.order[0]]), []
 
 
 class Exhaustive:
@@ -173,22 +180,22 @@ class Exhaustive:
     def resume(self, state: Mapping[str, Any]) -> None:
         self.state = {"best": state["best"]}
 
-    def _race(self, rivals: Cells, arena: Arena, lots: int) -> Any:
-        rounds = [(len(rivals), 1), (self._KEPT, lots)]
-        return arena.race(
-            [Field(self.space.entrants(rivals, self.real.plan), self.real.start, rounds)]
+    def _race(self, rivals: Cells, racer: Racer, batches: int) -> Any:
+        rounds = [Round(len(rivals), 1), Round(self._KEPT, batches)]
+        return racer.run(
+            [Race(self.space.as_candidates(rivals, self.real.plan), self.real.start, rounds)]
         )[0]
 
-    def step(self, generation: int, rng: np.random.Generator, arena: Arena) -> float | None:
+    def step(self, generation: int, rng: np.random.Generator, racer: Racer) -> float | None:
         fresh = self.all[generation * self._SLICE :][: self._SLICE]
         rivals = np.concatenate([self.state["best"], fresh])
-        order, scores = self._race(rivals, arena, 4)
+        order, scores = self._race(rivals, racer, 4)
         self.state = {"best": rivals[order[: self._KEPT]]}
         return float(scores[order[0]])
 
-    def finish(self, arena: Arena) -> tuple[dict[str, Any], list[str]]:
+    def finish(self, racer: Racer) -> tuple[dict[str, Any], list[str]]:
         best = self.state["best"] if len(self.state["best"]) else self.all[:1]
-        order, scores = self._race(best, arena, 64)
+        order, scores = self._race(best, racer, 64)
         # Of those that tie, rules that keep the uniform states come first.
         tied = sorted(
             best[scores == scores[order[0]]],

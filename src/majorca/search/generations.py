@@ -9,8 +9,8 @@ from majorca.common.errors import Interrupted, MajorcaError
 from majorca.common.progress import Progress
 from majorca.engine import streams
 from majorca.runtime.checkpoints import Checkpoint
-from majorca.search.arena import Arena
 from majorca.search.evolution import Strategy
+from majorca.search.racing import Racer
 
 
 def generator_of(seed: int, generation: int) -> np.random.Generator:
@@ -45,8 +45,8 @@ class Generations:
         if self.saved:
             self.saved.save(*self.whole)
 
-    def go(self, workers: Any, generations: float, seconds: float, bar: Progress) -> Arena:
-        def pulse() -> bool:
+    def go(self, workers: Any, generations: float, seconds: float, bar: Progress) -> Racer:
+        def show_progress() -> bool:
             number, history = self.header["generation"], self.header["history"]
             done = max(number / max(generations, 1), (time.monotonic() - self.began) / seconds)
             best = f", best {history[-1][1]:.1%}" if history else ""
@@ -54,19 +54,19 @@ class Generations:
             return True
 
         # The search has a seed of its own, so the winner's score is on starts that it never met.
-        arena = Arena(workers, int(generator_of(self.seed, -2).integers(2**63)), pulse)
-        arena.lot, arena.trials = self.header["lot"], self.header["trials"]
+        racer = Racer(workers, int(generator_of(self.seed, -2).integers(2**63)), show_progress)
+        racer.next_batch, racer.trials = self.header["lot"], self.header["trials"]
         self.save()
         try:
             while (number := self.header["generation"]) < generations and self.header[
                 "seconds"
             ] < seconds:
-                score = self.strategy.step(number, generator_of(self.seed, number), arena)
+                score = self.strategy.step(number, generator_of(self.seed, number), racer)
                 self.header = self.header | {
                     "generation": number + 1,
                     "seconds": time.monotonic() - self.began,
-                    "lot": arena.lot,
-                    "trials": arena.trials,
+                    "lot": racer.next_batch,
+                    "trials": racer.trials,
                     "history": self.header["history"] + [(number + 1, score)] * (score is not None),
                 }
                 self.whole = self.header, self.strategy.state
@@ -81,4 +81,4 @@ class Generations:
             ) from None
         finally:
             self.save()
-        return arena
+        return racer

@@ -19,25 +19,26 @@ from majorca.common.limits import MAX_MINUTES, MAX_TRIALS
 from majorca.common.outputs import File, check_outputs
 from majorca.common.progress import Progress
 from majorca.common.shapes import Size
+from majorca.compat.old_text import released_text
 from majorca.engine import streams
 from majorca.engine.layout import MOST_SLICED_CELLS
+from majorca.plans.conditions import one_set_of_conditions
 from majorca.reports.searches import Found
 from majorca.runtime.checkpoints import Checkpoint
 from majorca.runtime.workers import open_workers
-from majorca.schemes.conditions import Conditions, one_condition
 from majorca.schemes.files.scheme_file import parse_scheme
 from majorca.schemes.fit import lattice_shape, warn_of_misfit, warn_of_noise
 from majorca.schemes.loading import SchemeLike, file_of, load_scheme, load_schemes
-from majorca.schemes.released import released_text
 from majorca.schemes.scheme import Scheme
 from majorca.schemes.writer import dump
-from majorca.search.arena import Goal
 from majorca.search.evolution import Evolution, Exhaustive, Strategy
 from majorca.search.generations import Generations, generator_of
+from majorca.search.racing import Goal
 from majorca.search.spaces import BitSpace, Level, Sequences, Tables
 from majorca.search.template import Template
 from majorca.search.tuning import Tuning
-from majorca.trials.starts import parse_starts
+from majorca.starts.independent import UNBIASED
+from majorca.starts.parsing import one_drawn_start
 
 DEFAULT_MINUTES = 5
 _OPTIONS = {
@@ -94,6 +95,15 @@ def _strategy(space: BitSpace | Template, goal: Goal, known: list[Scheme], seed:
     if isinstance(space, Sequences) and space.phases <= 2 and not known:
         return Exhaustive(space, Level(plan, goal.start))
     return Evolution(space, Level(plan, goal.start), [space.read(scheme) for scheme in known], rng)
+
+
+def _identity(space: BitSpace | Template, goal: tuple[object, ...], known: list[Scheme]) -> str:
+    """Return the hash by which a checkpoint knows its search. It must not change between releases."""
+    if isinstance(space, Template):
+        name = f"file {released_text(space.shell)} {dict(space.shell.settings)}"
+    else:
+        name = space.name
+    return hashlib.sha256(repr((name, goal, [*map(released_text, known)])).encode()).hexdigest()
 
 
 def _how_far(run: Generations, checkpoint: FilePath | None) -> str:
@@ -171,27 +181,22 @@ def search_rules(
     chosen, trials = _space(space, options), integer("trials", trials, 1, MAX_TRIALS)
     known = load_schemes(begin)
     shape = lattice_shape(size, chosen.shell)
-    kind, *others = parse_starts(start)
-    if others or kind.arrays is not None:
-        raise MajorcaError("a search takes one kind of start")
-    goal = Goal(shape, steps, kind.on(shape), one_condition(noise, verdict))
+    kind = one_drawn_start(start, "a search takes one kind of start")
+    goal = Goal(shape, steps, kind, one_set_of_conditions(noise=noise, verdict=verdict))
+    plan = goal.plan(chosen.shell)
+    kind.check(plan.space, plan.task)
     # Only what differs from the defaults is named, so that older checkpoints are still recognised.
-    usual = {"start": "unbiased", **Conditions()._asdict()}
-    asked = {"start": kind.name, **goal.conditions._asdict()}
-    unusual = {key: value for key, value in asked.items() if value != usual[key]}
+    unusual: dict[str, Any] = {} if kind == UNBIASED else {"start": kind.name}
+    unusual |= goal.conditions.unusual()
     warn_of_misfit(chosen.shell, shape)
-    warn_of_noise([goal.plan(chosen.shell)])
+    warn_of_noise([plan])
     minutes, threads = positive("minutes", minutes, MAX_MINUTES), thread_count(threads)
     most = math.inf if generations is None else whole("generations", generations, 0, 10**9)
     check_files(space, known, out, checkpoint)
-    task = hashlib.sha256(
-        repr(
-            (chosen.name, (*shape.sides, steps, *unusual.items()), [*map(released_text, known)])
-        ).encode()
-    )
-    saved = (
-        None if checkpoint is None else Checkpoint(checkpoint, "search", [task.hexdigest()], seed)
-    )
+    saved = None
+    if checkpoint is not None:
+        goal_parts = (*shape.sides, steps, *unusual.items())
+        saved = Checkpoint(checkpoint, "search", _identity(chosen, goal_parts, known), seed)
     seed = streams.choose_seed(saved.seed if saved else seed)
     strategy = _strategy(chosen, goal, known, seed)
     run, most = Generations(strategy, seed, saved), min(most, strategy.last_generation)
@@ -199,8 +204,8 @@ def search_rules(
     with closing(open_workers(cluster, threads)) as workers:
         try:
             with Progress("searching", progress) as bar:
-                arena = run.go(workers, most, seconds, bar)
-                document, tied = strategy.finish(arena)
+                racer = run.go(workers, most, seconds, bar)
+                document, tied = strategy.finish(racer)
         except MajorcaError as error:
             if not run.header["generation"]:
                 raise
@@ -243,7 +248,7 @@ def search_rules(
             [score] = measure(
                 winner,
                 trials=trials,
-                **asked,
+                **unusual,
                 seed=seed,
                 cluster=client,
                 threads=threads,
@@ -261,7 +266,7 @@ def search_rules(
         scheme=write(),
         score=score,
         generations=run.header["generation"],
-        candidate_trials=arena.trials,
+        candidate_trials=racer.trials,
         history=[(number, best) for number, best in run.header["history"]],
         tied=tied,
     )

@@ -10,29 +10,30 @@ import numpy as np
 from majorca.common.errors import MajorcaError, quote, whole
 from majorca.common.lattices import Cells
 from majorca.common.shapes import Offset, Shape
+from majorca.plans.plan import Plan
 from majorca.rules import choices, geometry
 from majorca.rules.bits import Bit
 from majorca.rules.evaluation import rolling_on
 from majorca.rules.rule import Rule, apply_rule, fuse
 from majorca.schemes.fit import USUAL_SIZES
 from majorca.schemes.phases import Phase
-from majorca.schemes.plan import Plan
 from majorca.schemes.scheme import Scheme
-from majorca.search.arena import Entrant
-from majorca.trials.starts import Start, parse_starts
+from majorca.search.racing import Candidate
+from majorca.starts.base import Start
+from majorca.starts.parsing import parse_start
 
 _MOST_AROUND = 2000  # cells
 
 
 class Level(NamedTuple):
-    """A rung on the way to the real task."""
+    """An easier version of the real task, or that task itself."""
 
     plan: Plan
     start: Start
 
 
 def level(plan: Plan, start: str) -> Level:
-    return Level(plan, parse_starts(start)[0])
+    return Level(plan, parse_start(start))
 
 
 def _tabulate(scheme: Scheme, phase: int, cells: Sequence[Bit]) -> Cells:
@@ -67,9 +68,9 @@ class BitSpace:
     def shell(self) -> Scheme:
         raise NotImplementedError
 
-    def entrants(self, candidates: Cells, plan: Plan) -> list[Entrant]:
+    def as_candidates(self, candidates: Cells, plan: Plan) -> list[Candidate]:
         tables = candidates.reshape(len(candidates), self.phases, -1)
-        return [Entrant(plan, each.ravel()) for each in choices.encode(tables)]
+        return [Candidate(plan, each.ravel()) for each in choices.encode(tables)]
 
     def repair(self, candidate: Cells) -> Cells:
         return candidate
@@ -127,10 +128,10 @@ class Tables(BitSpace):
         shell.about = {"size": USUAL_SIZES[shell.dimensions or 1]}
         return shell
 
-    def entrants(self, candidates: Cells, plan: Plan) -> list[Entrant]:
+    def as_candidates(self, candidates: Cells, plan: Plan) -> list[Candidate]:
         # Every candidate keeps the uniform states, so without noise to stop at one changes nothing.
         stays = not plan.conditions.noise
-        return super().entrants(candidates, replace(plan, stated_final=(stays, stays)))
+        return super().as_candidates(candidates, replace(plan, stated_absorbing=(stays, stays)))
 
     def mirrored(self, candidate: Cells) -> Cells:
         lower = np.arange(len(candidate)) < self.partner
@@ -157,11 +158,12 @@ class Tables(BitSpace):
 
         def cut(largest: Shape, steps: int) -> Plan:
             stages = (stage._replace(steps=min(steps, stage.steps)),)
-            return replace(plan, shape=Shape(*map(min, largest, plan.shape)), stages=stages)
+            space = replace(plan.space, shape=Shape(*map(min, largest, plan.shape)))
+            return replace(plan, space=space, stages=stages)
 
         flat = plan.shape.dimensions == 1
         small = Shape(7, 7, 7) if plan.shape.depth > 1 else Shape(13, 13)
-        easy = cut(plan.shape, plan.width) if flat else cut(small, 70)
+        easy = cut(plan.shape, plan.shape.width) if flat else cut(small, 70)
         margins = [
             level(easy, f"margin:{max(1, round(share * easy.cells))}")
             for share in (0.4, 0.25, 0.14)

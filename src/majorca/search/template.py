@@ -18,14 +18,13 @@ from majorca.common.errors import MajorcaError, at, quote
 from majorca.common.shapes import Shape
 from majorca.rules import chance, choices, tables
 from majorca.rules.bits import Bit
+from majorca.rules.expressions import Expression, number
 from majorca.rules.rule import Rule
-from majorca.schemes.expressions import Expression, number
 from majorca.schemes.files.document import read_document
 from majorca.schemes.files.scheme_file import parse_scheme
-from majorca.schemes.released import released_text
 from majorca.schemes.scheme import Scheme
 from majorca.schemes.writer import dump
-from majorca.search.arena import Entrant, Goal
+from majorca.search.racing import Candidate, Goal
 
 Point = NDArray[np.float64]
 
@@ -90,7 +89,7 @@ def _current(document: dict[str, Any], section: str, name: str) -> Any:
 
 class Template:
     def __init__(self, scheme: Scheme) -> None:
-        self.shell, self.name = scheme, f"file {released_text(scheme)} {dict(scheme.settings)}"
+        self.shell = scheme
         self.source = read_document(scheme.definition)
         self.source["parameters"] = self.source.get("parameters", {}) | dict(scheme.settings)
         with at(scheme.origin or scheme.name):
@@ -187,10 +186,10 @@ class Template:
         text = dump(self.document(point))
         return parse_scheme(text, origin, "candidate", {}, functions, shape), calls
 
-    def entrant(self, point: Point, goal: Goal) -> Entrant:
+    def candidate(self, point: Point, goal: Goal) -> Candidate:
         scheme, calls = self._evaluate(point, (), goal.shape)
         # Counting the probes too gives most candidates the same digits, and so one kernel.
         digits = [self._digits([*seen, odds]) for seen, odds in zip(self.probed, calls.odds)]
         if 0 < sum(each or 1 for each in digits if each is not None) <= _MOST_COINS:
             scheme, calls = self._evaluate(point, digits, goal.shape)
-        return Entrant(goal.plan(scheme), np.array(calls.data, np.uint8))
+        return Candidate(goal.plan(scheme), np.array(calls.data, np.uint8))

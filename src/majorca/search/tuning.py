@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from majorca.search.arena import Arena, Field, Goal, Standing
+from majorca.search.racing import Goal, Race, Racer, Ranking, Round
 from majorca.search.template import Point, Template
-from majorca.trials.starts import Start, parse_starts
+from majorca.starts.base import Start
+from majorca.starts.counted import NARROWEST
+from majorca.starts.independent import UNBIASED
 
 _REVIEW = 5  # generations
 _TOO_EASY = 0.97
@@ -66,33 +68,33 @@ class Tuning:
             if self.optimiser.stop():  # it has converged or degenerated; the champion is kept
                 self.optimiser = self._new_optimiser(self.rng.random(self.space.size))
 
-    def _race(
-        self, points: Any, arena: Arena, start: Start, rounds: list[tuple[int, int]]
-    ) -> Standing:
-        entrants = [self.space.entrant(point[: self.space.size], self.goal) for point in points]
-        return arena.race([Field(entrants, start, rounds)])[0]
+    def _race(self, points: Any, racer: Racer, start: Start, rounds: list[Round]) -> Ranking:
+        candidates = [self.space.candidate(point[: self.space.size], self.goal) for point in points]
+        return racer.run([Race(candidates, start, rounds)])[0]
 
-    def _championship(self, arena: Arena, lots: int) -> tuple[Point, float]:
+    def _championship(self, racer: Racer, batches: int) -> tuple[Point, float]:
         rivals = [
             self.state["champion"],
             np.asarray(self.optimiser.result.xfavorite)[: self.space.size],
         ]
-        order, scores = self._race(rivals, arena, self.goal.start, [(2, lots)])
+        order, scores = self._race(rivals, racer, self.goal.start, [Round(2, batches)])
         return rivals[order[0]], float(scores[order[0]])
 
-    def step(self, generation: int, rng: np.random.Generator, arena: Arena) -> float | None:
-        points, lots = self.optimiser.ask(), 1 + min(generation // 40, 7)
+    def step(self, generation: int, rng: np.random.Generator, racer: Racer) -> float | None:
+        points, batches = self.optimiser.ask(), 1 + min(generation // 40, 7)
         start = self.goal.start
-        if self.state["hard"] and start.kind == "unbiased":
-            [start] = parse_starts("narrowest")
-        order, _ = self._race(points, arena, start, [(self.count, lots), (self.count // 2, lots)])
+        if self.state["hard"] and start == UNBIASED:
+            start = NARROWEST
+        order, _ = self._race(
+            points, racer, start, [Round(self.count, batches), Round(self.count // 2, batches)]
+        )
         self._tell(points, ranks := order.argsort().astype(np.int16))
         self.state = self.state | {"ranks": np.vstack([self.state["ranks"], ranks])}
         if generation % _REVIEW:
             return None
-        champion, score = self._championship(arena, 4 * lots)
+        champion, score = self._championship(racer, 4 * batches)
         self.state |= {"champion": champion, "hard": self.state["hard"] | (score > _TOO_EASY)}
         return score
 
-    def finish(self, arena: Arena) -> tuple[dict[str, Any], list[str]]:
-        return self.space.document(self._championship(arena, 16)[0]), []
+    def finish(self, racer: Racer) -> tuple[dict[str, Any], list[str]]:
+        return self.space.document(self._championship(racer, 16)[0]), []

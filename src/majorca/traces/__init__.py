@@ -1,6 +1,5 @@
 """`trace`: how the mean of some expressions over an ensemble changes as a scheme runs.
 
-Begin with `tracing`. `probes` reads the expressions and `moments` chooses the steps. `ensembles`
-hands out jobs, in each of which `following` pauses some trials at those steps. `counting` counts
-the cells of each trial, and `finishing` keeps the counts of the trials that have ended.
+Begin with `tracing`. `observables` reads the expressions, and `schedule` chooses the steps at which
+to look. `summing` has the job that counts cells at those steps, and the series that adds up its sums.
 """

@@ -1,50 +1,37 @@
 """`trace`: the mean of some expressions over an ensemble, at chosen steps."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import closing
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
-from majorca.campaigns.pacing import local_slots
-from majorca.campaigns.rows import (
-    DEFAULT_TRIALS,
-    Row,
-    combinations,
-    size_and_trials,
-    variants,
-    warn_of_misfits,
-)
-from majorca.common.commas import minding_commas, warn_of_two_chances
+from majorca.campaigns.feeding import Resources, feed
+from majorca.campaigns.rows import DEFAULT_TRIALS, Row, parse_rows, warn_of_misfits
 from majorca.common.cores import thread_count
 from majorca.common.errors import Interrupted, MajorcaError
 from majorca.common.progress import Progress
 from majorca.common.shapes import Size
 from majorca.engine.choosing import check_engine
 from majorca.engine.streams import choose_seed
+from majorca.plans.conditions import parse_conditions
 from majorca.reports.measurements import tell_apart
 from majorca.reports.traces import Trace, TracePoint
 from majorca.rules.bits import Bit
-from majorca.runtime.workers import open_workers
-from majorca.schemes.conditions import parse_conditions
 from majorca.schemes.loading import SchemeLike
-from majorca.traces import moments
-from majorca.traces.ensembles import Ensemble, run_ensembles
-from majorca.traces.probes import make_probe, named_expressions
-from majorca.trials.starts import parse_starts
+from majorca.traces import schedule
+from majorca.traces.observables import make_observables, named_expressions
+from majorca.traces.summing import TraceSeries
 
 MAX_POINTS = 10**6
 
 
 def _looks(rows: list[Row], asked: list[int] | None) -> dict[Row, list[int]]:
-    """The rows that have any steps to look at, with those steps."""
+    """Return the rows that have any steps to look at, with those steps."""
     if asked is None:
-        return {row: moments.usual_moments(row.plan) for row in rows}
-    rows = [moments.long_enough(row, asked[-1]) for row in rows]
+        return {row: schedule.usual_steps(row.plan) for row in rows}
+    rows = [schedule.long_enough(row, asked[-1]) for row in rows]
     if (longest := max(row.plan.length for row in rows)) < asked[0]:
         raise MajorcaError(f"the run ends at step {longest:,}, before any step to look at")
     _check_points(len(rows) * len(asked))
-    return {row: steps for row in rows if (steps := moments.within_run(asked, row))}
+    return {row: steps for row in rows if (steps := schedule.within_run(asked, row))}
 
 
 def _check_points(count: int) -> None:
@@ -54,8 +41,8 @@ def _check_points(count: int) -> None:
         )
 
 
-def _points(ensemble: Ensemble, names: list[str], variant: str) -> Iterator[TracePoint]:
-    row = ensemble.row
+def _points(series: TraceSeries, names: list[str], variant: str) -> Iterator[TracePoint]:
+    row = series.row
     shared: dict[str, Any] = {
         "scheme": row.scheme.name,
         "variant": variant,
@@ -63,13 +50,13 @@ def _points(ensemble: Ensemble, names: list[str], variant: str) -> Iterator[Trac
         "shape": row.plan.shape,
         "steps": row.plan.T,
         "start": row.start.name,
-        "seed": ensemble.series.seed,
-        "trials": ensemble.trials,
-        "phase_ends": moments.phase_ends(row.plan),
-        **row.plan.conditions._asdict(),
+        "seed": series.seed,
+        "trials": series.added,
+        "phase_ends": schedule.phase_ends(row.plan),
+        **row.plan.conditions.as_dict(),
     }
     for k, name in enumerate(names):
-        for step, (total, squares, holding) in zip(ensemble.moments, ensemble.sums[:, k]):
+        for step, (total, squares, holding) in zip(series.steps, series.sums[:, k]):
             yield TracePoint(
                 name=name, step=step, total=total, squares=squares, holding=holding, **shared
             )
@@ -120,40 +107,35 @@ def trace(
         engine: "compiled", or "reference" for plain NumPy. Their results are equal.
         progress: Show a progress bar on standard error.
     """
-    expressions, asked = named_expressions(of), moments.parse_moments(at)
-    engine, threads = check_engine(engine), thread_count(threads)
-    chosen = minding_commas("parameter value", parameters or {}, partial(variants, schemes))
-    dimensions = [scheme.dimensions for scheme in chosen]
-    starts = minding_commas("start", start, lambda given: parse_starts(given, dimensions))
-    warn_of_two_chances("start", start)
-    size, goal = size_and_trials(starts[0], size, trials, DEFAULT_TRIALS)
-    conditions, seed = parse_conditions(noise, verdict), choose_seed(seed)
-    rows = minding_commas(
-        "steps", steps, lambda given: combinations(chosen, size, given, starts, conditions)
+    expressions, asked = named_expressions(of), schedule.parse_steps(at)
+    resources = Resources(check_engine(engine), thread_count(threads), cluster)
+    conditions, seed = parse_conditions(noise=noise, verdict=verdict), choose_seed(seed)
+    rows, goal = parse_rows(
+        schemes, parameters, size, steps, start, conditions, trials, DEFAULT_TRIALS
     )
     looks = _looks(rows, asked)
     _check_points(len(expressions) * sum(map(len, looks.values())))
-    ensembles = [
-        Ensemble(row, make_probe(expressions, row.scheme, row.plan), chosen, seed, goal)
+    series = [
+        TraceSeries(row, make_observables(expressions, row.scheme, row.plan), chosen, seed, goal)
         for row, chosen in looks.items()
     ]
-    # The hint about noise and the verdict does not apply, since a trace gives no verdict.
-    warn_of_misfits([replace(row, plan=replace(row.plan, by_majority=True)) for row in looks])
-    slots = local_slots([each.series for each in ensembles], threads)
+    warn_of_misfits(list(looks))
 
     def results() -> Trace:
-        marks = tell_apart([(row.scheme.label, row.scheme.digest) for row in looks])
-        begun = [(each, mark) for each, mark in zip(ensembles, marks) if each.trials]
-        return Trace(p for each, mark in begun for p in _points(each, list(expressions), mark))
+        variants = tell_apart([(row.scheme.label, row.scheme.digest) for row in looks])
+        return Trace(
+            point
+            for each, variant in zip(series, variants)
+            if each.added
+            for point in _points(each, list(expressions), variant)
+        )
 
     try:
-        workers = open_workers(cluster, slots if cluster is None else threads)
-        with closing(workers), Progress("tracing", progress) as bar:
-            run_ensembles(ensembles, workers, engine, threads if cluster is None else 1, bar)
+        feed(series, resources, Progress("tracing", progress))
     except KeyboardInterrupt:
         raise Interrupted(results()) from None
     except MajorcaError as error:
-        if any(each.trials for each in ensembles):
+        if any(each.added for each in series):
             error.results = results()
         raise
     return results()

@@ -1,7 +1,10 @@
-"""Running plans on starts.
+"""Taking trials through a plan.
 
-`starts` names the kinds of start and `sampling` draws them. `ensemble` runs plans on many trials, with
-`settling` for the last phase, and gives `outcomes`. `course` takes one trial a step at a time.
-`preparing` sets up extra planes and tiles, `rounds` runs repeated groups, `cycles` skips what recurs,
-and `candidates` runs tables as data.
+Begin with `run`, whose `Run` is the one driver that every command uses. It gives a start its extra
+planes with `preparing`, and takes the steps in which no trial can end with `repetitions`. It takes
+the rest with `last_phase`, where `compaction` gathers the trials that are left into fewer blocks.
+Both skip steps with `cycles`. `readers` and `ended` serve those who look at the cells.
+
+`sharing` runs several plans on the same starts, `candidates` runs many tables as data, and
+`outcomes` is what they give for each trial.
 """

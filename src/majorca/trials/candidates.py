@@ -1,29 +1,34 @@
 """Runs many candidates on the same starts, in one kernel that takes their truth tables as data.
 
-vector      0        1        2        3
-table       a        a        b        b
-trials    0..255  256..511  0..255  256..511
+Each candidate gets its own copy of the starts, in whole vectors:
+
+    vector      0        1        2        3
+    table       a        a        b        b
+    trials    0..255  256..511  0..255  256..511
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from majorca.common.arithmetic import round_down, round_up
 from majorca.common.lattices import Cells
 from majorca.common.shapes import Shape
-from majorca.engine.base import Ending, Engine, Tick
-from majorca.engine.layout import BLOCK, Lattices, batch_size
+from majorca.engine.base import Endings, Engine, Tick, no_tick
+from majorca.engine.choosing import make_engine
+from majorca.engine.layout import BLOCK, Candidates, batch_size
+from majorca.plans.plan import Plan, Stage
+from majorca.plans.updates import Update
 from majorca.rules import choices
-from majorca.rules.bits import Bit
 from majorca.rules.geometry import box
-from majorca.rules.rule import Rule, fuse
-from majorca.schemes.plan import Plan, Stage
-from majorca.trials import rounds
-from majorca.trials.outcomes import judge
-from majorca.trials.preparing import prepare
-from majorca.trials.settling import Settling
+from majorca.rules.rule import Rule
+from majorca.starts.base import Start
+from majorca.starts.drawing import Drawn, draw_starts
+from majorca.trials.run import Run
 
 _MOST_WORDS = 1 << 18  # at once
 _MOST_CELLS = 9
@@ -32,86 +37,101 @@ _FEWEST_RULES = 3
 _COMPILATION = 10**9
 
 
-def run_candidates(
-    plan: Plan, data: Cells, starts: Lattices, trials: range, engine: Engine, tick: Tick
-) -> Ending:
-    """[candidate, trial], for some of the trials in `starts`. `data` is [candidate, choice]."""
-    unit = engine.lanes_per_table
-    lanes = range(trials.start // unit * unit, -(-trials.stop // unit) * unit)
-    # Past the last start, any will do: those lanes are not waited for.
-    blocks = np.arange(lanes.start // BLOCK, lanes.stop // BLOCK) % len(starts.words)
-    everyone = starts.take(np.tile(blocks, len(data)))
-    everyone.choices = np.repeat(data, len(blocks), axis=0)
-    lattices = prepare(everyone, plan, engine)
-    rounds.advance(engine, lattices, plan, 0, plan.before_last, tick)
-    rules, steps = plan.stages[-1]
-    wanted = np.s_[:, trials.start - lanes.start : trials.stop - lanes.start]
-    if any(rule.coins for rule in rules):
-        # To close ranks would make the coins depend on the CPU's vectors.
-        ending = engine.settle(lattices, rules, steps, plan.final, tick)
-        if plan.by_majority:
-            ending.verdicts[ending.steps < 0] = judge(lattices, plan)[ending.steps < 0]
-    else:
-        settling = Settling(lattices, plan, engine, len(lanes), unit)
-        settling.running[:] = False
-        settling.running.reshape(len(data), -1)[wanted] = True
-        ending = settling.run(steps, tick)
-    verdicts, steps_taken = (part.reshape(len(data), -1)[wanted] for part in ending)
-    return Ending(verdicts.astype(np.int8), steps_taken.astype(np.int64))
+def run_candidates(plan: Plan, tables: Cells, starts: Drawn, engine: Engine, tick: Tick) -> Endings:
+    """Return the endings as [candidate, trial]. `tables` is [candidate, choice]."""
+    first_lane = round_down(int(starts.wanted[0]), engine.lanes_per_table)
+    end_lane = round_up(int(starts.wanted[-1]) + 1, engine.lanes_per_table)
+    # The last vector may reach past the last start. Any start will do there, since none is wanted.
+    blocks = np.arange(first_lane // BLOCK, end_lane // BLOCK) % len(starts.lattices.words)
+    trials_each = end_lane - first_lane
+
+    lattices = starts.lattices.take(np.tile(blocks, len(tables)))
+    lattices.candidates = Candidates(np.repeat(tables, len(blocks), axis=0), trials_each)
+    wanted = np.arange(len(tables))[:, None] * trials_each + (starts.wanted - first_lane)
+    endings = Run(lattices, plan, engine, wanted.ravel()).finish(tick)
+    return Endings(endings.verdicts.reshape(wanted.shape), endings.steps.reshape(wanted.shape))
 
 
-def table_plan(cells: Sequence[Bit], shape: Shape, steps: int, final: tuple[bool, bool]) -> Plan:
-    """The plan of any table over some cells. Its uniform states are `final` as stated."""
-    stage = Stage((Rule(choices.lookup(cells, 0)),), steps)
-    return Plan(shape, ("s",), Rule(), (stage,), False, steps, final)
+@dataclass(frozen=True, eq=False)
+class CandidateJob:
+    """A job of `score` or of a search. It counts the trials that each candidate gets right."""
+
+    plan: Plan
+    tables: Cells
+    start: Start
+    seed: int
+    trials: range
+    engine: str = "compiled"
+
+    def __call__(self, tick: Tick = no_tick) -> NDArray[np.int64]:
+        engine = make_engine(self.engine)
+        [starts] = draw_starts(self.start, self.plan, self.seed, self.trials, engine)
+        endings = run_candidates(self.plan, self.tables, starts, engine, tick)
+        right_answers = self.plan.task.right_answers(starts.ones, self.plan.cells)
+        return np.count_nonzero(endings.verdicts == right_answers, axis=1)
 
 
-def at_once(shape: Shape, trials: int) -> int:
-    """How many candidates to run together."""
+def candidates_at_once(shape: Shape, trials: int) -> int:
+    """Return how many candidates to run together."""
     return max(1, _MOST_WORDS // (shape.cells * max(8, trials // BLOCK)))
 
 
-def _neighbourhood(plan: Plan) -> tuple[int, ...] | None:
-    """The reach of a plan that is one small table."""
-    [(rules, _), *later] = plan.stages
-    if later or plan.loops or plan.by_majority:
+def _reach_as_table(plan: Plan) -> tuple[int, int] | None:
+    """Return the reach of a plan that is one small table, or None for any other plan."""
+    if len(plan.stages) > 1 or plan.loops or len(plan.planes) > 1:
         return None
-    if len(plan.planes) > 1 or any(rule.coins for rule in rules):
+    if plan.is_random or not plan.task.needs_consensus:
         return None
-    rx, ry, *through_layers = fuse(rules).reach
-    if through_layers:
-        return None
-    return (max(rx, 1), ry) if (2 * max(rx, 1) + 1) * (2 * ry + 1) <= _MOST_CELLS else None
+    rx, ry, *through_layers = plan.last.update.circuit.reach
+    rx = max(rx, 1)
+    is_small = not through_layers and (2 * rx + 1) * (2 * ry + 1) <= _MOST_CELLS
+    return (rx, ry) if is_small else None
 
 
-def worth_running_as_tables(plans: Mapping[int, Plan], trials: int) -> frozenset[int]:
-    """The plans for which so many trials as data are quicker than a compilation for each."""
-    by_rules: defaultdict[tuple[Rule, ...], list[int]] = defaultdict(list)
-    for k, plan in plans.items():
-        if batch_size(plan.cells) > 1 and _neighbourhood(plan):
-            by_rules[plan.stages[0].rules].append(k)
+def worth_running_as_tables(plans: Sequence[Plan], trials: int) -> frozenset[int]:
+    """Return the plans for which so many trials as data are quicker than a compilation for each."""
+    numbers: defaultdict[Update, list[int]] = defaultdict(list)
+    operations: defaultdict[Update, float] = defaultdict(float)
+    for number, plan in enumerate(plans):
+        if batch_size(plan.cells) > 1 and (reach := _reach_as_table(plan)):
+            entries, blocks = 1 << len(box(*reach)), max(trials / BLOCK, 8)
+            numbers[plan.last.update].append(number)
+            operations[plan.last.update] += entries * plan.cells * plan.length * blocks
+    cheap = [update for update in numbers if operations[update] < _COMPILATION]
+    if len(cheap) < _FEWEST_RULES:
+        return frozenset()
+    return frozenset(number for update in cheap for number in numbers[update])
 
-    def cost(plan: Plan) -> float:
-        entries = 1 << len(box(*_neighbourhood(plan) or ()))
-        return entries * plan.cells * plan.length * max(trials / BLOCK, 8)
 
-    cheap = [ks for ks in by_rules.values() if sum(cost(plans[k]) for k in ks) < _COMPILATION]
-    return frozenset(k for ks in cheap for k in ks if len(cheap) >= _FEWEST_RULES)
+class _Template(NamedTuple):
+    """A plan whose rule is any table over the box of some reach."""
+
+    plan: Plan
+    reach: tuple[int, int]
+
+
+def _template_of(plan: Plan, lookups: dict[tuple[int, int], Rule]) -> _Template:
+    reach = _reach_as_table(plan)
+    assert reach is not None
+    if reach not in lookups:
+        lookups[reach] = Rule(choices.lookup(box(*reach), 0))
+    stage = Stage(replace(plan.last.update, rules=(lookups[reach],)), plan.length)
+    return _Template(replace(plan, stages=(stage,), stated_absorbing=plan.absorbing), reach)
 
 
 def run_as_tables(
-    plans: Mapping[int, Plan], starts: Lattices, trials: range, engine: Engine, tick: Tick
-) -> Iterator[tuple[int, Ending]]:
-    alike: defaultdict[Any, list[int]] = defaultdict(list)
-    for k, plan in plans.items():
-        alike[_neighbourhood(plan), plan.length, plan.final].append(k)
-    size = at_once(starts.shape, len(trials))
-    for (reach, steps, final), members in alike.items():
-        plan = table_plan(box(*reach), starts.shape, steps, final)
-        for first in range(0, len(members), size):
-            part = members[first : first + size]
-            tables = np.stack(
-                [choices.tabulate(fuse(plans[k].stages[0].rules), reach) for k in part]
-            )
-            ending = run_candidates(plan, choices.encode(tables), starts, trials, engine, tick)
-            yield from zip(part, map(Ending, *ending))
+    plans: Mapping[int, Plan], starts: Drawn, engine: Engine, tick: Tick
+) -> Iterator[tuple[int, Endings]]:
+    """Yield the number of each plan with its endings, without compiling any plan's own rule."""
+    alike: defaultdict[_Template, list[int]] = defaultdict(list)
+    lookups: dict[tuple[int, int], Rule] = {}
+    for number, plan in plans.items():
+        alike[_template_of(plan, lookups)].append(number)
+    at_once = candidates_at_once(starts.lattices.shape, len(starts.wanted))
+    for template, members in alike.items():
+        for first in range(0, len(members), at_once):
+            numbers = members[first : first + at_once]
+            circuits = (plans[number].last.update.circuit for number in numbers)
+            entries = np.stack([choices.tabulate(each, template.reach) for each in circuits])
+            endings = run_candidates(template.plan, choices.encode(entries), starts, engine, tick)
+            yield from zip(numbers, map(Endings, *endings))

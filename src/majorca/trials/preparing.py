@@ -6,18 +6,19 @@ import numpy as np
 
 from majorca.engine.base import Engine
 from majorca.engine.layout import Lattices, pack
+from majorca.plans.plan import Plan
+from majorca.plans.updates import Update
 from majorca.rules.tiles import is_tile, spread_tile
-from majorca.schemes.plan import Plan
 
 
 def with_planes(start: Lattices, planes: tuple[str, ...]) -> Lattices:
-    """Tiles hold their patterns, and the other new planes zeros. The start is used up."""
+    """Add planes to a start, which is used up. Tiles get their patterns, and the others zeros."""
     if len(planes) == 1:
         return start
     words = np.pad(start.words, ((0, 0), (0, len(planes) - 1), (0, 0), (0, 0)))
     for k, name in enumerate(planes):
         if is_tile(name):
-            cells = spread_tile(name, start.shape).reshape(start.rows, start.width)
+            cells = spread_tile(name, start.shape).reshape(start.shape.rows, start.shape.width)
             if start.packed:
                 words[:, k] = pack(cells.view(np.uint8))
             else:
@@ -26,8 +27,8 @@ def with_planes(start: Lattices, planes: tuple[str, ...]) -> Lattices:
 
 
 def prepare(start: Lattices, plan: Plan, engine: Engine) -> Lattices:
-    """A start with the plan's extra planes at their initial values. The start is used up."""
-    lattices = with_planes(start, plan.planes)
+    """Put a start on the plan's space, and set up its extra planes. The start is used up."""
+    lattices = with_planes(replace(start, space=plan.space), plan.planes)
     if plan.setup.outputs:
-        engine.advance(lattices, (plan.setup,), 1)
+        engine.advance(lattices, Update((plan.setup,)), 1)
     return lattices

@@ -3,11 +3,16 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from operator import attrgetter
 from typing import Any, NamedTuple
 
+from majorca.plans.conditions import DECLARED
 from majorca.reports.measurements import Measurement
 from majorca.views.layout import printable
 from majorca.views.tables import identity, phrase
+
+# The kinds of start whose first argument is a margin.
+_WITH_MARGINS = ("margin", "stripes", "columns", "blocks", "checkerboard", "halves")
 
 
 class Axis(NamedTuple):
@@ -35,7 +40,7 @@ def _density(row: Measurement) -> float | None:
 
 def _margin(row: Measurement) -> float | None:
     kind, *amounts = row.start.split(":")
-    if not amounts or kind in ("density", "ones", "arrays"):
+    if kind not in _WITH_MARGINS:
         return None
     if amounts[0].endswith("%"):
         return float(amounts[0][:-1]) * row.shape.cells / 100
@@ -73,13 +78,13 @@ def _size_axis(rows: Sequence[Measurement]) -> Axis:
 
 def _share(row: Measurement) -> float | None:
     kind, *amounts = row.start.split(":")
-    return float(amounts[0][:-1]) if kind != "ones" and "%" in row.start else None
+    return float(amounts[0][:-1]) if kind in _WITH_MARGINS and "%" in row.start else None
 
 
 def _axes(rows: Sequence[Measurement]) -> list[Axis]:
     return [
         Axis("starting margin", lambda row: row.group if row.by == "margin" else None, ("group",)),
-        Axis("noise", lambda row: row.noise, ("noise",)),
+        *(Axis(name, attrgetter(name), (name,)) for name in DECLARED if DECLARED[name].is_number),
         Axis("starting density", _density, ("start",)),
         Axis("starting margin (% of the cells)", _share, ("start",)),
         Axis("starting margin", _margin, ("start",)),

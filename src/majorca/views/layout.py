@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from itertools import takewhile, zip_longest
 from typing import NamedTuple
 
+from majorca.plans.conditions import DECLARED
+
 WIDTH = 80
 _LONGEST_NAME = 30
 _KEYS = (
@@ -13,8 +15,7 @@ _KEYS = (
     "size",
     "T",
     "start",
-    "noise",
-    "verdict",
+    *DECLARED,
     "group",
     "seed",
     "name",
@@ -22,7 +23,7 @@ _KEYS = (
     "step",
 )
 _LEFT = (
-    "verdict",
+    *(name for name, condition in DECLARED.items() if not condition.is_number),
     "group",
     "result",
     "scheme",

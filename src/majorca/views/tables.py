@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from majorca.common.errors import describe_count
+from majorca.plans.conditions import DECLARED, Conditions
 from majorca.views.layout import Table, printable, render
 
 if TYPE_CHECKING:
@@ -34,16 +35,19 @@ def _group_name(row: Measurement) -> str:
 
 
 def phrase(key: str, value: str) -> str:
-    """A part of a row's identity in a title. What is the default goes without saying."""
-    if (key, value) in (("noise", "0"), ("verdict", "uniform"), ("T", "unused")):
-        return ""
+    """Return a part of a row's identity as a title says it. A default goes without saying."""
+    if key in DECLARED:
+        condition = DECLARED[key]
+        return (
+            "" if value == condition.as_text(condition.default) else condition.phrase.format(value)
+        )
+    special = {
+        ("T", "unused"): "",
+        ("seed", "several"): "several seeds",
+        ("trials", "1"): "1 trial",
+    }
     forms = {"T": "T = {}", "start": "{} starts", "seed": "seed {}", "trials": "{} trials"}
-    forms |= {"noise": "noise {}", "verdict": "verdict by {}"}
-    return (
-        forms.get(key, "{}").format(value).replace("seed several", "several seeds")
-        if value != "1" or key != "trials"
-        else "1 trial"
-    )
+    return special.get((key, value), forms.get(key, "{}").format(value))
 
 
 def identity(row: Measurement) -> dict[str, str]:
@@ -52,8 +56,7 @@ def identity(row: Measurement) -> dict[str, str]:
         "size": str(row.shape),
         "T": str(row.steps) if row.work is None or row.work.uses_steps else "unused",
         "start": row.start,
-        "noise": f"{row.noise:.10g}",
-        "verdict": row.verdict,
+        **Conditions.of(row).as_texts(),
         "group": "" if row.group is None else _group_name(row),
         "seed": "several" if row.seed is None else str(row.seed),
         "trials": f"{row.trials:,}",

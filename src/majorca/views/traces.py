@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from majorca.common.errors import MajorcaError
+from majorca.plans.conditions import Conditions
 from majorca.views.exports import spreadsheet_safe
 from majorca.views.figures import LINE_COLOURS
 from majorca.views.layout import Table, printable, render
@@ -33,8 +34,7 @@ def _ensembles(points: Sequence[TracePoint]) -> dict[tuple[str, ...], Curves]:
             "size": str(point.shape),
             "T": str(point.steps),
             "start": point.start,
-            "noise": f"{point.noise:.10g}",
-            "verdict": point.verdict,
+            **Conditions.of(point).as_texts(),
             "seed": str(point.seed),
             "trials": f"{point.trials:,}",
         }

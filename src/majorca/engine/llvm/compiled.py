@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from majorca.common.arithmetic import ceil_div
 from majorca.engine import reference
-from majorca.engine.base import Ending, Moves, Tick, no_tick
+from majorca.engine.base import Counter, Endings, Moves, Observables, Tick, no_tick
 from majorca.engine.coins import drawn_together
 from majorca.engine.layout import BLOCK, Lattices
 from majorca.engine.llvm import gathering, rings, sliced
@@ -15,7 +16,9 @@ from majorca.engine.llvm.packed import Bands, band_unit
 from majorca.engine.llvm.schedule import Storage
 from majorca.engine.llvm.target import Target, host
 from majorca.engine.streams import Words
-from majorca.rules.rule import Rule, fuse
+from majorca.plans.plan import Absorbing
+from majorca.plans.updates import Update
+from majorca.rules.rule import fuse
 
 _FEWEST_BAND_UNITS = 2
 _WORTH_A_KERNEL = 50_000  # cells to move
@@ -43,73 +46,72 @@ class Compiled:
         else:
             gathering.gather(words, moves, into, self.target)
 
+    def counter(self, observables: Observables, tick: Tick = no_tick) -> Counter:
+        from majorca.engine.llvm.counting import CompiledCounter  # only a trace needs it
+
+        return CompiledCounter(observables, self, tick, self._sliced_kernel)
+
+    def advance(self, lattices: Lattices, update: Update, steps: int, tick: Tick = no_tick) -> None:
+        if steps and lattices.packed:
+            self._run_packed(lattices, update, steps, (False, False), tick)
+        elif steps:
+            kernel = self._sliced_kernel(lattices, update, steps, tick)
+            sliced.advance(lattices, kernel, steps, tick)
+
+    def settle(
+        self,
+        lattices: Lattices,
+        update: Update,
+        steps: int,
+        absorbing: Absorbing,
+        tick: Tick = no_tick,
+        running: NDArray[np.bool_] | None = None,
+    ) -> Endings:
+        if not lattices.packed:
+            kernel = self._sliced_kernel(lattices, update, steps, tick)
+            return sliced.settle(lattices, kernel, steps, absorbing, tick, running)
+        taken = self._run_packed(lattices, update, steps, absorbing, tick) if steps else 0
+        [value] = lattices.uniform_values()
+        if value < 0 or not absorbing[value]:
+            value, taken = -1, -1
+        return Endings(np.array([value], np.int8), np.array([taken], np.int64))
+
     def _kernel(
-        self, lattices: Lattices, rules: tuple[Rule, ...], vector_words: int, bands: int, tick: Tick
+        self, lattices: Lattices, update: Update, vector_words: int, bands: int, tick: Tick
     ) -> Kernel:
-        unit = band_unit(lattices.shape)
-        rows = unit * -(-lattices.rows // (unit * bands))
-        storage = Storage(lattices.planes, lattices.shape, rows, lattices.packed)
+        shape = lattices.shape
+        unit = band_unit(shape)
+        rows = unit * ceil_div(shape.rows, unit * bands)
+        storage = Storage(lattices.planes, shape, rows, lattices.packed)
         # A packed row has its own stream, so there the rules draw in turn even when fused.
-        sweeps = drawn_together(rules, by_rule=lattices.depth > 1 and not lattices.packed)
+        sweeps = drawn_together(update.rules, by_rule=shape.depth > 1 and not lattices.packed)
         return compile_kernel(tuple(map(fuse, sweeps)), storage, self.target, vector_words, tick)
 
-    def sliced_kernel(
-        self, lattices: Lattices, rules: tuple[Rule, ...], steps: int, tick: Tick
-    ) -> Kernel:
+    def _sliced_kernel(self, lattices: Lattices, update: Update, steps: int, tick: Tick) -> Kernel:
         blocks, words = len(lattices.words), lattices.words[0].size
         # A light circuit on lattices far beyond the L2 cache waits for memory, so less is more.
-        vector_words = 4 if words > 2**16 and fuse(rules).gates < 16 else 8
+        vector_words = 4 if words > 2**16 and update.circuit.gates < 16 else 8
         # Narrow vectors are quicker for a few blocks, if the work repays another kernel. Two words
         # gain only on CPUs that take a vector in halves, so they must wait for more work.
         if blocks <= 4 and steps * words > 10**6:
             vector_words = 2 if blocks <= 2 and steps * words > 5 * 10**6 else 4
         vector_words = min(vector_words, self.target.widest)
-        return self._kernel(lattices, rules, self.vector_words or vector_words, 1, tick)
+        return self._kernel(lattices, update, self.vector_words or vector_words, 1, tick)
 
-    def _bands(self, lattices: Lattices, rules: tuple[Rule, ...], tick: Tick) -> Bands:
-        most = max(1, lattices.rows // (_FEWEST_BAND_UNITS * band_unit(lattices.shape)))
-        vector_words = self.vector_words or min(self.target.widest, 1 << most.bit_length() - 1)
-        worthwhile = lattices.words[0, 0].size // self.words_per_thread
-        threads = max(1, min(self.threads, worthwhile, most // vector_words))
-        return Bands(
-            lattices,
-            self._kernel(lattices, rules, vector_words, vector_words * threads, tick),
-            vector_words,
-            threads,
-        )
+    def _bands(self, lattices: Lattices, update: Update, tick: Tick) -> Bands:
+        shape = lattices.shape
+        most_bands = max(1, shape.rows // (_FEWEST_BAND_UNITS * band_unit(shape)))
+        power_of_two = 1 << most_bands.bit_length() - 1
+        vector_words = self.vector_words or min(self.target.widest, power_of_two)
+        worthwhile_threads = lattices.words[0, 0].size // self.words_per_thread
+        threads = max(1, min(self.threads, worthwhile_threads, most_bands // vector_words))
+        kernel = self._kernel(lattices, update, vector_words, vector_words * threads, tick)
+        return Bands(lattices, kernel, vector_words, threads)
 
     def _run_packed(
-        self,
-        lattices: Lattices,
-        rules: tuple[Rule, ...],
-        steps: int,
-        final: tuple[bool, bool],
-        tick: Tick,
+        self, lattices: Lattices, update: Update, steps: int, absorbing: Absorbing, tick: Tick
     ) -> int:
-        if rings.suits(lattices, rules):
-            return rings.run(lattices, rules, steps, final, tick, self.threads, self.target)
-        return self._bands(lattices, rules, tick).run(steps, final, tick)
-
-    def advance(
-        self, lattices: Lattices, rules: tuple[Rule, ...], steps: int, tick: Tick = no_tick
-    ) -> None:
-        if steps and lattices.packed:
-            self._run_packed(lattices, rules, steps, (False, False), tick)
-        elif steps:
-            sliced.advance(lattices, self.sliced_kernel(lattices, rules, steps, tick), steps, tick)
-
-    def settle(
-        self,
-        lattices: Lattices,
-        rules: tuple[Rule, ...],
-        steps: int,
-        final: tuple[bool, bool],
-        tick: Tick = no_tick,
-        running: NDArray[np.bool_] | None = None,
-    ) -> Ending:
-        if not lattices.packed:
-            kernel = self.sliced_kernel(lattices, rules, steps, tick)
-            return sliced.settle(lattices, kernel, steps, final, tick, running)
-        taken = self._run_packed(lattices, rules, steps, final, tick) if steps else 0
-        verdicts = lattices.verdicts()
-        return Ending(verdicts, np.array([taken if (*final, False)[verdicts[0]] else -1], np.int64))
+        """Take up to so many steps, and return the number taken."""
+        if rings.suits(lattices, update):
+            return rings.run(lattices, update, steps, absorbing, tick, self.threads, self.target)
+        return self._bands(lattices, update, tick).run(steps, absorbing, tick)

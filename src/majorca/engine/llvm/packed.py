@@ -35,7 +35,7 @@ class Bands:
 
     def __init__(self, lattices: Lattices, kernel: Kernel, vector_words: int, threads: int) -> None:
         self.lattices, self.kernel, self.threads = lattices, kernel, threads
-        schedule, height = kernel.schedule, lattices.rows
+        schedule, height = kernel.schedule, lattices.shape.rows
         bands, unit = threads * vector_words, band_unit(lattices.shape)
         starts = np.arange(bands) * (height // unit) // bands * unit
         self.rows = (starts[:, None] + np.arange(schedule.stored_rows) - schedule.top) % height

@@ -26,9 +26,11 @@ from majorca.engine.llvm.packed import Bands
 from majorca.engine.llvm.schedule import Storage
 from majorca.engine.llvm.target import Target
 from majorca.engine.streams import Words
+from majorca.plans.updates import Update
 from majorca.rules.evaluation import extents
 from majorca.rules.properties import keeps_uniform
-from majorca.rules.rule import Rule, fuse
+from majorca.rules.rule import Rule
+from majorca.spaces.space import Space
 
 # In words. On shorter rings, cutting and joining cost more than the vectors save.
 _FEWEST_COLUMNS = 8192
@@ -45,14 +47,14 @@ def _reach(rule: Rule) -> int:
     return max([1, *(max(-box.least.dx, box.most.dx) for box in boxes)])
 
 
-def suits(lattices: Lattices, rules: tuple[Rule, ...]) -> bool:
+def suits(lattices: Lattices, update: Update) -> bool:
     """A row's coins come from one stream, in order, so a rule with coins cannot be cut up."""
     return (
         lattices.packed
-        and lattices.rows == 1
-        and layout.columns(lattices.width) >= _FEWEST_COLUMNS
-        and not any(rule.coins for rule in rules)
-        and _reach(fuse(rules)) <= _MOST_REACH
+        and lattices.shape.rows == 1
+        and layout.columns(lattices.shape.width) >= _FEWEST_COLUMNS
+        and not update.is_random
+        and _reach(update.circuit) <= _MOST_REACH
     )
 
 
@@ -75,7 +77,7 @@ class _Segments:
     def __init__(
         self, lattices: Lattices, rule: Rule, threads: int, target: Target, tick: Tick
     ) -> None:
-        columns, reach = layout.columns(lattices.width), _reach(rule)
+        columns, reach = layout.columns(lattices.shape.width), _reach(rule)
         self.threads = max(1, min(threads, columns // _COLUMNS_PER_THREAD))
         groups = self.threads * -(-lattices.words.size // (_CACHED_WORDS * self.threads))
         count = groups * target.widest
@@ -90,13 +92,13 @@ class _Segments:
 
     def after(self, ring: Lattices, steps: int, pool: Executor, tick: Tick) -> Lattices:
         """A new ring, up to a round later."""
-        row = _with_halos(ring.words[0, :, 0], ring.width, self.halo)
+        row = _with_halos(ring.words[0, :, 0], ring.shape.width, self.halo)
         words = np.empty_like(ring.words)
 
         def advance(starts: list[int]) -> None:
             blocks = np.stack([row[:, None, x : x + self.span] for x in starts])
             no_streams = np.zeros((len(starts), 4), np.uint64)
-            group = Lattices(blocks, no_streams, ring.planes, self.span, packed=False)
+            group = Lattices(blocks, no_streams, ring.planes, Space(Shape(self.span)), packed=False)
             sliced.advance(group, self.kernel, steps, no_tick)
             for x, block in zip(starts, group.words):
                 words[0, ..., x : x + self.length] = block[..., self.halo : -self.halo]
@@ -114,7 +116,7 @@ def _has_ended(ring: Lattices, final: tuple[bool, bool]) -> bool:
 
 def run(
     lattices: Lattices,
-    rules: tuple[Rule, ...],
+    update: Update,
     steps: int,
     final: tuple[bool, bool],
     tick: Tick,
@@ -128,7 +130,7 @@ def run(
     """
     if not steps or _has_ended(lattices, final):
         return 0
-    rule = fuse(rules)
+    rule = update.circuit
     if any(final[value] and not keeps_uniform(rule, value) for value in (0, 1)):
         # A consensus could come and go within a round, so the whole ring is watched at each step.
         storage = Storage(lattices.planes, lattices.shape, 1, True)

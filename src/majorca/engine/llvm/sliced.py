@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from majorca.engine.base import Ending, Tick
+from majorca.engine.base import Endings, Tick
 from majorca.engine.layout import BLOCK, Lattices, from_lanes, lanes
 from majorca.engine.llvm import buffers
 from majorca.engine.llvm.kernels import Kernel
@@ -26,8 +26,8 @@ class Groups:
         # A choice is passed as the word offset of its function in the kernel's menu.
         given = (
             np.zeros((1, 0))
-            if lattices.choices is None
-            else lattices.choices[::vector_words, : schedule.choices]
+            if lattices.candidates is None
+            else lattices.candidates.tables[::vector_words, : schedule.choices]
         )
         self.choices = np.ascontiguousarray(given, np.int64) * vector_words
         self.pace = buffers.Pace(schedule)
@@ -101,7 +101,7 @@ def settle(
     final: tuple[bool, bool],
     tick: Tick,
     running: NDArray[np.bool_] | None,
-) -> Ending:
+) -> Endings:
     groups = Groups(lattices, kernel)
     if running is not None:
         groups.marks[:, Mark.ENDED] |= np.resize(
@@ -111,6 +111,4 @@ def settle(
     groups.write_back()
     ended, values = (lanes(groups.mark(k)).ravel() for k in (Mark.ENDED, Mark.VALUE))
     verdicts = (ended + values).view(np.int8) - np.int8(1)
-    if not all(final):
-        verdicts = np.where(ended, verdicts, lattices.verdicts())
-    return Ending(verdicts, groups.when[: lattices.trials])
+    return Endings(verdicts, groups.when[: lattices.trials])

@@ -8,8 +8,8 @@ from typing import Any
 from majorca.common.errors import MajorcaError, at, quote, warn
 from majorca.common.shapes import Shape
 from majorca.rules import bits, chance, counts, geometry, tables, tiles
+from majorca.rules.expressions import NUMERIC, Budget, Expression, in_order
 from majorca.rules.rule import Rule, as_rule
-from majorca.schemes.expressions import NUMERIC, Budget, Expression, in_order
 from majorca.schemes.files.document import SECTIONS, as_expression, known_keys, typed
 from majorca.schemes.inline.forms import is_inline, understand
 from majorca.schemes.scheme import SIZE_NAMES, check_settings

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from majorca.common.errors import MajorcaError, at, quote, suggest
-from majorca.schemes.expressions import number
+from majorca.rules.expressions import number
 
 VERSION = 2
 MAX_BYTES = 256 * 1024

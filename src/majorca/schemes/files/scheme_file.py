@@ -64,7 +64,7 @@ def _published(key: str, entry: Any) -> Published:
     return Published(as_expression(f"{key}.size", entry.get("size")), score, source, steps, trials)
 
 
-def _build(document: dict[str, Any], name: str, definitions: Definitions) -> Scheme:
+def build_scheme(document: dict[str, Any], name: str, definitions: Definitions) -> Scheme:
     definitions.define_all()
     phases = document.get("phases")
     if phases is None and len(definitions.sections["rules"]) == 1:
@@ -124,7 +124,7 @@ def parse_scheme(
         for example in [shape] if shape else _examples(document):
             definitions = Definitions(document, settings, functions, example)
             try:
-                scheme = _build(document, name, definitions)
+                scheme = build_scheme(document, name, definitions)
                 break
             except MajorcaError as fault:
                 if not definitions.uses_size:
