@@ -15,7 +15,7 @@ _HUGE_PAGE = 2**21 // 8
 
 
 def aligned(*shape: int, slack: int = 0) -> Words:
-    """Zeroed words that start on a cache line, with readable words before them."""
+    """Return zeroed words that start on a cache line, with readable words before them."""
     size = math.prod(shape)
     # One huge page spreads evenly over the L2 cache, where small ones collide. NumPy asks for huge
     # pages from 4 MiB up, and what is never touched costs nothing.
@@ -27,7 +27,7 @@ def aligned(*shape: int, slack: int = 0) -> Words:
 
 
 def workspace(schedule: Schedule, groups: int, vector_words: int) -> Words:
-    """States with their ghost cells: [group, plane, row, column, lane]."""
+    """Return room for states with their ghost cells: [group, plane, row, column, lane]."""
     shape = groups, len(schedule.storage.planes), schedule.stored_rows, schedule.pitch, vector_words
     return aligned(*shape, slack=schedule.slack * vector_words)
 
@@ -41,11 +41,11 @@ def scratch(schedule: Schedule, vector_words: int) -> Words:
     return aligned(schedule.scratch_size, vector_words, slack=schedule.slack * vector_words)
 
 
-def final_masks(final: tuple[bool, bool]) -> dict[str, int]:
-    return {"zeros_end": -final[0], "ones_end": -final[1]}
+def absorbing_masks(absorbing: tuple[bool, bool]) -> dict[str, int]:
+    return {"zeros_end": -absorbing[0], "ones_end": -absorbing[1]}
 
 
-class Pace:
+class CallSizer:
     """Sizes native calls so that they return several times a second."""
 
     def __init__(self, schedule: Schedule) -> None:

@@ -87,7 +87,7 @@ def _best_kernel(circuits: Circuits, storage: Storage, target: Target, vector_wo
 def compile_kernel(
     circuits: Circuits, storage: Storage, target: Target, vector_words: int, tick: Tick = no_tick
 ) -> Kernel:
-    """The best kernel so far. Ask again now and then: one that has run for long may be replaced.
+    """Return the best kernel so far. Ask again at times, since one that runs long may be replaced.
 
     LLVM cannot be interrupted, so a large circuit goes to a thread that can be left behind.
     """

@@ -17,7 +17,7 @@ from majorca.engine.llvm.signatures import ABORT, FLAGS, LINE, PackedCall
 
 @cache
 def _yield_address() -> int:
-    """The system's function for giving up the rest of a time slice."""
+    """Return the address of the system's function for giving up the rest of a time slice."""
     if sys.platform == "win32":
         function = ctypes.windll.kernel32.SwitchToThread
     else:
@@ -83,7 +83,7 @@ class Bands:
                 band // vector_words, drawn, :, band % vector_words
             ]
 
-    def _call(self, steps: int, final: tuple[bool, bool], pool: ThreadPoolExecutor) -> int:
+    def _call(self, steps: int, absorbing: tuple[bool, bool], pool: ThreadPoolExecutor) -> int:
         def work(me: int) -> int:
             call = PackedCall(
                 work=self.work.ctypes.data,
@@ -91,7 +91,7 @@ class Bands:
                 streams=self.streams.ctypes.data,
                 copies=self.copies[me].ctypes.data,
                 shared=self.shared.ctypes.data,
-                **buffers.final_masks(final),
+                **buffers.absorbing_masks(absorbing),
                 stop=steps,
                 me=me,
                 threads=self.threads,
@@ -110,14 +110,14 @@ class Bands:
             helper.result()
         return taken
 
-    def run(self, steps: int, final: tuple[bool, bool], tick: Tick) -> int:
+    def run(self, steps: int, absorbing: tuple[bool, bool], tick: Tick) -> int:
         """Take up to so many steps, and return the number taken."""
-        pace, done = buffers.Pace(self.kernel.schedule), 0
+        sizer, done = buffers.CallSizer(self.kernel.schedule), 0
         with ThreadPoolExecutor(self.threads) as pool:
             while done < steps:
-                asked = min(pace.steps, steps - done)
-                with pace.timing(asked):
-                    taken = self._call(asked, final, pool)
+                asked = min(sizer.steps, steps - done)
+                with sizer.timing(asked):
+                    taken = self._call(asked, absorbing, pool)
                 done += taken
                 tick(taken)
                 if taken < asked:

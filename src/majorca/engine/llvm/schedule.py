@@ -7,9 +7,9 @@ a gate g here, to the left, and in the row below:
     row y        . . . a b . .      the output is being written at b
     row y + 1    . . . . c . .      g is being computed at c, a head start of one row
 
-g at a and b was computed a row ago, and waits in a ring of two rows. What was computed earlier in the
+g at a and b was computed a row ago, and waits in a line buffer. What was computed earlier in the
 same row waits in registers. A cell that the sweep has overwritten is kept likewise, by a gate that
-copies it. Ghost cells round the lattice stand in for the torus.
+copies it. Ghost cells around the lattice stand in for the torus.
 """
 
 from collections import defaultdict
@@ -31,7 +31,7 @@ _MOST_GATES_BESIDE_COIN = 40
 _MOST_IN_ONE_PIECE = 8000
 _GATES_IN_A_PIECE = 1000
 
-# The address of a row: a ring's depth and slot, or (0, 0) for the lattice.
+# The address of a row: a line buffer's depth and slot, or (0, 0) for the lattice.
 Base = tuple[int, int]
 
 
@@ -82,6 +82,21 @@ class Shared(NamedTuple):
 
 
 class Schedule:
+    """The order of a circuit's gates in a sweep, and the memory that the sweep needs.
+
+    Attributes:
+        gates: The gates in the order in which they are computed, each with what it reads.
+        outputs: For the number of each plane that changes, the gate that gives its new value.
+        recipes: How each coin is made of random words.
+        coin_in_sweep: Whether the one coin is tossed where it is used, and never stored.
+        ghosts: The offsets at which the planes are read, and so the ghost cells that they need.
+        registers: For a gate, how many of its earlier columns wait in registers.
+        line_buffers: For a gate, how many of its earlier rows wait in memory.
+        early_columns, early_rows: How far before the first cell some gates must begin.
+        peeled: Whether those early columns are written out one by one, and not as a loop.
+        pieces: The gates cut into functions, if they are too many for one.
+    """
+
     def __init__(
         self, rule: Rule, storage: Storage, ternary: bool, shared: Shared | None = None
     ) -> None:
@@ -150,10 +165,10 @@ class Schedule:
         return -self.coin_box.least.dy % self.storage.shape.rows, column
 
     def place(self, read: Read) -> tuple[Base, int]:
-        """Where a plane or ring holds a value, relative to the sweep's column."""
+        """Return where a plane or line buffer holds a value, relative to the sweep's column."""
         if read.kind == "plane":
             return (0, 0), read.number * self.plane_size + read.y * self.pitch + read.x
-        depth, offset = self.ring_place[read.kind, read.number]
+        depth, offset = self.buffer_place[read.kind, read.number]
         return (depth, read.y % depth), offset + read.x
 
     def _keep_overwritten(self, first_number: int) -> None:
@@ -179,14 +194,14 @@ class Schedule:
                 gate.reads[k] = Read("gate", number, read.x - box.most.dx, read.y)
 
     def _plan_histories(self) -> None:
-        """How many earlier columns, or earlier rows, of each gate must be kept."""
+        """Find how many earlier columns, or earlier rows, of each gate must be kept."""
         reads = [read for gate in self.gates for read in gate.reads]
         self.registers: defaultdict[int, int] = defaultdict(int)
-        self.rings: defaultdict[int, int] = defaultdict(int)
+        self.line_buffers: defaultdict[int, int] = defaultdict(int)
         for kind, number, x, y in reads:
             if kind == "gate" and y:
                 # A slot that is read only at the current column can be refilled straight away.
-                self.rings[number] = max(self.rings[number], -y + (x < 0))
+                self.line_buffers[number] = max(self.line_buffers[number], -y + (x < 0))
             elif kind == "gate" and x:
                 self.registers[number] = max(self.registers[number], -x)
         coins = self.coin_box
@@ -197,7 +212,7 @@ class Schedule:
         self.early_rows = max((gate.head_start.dy for gate in self.gates), default=0)
 
     def _plan_work(self) -> None:
-        """One plane of a group, in vectors. Planes follow each other.
+        """Lay out one plane of a group, in vectors. The planes follow each other.
 
         left  columns
         g g   g g g g   g     top
@@ -217,27 +232,27 @@ class Schedule:
         self.slack = rows_before * self.pitch + 2 * self.early_columns
 
     def _plan_scratch(self) -> None:
-        """Row y of a ring is in slot y % depth. Rings of one depth share their slots' addresses:
+        """Lay out the line buffers. Row y is in slot y % depth, and those of one depth share slots.
 
-        depth 1:  | slot 0: ring a, ring b |
-        depth 2:  | slot 0: ring c, ring d | slot 1: ring c, ring d |
+        depth 1:  | slot 0: buffer a, buffer b |
+        depth 2:  | slot 0: buffer c, buffer d | slot 1: buffer c, buffer d |
         """
         coins = self.coin_box
-        self.ring_left = max(self.early_columns, -coins.least.dx)
-        self.ring_pitch = self.ring_left + self.storage.columns + max(coins.most.dx, 0)
-        depths = {("gate", number): depth for number, depth in self.rings.items()}
+        self.buffer_left = max(self.early_columns, -coins.least.dx)
+        self.buffer_pitch = self.buffer_left + self.storage.columns + max(coins.most.dx, 0)
+        depths = {("gate", number): depth for number, depth in self.line_buffers.items()}
         depths |= {
             ("coin", k): self.coin_depth for k in range(len(self.recipes) - self.coin_in_sweep)
         }
-        self.ring_place: dict[tuple[str, int], tuple[int, int]] = {}
+        self.buffer_place: dict[tuple[str, int], tuple[int, int]] = {}
         self.slot_size: dict[int, int] = {}
         self.scratch_size = 0
         for depth in sorted(set(depths.values())):
-            members = [ring for ring in depths if depths[ring] == depth]
-            for k, ring in enumerate(members):
-                offset = self.scratch_size + k * self.ring_pitch + self.ring_left
-                self.ring_place[ring] = depth, offset
-            self.slot_size[depth] = len(members) * self.ring_pitch
+            members = [buffer for buffer in depths if depths[buffer] == depth]
+            for k, buffer in enumerate(members):
+                offset = self.scratch_size + k * self.buffer_pitch + self.buffer_left
+                self.buffer_place[buffer] = depth, offset
+            self.slot_size[depth] = len(members) * self.buffer_pitch
             self.scratch_size += depth * self.slot_size[depth]
 
     def _plan_pieces(self) -> None:
@@ -254,7 +269,7 @@ class Schedule:
         size = len(self.gates) + 4 * sum(self.registers.values())
         if size <= _MOST_IN_ONE_PIECE or self.choices or self.coin_in_sweep:
             return
-        passed = {*self.rings, *self.registers, *self.outputs.values()}
+        passed = {*self.line_buffers, *self.registers, *self.outputs.values()}
         for first in range(0, len(self.gates), _GATES_IN_A_PIECE):
             self.pieces.append(piece := self.gates[first : first + _GATES_IN_A_PIECE])
             read = {read.number for gate in piece for read in gate.reads if read.kind == "gate"}
@@ -267,7 +282,7 @@ class Schedule:
 
 
 def in_turn(rules: tuple[Rule, ...], storage: Storage, ternary: bool) -> list[Schedule]:
-    """A sweep for each circuit of a step. Any of them describes the memory of all."""
+    """Plan a sweep for each circuit of a step. Any of them describes the memory of all."""
     alone = [Schedule(rule, storage, ternary) for rule in rules]
     if len(alone) == 1:
         return alone

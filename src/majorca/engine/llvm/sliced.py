@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from majorca.common.arithmetic import ceil_div
 from majorca.engine.base import Endings, Tick
 from majorca.engine.layout import BLOCK, Lattices, from_lanes, lanes
 from majorca.engine.llvm import buffers
@@ -17,20 +18,20 @@ class Groups:
     def __init__(self, lattices: Lattices, kernel: Kernel) -> None:
         schedule, vector_words = kernel.schedule, kernel.vector_words
         self.lattices, self.kernel, self.vector_words = lattices, kernel, vector_words
-        self.count = -(-len(lattices.words) // vector_words)
+        self.count = ceil_div(len(lattices.words), vector_words)
         self.work = buffers.workspace(schedule, self.count, vector_words)
         self.scratch = buffers.scratch(schedule, vector_words)
         self.streams = buffers.aligned(self.count, 4, vector_words)
         self.marks = buffers.aligned(self.count, len(Mark), vector_words)
         self.when = np.full(self.count * vector_words * BLOCK, -1, np.int64)
-        # A choice is passed as the word offset of its function in the kernel's menu.
+        # A choice is passed as the word offset of its function among those that the kernel stores.
         given = (
             np.zeros((1, 0))
             if lattices.candidates is None
             else lattices.candidates.tables[::vector_words, : schedule.choices]
         )
         self.choices = np.ascontiguousarray(given, np.int64) * vector_words
-        self.pace = buffers.Pace(schedule)
+        self.sizer = buffers.CallSizer(schedule)
         for outside, inside in self._views():
             inside[...] = outside
         self.marks[
@@ -38,7 +39,7 @@ class Groups:
         ] = ~np.uint64(0)
 
     def _views(self) -> list[tuple[Words, Words]]:
-        """Matching parts of the lattices and of the vectors."""
+        """Return matching parts of the lattices and of the vectors."""
         schedule, words = self.kernel.schedule, self.lattices.words
         cells = buffers.interior(schedule, self.work)
         rows, columns = (
@@ -63,20 +64,20 @@ class Groups:
             outside[...] = inside
 
     def mark(self, which: Mark) -> Words:
-        """One word for each block."""
+        """Return one word for each block."""
         return self.marks[:, which].reshape(-1)[: len(self.lattices.words)]
 
-    def run(self, stop: int, final: tuple[bool, bool], tick: Tick) -> None:
+    def run(self, stop: int, absorbing: tuple[bool, bool], tick: Tick) -> None:
         arrays = ("work", "scratch", "streams", "marks", "when", "choices")
-        fixed = {name: getattr(self, name).ctypes.data for name in arrays} | buffers.final_masks(
-            final
-        )
+        fixed = {
+            name: getattr(self, name).ctypes.data for name in arrays
+        } | buffers.absorbing_masks(absorbing)
         start = 0
         while True:
-            end, first = min(stop, start + self.pace.steps), 0
+            end, first = min(stop, start + self.sizer.steps), 0
             while first < self.count:
-                last = min(self.count, first + max(1, self.pace.steps // (end - start + 1)))
-                with self.pace.timing((last - first) * (end - start + 1)):
+                last = min(self.count, first + max(1, self.sizer.steps // (end - start + 1)))
+                with self.sizer.timing((last - first) * (end - start + 1)):
                     call = SlicedCall(
                         **fixed, start=start, stop=end, first_group=first, end_group=last
                     )
@@ -84,7 +85,7 @@ class Groups:
                 first = last
                 tick(end - start if last == self.count else 0)
             start = end
-            if start == stop or (any(final) and not (~self.mark(Mark.ENDED)).any()):
+            if start == stop or (any(absorbing) and not (~self.mark(Mark.ENDED)).any()):
                 return
 
 
@@ -98,7 +99,7 @@ def settle(
     lattices: Lattices,
     kernel: Kernel,
     steps: int,
-    final: tuple[bool, bool],
+    absorbing: tuple[bool, bool],
     tick: Tick,
     running: NDArray[np.bool_] | None,
 ) -> Endings:
@@ -107,7 +108,7 @@ def settle(
         groups.marks[:, Mark.ENDED] |= np.resize(
             ~from_lanes(running.reshape(-1, BLOCK)), (groups.count, groups.vector_words)
         )
-    groups.run(steps, final, tick)
+    groups.run(steps, absorbing, tick)
     groups.write_back()
     ended, values = (lanes(groups.mark(k)).ravel() for k in (Mark.ENDED, Mark.VALUE))
     verdicts = (ended + values).view(np.int8) - np.int8(1)

@@ -18,7 +18,7 @@ class Target(NamedTuple):
 
     @property
     def widest(self) -> int:
-        """Words in a vector register."""
+        """The number of words in a vector register."""
         return 8 if self.has("avx512f") else 4 if self.has("avx2") else 2
 
     @property
@@ -36,7 +36,7 @@ def host() -> Target:
 
 
 def named(name: str) -> Target:
-    """A fixed instruction set, for tests and benchmarks."""
+    """Return a fixed instruction set, for tests and benchmarks."""
     x86 = host().triple if host().is_x86 else "x86_64-unknown-linux-gnu"
     return {
         "sse2": Target(x86, "x86-64", "+sse2"),

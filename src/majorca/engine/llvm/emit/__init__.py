@@ -1,6 +1,6 @@
 """Writes kernels as LLVM IR.
 
-`builder` makes emitting read like code. `sweep` emits one step, with coins from `draw` and ghost
-columns from `seams`; `pieces` emits the rows of a large circuit.
-`sliced_loop` and `packed_loop` repeat it, and `watch` looks for consensus.
+`builder` makes emitting read like code. `sweep` emits one step, and `row` one row of it, or `pieces`
+if the circuit is large. They take coins from `draw` and ghost cells from `ghosts`.
+`sliced_loop` and `packed_loop` repeat the step, and `consensus` looks for uniform lattices.
 """

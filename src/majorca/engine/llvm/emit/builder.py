@@ -47,7 +47,7 @@ class Value:
         return self.new(self.code.ir.icmp_signed(relation, self.raw, self.like(other).raw))
 
     def below(self, other: Value | int) -> Value:
-        """Unsigned less-than."""
+        """Compare as unsigned numbers."""
         return self.new(self.code.ir.icmp_unsigned("<", self.raw, self.like(other).raw))
 
     def select(self, then: Value, otherwise: Value | int) -> Value:
@@ -62,7 +62,7 @@ class Value:
         )
 
     def any(self) -> Value:
-        """Whether any flag of a vector is set."""
+        """Return whether any flag of a vector is set."""
         mask = self.new(self.code.ir.bitcast(self.raw, ir.IntType(self.code.vector_words)))
         return mask.test("!=", 0)
 
@@ -94,6 +94,10 @@ class Pointer:
     def words(self) -> Pointer:
         return Pointer(self.code, self.raw, WORD)
 
+    @property
+    def vectors(self) -> Pointer:
+        return Pointer(self.code, self.raw, self.code.vector)
+
 
 class Variable:
     """A local that LLVM promotes to a register."""
@@ -112,7 +116,7 @@ class Variable:
 
 
 def has_ternary(target: Target, vector_words: int) -> bool:
-    """Whether any gate of three inputs is one instruction."""
+    """Return whether any gate of three inputs is one instruction."""
     return target.has("avx512f") and (
         vector_words == 8 or (vector_words > 1 and target.has("avx512vl"))
     )
@@ -183,7 +187,7 @@ class Code:
 
     @contextmanager
     def entry(self, signature: Any) -> Iterator[Any]:
-        """The function `run`, with its arguments as a signature. Its body must end with `finish`."""
+        """Define the function `run`, with a signature's arguments. It must end with `finish`."""
         with self.function("run", WORD, [WORD] * len(signature._fields)) as raw:
             yield signature(*(Value(self, argument) for argument in raw))
 
@@ -206,7 +210,7 @@ class Code:
 
     @contextmanager
     def block(self, repeat: bool = False) -> Iterator[Callable[[Value], None]]:
-        """A block, or an endless loop, with a function that leaves it when a condition holds."""
+        """Open a block or an endless loop, and yield a function that leaves it on a condition."""
         top, end = self.ir.append_basic_block(), self.ir.append_basic_block()
 
         def leave_if(condition: Value) -> None:

@@ -13,7 +13,7 @@ _WORTH_INLINING = 2**64 // 400
 
 
 class Generator:
-    """A stream whose state is held in registers until `save`."""
+    """Emits draws from a stream, whose state is held in registers until `save`."""
 
     def __init__(self, code: Code, state: Pointer) -> None:
         self.code, self.state = code, state
@@ -46,6 +46,24 @@ class Generator:
         for variable, value in zip(self.variables, after):
             variable.set(value)
         return out
+
+
+class Replay:
+    """Lets a generator go back to where it is now, and afterwards on from where it had got to."""
+
+    def __init__(self, generator: Generator) -> None:
+        self._state, code = generator.variables, generator.code
+        self._beginning = [code.variable(part.get()) for part in self._state]
+        self._furthest = [code.variable(part.get()) for part in self._state]
+
+    def rewind(self) -> None:
+        for now, beginning, furthest in zip(self._state, self._beginning, self._furthest):
+            furthest.set(now.get())
+            now.set(beginning.get())
+
+    def finish(self) -> None:
+        for now, furthest in zip(self._state, self._furthest):
+            now.set(furthest.get())
 
 
 def _scramble(word: Value) -> Value:

@@ -3,8 +3,8 @@
 from llvmlite import ir
 
 from majorca.engine.llvm.emit.builder import INT32, Code, Pointer, Value
+from majorca.engine.llvm.emit.consensus import ConsensusCheck
 from majorca.engine.llvm.emit.sweep import Sweep
-from majorca.engine.llvm.emit.watch import Watch
 from majorca.engine.llvm.schedule import Schedule
 from majorca.engine.llvm.signatures import ABORT, ARRIVED, FLAGS, LINE, PackedCall
 
@@ -41,8 +41,8 @@ def emit_packed(code: Code, schedule: Schedule) -> None:
         shared, words = code.vectors(call.shared).words, code.vectors(call.work).words
         counter = code.variable(0)
         goal = code.variable(0)
-        watching = (call.zeros_end | call.ones_end).test("!=", 0)
-        watch = Watch(sweep, watching, code.zero)
+        is_checking = (call.zeros_end | call.ones_end).test("!=", 0)
+        check = ConsensusCheck(sweep, is_checking, code.zero)
         with code.block(repeat=True) as leave_if:
 
             def meet() -> None:
@@ -50,11 +50,11 @@ def emit_packed(code: Code, schedule: Schedule) -> None:
                     goal.set(goal.get() + threads)
                     leave_if(_barrier(code, shared, goal.get(), call.pause))
 
-            with code.when(watching):
-                mixed = watch.differs.get().test("!=", 0).any()
+            with code.when(is_checking):
+                mixed = check.differs.get().test("!=", 0).any()
                 shared[me * LINE + FLAGS] = mixed.select(code.word(MIXED), sweep.cells.words[0] & 1)
             meet()
-            with code.when(watching):
+            with code.when(is_checking):
                 seen = code.variable(0)
                 with code.loop(0, threads) as k:
                     seen.set(seen.get() | code.word(1) << shared[k * LINE + FLAGS])
@@ -78,7 +78,7 @@ def emit_packed(code: Code, schedule: Schedule) -> None:
 
                 code.repeat(schedule.pitch, 4, copy)
             meet()
-            watch.reset(code.zero)
-            sweep.step(code.vectors(call.streams) + me * (4 * schedule.stored_rows), watch.row)
+            check.reset(code.zero)
+            sweep.step(code.vectors(call.streams) + me * (4 * schedule.stored_rows), check.row)
             counter.set(counter.get() + 1)
         code.finish(counter.get())

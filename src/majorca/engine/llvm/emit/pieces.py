@@ -6,7 +6,7 @@ not, and only the outputs are held back.
 
 from functools import cache, partial
 
-from majorca.engine.llvm.emit import seams
+from majorca.engine.llvm.emit import ghosts
 from majorca.engine.llvm.emit.builder import Code, Pointer, Value
 from majorca.engine.llvm.schedule import Base, Gate, Read, Schedule
 from majorca.rules import logic
@@ -44,7 +44,7 @@ def _compute(
             window[schedule.window[gate.number]] = now[gate.number]
 
 
-def _fill_rings(
+def _fill_line_buffers(
     schedule: Schedule,
     piece: list[Gate],
     bases: list[Base],
@@ -53,7 +53,7 @@ def _fill_rings(
     *rows: Pointer,
 ) -> None:
     for gate in piece:
-        if gate.number in schedule.rings:
+        if gate.number in schedule.line_buffers:
             base, offset = schedule.place(Read("gate", gate.number, 0, 0))
             rows[bases.index(base)][offset] = window[schedule.window[gate.number]]
 
@@ -61,15 +61,15 @@ def _fill_rings(
 def sweep_in_pieces(
     code: Code, schedule: Schedule, bases: dict[Base, Pointer], scratch: Pointer, y: Value
 ) -> None:
-    within = seams.within_layer(schedule, y)
+    within = ghosts.within_layer(schedule, y)
     masks = code.array(len(within)) if within else scratch
     for k, stays in enumerate(within.values()):
         masks[k] = stays.select(~code.zero, 0)
     with code.loop(-schedule.early_columns, schedule.storage.columns) as x:
         window = scratch + x
         rows = {base: row + x for base, row in bases.items()}
-        # Rings are filled last, since that may overwrite what this position reads.
-        for stage in (_compute, _fill_rings) if schedule.rings else (_compute,):
+        # Line buffers are filled last, since that may overwrite what this position reads.
+        for stage in (_compute, _fill_line_buffers) if schedule.line_buffers else (_compute,):
             for k, piece in enumerate(schedule.pieces):
                 body = partial(stage, schedule, piece, list(rows))
                 code.call(f"{stage.__name__}{k}", body, window, masks, *rows.values(), inline=False)

@@ -2,8 +2,8 @@
 
 from majorca.engine.layout import BLOCK
 from majorca.engine.llvm.emit.builder import FLAG, Code, Pointer, Value
+from majorca.engine.llvm.emit.consensus import ConsensusCheck
 from majorca.engine.llvm.emit.sweep import Sweep
-from majorca.engine.llvm.emit.watch import Watch
 from majorca.engine.llvm.schedule import Schedule
 from majorca.engine.llvm.signatures import Mark, SlicedCall
 
@@ -23,11 +23,11 @@ def _record(code: Code, ended: Pointer, when: Pointer, step: Value) -> None:
 
 
 def _mark_ended(
-    code: Code, call: SlicedCall[Value], watch: Watch, group: Value, step: Value
+    code: Code, call: SlicedCall[Value], check: ConsensusCheck, group: Value, step: Value
 ) -> None:
-    marks, value = code.vectors(call.marks) + group * len(Mark), watch.value()
+    marks, value = code.vectors(call.marks) + group * len(Mark), check.value()
     ends = value & code.splat(call.ones_end) | ~value & code.splat(call.zeros_end)
-    new = ~watch.differs.get() & ends
+    new = ~check.differs.get() & ends
     with code.when(new.test("!=", 0).any()):
         marks[Mark.ENDED] |= new
         marks[Mark.VALUE] |= new & value
@@ -68,20 +68,20 @@ def emit_sliced(code: Code, schedules: list[Schedule]) -> None:
             for sweep in sweeps:
                 sweep.choices = code.vectors(call.choices).words + group * schedule.choices
             marks, counter = code.vectors(call.marks) + group * len(Mark), code.variable(call.start)
-            watch = Watch(
+            check = ConsensusCheck(
                 sweeps[-1], (call.zeros_end | call.ones_end).test("!=", 0), marks[Mark.ENDED]
             )
             with code.block(repeat=True) as leave_if:
                 step = counter.get()
-                with code.when(watch.watching):
-                    _mark_ended(code, call, watch, group, step)
+                with code.when(check.is_checking):
+                    _mark_ended(code, call, check, group, step)
                     leave_if(~marks[Mark.ENDED].test("!=", -1).any())
                 leave_if(step.test("==", call.stop))
-                watch.reset(marks[Mark.ENDED])
+                check.reset(marks[Mark.ENDED])
                 for k, sweep in enumerate(sweeps):
                     code.scope = f"sweep{k}"
                     _fill_ghost_rows(sweep)
-                    after_row = watch.row if sweep is sweeps[-1] else lambda _: None
+                    after_row = check.row if sweep is sweeps[-1] else lambda _: None
                     sweep.step(code.vectors(call.streams) + group * 4, after_row)
                 counter.set(step + 1)
         code.finish()

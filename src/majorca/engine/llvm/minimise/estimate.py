@@ -29,5 +29,5 @@ def cost(schedule: Schedule, ternary: bool) -> float:
             _, own = _instructions(logic.formula(gate.label, len(gate.reads)), gate.reads, found)
         fresh = [n for kind, n, x, y in gate.reads if (kind, x, y) == ("gate", 0, 0)]
         depths[gate.number] = own + max((depths[number] for number in fresh), default=0)
-    waiting = sum(schedule.registers.values()) + 2 * len(schedule.rings)
+    waiting = sum(schedule.registers.values()) + 2 * len(schedule.line_buffers)
     return len(found) + WAITING_COST * waiting + DEPTH_COST * max(depths.values(), default=0)

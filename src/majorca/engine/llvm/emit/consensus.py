@@ -1,23 +1,29 @@
-"""Emits the watch for consensus."""
+"""Emits the check for consensus."""
 
+from majorca.common.arithmetic import ceil_div
 from majorca.engine.llvm.emit.builder import Value
 from majorca.engine.llvm.emit.sweep import Sweep
 from majorca.rules import logic
 
+_LONGEST_PIECE = 8  # columns, after which it asks whether the answer is known
 
-class Watch:
-    """Finds where `s` is not uniform. It reads each row just after the sweep has written it, while
-    the row is in cache, and stops looking as soon as the answer is known."""
 
-    def __init__(self, sweep: Sweep, watching: Value, ignored: Value) -> None:
-        self.sweep, self.watching = sweep, watching
+class ConsensusCheck:
+    """Finds the lanes in which `s` is not uniform, and marks them in `differs`.
+
+    It reads each row just after the sweep has written it, while the row is in cache. It stops looking
+    as soon as the answer is known. Lanes that are `ignored` count as differing from the start.
+    """
+
+    def __init__(self, sweep: Sweep, is_checking: Value, ignored: Value) -> None:
+        self.sweep, self.is_checking = sweep, is_checking
         code = sweep.code
-        self.differs, self.open = code.variable(ignored), code.variable(watching)
+        self.differs, self.open = code.variable(ignored), code.variable(is_checking)
         with code.loop(0, sweep.storage.rows) as y:
             self.row(y)
 
     def value(self) -> Value:
-        """The first cell, which every other is compared with."""
+        """Return the first cell, which every other is compared with."""
         code, cells = self.sweep.code, self.sweep.cells
         return (
             code.splat(code.word(0) - (cells.words[0] & 1))
@@ -27,14 +33,16 @@ class Watch:
 
     def reset(self, ignored: Value) -> None:
         self.differs.set(ignored)
-        self.open.set(self.watching)
+        self.open.set(self.is_checking)
 
     def row(self, y: Value) -> None:
         sweep, code, columns = self.sweep, self.sweep.code, self.sweep.storage.columns
-        length = -(-columns // -(-columns // 8))
+        pieces = ceil_div(columns, _LONGEST_PIECE)
+        length = ceil_div(columns, pieces)
         with code.when(self.open.get()), code.block() as leave_if:
             first, cells = self.value(), sweep.cells + y * sweep.schedule.pitch
             with code.loop(0, columns, length) as x:
+                # The last piece is moved back, so that it ends with the row.
                 piece = cells + x.test("<", columns - length).select(x, columns - length)
                 found = self.differs.get()
                 for k in range(length):

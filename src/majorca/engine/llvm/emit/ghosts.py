@@ -1,4 +1,4 @@
-"""Emits the code that closes a row into a ring, with ghost columns, and a layer into a torus."""
+"""Emits the code that joins the two ends of a row, with ghost columns, and those of a layer."""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -16,7 +16,7 @@ _ALL = 2**64 - 1
 
 @cache
 def _sources(width: int, packed: bool, column: int) -> dict[tuple[int, int], int]:
-    """The masks, by (column, rotation), of the words that hold a column's cells."""
+    """Return the masks, by (column, rotation), of the words that hold a column's cells."""
     if not packed:
         return {(column % width, 0): _ALL}
     starts = run_starts(width)
@@ -44,7 +44,7 @@ def ghost_columns(storage: Storage, box: Box) -> list[int]:
 
 
 def within_layer(schedule: Schedule, y: Value) -> dict[int, Value]:
-    """For each edge, whether it reads within its layer while the sweep is at row y.
+    """Return, for each edge, whether it reads within its layer while the sweep is at row y.
 
     A packed band begins with a layer, and a sliced sweep at its origin.
     """
