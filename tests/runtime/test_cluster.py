@@ -14,7 +14,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import majorca
-from majorca.runtime.cluster import attempt, connection, dispatch, parcel, roster
+from majorca.runtime.cluster import attempt, connection, dispatch, serialisation, worker_list
 from majorca.runtime.cluster.dispatch import Cluster
 
 OPTIONS = {"size": 12, "steps": [20, 80], "seed": 1}
@@ -162,7 +162,7 @@ def test_the_only_worker_is_lost_holding_a_result_and_replaced(site, monkeypatch
         await fetch(self)
 
     monkeypatch.setattr(attempt.Attempt, "_fetch", fetch_too_late)
-    monkeypatch.setattr(roster, "_SILENT_SECONDS", 2)
+    monkeypatch.setattr(worker_list, "_SILENT_SECONDS", 2)
     found = majorca.measure(**OPTIONS, cluster=site.address, minutes=1, trials=5000)
     assert not victims
     assert found == majorca.measure(**OPTIONS, trials=5000)
@@ -214,7 +214,7 @@ def test_an_adaptive_cluster_grows_and_is_left_with_no_tasks():
 def test_a_task_needs_neither_bytecode_nor_majorca_to_be_read():
     from distributed.protocol.pickle import dumps
 
-    sent = dumps(parcel.pack(int))
+    sent = dumps(serialisation.pack(int))
     read = "import pickle, sys; print(pickle.load(sys.stdin.buffer)[0].__name__)"
     # Without site-packages there is no cloudpickle either, which bytecode would need.
     bare = subprocess.run([sys.executable, "-IS", "-c", read], input=sent, capture_output=True)

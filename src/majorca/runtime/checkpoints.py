@@ -1,4 +1,4 @@
-"""Checkpoint files: a zip of arrays and one JSON header, written whole, with nothing pickled."""
+"""A checkpoint file is a zip of arrays and one JSON header, written whole, with nothing pickled."""
 
 import json
 import os
@@ -18,7 +18,9 @@ _SECONDS = 2
 
 
 class Checkpoint:
-    """The saved state of one run. The file of any other run is refused, and left alone.
+    """A checkpoint holds the saved state of one run.
+
+    The file of any other run is refused, and left alone.
 
     `identity` says what the run is, but for its seed. `is_older_name` says whether another identity,
     in a file that an earlier release wrote, stands for the same run.
@@ -55,11 +57,13 @@ class Checkpoint:
                 self.header = dict(json.loads(archive.read("header.json")))
                 for name in archive.namelist():
                     if name.endswith(".npy"):
-                        self.arrays[name[:-4]] = np.lib.format.read_array(archive.open(name))
+                        array = np.lib.format.read_array(archive.open(name))
+                        self.arrays[name.removesuffix(".npy")] = array
         except (zipfile.BadZipFile, KeyError, ValueError, TypeError, EOFError, RuntimeError):
             raise MajorcaError("this is no majorca checkpoint, or it is damaged") from None
 
     def _check(self, kind: str, seed: int | None) -> None:
+        """Refuse the file unless this same run wrote it, in a format that this release reads."""
         if self.header.get("format") != self._identity["format"]:
             raise MajorcaError(f"this is no checkpoint of majorca {kind}")
         if self.header.get("version") != VERSION:
@@ -79,9 +83,11 @@ class Checkpoint:
 
     @property
     def due(self) -> bool:
+        """Say whether it is time to save again."""
         return time.monotonic() > self._saved + self.seconds
 
     def save(self, header: Mapping[str, Any], arrays: Mapping[str, Any]) -> None:
+        """Write the file, and put off the next save so that saving takes at most 2% of the time."""
         began = time.monotonic()
         with write_whole(self.path) as file, zipfile.ZipFile(file, "w") as archive:
             archive.writestr("header.json", json.dumps({**self._identity, **header}))

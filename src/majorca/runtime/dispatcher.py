@@ -1,4 +1,4 @@
-"""The loop that hands out jobs and gathers their results."""
+"""This module has the loop that hands out jobs and gathers their results."""
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -12,7 +12,10 @@ J = TypeVar("J", bound=Callable[[Tick], Any])
 
 
 class Dispatcher(Generic[J]):
-    """`steps` has each job that is out, with the steps that it has reported so far."""
+    """A dispatcher keeps two jobs out for each slot of its workers, so that no worker waits.
+
+    `steps` has each job that is out, with the steps that it has reported so far.
+    """
 
     def __init__(self, workers: Workers) -> None:
         self.workers, self.slots = workers, workers.slots()
@@ -40,7 +43,8 @@ class Dispatcher(Generic[J]):
             if not self._out:
                 return
             for future in wait(self._out, 0.1, FIRST_COMPLETED).done:
-                del self.steps[job := self._out.pop(future)]
+                job = self._out.pop(future)
+                del self.steps[job]
                 yield job, future.result()
 
 

@@ -1,4 +1,4 @@
-"""Threads that run jobs while the main thread stays free to show progress and see Ctrl-C."""
+"""Threads run the jobs, so that the main thread stays free to show progress and see Ctrl-C."""
 
 import threading
 from collections.abc import Callable
@@ -11,12 +11,16 @@ T = TypeVar("T")
 
 
 class _CancelledError(Exception):
+    """A job's tick raises this to end the job once its threads have been closed."""
+
     pass
 
 
 class Workers(Protocol):
+    """Threads and clusters both run jobs through this interface."""
+
     def slots(self) -> int:
-        """How many jobs can run at once. Ask often: a cluster tends to its jobs in this call."""
+        """Return how many jobs can run at once. Ask often: a cluster tends to its jobs in this call."""
 
     def submit(self, job: Callable[[Tick], T], tick: Tick) -> Future[T]: ...
 
@@ -25,6 +29,7 @@ class Workers(Protocol):
 
 
 def open_workers(cluster: Any, threads: int) -> Workers:
+    """Return the workers of a cluster or, if none is given, so many threads."""
     if cluster is None:
         return Threads(threads)
     from majorca.runtime.cluster.dispatch import Cluster

@@ -1,4 +1,4 @@
-"""One issue of a job to the cluster, and the fetching of its answer."""
+"""An attempt sends a job to the cluster once, and fetches its answer."""
 
 import asyncio
 import time
@@ -10,48 +10,54 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from majorca.common.errors import MajorcaError
-from majorca.runtime.cluster import parcel
+from majorca.runtime.cluster import serialisation
 
 
 @dataclass(eq=False)
-class Order:
-    """A job and its attempts. The first that answers sets `result`.
+class PendingJob:
+    """A pending job waits for one of its attempts to answer. The first that does sets `result`.
 
-    `remark` gives what to add to the message if Dask fails to run it.
+    `version_hint` gives what to add to the message if Dask fails to run it.
     """
 
     number: int
     task: tuple[Any, ...]
-    remark: Callable[[], str]
+    version_hint: Callable[[], str]
     result: Future[Any] = field(default_factory=Future)
     attempts: list["Attempt"] = field(default_factory=list)
 
 
 class Attempt:
-    """`allowed` holds the workers that may run it; if it is empty, any may."""
+    """An attempt is one Dask task.
 
-    def __init__(self, client: Any, order: Order, allowed: set[str]) -> None:
+    `allowed` holds the workers that may run it; if it is empty, any may.
+    """
+
+    def __init__(self, client: Any, job: PendingJob, allowed: set[str]) -> None:
         self.key = f"majorca_job-{uuid.uuid4().hex}"
         self.allowed = allowed
         self.issued = time.monotonic()
         self.finished: float | None = None
         self.failed = False
-        self._client, self._result, self._remark = client, order.result, order.remark
+        self._client, self._result, self._version_hint = client, job.result, job.version_hint
         self._fetching: Future[None] | None = None
         # Counts are added in order, so the oldest job comes first.
         self._future = client.submit(
-            *order.task, key=self.key, workers=sorted(allowed) or None, priority=-order.number
+            *job.task, key=self.key, workers=sorted(allowed) or None, priority=-job.number
         )
         self._future.add_done_callback(self._on_done)
 
     def _on_done(self, future: Any) -> None:
-        """Every job shares the thread that calls this, so it must not wait for a worker."""
+        """Begin to fetch the answer of a task that has ended, or record its failure.
+
+        Every job shares the thread that calls this, so it must not wait for a worker.
+        """
         self.finished = time.monotonic()
         if self._result.done():
             return
         if future.status == "error":
             error = future.exception()
-            cause = f"{type(error).__name__}: {error}{self._remark()}"
+            cause = f"{type(error).__name__}: {error}{self._version_hint()}"
             self._fail(MajorcaError(f"a job failed on the cluster: {cause}"))
         elif future.status == "finished":
             loop = self._client.loop.asyncio_loop
@@ -69,7 +75,7 @@ class Attempt:
             return
         try:
             with suppress(InvalidStateError):
-                self._result.set_result(parcel.unpack(answer))
+                self._result.set_result(serialisation.unpack(answer))
         except MajorcaError as error:
             self._fail(error)
 
@@ -78,6 +84,7 @@ class Attempt:
             self._result.set_exception(error)
 
     def drop(self) -> None:
+        """Stop waiting for the answer, and let the scheduler forget the task."""
         if self._fetching and not self._fetching.done():
             self._fetching.cancel()
         self._future.release()

@@ -1,4 +1,4 @@
-"""Reaches a scheduler: by its address, by its file, through a `Client`, or by starting one."""
+"""This module reaches a scheduler by its address, its file or a `Client`, or starts one."""
 
 import json
 import logging
@@ -17,7 +17,7 @@ _TIMEOUT = 15
 
 
 class Connection:
-    """Closes only what it opened, so a caller's `Client` stays open."""
+    """A connection holds a Dask client. It closes only what it opened, so a caller's stays open."""
 
     def __init__(self, where: Any, local_workers: int) -> None:
         try:
@@ -108,7 +108,10 @@ class Connection:
 
 
 def _scheduler_version(distributed: Any, address: str) -> str | None:
-    """Asks without a `Client`. The answer is None if only a `Client` has the means to connect."""
+    """Ask a scheduler for its version of Dask, without making a `Client`.
+
+    Return None if only a `Client` has the means to connect.
+    """
 
     async def ask() -> str:
         security = distributed.Security().get_connection_args("client")
@@ -128,7 +131,10 @@ def _scheduler_version(distributed: Any, address: str) -> str | None:
 
 
 def _announced_address(path: Path) -> str:
-    """Waits a while, as a batch script may have only just started the scheduler."""
+    """Return the address in a scheduler file.
+
+    Wait a while for the file, as a batch script may have only just started the scheduler.
+    """
     deadline = time.monotonic() + _TIMEOUT
     while True:
         try:

@@ -1,4 +1,4 @@
-"""Shows an adaptive cluster that there is work for more workers.
+"""This module shows an adaptive cluster that there is work for more workers.
 
 Dask asks for one thread for each `target-duration` (5 s) of the tasks that it knows. Our two short
 jobs a thread never come to that, and a long queue would run far past a stopping rule. But Dask also
@@ -16,6 +16,8 @@ _HOLD_SECONDS = 10
 
 
 class Demand:
+    """The demand is a set of placeholder tasks, which the scheduler counts but can never run."""
+
     def __init__(self, client: Any) -> None:
         from dask import config
         from dask.utils import parse_timedelta
@@ -27,9 +29,9 @@ class Demand:
         self._placeholders: list[Any] = []
         self._until = 0.0
 
-    def update(self, threads: int, crowded: bool) -> None:
+    def update(self, threads: int, has_backlog: bool) -> None:
         """Ask for twice the threads while jobs wait for one, and for none soon after."""
-        if crowded:
+        if has_backlog:
             self._until = time.monotonic() + _HOLD_SECONDS
             wanted = min(2 * threads * self._per_thread, _MOST_PLACEHOLDERS)
             keys = [f"{_NAME}-{uuid.uuid4().hex}" for _ in range(wanted - len(self._placeholders))]

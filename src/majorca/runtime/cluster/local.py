@@ -1,4 +1,4 @@
-"""The worker processes of `cluster="local"`.
+"""This module starts the worker processes of `cluster="local"`.
 
 Dask would start them with `multiprocessing`, which runs the user's script again in each one.
 """
@@ -14,7 +14,10 @@ _COMMAND = f"import sys; from {__name__} import serve; serve(sys.argv[1])"
 
 
 class LocalWorkers:
-    """A thread replaces those that are killed, also while the client is lent to another run."""
+    """These workers are processes on this machine, with one thread each.
+
+    A thread replaces those that are killed, also while the client is lent to another run.
+    """
 
     def __init__(self, scheduler: str) -> None:
         self._scheduler = scheduler
@@ -53,6 +56,7 @@ class LocalWorkers:
                     self._failure = str(error)
 
     def check(self) -> None:
+        """Raise an error if a worker has failed and could not be replaced."""
         if self._failure:
             raise MajorcaError(f"a local worker failed: {self._failure}")
 

@@ -1,4 +1,4 @@
-"""Reads versions of Dask, and words the refusal of a mix that cannot work."""
+"""This module reads versions of Dask, and words the refusal of a mix that cannot work."""
 
 import re
 from typing import Any
@@ -10,7 +10,7 @@ _NEW_PROTOCOL = (2025, 4)
 
 
 def version_in(report: Any) -> str:
-    """The version of Dask in what a client, a scheduler or a worker says of its packages."""
+    """Return the version of Dask in what a client, scheduler or worker says of its packages."""
     packages = report["packages"]
     return str(packages.get("distributed") or packages.get("dask") or "of an unknown version")
 
@@ -22,7 +22,10 @@ def own_version() -> str:
 
 
 def mismatch(theirs: dict[str, str]) -> MajorcaError:
-    """`theirs` has the version of each part of the cluster, such as "the scheduler"."""
+    """Return the error for versions that do not work together.
+
+    `theirs` has the version of each part of the cluster, such as "the scheduler".
+    """
     newest = max([own_version(), *theirs.values()], key=_release)
     return MajorcaError(
         f"{compare(theirs)}, and they do not work together: install one version for the client, "
@@ -32,11 +35,12 @@ def mismatch(theirs: dict[str, str]) -> MajorcaError:
 
 
 def _release(version: str) -> tuple[int, ...]:
-    """The year, month and number of a version. It is empty if the version is unknown."""
+    """Return the year, month and number of a version, or () if the version is unknown."""
     return tuple(map(int, re.findall("[0-9]+", version)[:3]))
 
 
 def compare(theirs: dict[str, str]) -> str:
+    """Return a clause that sets the client's version against those of other parts of the cluster."""
     others = " and ".join(f"{part} has Dask {version}" for part, version in theirs.items())
     return f"this client has Dask {own_version()}, but {others}"
 

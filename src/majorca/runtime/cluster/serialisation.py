@@ -1,4 +1,4 @@
-"""What travels to a worker and back, in a form that any Python reads, with or without majorca.
+"""Jobs and results travel in a form that any Python reads, with or without majorca.
 
 Dask sends a function as bytecode, which crashes another Python, or by its name, which the scheduler
 and the worker must both import. So the task is the built-in `eval`, on the fixed text below.
@@ -32,13 +32,13 @@ def run(version, job):
 
 
 def pack(job: Any) -> tuple[Any, ...]:
-    """A function and its arguments, for `Client.submit`."""
+    """Return a function and its arguments for `Client.submit`, which run the job on a worker."""
     names = {"source": _SOURCE, "version": __version__, "job": pickle.dumps(job, 5)}
     return eval, "exec(source, globals()) or run(version, job)", names
 
 
 def unpack(answer: bytes | str) -> Any:
-    """An answer is a pickled result, or the text of an error."""
+    """Return the result that a worker pickled, or raise the error whose text it sent instead."""
     if isinstance(answer, str):
         raise MajorcaError(answer)
     try:
