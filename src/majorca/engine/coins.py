@@ -1,4 +1,4 @@
-"""How 64 coins of any probability are made from a fixed number of random words.
+"""This module makes 64 coins of any probability from a fixed number of random words.
 
 The leading binary digits of p take one word each. What is left is a rare event, which takes one
 more: its top 40 bits give a Poisson number of hits, and each hit lands on a uniform one of the 64
@@ -24,27 +24,36 @@ MOST_HITS = 14
 
 
 class Recipe(NamedTuple):
+    """A recipe says how to make coins of one probability from random words."""
+
     digits: tuple[int, ...]  # least significant first
     thresholds: tuple[int, ...]  # hit k happens when the word is below threshold k
-    inverted: bool
+    inverted: bool  # p is above 1/2, so coins are made for 1 - p and then inverted
 
     @property
     def words(self) -> int:
-        return len(self.digits) + bool(self.thresholds)
+        """Return how many random words it takes to make 64 coins."""
+        return len(self.digits) + (1 if self.thresholds else 0)
 
 
 @cache
 def recipe(p: Fraction) -> Recipe:
+    """Split a probability into its leading binary digits and a rare event for the rest."""
     small = min(p, 1 - p)
     for places in count():
         top = int(small * 2**places)
         rest = (small * 2**places - top) / (2**places - top)
         if rest <= RAREST_ENOUGH:
             break
-    return Recipe(tuple(top >> k & 1 for k in range(places)), _thresholds(rest), p != small)
+    digits = tuple(top >> k & 1 for k in range(places))
+    return Recipe(digits, _thresholds(rest), inverted=p != small)
 
 
 def _thresholds(rare: Fraction) -> tuple[int, ...]:
+    """Return the chances of at least 1, 2, ... hits among 64 coins, as fractions of 2^64.
+
+    The mean number of hits is such that each coin is hit with the chance `rare`.
+    """
     # Decimal arithmetic gives the same digits on every platform; the C library's log does not.
     with localcontext(Context(prec=40)):
         mean = -64 * (1 - Decimal(rare.numerator) / rare.denominator).ln()
@@ -57,7 +66,7 @@ def _thresholds(rare: Fraction) -> tuple[int, ...]:
 
 
 def toss(how: Recipe, words: Words) -> Words:
-    """Coins from random words, whose last axis is `how.words` long."""
+    """Make words of coins from random words, whose last axis is `how.words` long."""
     coins = np.zeros(words.shape[:-1], np.uint64)
     for k, digit in enumerate(how.digits):
         coins = coins | words[..., k] if digit else coins & words[..., k]
@@ -66,15 +75,17 @@ def toss(how: Recipe, words: Words) -> Words:
         for k, threshold in enumerate(how.thresholds):
             if k == DIRECT_HITS:
                 places = scramble(word)
-            coins |= (word < np.uint64(threshold)).astype(np.uint64) << (places & np.uint64(63))
+            is_hit = (word < np.uint64(threshold)).astype(np.uint64)
+            coins |= is_hit << (places & np.uint64(63))
             places = places >> np.uint64(6)
     return ~coins if how.inverted else coins
 
 
 def drawn_together(rules: Sequence[Rule], by_rule: bool) -> list[tuple[Rule, ...]]:
-    """A step's rules, in the groups whose coins are interleaved row by row.
+    """Split a step's rules into the groups whose coins are interleaved row by row.
 
-    That is all of them, but `by_rule` each rule that tosses draws all its rows before the next.
+    They usually form one group. With `by_rule`, each rule that has coins begins a group of its own,
+    and so draws all its rows before the next rule draws any.
     """
     groups: list[tuple[Rule, ...]] = [()]
     for rule in rules:

@@ -1,4 +1,4 @@
-"""Where every random bit comes from. Any change to these draws needs a new `VERSION`.
+"""Every random bit comes from this module. Any change to these draws needs a new `VERSION`.
 
 A seed and a purpose give a Philox key. Philox can jump to any position, so each block of trials
 finds its own words at once. Coins come from SFC64 streams whose states are such words.
@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from majorca.common.arithmetic import ceil_div
 from majorca.common.errors import whole
 from majorca.common.limits import MAX_SEED
 
@@ -23,6 +24,8 @@ SCRAMBLE = (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB)
 
 
 class Purpose(IntEnum):
+    """Each use of random bits has a key of its own, so that no use can disturb another."""
+
     BLOCK_COINS = 0
     ROW_COINS = 1
     START_CELLS = 2
@@ -31,6 +34,7 @@ class Purpose(IntEnum):
 
 
 def choose_seed(seed: int | None) -> int:
+    """Check the seed that was given, or make one up if none was."""
     return secrets.randbits(40) if seed is None else whole("the seed", seed, 0, MAX_SEED)
 
 
@@ -41,26 +45,30 @@ def _key(seed: int, purpose: Purpose) -> Words:
 
 
 def philox(seed: int, purpose: Purpose, position: int) -> np.random.Philox:
-    """A generator at a position, counted in groups of four words."""
+    """Return a generator at a position, which is counted in groups of four words."""
     return np.random.Philox(key=_key(seed, purpose), counter=position)
 
 
 def words(seed: int, purpose: Purpose, first: int, units: int, each: int) -> Words:
-    """`each` words for each of some consecutive units. A unit's words do not depend on the rest."""
-    groups = -(-each // 4)
+    """Return random words as [unit, word], with `each` words for each of some consecutive units.
+
+    A unit is whatever the purpose numbers, such as a block of trials, and `first` is the number
+    of the first. A unit's words do not depend on which other units are drawn with it.
+    """
+    groups = ceil_div(each, 4)
     drawn: Words = philox(seed, purpose, first * groups).random_raw((units, 4 * groups))
     return drawn[:, :each]
 
 
 def coin_streams(seed: int, purpose: Purpose, first: int, count: int) -> Words:
-    """SFC64 states (a, b, c, counter)."""
+    """Return the SFC64 states of some consecutive streams, each as (a, b, c, counter)."""
     states = words(seed, purpose, first, count, 4)
     states[:, 3] = 1
     return states
 
 
 def draw(states: Words, count: int) -> Words:
-    """The next words of each stream, from NumPy's own SFC64. Advances the states in place."""
+    """Return the next words of each stream, from NumPy's own SFC64, and advance the states in place."""
     generator = np.random.SFC64(0)
     state: Any = generator.state
     drawn = np.empty((len(states), count), np.uint64)
@@ -73,7 +81,7 @@ def draw(states: Words, count: int) -> Words:
 
 
 def scramble(values: Words) -> Words:
-    """SplitMix64's output function."""
+    """Hash each word with SplitMix64's output function."""
     z = values + np.uint64(SCRAMBLE[0])
     z = (z ^ z >> np.uint64(30)) * np.uint64(SCRAMBLE[1])
     z = (z ^ z >> np.uint64(27)) * np.uint64(SCRAMBLE[2])

@@ -1,13 +1,13 @@
-"""A kernel that moves trials between blocks, a whole vector of cells at a time.
+"""This kernel moves trials between blocks for compaction, a whole vector of cells at a time.
 
-A block's chosen lanes are first pressed together. In round r, those that still have a multiple of 2^r
-to go, but not of 2^(r+1), move down by 2^r:
+A block's chosen lanes are first pressed together. That takes six shifts. In shift r, the lanes
+whose distance to go has bit r set move down by 2^r:
 
     lane       7 6 5 4 3 2 1 0
     chosen     c . . b . . a .     to go: 5, 3 and 1
-    round 0    . c . . b . . a
-    round 1    . c . . . . b a
-    round 2    . . . . . c b a
+    shift 0    . c . . b . . a
+    shift 1    . c . . . . b a
+    shift 2    . . . . . c b a
 """
 
 from collections.abc import Callable
@@ -24,10 +24,12 @@ from majorca.engine.llvm.signatures import W
 from majorca.engine.llvm.target import Target
 from majorca.engine.streams import Words
 
-_ROUNDS = 6
+_LANE_BITS = 6  # the binary digits of a lane's number
 
 
 class GatherCall(NamedTuple, Generic[W]):
+    """The kernel takes these arguments. `blocks`, `masks` and `places` are the arrays of `Moves`."""
+
     words: W
     into: W
     block_size: W  # in words, and at least a vector
@@ -37,66 +39,76 @@ class GatherCall(NamedTuple, Generic[W]):
     moves: W
 
 
-def _movers(mask: Value) -> list[Value]:
-    """The lanes that move in each round."""
-    gaps, movers = ~mask << 1, []
-    for r in range(_ROUNDS):
-        odd = gaps  # becomes: whether the gaps below a lane are odd in number
-        for k in range(_ROUNDS):
-            odd = odd ^ odd << (1 << k)
-        movers.append(odd & mask)
-        mask = mask ^ movers[-1] | movers[-1] >> (1 << r)
-        gaps = gaps & ~odd
-    return movers
+def _moving_lanes(mask: Value) -> list[Value]:
+    """Emit, for each of the six shifts, the mask of the lanes that it moves."""
+    gaps = ~mask << 1  # the lanes that lie just above an unchosen one
+    masks = []
+    for r in range(_LANE_BITS):
+        # A running exclusive or marks the lanes that have an odd number of gaps below them.
+        odd = gaps
+        for k in range(_LANE_BITS):
+            odd = odd ^ (odd << (1 << k))
+        moving = odd & mask
+        masks.append(moving)
+        mask = (mask ^ moving) | (moving >> (1 << r))
+        gaps = gaps & ~odd  # every second gap is left, to give the next bit of the distance
+    return masks
+
+
+def _load(code: Code, at: Pointer) -> Value:
+    """Emit the load of a vector. Blocks begin at any word, so it need not be aligned."""
+    return Value(code, code.ir.load(at.raw, "", 8, code.vector))
+
+
+def _set_bits(code: Code, at: Pointer, bits: Value) -> None:
+    """Emit code that sets some bits of a vector in memory, and keeps the others."""
+    code.ir.store((_load(code, at) | bits).raw, at.raw, 8)
 
 
 def _emit(code: Code) -> None:
-    def load(at: Pointer) -> Value:  # blocks begin at any word, so nothing is aligned
-        return Value(code, code.ir.load(at.raw, "", 8, code.vector))
-
-    def add(at: Pointer, bits: Value) -> None:
-        code.ir.store((load(at) | bits).raw, at.raw, 8)
-
+    """Emit the kernel. Each move takes the chosen lanes of one block to consecutive new lanes."""
     with code.entry(GatherCall) as call:
         last = call.block_size - code.vector_words
         with code.loop(0, call.moves) as k:
-            block, mask, place = (
-                code.vectors(each).words[k] for each in (call.blocks, call.masks, call.places)
-            )
+            block = code.vectors(call.blocks).words[k]
+            mask = code.vectors(call.masks).words[k]
+            place = code.vectors(call.places).words[k]
             source = code.vectors(call.words).words + block * call.block_size
-            low = code.vectors(call.into).words + (place >> _ROUNDS) * call.block_size
-            lane = place & BLOCK - 1
+            destination = code.vectors(call.into).words + (place >> _LANE_BITS) * call.block_size
+            lane = place & (BLOCK - 1)
+            # The lanes that do not fit in the destination go on into the next block.
             spills = (lane + code.intrinsic("llvm.ctpop.i64", mask)).test(">", BLOCK)
-            movers = [code.splat(each) for each in _movers(mask)]
+            shifts = [code.splat(each) for each in _moving_lanes(mask)]
             chosen, up, down = map(code.splat, (mask, lane, code.word(BLOCK) - lane))
             with code.loop(0, call.block_size, code.vector_words) as x:
                 x = x.test("<", last).select(x, last)  # to move a word twice does no harm
-                bits = load(source + x) & chosen
-                for r, moving in enumerate(movers):
+                bits = _load(code, source + x) & chosen
+                for r, moving in enumerate(shifts):
                     leaving = bits & moving
-                    bits = bits ^ leaving | leaving >> (1 << r)
-                add(low + x, bits << up)
+                    bits = (bits ^ leaving) | (leaving >> (1 << r))
+                _set_bits(code, destination + x, bits << up)
                 with code.when(spills):
-                    add(low + call.block_size + x, bits >> down)
+                    _set_bits(code, destination + call.block_size + x, bits >> down)
         code.finish()
 
 
 @cache
 def _kernel(target: Target) -> Callable[..., int]:
-    _emit(code := Code(target, target.widest))
+    code = Code(target, target.widest)
+    _emit(code)
     return targets.load(str(code.module), target, len(GatherCall._fields))
 
 
 def gather(words: Words, moves: Moves, into: Words, target: Target) -> None:
-    source, *columns = map(np.ascontiguousarray, (words, *moves))
-    blocks, masks, places = (column.ctypes.data for column in columns)
+    """Copy the lanes that `moves` chooses from `words` to their places in `into`, which are zero."""
+    source, blocks, masks, places = map(np.ascontiguousarray, (words, *moves))
     call = GatherCall(
-        source.ctypes.data,
-        into.ctypes.data,
-        words[0].size,
-        blocks,
-        masks,
-        places,
-        len(moves.blocks),
+        words=source.ctypes.data,
+        into=into.ctypes.data,
+        block_size=words[0].size,
+        blocks=blocks.ctypes.data,
+        masks=masks.ctypes.data,
+        places=places.ctypes.data,
+        moves=len(blocks),
     )
     _kernel(target)(*call)

@@ -1,6 +1,7 @@
-"""Fits a circuit to a lattice and merges gates into as few three-input gates as it can."""
+"""Lowering fits a circuit to a lattice, and merges its gates into few three-input gates."""
 
 from collections import defaultdict
+from itertools import chain
 
 from majorca.common.shapes import Offset, Shape
 from majorca.engine.llvm.layers import shortest
@@ -10,37 +11,42 @@ from majorca.rules.rule import Rule
 
 
 def _fold(offset: Offset, shape: Shape) -> Offset:
-    """The shortest way to the same cell, with dy pointing down."""
+    """Return the shortest offset that leads to the same cell of the torus, with dy pointing down."""
     downwards = offset._replace(dy=-offset.dy)
     return Offset(*map(shortest, downwards, shape))
 
 
-def _absorb(outer: Op, source: int, inner: Op) -> Op | None:
-    """The outer gate with one source's gate written into it, if that leaves at most three inputs."""
+def _inline(outer: Op, source: int, inner: Op) -> Op | None:
+    """Return the outer gate with `inner`, which is operation number `source`, written into it.
 
-    def parts(wire: Wire) -> list[Wire]:
-        if wire.source != source:
-            return [wire]
-        return [Wire(i, at.plus(wire.offset)) for i, at in inner.inputs]
-
+    Return None if the outer operation is no gate, or would then have more than three inputs.
+    """
     if outer.kind != "gate":
         return None
-    wires = list(dict.fromkeys(part for wire in outer.inputs for part in parts(wire)))
+    # These wires take the place of each input of the outer gate.
+    replacements: dict[Wire, list[Wire]] = {}
+    for wire in outer.inputs:
+        if wire.source == source:
+            replacements[wire] = [Wire(i, at.plus(wire.offset)) for i, at in inner.inputs]
+        else:
+            replacements[wire] = [wire]
+    wires = list(dict.fromkeys(chain.from_iterable(replacements.values())))
     if len(wires) > 3:
         return None
 
-    def value(wire: Wire, k: int) -> int:
-        bits = logic.index(k >> wires.index(part) for part in parts(wire))
-        return int(inner.label >> bits) if wire.source == source else bits
-
-    table = logic.tabulate(
-        len(wires), lambda k: outer.label >> logic.index(value(w, k) for w in outer.inputs)
-    )
+    table = 0
+    for row in range(1 << len(wires)):
+        outer_inputs = []
+        for wire in outer.inputs:
+            bits = logic.index(row >> wires.index(each) for each in replacements[wire])
+            outer_inputs.append(inner.label >> bits if wire.source == source else bits)
+        output = outer.label >> logic.index(outer_inputs) & 1
+        table |= output << row
     return Op("gate", table, tuple(wires))
 
 
 def lower(rule: Rule, shape: Shape, ternary: bool) -> list[Op]:
-    """The rule's operations, with dy pointing down the rows and offsets folded onto the torus.
+    """Return the rule's operations, with dy pointing down and offsets folded onto the torus.
 
     Merged gates stay in the list, unused, so that `rule.outputs` still holds. With `ternary`, every
     gate is one instruction, so it also pays to copy a shared gate into each of its readers.
@@ -56,12 +62,13 @@ def lower(rule: Rule, shape: Shape, ternary: bool) -> list[Op]:
     for k in reversed(range(len(ops))):
         if ops[k].kind != "gate" or not readers[k]:
             continue
+        # Without ternary instructions, a gate is merged only into a lone copy or negation of it.
         if not ternary and (len(readers[k]) > 1 or len(ops[min(readers[k])].inputs) > 1):
             continue
-        merged = {r: new for r in readers[k] if (new := _absorb(ops[r], k, ops[k]))}
+        merged = {r: new for r in readers[k] if (new := _inline(ops[r], k, ops[k]))}
         if len(merged) == len(readers[k]):
             for reader, op in merged.items():
                 ops[reader] = op
             for wire in ops[k].inputs:
-                readers[wire.source] = readers[wire.source] - {k} | readers[k]
+                readers[wire.source] = (readers[wire.source] - {k}) | readers[k]
     return ops

@@ -1,7 +1,7 @@
-"""Counts, for each sliced trial, the cells at which a small rule's outputs hold, without storing them.
+"""This kernel counts the cells of each sliced trial at which a small rule's outputs hold.
 
-A block is copied with a border of wrapped cells, so that a neighbour is a fixed number of words away.
-Its words are then read as one long row, under a mask that hides the border:
+The outputs are never stored. A block is copied with a border of ghost cells, so that a neighbour is a
+fixed number of words away. Its words are then read as one long row, under a mask that hides the border:
 
     words    f d e f d   c a b c a   f d e f d   c a b c a      for the lattice   a b c
     mask                   1 1 1 0   0 1 1 1 0   0 0 0 ...                        d e f
@@ -12,16 +12,17 @@ four digits over at the end. Only those go to the slower counter of lanes.
 
 import threading
 from collections.abc import Callable
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Generic, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from majorca.common.arithmetic import ceil_div
 from majorca.common.shapes import HERE, Offset, Shape
 from majorca.engine.layout import Lattices
 from majorca.engine.llvm import buffers, target
-from majorca.engine.llvm.emit.builder import Code, Pointer, Value
+from majorca.engine.llvm.emit.builder import Code, Pointer, Value, Variable
 from majorca.engine.llvm.signatures import W
 from majorca.engine.llvm.starts.drawer import CompiledDrawer
 from majorca.engine.streams import Words
@@ -37,6 +38,8 @@ _compiling = threading.Lock()
 
 
 class PopulationCall(NamedTuple, Generic[W]):
+    """The kernel takes these arguments. Sizes are in words, and `pitch` is that of a row."""
+
     words: W  # the first cell of [block, plane, row, column, word], with borders
     mask: W
     blocks: W
@@ -48,37 +51,63 @@ class PopulationCall(NamedTuple, Generic[W]):
     digits: W  # [block, digit] vectors
 
 
-def _emit(code: Code, rule: Rule, output: str, planes: tuple[str, ...]) -> None:
-    def load(at: Pointer) -> Value:
+class _Chunk:
+    """This emits the code that adds one chunk of sixteen vectors to a block's digits."""
+
+    def __init__(
+        self,
+        code: Code,
+        call: PopulationCall[Value],
+        rule: Rule,
+        planes: tuple[str, ...],
+        first: Pointer,
+        mask: Pointer,
+    ) -> None:
+        self._code, self._call, self._rule, self._planes = code, call, rule, planes
+        self._first, self._mask = first, mask
+        self._values: dict[tuple[int, Offset, int], Value] = {}
+
+    def _value(self, number: int, offset: Offset, vector: int) -> Value:
+        """Return an operation's value at an offset from one of the vectors. Each is emitted once."""
+        key = number, offset, vector
+        if key not in self._values:
+            op = self._rule.ops[number]
+            if op.kind == "gate":
+                inputs = [self._value(k, offset.plus(more), vector) for k, more in op.inputs]
+                self._values[key] = logic.apply(op.label, inputs, self._code.zero)
+            else:
+                self._values[key] = self._load(op.label, offset, vector)
+        return self._values[key]
+
+    def _load(self, plane: str, offset: Offset, vector: int) -> Value:
+        code, call = self._code, self._call
+        row = self._first + call.plane_size * self._planes.index(plane) + call.pitch * -offset.dy
+        at = row + call.cell_size * offset.dx + vector * code.vector_words
         return Value(code, code.ir.load(at.raw, "", 8, code.vector))
 
+    def add(self, output: str, digits: list[Variable], vector: int = 0) -> Value:
+        """Add 2^len(digits) vectors of an output to the digits, and return the carry out of them."""
+        if not digits:
+            return self._value(self._rule.outputs[output], HERE, vector) & self._mask[vector]
+        *lower, highest = digits
+        a = self.add(output, lower, vector)
+        b = self.add(output, lower, vector + 2 ** len(lower))
+        digit = highest.get()
+        highest.set(digit ^ a ^ b)
+        return (a & b) | (digit & (a ^ b))
+
+
+def _emit(code: Code, rule: Rule, output: str, planes: tuple[str, ...]) -> None:
+    """Emit the kernel, which stores a carry for each chunk and the last digits of each block."""
     with code.entry(PopulationCall) as call:
-
-        @cache
-        def value(number: int, offset: Offset, vector: int) -> Value:
-            op = rule.ops[number]
-            if op.kind == "gate":
-                inputs = [value(k, offset.plus(more), vector) for k, more in op.inputs]
-                return logic.apply(op.label, inputs, code.zero)
-            row = first + call.plane_size * planes.index(op.label) + call.pitch * -offset.dy
-            return load(row + call.cell_size * offset.dx + vector * code.vector_words)
-
-        def carry(level: int, vector: int) -> Value:
-            """Add 2^level vectors to the digits, and give what overflows."""
-            if not level:
-                return value(rule.outputs[output], HERE, vector) & mask[vector]
-            a, b = (carry(level - 1, vector + (k << level - 1)) for k in (0, 1))
-            digit = digits[level - 1].get()
-            digits[level - 1].set(digit ^ a ^ b)
-            return a & b | digit & (a ^ b)
-
         with code.loop(0, call.blocks) as block:
             words = code.vectors(call.words).words + block * call.plane_size * len(planes)
             digits = [code.variable(code.zero) for _ in range(_DIGITS)]
             with code.loop(0, call.chunks) as chunk:
                 first = words + chunk * (_CHUNK * code.vector_words)
                 mask = code.vectors(call.mask) + chunk * _CHUNK
-                code.vectors(call.carries)[block * call.chunks + chunk] = carry(_DIGITS, 0)
+                carry = _Chunk(code, call, rule, planes, first, mask).add(output, digits)
+                code.vectors(call.carries)[block * call.chunks + chunk] = carry
             for k, digit in enumerate(digits):
                 code.vectors(call.digits)[block * _DIGITS + k] = digit.get()
         code.finish()
@@ -92,7 +121,10 @@ def _kernel(rule: Rule, output: str, planes: tuple[str, ...]) -> Callable[..., i
 
 
 def suits(lattices: Lattices, rule: Rule) -> bool:
-    """Small lattices would be mostly border, or would not fill a chunk."""
+    """Say whether this kernel can count a rule's outputs on these lattices, and would be fast.
+
+    Small lattices would be mostly border, or would not fill a chunk.
+    """
     rx, ry, *through_layers = rule.reach
     cells = lattices.shape.cells
     return (
@@ -104,9 +136,10 @@ def suits(lattices: Lattices, rule: Rule) -> bool:
 
 
 class PopulationCount:
-    """For one shape, and a rule without coins that reads only `planes`.
+    """This holds the kernels and buffers for one shape, and a coinless rule that reads only `planes`.
 
-    A cell has one word in `Lattices`, and in a kernel's vectors one for each block of its group.
+    `cell_size` is the words that a cell takes. That is one in `Lattices`, and in a kernel's vectors it
+    is one for each block of the group.
     """
 
     def __init__(
@@ -123,7 +156,7 @@ class PopulationCount:
         rx, ry = rule.reach
         rows, columns = shape.height + 2 * ry, shape.width + 2 * rx
         pitch, vector = columns * cell_size, target.host().widest
-        chunks = -(-shape.height * pitch // (_CHUNK * vector))
+        chunks = ceil_div(shape.height * pitch, _CHUNK * vector)
         self._mask = buffers.aligned(chunks * _CHUNK * vector)
         by_row = self._mask[: shape.height * pitch].reshape(-1, pitch)
         by_row[:, : shape.width * cell_size] = ~np.uint64(0)
@@ -150,6 +183,7 @@ class PopulationCount:
         ]
 
     def _copy_with_borders(self, words: Words, planes: tuple[str, ...]) -> None:
+        """Copy the planes that the rule reads into the buffer, and fill its ghost cells."""
         blocks, _, height, width, _ = words.shape
         padded, (rx, ry) = self._padded[:blocks], self._reach
         inner = padded[:, :, ry : ry + height]
@@ -161,13 +195,18 @@ class PopulationCount:
         padded[:, :, ry + height :] = padded[:, :, ry : 2 * ry]
 
     def _count_lanes(self, words: Words) -> NDArray[np.int64]:
-        """From [..., words] to [..., lane], with 64 lanes for each word of a cell."""
+        """Count the ones in each lane, from [..., word] to [..., lane].
+
+        Each word of a cell has 64 lanes.
+        """
         outer = words.shape[:-1]
         apart = words.reshape(*outer, -1, self._padded.shape[-1]).swapaxes(-1, -2)
         return CompiledDrawer().count(apart.reshape(-1, apart.shape[-1])).reshape(*outer, -1)
 
     def count(self, words: Words, planes: tuple[str, ...]) -> NDArray[np.int64]:
-        """From [block, plane, row, column, word] to [output, trial]."""
+        """Return the counts as [output, trial], for words laid out as [block, plane, row, column,
+        word].
+        """
         pieces = []
         for first in range(0, len(words), len(self._padded)):
             piece = words[first : first + len(self._padded)]
@@ -176,5 +215,6 @@ class PopulationCount:
                 kernel(*call._replace(blocks=len(piece)))
             carries = self._count_lanes(self._carries[:, : len(piece)])
             digits = self._count_lanes(self._digits[:, : len(piece)])
-            pieces.append(_CHUNK * carries + (digits << np.arange(_DIGITS)[:, None]).sum(2))
+            left_over = (digits << np.arange(_DIGITS)[:, None]).sum(2)
+            pieces.append(_CHUNK * carries + left_over)
         return np.concatenate(pieces, axis=1).reshape(len(self._kernels), -1)

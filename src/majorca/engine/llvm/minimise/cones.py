@@ -1,4 +1,4 @@
-"""Finds the parts of a rule that are tables, and puts smaller circuits in their place.
+"""This module finds the parts of a rule that are tables, and puts smaller circuits in their place.
 
 A cone is a gate with everything beneath it, if that reads only a few cells and no coin or choice.
 The largest cones over the same cells, such as the tables of a mixture, are rebuilt together.
@@ -30,7 +30,7 @@ _FEWEST_CELLS = 4  # a function of three is one gate already
 
 @dataclass
 class Group:
-    """Cones, each with the offset at which it reads only these cells."""
+    """A group holds cones, each with the offset at which it reads only the group's cells."""
 
     cells: list[Cell]
     cones: list[Wire] = field(default_factory=list)
@@ -41,7 +41,7 @@ def _moved(cells: frozenset[Cell], by: Offset) -> frozenset[Cell]:
 
 
 def _supports(ops: Sequence[Op]) -> dict[int, frozenset[Cell]]:
-    """The cells that each cone reads."""
+    """Return the cells that each cone reads, by the number of the cone's top operation."""
     supports: dict[int, frozenset[Cell]] = {}
     for k, op in enumerate(ops):
         if op.kind == "plane":
@@ -54,33 +54,44 @@ def _supports(ops: Sequence[Op]) -> dict[int, frozenset[Cell]]:
 
 
 def _groups(rule: Rule) -> list[Group]:
+    """Group the cones that the rest of the rule reads. The widest cone of a group gives its cells."""
     supports = _supports(rule.ops)
     outside = [op for k, op in enumerate(rule.ops) if k not in supports]
     needed = {source for op in outside for source, _ in op.inputs} | set(rule.outputs.values())
     tops = [k for k in sorted(needed) if len(supports.get(k, ())) >= _FEWEST_CELLS]
     groups: list[Group] = []
     for k in sorted(tops, key=lambda k: -len(supports[k])):
-        corner = min(supports[k]).offset
-        fits = (
-            (group, by)
-            for group in groups
-            for by in (cell.offset.minus(corner) for cell in group.cells)
-            if _moved(supports[k], by).issubset(group.cells)
-        )
-        group, by = next(fits, (Group(sorted(supports[k])), HERE))
-        if not group.cones:
-            groups.append(group)
-        group.cones.append(Wire(k, by))
+        for group in groups:
+            offset = _offset_into(group, supports[k])
+            if offset is not None:
+                group.cones.append(Wire(k, offset))
+                break
+        else:
+            groups.append(Group(sorted(supports[k]), [Wire(k, HERE)]))
     return groups
 
 
+def _offset_into(group: Group, cells: frozenset[Cell]) -> Offset | None:
+    """Return an offset that moves all of these cells onto cells of the group, if there is one."""
+    corner = min(cells).offset
+    for cell in group.cells:
+        offset = cell.offset.minus(corner)
+        if _moved(cells, offset).issubset(group.cells):
+            return offset
+    return None
+
+
 def _tabulate(ops: Sequence[Op], wires: Sequence[Wire], cells: Sequence[Cell]) -> list[int]:
+    """Return the truth table over `cells` of each wire, which must read no other cell."""
+    # Find the offsets at which each operation is needed, from the top down.
     wanted: defaultdict[int, set[Offset]] = defaultdict(set)
     for source, at in wires:
         wanted[source].add(at)
     for k in reversed(range(max(wanted) + 1)):
-        for source, offset in ops[k].inputs if k in wanted else ():
-            wanted[source] |= {at.plus(offset) for at in wanted[k]}
+        if k in wanted:
+            for source, offset in ops[k].inputs:
+                wanted[source] |= {at.plus(offset) for at in wanted[k]}
+    # Compute their tables, from the cells up.
     leaves = dict(zip(cells, cell_tables(len(cells))))
     full = (1 << (1 << len(cells))) - 1
     tables: dict[tuple[int, Offset], int] = {}
@@ -97,7 +108,10 @@ def _tabulate(ops: Sequence[Op], wires: Sequence[Wire], cells: Sequence[Cell]) -
 
 @cache
 def _label(label: int, first_negated: bool, second_negated: bool) -> int:
-    """A gate's truth table over inputs as they are held, with the sign that gives 0 on zeros."""
+    """Return a gate's truth table with the negations of its inputs written into it.
+
+    The output is negated if need be, so that the gate gives 0 when both inputs are 0.
+    """
     flips = logic.index([first_negated, second_negated])
     return logic.tabulate(2, lambda k: label >> (k ^ flips) ^ label >> flips)
 
@@ -139,17 +153,18 @@ def _rebuild(ops: list[Op], group: Group, effort: int) -> dict[int, int]:
 
 
 def _rewired(op: Op, numbers: Mapping[int, int]) -> Op:
+    """Return an operation with its inputs renumbered. Those that `numbers` lacks stay as they are."""
     return op._replace(inputs=tuple(Wire(numbers.get(i, i), at) for i, at in op.inputs))
 
 
-def work_of_one_plan(rule: Rule) -> int:
-    """Roughly the least that `minimised` can cost."""
+def least_work(rule: Rule) -> int:
+    """Estimate the least work that `minimised` can take, which is that of building one circuit."""
     cells = max(map(len, _supports(rule.ops).values()), default=0)
     return rule.gates * min(rule.gates, MOST_REUSED) * weight(cells) // 2
 
 
 def minimised(rule: Rule, effort: int) -> Rule:
-    """The same function of the same coins, with its tables rebuilt. It is not always smaller.
+    """Return the same function of the same coins, with its tables rebuilt. It is not always smaller.
 
     Each new cone is checked against the old one's whole truth table.
     """
@@ -165,6 +180,7 @@ def minimised(rule: Rule, effort: int) -> Rule:
             replaced[k] = len(ops)
             ops.append(_rewired(op, replaced))
     outputs = {name: replaced.get(k, k) for name, k in rule.outputs.items()}
+    # Drop the operations that nothing reads any more.
     numbers = {k: place for place, k in enumerate(sorted(extents(ops, outputs.values())))}
     result = copy(rule)
     result.ops = tuple(_rewired(ops[k], numbers) for k in numbers)

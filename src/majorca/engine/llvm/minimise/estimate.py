@@ -1,4 +1,4 @@
-"""Estimates what a circuit costs at each cell, to tell whether a new one is worth compiling."""
+"""This module estimates what a circuit costs at each cell, to tell if it is worth compiling."""
 
 from majorca.engine.llvm.minimise.synthesis import DEPTH_COST, WAITING_COST
 from majorca.engine.llvm.schedule import Read, Schedule
@@ -6,7 +6,11 @@ from majorca.rules import logic
 
 
 def _instructions(form: logic.Formula, reads: list[Read], found: set[object]) -> tuple[object, int]:
-    """A formula's name and depth. Its instructions go into `found`, where equal ones fall together."""
+    """Add a formula's instructions to `found`, and return a key for its value, with its depth.
+
+    Equal instructions have equal keys, so they are counted once, as LLVM would compute them
+    once.
+    """
     if not isinstance(form, tuple):
         return reads[form] if isinstance(form, int) else form, 0
     names, depths = zip(*(_instructions(part, reads, found) for part in form[1:]))
@@ -18,7 +22,7 @@ def _instructions(form: logic.Formula, reads: list[Read], found: set[object]) ->
 
 
 def cost(schedule: Schedule, ternary: bool) -> float:
-    """In instructions, coins aside."""
+    """Estimate the instructions that a schedule takes at each cell, leaving out those for coins."""
     found: set[object] = set()
     depths: dict[int, int] = {}
     for gate in schedule.gates:

@@ -1,69 +1,83 @@
-"""Climbs from plan to plan, towards the cheapest circuit for some tables."""
+"""This module climbs from strategy to strategy, towards the cheapest circuit for some tables."""
 
 import random
 from collections.abc import Sequence
 
-from majorca.engine.llvm.minimise.synthesis import JOINS, Cell, Circuit, Plan, Split, cell_tables
+from majorca.engine.llvm.minimise.synthesis import (
+    JOINS,
+    Cell,
+    Circuit,
+    Split,
+    Strategy,
+    cell_tables,
+)
 
 _SHARES = (0.1, 0.15, 0.25)
 _REACHES = (0, 0, 3)
 _JOIN_WEIGHTS = (1, 3, 3)
-_BLURS = (0.05, 0.1, 0.3)
-_CLIMBERS = (3, 1, 1)  # in each round, after one of fresh plans
+_NOISES = (0.05, 0.1, 0.3)
+_CLIMBERS = (3, 1, 1)  # how many circuits climb in each pass after the first, which is random
 
 
-def _split(cell: int, picks: random.Random) -> Split:
-    return Split(cell, picks.randrange(2), picks.choices(JOINS, _JOIN_WEIGHTS)[0])
+def _random_split(cell: int, generator: random.Random) -> Split:
+    return Split(cell, generator.randrange(2), generator.choices(JOINS, _JOIN_WEIGHTS)[0])
 
 
 def _influences(count: int, tables: Sequence[int]) -> list[int]:
-    """For each cell, on how many rows changing it changes an output."""
+    """Count, for each cell, the rows of the tables on which a change of that cell changes the output."""
     return [
         sum(((table ^ table << (1 << cell)) & high).bit_count() for table in tables)
         for cell, high in enumerate(cell_tables(count))
     ]
 
 
-def _fresh(influences: list[int], picks: random.Random) -> Plan:
-    """Cells that matter most tend to be split first."""
-    blur = picks.choice(_BLURS)
-    blurred = [influence * picks.lognormvariate(0, blur) for influence in influences]
-    order = sorted(range(len(blurred)), key=blurred.__getitem__, reverse=True)
-    splits = tuple(_split(cell, picks) for cell in order)
-    return Plan(splits, {}, picks.choice(_SHARES), picks.choice(_REACHES))
+def _random_strategy(influences: list[int], generator: random.Random) -> Strategy:
+    """Draw a strategy in which the cells that matter most tend to be split first."""
+    noise = generator.choice(_NOISES)
+    noisy = [influence * generator.lognormvariate(0, noise) for influence in influences]
+    order = sorted(range(len(noisy)), key=noisy.__getitem__, reverse=True)
+    splits = tuple(_random_split(cell, generator) for cell in order)
+    return Strategy(splits, {}, generator.choice(_SHARES), generator.choice(_REACHES))
 
 
-def _varied(circuit: Circuit, picks: random.Random) -> Plan:
-    plan, kind = circuit.plan, picks.random()
-    splits = list(plan.splits)
-    k = picks.randrange(len(splits))
+def _mutated(circuit: Circuit, generator: random.Random) -> Strategy:
+    """Return a circuit's strategy with one random change.
+
+    The change moves a split in the order, redraws a split, redraws the settings, or gives one
+    part of the circuit a split of its own.
+    """
+    strategy, kind = circuit.strategy, generator.random()
+    splits = list(strategy.splits)
+    k = generator.randrange(len(splits))
     if kind < 0.3:
-        splits.insert(k, splits.pop(picks.randrange(len(splits))))
+        splits.insert(k, splits.pop(generator.randrange(len(splits))))
     elif kind < 0.5:
-        splits[k] = _split(splits[k].cell, picks)
+        splits[k] = _random_split(splits[k].cell, generator)
     elif kind < 0.55 or not circuit.parts:
-        return plan._replace(least_share=picks.choice(_SHARES), reach=picks.choice(_REACHES))
+        return strategy._replace(
+            least_share=generator.choice(_SHARES), reach=generator.choice(_REACHES)
+        )
     else:
-        exception = {picks.choice(circuit.parts): _split(k, picks)}
-        return plan._replace(exceptions=plan.exceptions | exception)
-    return plan._replace(splits=tuple(splits))
+        exception = {generator.choice(circuit.parts): _random_split(k, generator)}
+        return strategy._replace(exceptions=strategy.exceptions | exception)
+    return strategy._replace(splits=tuple(splits))
 
 
 def cheapest(cells: Sequence[Cell], tables: Sequence[int], effort: int) -> Circuit:
-    """The best circuit found with about so much work. It tries at least one plan."""
-    picks = random.Random(0)
+    """Return the best circuit found with about so much work. At least one circuit is built."""
+    generator = random.Random(0)
     plain = tuple(Split(cell, 0, "xor") for cell in range(len(cells)))
-    kept = [Circuit(cells, tables, Plan(plain, {}, 0.25, 0))]
+    kept = [Circuit(cells, tables, Strategy(plain, {}, 0.25, 0))]
     influences = _influences(len(cells), tables)
-    plans = effort // kept[0].work // (1 + len(_CLIMBERS))
-    for _ in range(plans):
-        kept.append(Circuit(cells, tables, _fresh(influences, picks)))
+    tries = effort // kept[0].work // (1 + len(_CLIMBERS))
+    for _ in range(tries):
+        kept.append(Circuit(cells, tables, _random_strategy(influences, generator)))
         kept = sorted(kept, key=lambda circuit: circuit.cost)[: _CLIMBERS[0]]
     for climbers in _CLIMBERS:
         kept = kept[:climbers]
-        for turn in range(plans):
+        for turn in range(tries):
             k = turn % len(kept)
-            circuit = Circuit(cells, tables, _varied(kept[k], picks))
+            circuit = Circuit(cells, tables, _mutated(kept[k], generator))
             if circuit.cost <= kept[k].cost:
                 kept[k] = circuit
         kept.sort(key=lambda circuit: circuit.cost)

@@ -1,4 +1,4 @@
-"""Builds truth tables from two-input gates, reusing whatever has been built already.
+"""This module builds truth tables from two-input gates, reusing whatever has been built already.
 
 A table is an integer whose bit k is the output when cell i is bit i of k. A part of a circuit need be
 right only on some rows, its `care`, so a gate built for another purpose often serves. Negation is free:
@@ -25,7 +25,7 @@ class Cell(NamedTuple):
 
 
 class Signal(NamedTuple):
-    """A cell or, numbered after the cells, a gate; read `shift` columns along."""
+    """A signal is a cell or a gate, read `shift` columns along. Gates are numbered after the cells."""
 
     number: int
     shift: int = 0
@@ -39,15 +39,18 @@ class Step(NamedTuple):
 
 
 class Split(NamedTuple):
-    """Get the rows right where a cell has a value, then join on a part for the other rows."""
+    """A split gets the rows right where a cell has a value, then joins on a part for the other rows."""
 
     cell: int
     value: int
     join: str  # one of JOINS
 
 
-class Plan(NamedTuple):
-    """The decisions that shape a circuit. Parts are numbered as in a heap, the whole being 1."""
+class Strategy(NamedTuple):
+    """A strategy holds the decisions that shape a circuit.
+
+    Parts are numbered as in a heap: the whole is 1, and part k splits into 2k and 2k + 1.
+    """
 
     splits: tuple[Split, ...]  # one for each cell, in order of preference
     exceptions: dict[int, Split]  # by part
@@ -57,20 +60,25 @@ class Plan(NamedTuple):
 
 @cache
 def cell_tables(count: int) -> list[int]:
+    """Return the truth table of each of so many cells: 0b1010 and 0b1100 for two."""
     full = (1 << (1 << count)) - 1
     return [full // ((1 << (1 << i)) + 1) << (1 << i) for i in range(count)]
 
 
 def weight(cells: int) -> int:
-    """The work of looking at one table. A unit takes somewhat under a microsecond."""
+    """Return the work of looking at one table, in units of somewhat under a microsecond."""
     return 1 + (1 << cells) // 2048
 
 
 class Circuit:
-    """Gates for some tables. Each is held with the sign that gives 0 when all cells are 0."""
+    """A circuit holds the gates that one strategy builds for some tables.
 
-    def __init__(self, cells: Sequence[Cell], tables: Sequence[int], plan: Plan) -> None:
-        self.plan, self.work = plan, 0
+    Each gate is held with the sign that gives 0 when all cells are 0. `known` gives the signal
+    of each table built so far, and `pool` lists the tables that may be reused.
+    """
+
+    def __init__(self, cells: Sequence[Cell], tables: Sequence[int], strategy: Strategy) -> None:
+        self.strategy, self.work = strategy, 0
         self.cells = cell_tables(len(cells))
         self.full = (1 << (1 << len(cells))) - 1
         self.steps: list[Step] = []
@@ -91,12 +99,17 @@ class Circuit:
         self.outputs = [self._signal(self._build(table, self.full, 1)) for table in tables]
 
     def _signal(self, table: int) -> Signal:
+        """Return the signal of a table that has been built, or whose negation has."""
         if table & 1:
             number, shift, _ = self.known[table ^ self.full]
             return Signal(number, shift, True)
         return self.known[table]
 
     def _gate(self, label: int, first: int, second: int) -> int:
+        """Return the table of an AND or XOR of two built tables, and add the gate if it is new.
+
+        The gate can also be read a few columns away, so those tables become known too.
+        """
         full = self.full
         table = first & second if label == logic.AND else first ^ second
         if table in (0, full) or (table ^ full if table & 1 else table) in self.known:
@@ -105,7 +118,7 @@ class Circuit:
         number, shifts = len(self.shifted), {}
         depth = 1 + max(self.depths[a.number], self.depths[b.number])
         self.depths.append(depth)
-        for shift in range(-self.plan.reach, self.plan.reach + 1):
+        for shift in range(-self.strategy.reach, self.strategy.reach + 1):
             left = self.shifted[a.number].get(a.shift + shift)
             right = self.shifted[b.number].get(b.shift + shift)
             if left is None or right is None:
@@ -126,7 +139,12 @@ class Circuit:
         return table
 
     def _build(self, target: int, care: int, part: int, must_settle: bool = False) -> int:
-        """The table of a signal, built if need be, that agrees with the target on `care`."""
+        """Return the table of a signal, built if need be, that agrees with the target on `care`.
+
+        The ways are tried from the cheapest: a signal that exists, one gate on two that exist, an
+        existing signal that settles some of the rows, and last a split on a cell. With
+        `must_settle`, such a signal is used however few rows it settles.
+        """
         full, ones = self.full, target & care
         zeros = ones ^ care
         if not ones or not zeros:
@@ -137,50 +155,72 @@ class Circuit:
             return seen[ones]
         if zeros in seen:
             return seen[zeros] ^ full
-        for wanted, flip in ((ones, 0), (zeros, full)):
+
+        # Each way is tried for the target, and for its negation, whose result `flip` turns back.
+        signs = (ones, 0), (zeros, full)
+        for wanted, flip in signs:
             for rows in reversed(seen):
                 if rows ^ wanted in seen:
                     return self._gate(logic.XOR, seen[rows], seen[rows ^ wanted]) ^ flip
 
-        # A signal that is 1 wherever the target is settles the rows where it is 0; dually for zeros.
-        best = care.bit_count(), 0, 0
-        for wanted, flip in ((ones, 0), (zeros, full)):
-            covers = [
-                seen[rows] if common else seen[rows] ^ full
-                for rows in seen
-                if not (common := rows & wanted) or common == wanted
-            ]
-            ranked = sorted(((cover & care).bit_count(), k) for k, cover in enumerate(covers))
-            tightest = [covers[k] for _, k in ranked[:12]]
-            for k, cover in enumerate(tightest[:4]):
-                for other in tightest[k + 1 :]:
+        rows_left, best_cover, best_flip = care.bit_count(), 0, 0
+        for wanted, flip in signs:
+            covers = self._tightest_covers(seen, wanted, care)
+            for k, cover in enumerate(covers[:4]):
+                for other in covers[k + 1 :]:
                     if cover & other & care == wanted:
                         return self._gate(logic.AND, cover, other) ^ flip
-            if ranked and ranked[0][0] < best[0]:
-                best = ranked[0][0], tightest[0], flip
-        left, cover, flip = best
-        if cover and (must_settle or left <= care.bit_count() * (1 - self.plan.least_share)):
-            rest = self._build(target ^ flip, care & cover, part)
-            return self._gate(logic.AND, cover, rest) ^ flip
+            if covers and (covered := (covers[0] & care).bit_count()) < rows_left:
+                rows_left, best_cover, best_flip = covered, covers[0], flip
+        settles_enough = rows_left <= care.bit_count() * (1 - self.strategy.least_share)
+        if best_cover and (must_settle or settles_enough):
+            rest = self._build(target ^ best_flip, care & best_cover, part)
+            return self._gate(logic.AND, best_cover, rest) ^ best_flip
 
+        return self._build_by_splitting(target, care, part)
+
+    def _tightest_covers(self, seen: dict[int, int], wanted: int, care: int) -> list[int]:
+        """Return the twelve signals with fewest ones on `care` that are 1 on all the wanted rows.
+
+        Such a cover settles the rows on which it is 0. `seen` has the pool's tables, by their rows
+        within `care`. The negation of a table is a cover if the table has none of the wanted rows.
+        """
+        covers = []
+        for rows, table in seen.items():
+            common = rows & wanted
+            if not common:
+                covers.append(table ^ self.full)
+            elif common == wanted:
+                covers.append(table)
+        covers.sort(key=lambda cover: (cover & care).bit_count())
+        return covers[:12]
+
+    def _build_by_splitting(self, target: int, care: int, part: int) -> int:
+        """Build the target on half of the rows, and then join on a part that mends the others."""
+        full, ones = self.full, target & care
+        zeros = ones ^ care
         half, join = self._half(ones, zeros, part)
         wanted, flip = (ones, 0) if join == "or" else (zeros, full)
         if join != "xor" and wanted & half and wanted & ~half:
             first = self._build(wanted, care ^ (wanted & ~half), 2 * part, must_settle=True)
             second = self._build(wanted, care & ~first, 2 * part + 1)
             return self._gate(logic.AND, first ^ full, second ^ full) ^ full ^ flip
-        # Davio's expansion.
+        # This is Davio's expansion.
         first = self._build(target, half, 2 * part)
         correction = self._build(target ^ first, care, 2 * part + 1, must_settle=True)
         return self._gate(logic.XOR, first, correction)
 
     def _half(self, ones: int, zeros: int, part: int) -> tuple[int, str]:
-        """The rows and join of the plan's first split whose cell is seen to matter."""
+        """Return the rows and the join of the strategy's first split whose cell is seen to matter.
+
+        A cell is seen to matter if a one and a zero of the target differ in that cell alone. If
+        no cell is, take the first split that divides the rows at all.
+        """
         self.parts.append(part)
-        care, plan = ones | zeros, self.plan
-        options = list(plan.splits)
-        if part in plan.exceptions:
-            options.insert(0, plan.exceptions[part])
+        care, strategy = ones | zeros, self.strategy
+        options = list(strategy.splits)
+        if part in strategy.exceptions:
+            options.insert(0, strategy.exceptions[part])
         unclear = []
         for cell, value, join in options:
             high = self.cells[cell]
@@ -195,7 +235,7 @@ class Circuit:
 
     @cached_property
     def cost(self) -> float:
-        """The gates in use, with something for depth and for values that wait in registers."""
+        """Count the gates in use, and add something for depth and for values that wait in registers."""
         cells = len(self.cells)
         needs = {signal.number: (signal.shift, signal.shift) for signal in self.outputs}
         total = DEPTH_COST * max(self.depths[signal.number] for signal in self.outputs)

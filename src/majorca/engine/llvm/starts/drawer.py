@@ -1,4 +1,4 @@
-"""Calls the kernels that make starts. Each is compiled when first needed, and serves every size."""
+"""This module calls the kernels that make starts. Each is compiled when first needed, for all sizes."""
 
 import threading
 from collections.abc import Callable
@@ -7,6 +7,7 @@ from functools import cache, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from majorca.common.arithmetic import ceil_div
 from majorca.engine import streams
 from majorca.engine.layout import BLOCK
 from majorca.engine.llvm import buffers, target
@@ -26,6 +27,7 @@ def _compile(emit: Callable[..., None], arguments: int, *constants: int) -> Call
 
 
 def _run(emit: Callable[..., None], call: tuple[int, ...], *constants: int) -> None:
+    """Call the kernel that `emit` writes for these constants, and compile it first if need be."""
     with _compiling:
         kernel = _compile(emit, len(call), *constants)
     kernel(*call)
@@ -37,10 +39,12 @@ def _round_keys(seed: int, purpose: Purpose) -> Words:
 
 
 class CompiledDrawer:
-    """The steps of `sampling.Drawer`."""
+    """This does the work of the `Drawer` in `majorca.starts` with kernels, and gives the same bits."""
 
     def random(self, seed: int, purpose: Purpose, first: int, blocks: int, each: int) -> Words:
-        groups, keys = -(-each // GROUP), _round_keys(seed, purpose)
+        """Return `each` random words for each of some blocks, as `streams.words` does."""
+        groups = ceil_div(each, GROUP)
+        keys = _round_keys(seed, purpose)
         drawn = np.empty((blocks, groups * GROUP), np.uint64)
         call = kernels.RandomCall(
             into=drawn.ctypes.data,
@@ -54,7 +58,9 @@ class CompiledDrawer:
     def at_densities(
         self, seed: int, first: int, cells: int, densities: NDArray[np.int16], digits: int
     ) -> Words:
-        groups, keys = -(-cells * digits // GROUP), _round_keys(seed, Purpose.START_CELLS)
+        """Return starts as [block, cell], in which a cell is 1 with its trial's density / 2^digits."""
+        groups = ceil_div(cells * digits, GROUP)
+        keys = _round_keys(seed, Purpose.START_CELLS)
         densities = np.ascontiguousarray(densities, np.int16)
         words = np.empty((len(densities) // BLOCK, cells), np.uint64)
         call = kernels.DensityCall(
@@ -70,6 +76,7 @@ class CompiledDrawer:
         return words
 
     def count(self, words: Words) -> NDArray[np.int64]:
+        """Return the number of ones in each trial of [block, cell]."""
         words = np.ascontiguousarray(words)
         ones = buffers.aligned(len(words) * BLOCK).view(np.int64)
         call = kernels.CountCall(
@@ -79,6 +86,9 @@ class CompiledDrawer:
         return ones
 
     def flip(self, words: Words, needs: NDArray[np.int64], keys: Words) -> None:
+        """Flip random cells in place, to add the ones that each trial needs, or remove them if
+        negative.
+        """
         assert words.flags.c_contiguous
         needs, keys = np.ascontiguousarray(needs, np.int64), np.ascontiguousarray(keys)
         call = kernels.FlipCall(

@@ -1,4 +1,4 @@
-"""Emits the kernels that make starts. Each works on `words`, which is [block, cell]."""
+"""This module emits the kernels that make starts. Each works on `words`, which is [block, cell]."""
 
 from typing import Generic, NamedTuple
 
@@ -18,6 +18,8 @@ _MOST_IN_AN_OCTET = 255
 
 
 class RandomCall(NamedTuple, Generic[W]):
+    """This call writes some groups of Philox's words, from a position on."""
+
     into: W
     keys: W
     position: W
@@ -25,7 +27,7 @@ class RandomCall(NamedTuple, Generic[W]):
 
 
 class DensityCall(NamedTuple, Generic[W]):
-    """Sets a cell where its random number is below its trial's density."""
+    """This call sets each cell whose random number is below its trial's density."""
 
     words: W
     blocks: W
@@ -37,6 +39,8 @@ class DensityCall(NamedTuple, Generic[W]):
 
 
 class CountCall(NamedTuple, Generic[W]):
+    """This call counts the ones in each trial."""
+
     words: W
     blocks: W
     cells: W
@@ -44,7 +48,7 @@ class CountCall(NamedTuple, Generic[W]):
 
 
 class FlipCall(NamedTuple, Generic[W]):
-    """Flips random cells of each trial until it has the ones that it needs."""
+    """This call flips random cells of each trial until the trial has the ones that it needs."""
 
     words: W
     trials: W
@@ -69,30 +73,44 @@ def emit_random(code: Code) -> None:
         code.finish()
 
 
+def _density_digits(code: Code, address: Pointer, count: int) -> list[Value]:
+    """Emit the lowest binary digits of a block's 64 densities, as one word for each digit."""
+    densities = code.ir.load(address.raw, "", 2, ir.VectorType(ir.IntType(16), BLOCK))
+    masks = [(Value(code, densities) & (1 << k)).test("!=", 0) for k in range(count)]
+    return [Value(code, code.ir.bitcast(mask.raw, WORD)) for mask in masks]
+
+
 def emit_density(code: Code, digits: int) -> None:
+    """Emit the kernel of a `DensityCall`, for densities of so many binary digits.
+
+    Each cell takes one random word for each digit, and is compared with the density digit by
+    digit, from the least significant.
+    """
     with code.entry(DensityCall) as call:
         drawn = code.array(_CELLS_AT_ONCE * digits // code.vector_words).words
         with code.loop(0, call.blocks) as block:
             address = _words(code, call.densities) + block * (BLOCK * 2 // OCTETS)
-            densities = code.ir.load(address.raw, "", 2, ir.VectorType(ir.IntType(16), BLOCK))
-            masks = [(Value(code, densities) & 1 << k).test("!=", 0) for k in range(digits + 1)]
-            *digit_lanes, full = (Value(code, code.ir.bitcast(mask.raw, WORD)) for mask in masks)
+            # The highest digit is set only where the density is exactly 1.
+            *digit_lanes, full = _density_digits(code, address, digits + 1)
             with code.loop(0, call.cells, _CELLS_AT_ONCE) as first:
                 count = _least(call.cells - first, _CELLS_AT_ONCE)
-                position = call.position + block * call.groups_per_block + (first * digits >> 2)
-                groups = count * digits + (GROUP - 1) >> 2
+                position = call.position + block * call.groups_per_block + ((first * digits) >> 2)
+                groups = (count * digits + (GROUP - 1)) >> 2  # divided by GROUP, rounding up
                 philox.fill(code, drawn, _words(code, call.keys), position, groups)
                 words = _words(code, call.words) + (block * call.cells + first)
                 with code.loop(0, count) as cell:
                     word, own = code.word(0), drawn + cell * digits
                     for k, digit in enumerate(digit_lanes):
-                        word = word & (own[k] | digit) | own[k] & digit
+                        word = (word & (own[k] | digit)) | (own[k] & digit)
                     words[cell] = word | full
         code.finish()
 
 
 def emit_count(code: Code) -> None:
-    """Octet j of a vector's word k counts lane 8j + k, and is emptied before it can overflow."""
+    """Emit the kernel of a `CountCall`.
+
+    Octet j of a vector's word k counts lane 8j + k, and is emptied before it can overflow.
+    """
     shifts = Value(code, code.vector(list(range(OCTETS))))
     with code.entry(CountCall) as call:
         with code.loop(0, call.blocks) as block:
@@ -101,15 +119,18 @@ def emit_count(code: Code) -> None:
             with code.loop(0, call.cells, _MOST_IN_AN_OCTET) as first:
                 counters = code.variable(code.zero)
                 with code.loop(first, _least(first + _MOST_IN_AN_OCTET, call.cells)) as cell:
-                    bits = code.splat(words[cell]) >> shifts & 0x0101010101010101
+                    bits = (code.splat(words[cell]) >> shifts) & 0x0101010101010101
                     counters.set(counters.get() + bits)
                 for j in range(OCTETS):
-                    ones[j] = ones[j] + (counters.get() >> 8 * j & 0xFF)
+                    ones[j] = ones[j] + ((counters.get() >> (8 * j)) & 0xFF)
         code.finish()
 
 
 def _pick(state: Value, cells: Value, reciprocal: Value) -> Value:
-    """`streams.scramble` after its addition, modulo the cells. A division would be slower."""
+    """Emit the choice of a cell: `streams.scramble` after its addition, modulo the number of cells.
+
+    The remainder is found by multiplying by the reciprocal, as a division would be slower.
+    """
     z = (state ^ state >> 30) * SCRAMBLE[1]
     z = (z ^ z >> 27) * SCRAMBLE[2]
     z = z ^ z >> 31
@@ -119,11 +140,12 @@ def _pick(state: Value, cells: Value, reciprocal: Value) -> Value:
 
 
 def emit_flip(code: Code) -> None:
+    """Emit the kernel of a `FlipCall`. It picks cells, and flips those that have the unwanted value."""
     with code.entry(FlipCall) as call:
         with code.loop(0, call.trials) as trial:
             need = _words(code, call.needs)[trial]
             words = _words(code, call.words) + (trial >> 6) * call.cells
-            lane = trial & BLOCK - 1
+            lane = trial & (BLOCK - 1)
             bit = code.word(1) << lane
             adding = need.test(">", 0)
             wanted = adding.select(bit, 0)

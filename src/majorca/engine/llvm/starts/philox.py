@@ -1,4 +1,7 @@
-"""Emits Philox4x64-10 (Salmon, Moraes, Dror and Shaw 2011), in the order of NumPy's `random_raw`."""
+"""This module emits Philox4x64-10 (Salmon, Moraes, Dror and Shaw 2011).
+
+The words come in the order of NumPy's `random_raw`.
+"""
 
 import numpy as np
 from llvmlite import ir
@@ -15,12 +18,12 @@ _DOUBLE_WORD = ir.IntType(128)
 
 
 def round_keys(key: Words) -> Words:
-    """[round, half of the key]."""
+    """Return the key for each of Philox's rounds, as [round, half of the key]."""
     return key + np.arange(_ROUNDS, dtype=np.uint64)[:, None] * _KEY_STEPS
 
 
 def multiply(a: Value, b: Value | int) -> tuple[Value, Value]:
-    """The high and low words of an unsigned product."""
+    """Emit an unsigned product, and return its high and low words."""
     builder = a.code.ir
     product = builder.mul(*(builder.zext(each.raw, _DOUBLE_WORD) for each in (a, a.like(b))))
     high = builder.lshr(product, _DOUBLE_WORD(64))
