@@ -1,8 +1,8 @@
-"""Rules as Boolean circuits, and the words that build them.
+"""This folder holds rules as Boolean circuits, and the words that build them.
 
 Read `bits` (the values of the notation), then `rule` (a finished circuit), then `evaluation` (the one
 way to run a circuit). The words are in `geometry`, `counts`, `chance`, `tables` and `tiles`;
 `adders`, `diagrams` and `logic` turn them into gates. `properties` proves things of a circuit,
-and `choices` makes a table data. `expressions` reads the notation as text, and `slips` explains
+and `choices` makes a table data. `expressions` reads the notation as text, and `typos` explains
 what is wrong with it.
 """

@@ -1,4 +1,4 @@
-"""Sums of weighted bits as trees of full adders."""
+"""This module builds sums of weighted bits as trees of full adders."""
 
 from collections.abc import Callable, Sequence
 from typing import Generic, NamedTuple, TypeVar
@@ -9,13 +9,15 @@ B = TypeVar("B")
 
 
 class Binary(NamedTuple, Generic[B]):
-    """A number's digits, least significant first, and the most that it can be."""
+    """A binary number has digits, least significant first, and a most that it can be."""
 
     digits: list[B]
     most: int
 
 
 class Adders(Generic[B]):
+    """This builds sums from bits of any type, given the way to make a gate of them."""
+
     def __init__(self, gate: Callable[[int, list[B]], B], zero: B, is_zero: Callable[[B], bool]):
         self.gate, self.zero, self.is_zero = gate, zero, is_zero
 
@@ -33,6 +35,7 @@ class Adders(Generic[B]):
         return numbers[0] if numbers else Binary([], 0)
 
     def _add(self, numbers: list[Binary[B]]) -> Binary[B]:
+        """Add up to three numbers, column by column, with a full adder for each three bits."""
         most = sum(number.most for number in numbers)
         digits: list[B] = []
         carries: list[B] = []

@@ -1,4 +1,4 @@
-"""Bits and counts: the values from which rules are built.
+"""Rules are built from two kinds of value: bits and counts.
 
 A bit is a node of a circuit, read at an offset and perhaps negated. Gates are put in a normal form
 as they are made, so equal subexpressions are one node, even when read at different offsets.
@@ -29,7 +29,7 @@ Place = tuple[str, int, int, int]
 
 
 class Node:
-    """Zero, a plane, a coin, a choice, or a gate whose label is its truth table.
+    """A node is zero, a plane, a coin, a choice, or a gate whose label is its truth table.
 
     Kind "own" stands for whichever plane the expression is given to. It and coins are labelled by a
     serial number, so the `key` of a node that reads them is `fleeting`: it differs from run to run.
@@ -45,7 +45,7 @@ class Node:
 
 
 class Countable:
-    """Arithmetic and comparisons, shared by bits and counts."""
+    """Bits and counts share this arithmetic and these comparisons."""
 
     __slots__ = ()
 
@@ -141,7 +141,7 @@ class Bit(Countable):
 
 
 class Count(Countable):
-    """A weighted sum of bits plus a constant. Compare it to get a bit."""
+    """A count is a weighted sum of bits plus a constant. Compare it to get a bit."""
 
     __iter__ = None
 
@@ -165,25 +165,32 @@ class Count(Countable):
         return Count(tuple(terms), self.constant * k)
 
     def collected(self) -> Count:
-        """With one term for each bit, so that `2 * count(box(1)) - s` has no negative weight."""
+        """Merge the terms of each bit, so that `2 * count(box(1)) - s` has no negative weight."""
         terms: dict[object, tuple[int, Bit]] = {}
         for weight, bit in self.terms:
             key = bit.place, bit.negated
-            terms[key] = (weight + terms.get(key, (0,))[0], bit)
+            so_far = terms[key][0] if key in terms else 0
+            terms[key] = (so_far + weight, bit)
         return Count(tuple(terms.values()), self.constant)
 
     def digits(self) -> list[Bit]:
-        """Of its terms, which must have no negative weight; the least significant first."""
+        """Return the binary digits of the terms' sum, least significant first.
+
+        No weight may be negative.
+        """
         return _total([term for term in self.terms if term[0]]).digits
 
     def at_least(self, other: Any) -> Bit:
+        """Return the bit that says whether this count is at least another count, or a number."""
         if isinstance(other, Fraction | float) and -MAX_WEIGHT <= other <= MAX_WEIGHT:
             other = math.ceil(other)
         difference = self.plus(other, -1)
+        # A negative weight w on a bit is the constant w, plus the weight -w on the bit's negation.
         need = -difference.constant - sum(w for w, _ in difference.terms if w < 0)
         total = _total([(abs(w), ~bit if w < 0 else bit) for w, bit in difference.terms if w])
         if not 0 < need <= total.most:
             return as_bit(need <= 0)
+        # Compare the total with `need`, digit by digit from the least significant.
         enough = ONE
         for k, digit in enumerate(total.digits):
             enough = enough & digit if need >> k & 1 else enough | digit
@@ -201,6 +208,7 @@ def as_count(value: Any) -> Count:
 
 
 def _total(terms: list[tuple[int, Bit]]) -> Binary[Bit]:
+    """Add up weighted bits, row by row of the lattice, so that neighbouring cells share adders."""
     # Fleeting keys must not shape the adders, so those terms come first, in the order written.
     written = dict.fromkeys(bit.node.key for _, bit in terms if bit.node.fleeting)
     names = {key: f"#{k:05}" for k, key in enumerate(written)}
@@ -210,7 +218,8 @@ def _total(terms: list[tuple[int, Bit]]) -> Binary[Bit]:
         return names.get(place[0], place[0]), *place[1:]
 
     rows = groupby(sorted(terms, key=place), lambda term: place(term)[:-1])
-    return Adders(gate, ZERO, lambda bit: bit.constant is False).total([[*row] for _, row in rows])
+    adders = Adders(gate, ZERO, is_zero=lambda bit: bit.constant is False)
+    return adders.total([list(row) for _, row in rows])
 
 
 ZERO = Bit(Node("zero", 0))
@@ -227,7 +236,8 @@ def as_offset(offset: Any) -> Offset:
 def describe(value: object) -> str:
     """Name a value of the wrong kind in a message."""
     kinds = {"Bit": "a cell", "Count": "a count", "list": "a list", "tuple": "a list"}
-    return (kinds | {"Rule": "a rule of several planes"}).get(type(value).__name__) or quote(value)
+    kinds["Rule"] = "a rule of several planes"
+    return kinds.get(type(value).__name__) or quote(value)
 
 
 def as_bit(value: object) -> Bit:
@@ -241,7 +251,10 @@ def as_bit(value: object) -> Bit:
 
 @cache
 def _rewire(table: int, sources: tuple[tuple[int, bool], ...]) -> tuple[int, tuple[int, ...]]:
-    """The table over the variables that matter, given each input's variable (-1: zero) and sign."""
+    """Return a gate's table over only the variables that matter, and which variables those are.
+
+    `sources` gives each input's variable, or -1 for zero, and whether the input is negated.
+    """
 
     def over(variables: Sequence[int]) -> int:
         def output(k: int) -> int:
@@ -256,7 +269,11 @@ def _rewire(table: int, sources: tuple[tuple[int, bool], ...]) -> tuple[int, tup
 
 
 def gate(table: int, inputs: Sequence[Bit]) -> Bit:
-    """Any function of up to three bits."""
+    """Return any function of up to three bits, in the normal form.
+
+    In that form the inputs are sorted, distinct, not constant and not negated, and each of them
+    matters. The first lies at offset zero, and the gate gives 0 when all of them are 0.
+    """
     distinct = {bit.place: bit for bit in inputs if bit.constant is None}
     places = sorted(distinct)
     sources = [(places.index(b.place) if b.constant is None else -1, b.negated) for b in inputs]
@@ -264,7 +281,8 @@ def gate(table: int, inputs: Sequence[Bit]) -> Bit:
     negated = bool(table & 1)
     if not used:
         return as_bit(negated)
-    first, *_ = kept = [distinct[places[v]] for v in used]
+    kept = [distinct[places[v]] for v in used]
+    first = kept[0]
     if len(kept) == 1:
         return Bit(first.node, first.offset, negated)
     if negated:
@@ -285,9 +303,10 @@ def where(condition: Bit | int, then: Bit | int, otherwise: Bit | int) -> Bit:
 
 
 def choice(number: int, inputs: Sequence[Bit]) -> Bit:
-    """A gate of up to two inputs whose truth table is supplied when the circuit is run."""
+    """Return a gate of up to two inputs whose truth table is supplied when the circuit is run."""
 
     def plain(bit: Bit) -> Bit:
+        """Turn a constant or a negation into a gate, as it cannot be written into an unknown table."""
         if bit.constant is not None:
             return Bit(Node("gate", int(bit.constant)))
         return Bit(Node("gate", logic.NOT, (Bit(bit.node),)), bit.offset) if bit.negated else bit

@@ -1,4 +1,4 @@
-"""Coins, mixtures and asynchronous updating."""
+"""These words of the notation give coins, mixtures and asynchronous updating."""
 
 import itertools
 import math
@@ -30,7 +30,7 @@ def _exact(value: Any, what: str) -> Fraction:
 
 
 def probability(value: Any, what: str = "a probability") -> Fraction:
-    """A checked probability. Rounding makes the float 0.1 and the fraction 1/10 the same coin."""
+    """Check a probability. Rounding makes the float 0.1 and the fraction 1/10 the same coin."""
     p = _exact(value, what)
     if not 0 <= p <= 1:
         shown = f"{float(p):.12g}" if abs(p) < 10**100 else "a huge number"
@@ -54,15 +54,16 @@ def coin(p: Any = 0.5) -> Bit:
 
 
 def formulas(rule: Rule) -> list[str]:
-    """The chances that are still text."""
+    """Return the probabilities of a rule's coins that are still text, such as "1/width"."""
     chances: Sequence[object] = rule.coins
     return [each for each in chances if isinstance(each, str)]
 
 
 def from_digits(digits: Sequence[Bit]) -> Bit:
-    """1 with the probability that the digits spell: those after the point, last first, then units.
+    """Return a bit that is 1 with the probability that some binary digits spell.
 
-    It compares them with a random number whose digits are fair coins.
+    The digits after the point come first, least significant first, and the units digit comes last.
+    They are compared with a random number whose digits are fair coins.
     """
     below = ZERO
     for digit in digits[:-1]:
@@ -72,7 +73,7 @@ def from_digits(digits: Sequence[Bit]) -> Bit:
 
 
 def from_probabilities(cells: Sequence[Bit], odds: Sequence[Fraction]) -> Bit:
-    """1 with the probability that the cells select."""
+    """Return a bit that is 1 with the probability that the cells select from a table."""
     distinct = sorted({min(p, 1 - p) for p in odds} - {Fraction(0)})
     result = ZERO
     if len(distinct) <= _MOST_SEPARATE:
@@ -85,6 +86,7 @@ def from_probabilities(cells: Sequence[Bit], odds: Sequence[Fraction]) -> Bit:
 
 
 def _planes(rule: Any) -> dict[str, Bit]:
+    """Return the new value of each plane under a rule, with fresh coins, or under a bare bit."""
     if isinstance(rule, Rule):
         return rule.build({}, [coin(p) for p in rule.coins])
     return {"s": as_bit(rule)}
@@ -93,10 +95,12 @@ def _planes(rule: Any) -> dict[str, Bit]:
 def _choose(
     options: list[tuple[Fraction, dict[str, Bit]]], toss: Callable[[Any], Bit]
 ) -> dict[str, Bit]:
+    """Pick one of some weighted options at each cell, through a balanced tree of coins."""
     if len(options) == 1:
         return options[0][1]
     half = len(options) // 2
-    pick = toss(sum(w for w, _ in options[:half]) / (sum(w for w, _ in options) or 1))
+    weights = [weight for weight, _ in options]
+    pick = toss(sum(weights[:half]) / (sum(weights) or 1))
     first, second = _choose(options[:half], toss), _choose(options[half:], toss)
     return {
         name: where(pick, first.get(name, plane(name)), second.get(name, plane(name)))
@@ -116,6 +120,10 @@ def mix(*options: tuple[Any, Bit | Rule]) -> Bit | Rule:
 def mixture(
     options: Sequence[Any], toss: Callable[[Any], Bit], drop_unused: bool = True
 ) -> Bit | Rule:
+    """Do the work of `mix`.
+
+    `toss` makes each coin, and `drop_unused` leaves out the rules of weight 0.
+    """
     if not all(isinstance(option, tuple | list) and len(option) == 2 for option in options):
         raise MajorcaError("a mixture takes pairs: mix((weight, rule), (weight, rule), ...)")
     if len(options) > MAX_COINS:

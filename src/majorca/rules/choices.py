@@ -1,4 +1,4 @@
-"""Gates whose truth tables are data, so that one compiled kernel runs any candidate of a search."""
+"""A choice is a gate whose truth table is data, so that one kernel runs any candidate of a search."""
 
 import math
 from collections.abc import Sequence
@@ -14,11 +14,12 @@ from majorca.rules.rule import Rule, apply_rule
 
 
 def choice_count(inputs: int) -> int:
+    """Return how many choices a table over so many inputs takes. Each holds up to four entries."""
     return 1 << max(0, inputs - 2)
 
 
 def lookup(cells: Sequence[Bit], first: int) -> Bit:
-    """A table over the cells, whose entries are the choices from number `first` on.
+    """Build a table over the cells, whose entries are the choices from number `first` on.
 
     The second half of the choices says where the first cell changes the result. That takes two
     two-input instructions for each half, where selecting between two results takes three.
@@ -31,7 +32,7 @@ def lookup(cells: Sequence[Bit], first: int) -> Bit:
 
 
 def encode(entries: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    """The choices for tables that lie along the last axis."""
+    """Return the choices that make `lookup` compute the tables that lie along the last axis."""
     each = min(4, entries.shape[-1])
     tables = entries.reshape(*entries.shape[:-1], -1, each) @ (1 << np.arange(each))
     for level in range(tables.shape[-1].bit_length() - 1):
@@ -41,13 +42,13 @@ def encode(entries: NDArray[np.uint8]) -> NDArray[np.uint8]:
 
 
 def neighbourhoods(cells: int) -> NDArray[np.int64]:
-    """[entry, cell]: the values that select each entry of a table."""
+    """Return the values of the cells that select each entry of a table, as [entry, cell]."""
     return np.arange(1 << cells)[:, None] >> np.arange(cells)[::-1] & 1
 
 
 @lru_cache(maxsize=4096)
 def tabulate(rule: Rule, reach: tuple[int, ...]) -> Cells:
-    """The table over `box(*reach)`, from the centres of tori that are just that large."""
+    """Return a rule's table over `box(*reach)`, read from the centres of tori just that large."""
     axes = [2 * each + 1 for each in reversed(reach)]
     around = neighbourhoods(math.prod(axes)).reshape(-1, *axes) == 1
     after = apply_rule(rule, {"s": around}, [])["s"]

@@ -1,8 +1,9 @@
-"""The words that count cells."""
+"""These words of the notation count cells."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from majorca.common.errors import MajorcaError
@@ -10,6 +11,7 @@ from majorca.rules.bits import MAX_COUNTED, Bit, Count, as_bit
 
 
 def _each(cells: Any) -> Iterator[Bit]:
+    """Yield the bits in lists that may be nested."""
     for cell in cells:
         yield from _each(cell) if isinstance(cell, list | tuple) else [as_bit(cell)]
 
@@ -20,7 +22,9 @@ def count(*cells: Any) -> Count:
     Args:
         cells: Bits, and lists of bits.
     """
-    return Count(tuple((1, bit) for _, bit in zip(range(MAX_COUNTED + 1), _each(cells))))
+    # One cell past the limit is enough for `Count` to refuse, however many there are.
+    bits = islice(_each(cells), MAX_COUNTED + 1)
+    return Count(tuple((1, bit) for bit in bits))
 
 
 def majority(*cells: Any, tie: Bit | int | None = None) -> Bit:

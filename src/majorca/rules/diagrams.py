@@ -1,4 +1,4 @@
-"""Truth tables into small circuits, through decision diagrams."""
+"""This module turns truth tables into small circuits, through binary decision diagrams."""
 
 import random
 from collections.abc import Sequence
@@ -11,24 +11,32 @@ from majorca.rules import logic
 from majorca.rules.bits import Bit, gate, where
 
 _ORDERS_TRIED = 200
+_COMPLEMENT = bytes(range(255, -1, -1))
+_NEED_NO_GATE = {b"\x00", b"\x0f", b"\x33", b"\x55"}  # zero, and each of three inputs alone
 
 
 def _size(cube: NDArray[np.uint8], order: Sequence[int]) -> int:
-    """Gates in the diagram: one for each distinct part, up to complement, that tests its input."""
-    flat = cube.transpose(order).reshape(-1, 8)
-    parts = set(np.packbits(flat, axis=1).reshape(1, -1).view(f"V{len(flat)}").ravel().tolist())
-    complement = bytes(range(255, -1, -1))
+    """Count the gates in the diagram of a table that tests its inputs in this order.
+
+    `cube` is the table, with an axis for each input. Each input halves the parts of the table. A
+    part takes a gate if its halves differ, and equal or complementary parts share their gate.
+    """
+    table = np.packbits(cube.transpose(order).ravel()).tobytes()
+    parts = {table}
     gates = 0
-    for half in (len(flat) >> k for k in range(1, len(flat).bit_length())):
+    half = len(table) // 2
+    while half:
         gates += sum(part[:half] != part[half:] for part in parts)
         halves = {piece for part in parts for piece in (part[:half], part[half:])}
-        parts = {min(piece, piece.translate(complement)) for piece in halves}
-    return gates + len(parts - {b"\x00", b"\x0f", b"\x33", b"\x55"})
+        parts = {min(piece, piece.translate(_COMPLEMENT)) for piece in halves}
+        half //= 2
+    # Each part is now one byte, a function of three inputs, which takes at most one gate.
+    return gates + len(parts - _NEED_NO_GATE)
 
 
 @lru_cache(maxsize=256)
 def _best_order(entries: bytes, inputs: int) -> list[int]:
-    """Climb from the natural order by moving one input at a time."""
+    """Find an order of the inputs that gives a small diagram, by moving one input at a time."""
     cube = np.frombuffer(entries, np.uint8).reshape((2,) * inputs)
     best = list(range(inputs))
     least = _size(cube, best)
@@ -42,7 +50,7 @@ def _best_order(entries: bytes, inputs: int) -> list[int]:
 
 
 def from_entries(cells: Sequence[Bit], entries: Sequence[int]) -> Bit:
-    """Entry k is the output when the cells, the first most significant, spell k."""
+    """Build a table whose entry k is the output when the cells, the first most significant, spell k."""
     data = bytes(entries)
     if len(cells) > 3:
         order = _best_order(data, len(cells))
@@ -51,7 +59,8 @@ def from_entries(cells: Sequence[Bit], entries: Sequence[int]) -> Bit:
 
     @cache
     def build(part: bytes) -> Bit:
-        rest = cells[len(cells) - len(part).bit_length() + 1 :]
+        inputs = len(part).bit_length() - 1
+        rest = cells[len(cells) - inputs :]
         if len(part) <= 8:
             return gate(logic.index(part), rest[::-1])
         half = len(part) // 2

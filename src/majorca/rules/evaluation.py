@@ -1,4 +1,4 @@
-"""A circuit as a list of operations, and the two walks over it: for values, and for extents.
+"""A circuit is a list of operations. `evaluate` walks it for values, and `extents` for offsets.
 
 Traffic, `where(s, s[1], s[-1])`, is
 
@@ -22,14 +22,17 @@ T = TypeVar("T")
 
 
 class Wire(NamedTuple):
-    """An earlier operation, read at an offset."""
+    """A wire reads an earlier operation at an offset."""
 
     source: int
     offset: Offset
 
 
 class Op(NamedTuple):
-    """A plane (labelled by name), a coin or choice (by number) or a gate (by truth table)."""
+    """An operation is a plane, a coin, a choice or a gate.
+
+    Its label is the plane's name, the number of the coin or choice, or the gate's truth table.
+    """
 
     kind: str
     label: Any
@@ -42,9 +45,10 @@ def evaluate(
     shift: Callable[[T, Offset], T],
     keep_all: bool = False,
 ) -> dict[int, T]:
-    """The values that no operation reads, or all of them, by number. A value may be of any kind.
+    """Return the values of the operations that no other reads, by their numbers.
 
-    `value` gives an operation's from its inputs, and `shift` reads one at a neighbour.
+    With `keep_all`, return those of all operations. A value may be of any kind: `value` computes it
+    from the operation's inputs, and `shift` reads it at a neighbour.
     """
     last_use = {wire.source: k for k, op in enumerate(ops) for wire in op.inputs}
     values: dict[int, T] = {}
@@ -58,7 +62,7 @@ def evaluate(
 
 
 def roll(array: NDArray[Any], offset: Offset, shape: Shape | None = None) -> NDArray[Any]:
-    """At each cell, its neighbour's value. Without a shape, the last axes are [row, column]."""
+    """Give each cell its neighbour's value. Without a shape, the last axes are [row, column]."""
     if shape is None or shape.depth == 1:
         return np.roll(array, (offset.dy, -offset.dx), (-2, -1))
     cubes = array.reshape(-1, *shape.axes)
@@ -70,13 +74,14 @@ def rolling_on(shape: Shape) -> Callable[[NDArray[Any], Offset], NDArray[Any]]:
 
 
 class Box(NamedTuple):
-    """A range of offsets."""
+    """A box is a range of offsets, which includes both of its corners."""
 
     least: Offset = HERE
     most: Offset = HERE
 
     @classmethod
     def around(cls, boxes: Iterable[Box]) -> Box:
+        """Return the least box that holds all of these."""
         least, most = zip(*boxes)
         return cls(Offset(*map(min, zip(*least))), Offset(*map(max, zip(*most))))
 
@@ -86,7 +91,10 @@ class Box(NamedTuple):
 
 
 def extents(ops: Sequence[Op], outputs: Iterable[int]) -> dict[int, Box]:
-    """Where each operation is needed, relative to the cell being computed."""
+    """Return where each operation is needed, relative to the cell being computed.
+
+    An operation that the outputs do not depend on is left out.
+    """
     boxes = dict.fromkeys(outputs, Box())
     for k in reversed(range(len(ops))):
         if box := boxes.get(k):

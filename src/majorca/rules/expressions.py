@@ -1,4 +1,7 @@
-"""Reads expressions through a whitelist over Python's syntax tree. Nothing is run as code."""
+"""This module reads expressions through a whitelist over Python's syntax tree.
+
+No text is run as code.
+"""
 
 import ast
 import graphlib
@@ -14,7 +17,7 @@ from itertools import pairwise
 from typing import Any
 
 from majorca.common.errors import MajorcaError, quote, suggest, warn
-from majorca.rules import slips
+from majorca.rules import typos
 from majorca.rules.bits import Countable, as_bit, describe, where
 
 MAX_LENGTH = 100_000
@@ -54,9 +57,10 @@ def _bits(value: Number) -> int:
 
 
 def number(value: Any) -> Number:
+    """Check that a value is a number of bounded size, and return it as an int if it is whole."""
     if not isinstance(value, int | Fraction):
         raise MajorcaError(
-            f"expected a number, but found {describe(value)}{slips.comma_hint(value)}"
+            f"expected a number, but found {describe(value)}{typos.comma_hint(value)}"
         )
     if _bits(value) > _MAX_BITS:
         raise MajorcaError(f"a number has more than {_MAX_BITS:,} bits")
@@ -72,6 +76,7 @@ def _power(base: Number, exponent: Any) -> Number:
 
 
 def _numeric(function: Callable[..., Any]) -> Callable[..., Number]:
+    """Wrap a function of one number so that it checks its argument and gives an exact result."""
     return lambda x: number(Fraction(function(number(x))))
 
 
@@ -89,11 +94,13 @@ NUMERIC: dict[str, Callable[..., Any]] = {
 
 
 class _PlacedError(MajorcaError):
+    """The message of this error already names its position, so outer nodes pass it on as it is."""
+
     pass
 
 
 class Budget:
-    """Bounds the work that one file can ask for."""
+    """A budget bounds the work that one file can ask for."""
 
     def __init__(self) -> None:
         self.left = _MAX_WORK
@@ -105,6 +112,7 @@ class Budget:
 
 
 def _size(value: Any) -> int:
+    """Return the work that a value counts for: about one for each item, character, term or gate."""
     if isinstance(value, list | tuple):
         return 1 + sum(map(_size, value))
     parts = value if isinstance(value, str) else getattr(value, "terms", getattr(value, "ops", ()))
@@ -112,7 +120,7 @@ def _size(value: Any) -> int:
 
 
 class Expression:
-    """A parsed expression. Errors give the position within its text."""
+    """An expression is text that has been parsed. Its errors give the position within that text."""
 
     def __init__(self, text: str) -> None:
         if len(text) > MAX_LENGTH:
@@ -124,16 +132,7 @@ class Expression:
                 # The brackets let an expression run over several lines.
                 self.tree = ast.parse("(\n" + text.replace("\r", " ") + "\n)", mode="eval").body
         except SyntaxError as error:
-            line, column = (error.lineno or 2) - 1, error.offset or 1
-            if not 1 <= line <= len(self._lines):
-                line, column = len(self._lines), len(self._lines[-1]) + 1
-            cause = error.msg.split(" (detected")[0].split(" on line")[0]
-            if column > len(self._lines[-1]) or "was never closed" in cause:
-                cause = "the expression is unfinished, or a bracket is not closed"
-            elif cause.startswith("leading zeros"):  # Python goes on to advise octal numbers
-                cause = "a whole number cannot begin with 0"
-            cause = slips.explain_syntax(text) or f"syntax error: {cause}"
-            raise MajorcaError(f"{self._place(line, column)}: {cause}") from None
+            raise MajorcaError(self._explain(error)) from None
         except (RecursionError, MemoryError):
             raise MajorcaError("column 1: the expression is nested too deeply") from None
         except ValueError:
@@ -146,14 +145,31 @@ class Expression:
             if isinstance(node, ast.Compare):
                 self._check_brackets(node)
 
+    def _explain(self, error: SyntaxError) -> str:
+        """Return the place and the cause of one of Python's syntax errors, in our own words."""
+        line, column = (error.lineno or 2) - 1, error.offset or 1
+        if not 1 <= line <= len(self._lines):
+            line, column = len(self._lines), len(self._lines[-1]) + 1
+        cause = error.msg.split(" (detected")[0].split(" on line")[0]
+        if column > len(self._lines[-1]) or "was never closed" in cause:
+            cause = "the expression is unfinished, or a bracket is not closed"
+        elif cause.startswith("leading zeros"):  # Python goes on to advise octal numbers
+            cause = "a whole number cannot begin with 0"
+        cause = typos.explain_syntax(self.text) or f"syntax error: {cause}"
+        return f"{self._place(line, column)}: {cause}"
+
     def _between(self, first: ast.expr, second: ast.expr) -> bytes:
+        """Return the text that lies between two nodes, without its comments."""
         lines = self._lines[(first.end_lineno or 2) - 2 : second.lineno - 1]
         lines[-1] = lines[-1][: second.col_offset]
         lines[0] = lines[0][first.end_col_offset :]
         return b"".join(line.partition(b"#")[0] for line in lines)
 
     def _check_brackets(self, comparison: ast.Compare) -> None:
-        """`a == 1 & b == 0` is parsed as `a == (1 & b) == 0`, which nobody means."""
+        """Refuse, or warn of, a comparison with an unbracketed & | or ^ on either side.
+
+        Python parses `a == 1 & b == 0` as `a == (1 & b) == 0`, which nobody means.
+        """
         for left, right in pairwise([comparison.left, *comparison.comparators]):
             gap = self._between(left, right)
             for side, bracket, inner in ((left, b")", "right"), (right, b"(", "left")):
@@ -174,7 +190,7 @@ class Expression:
 
     @property
     def names(self) -> list[str]:
-        """The values that it refers to. Functions have names of their own."""
+        """Return the names of the values that the expression uses, leaving out those of functions."""
         nodes = list(ast.walk(self.tree))
         called = {node.func for node in nodes if isinstance(node, ast.Call)}
         return [node.id for node in nodes if isinstance(node, ast.Name) and node not in called]
@@ -186,7 +202,7 @@ class Expression:
         budget: Budget | None = None,
         part: ast.expr | None = None,
     ) -> Any:
-        """The value of the whole expression, or of one part of its tree."""
+        """Return the value of the whole expression, or of one part of its tree."""
         spend = (budget or Budget()).spend
 
         def visit(node: ast.expr, depth: int) -> Any:
@@ -200,7 +216,7 @@ class Expression:
                 raise
             except MajorcaError as error:
                 known = {**NUMERIC, **values}
-                cause = slips.explain_failure(self.text, self.tree, node, known, str(error))
+                cause = typos.explain_failure(self.text, self.tree, node, known, str(error))
             except ZeroDivisionError:
                 cause = "division by zero"
             except (OverflowError, ValueError):
@@ -219,6 +235,10 @@ class Expression:
         values: Mapping[str, Any],
         functions: Mapping[str, Callable[..., Any]],
     ) -> Any:
+        """Return the value of one node, using `visit` for its children.
+
+        Refuse any kind not listed here.
+        """
         match node:
             case ast.Constant(value=str(text)):
                 return text
@@ -272,7 +292,7 @@ class Expression:
 
 
 def _near(name: str, values: Mapping[str, Any]) -> str:
-    """A clause that offers the nearest name or, in a little arithmetic, all the names."""
+    """Return a clause that offers the nearest name or, among a few numbers, all the names."""
     is_arithmetic = all(isinstance(value, int | Fraction) for value in values.values())
     every = f" (the names here are {', '.join(values)})"
     return suggest(name, values) or (every if is_arithmetic and 0 < len(values) < 10 else "")
@@ -287,6 +307,7 @@ def _comparable(value: Any) -> Any:
 
 
 def _arithmetic(op: type, a: Any, b: Any) -> Any:
+    """Apply an operator to numbers, to cells and counts, or (for +) to two lists."""
     if op is ast.Add and isinstance(a, list) and isinstance(b, list):
         return a + b
     if op in (ast.Add, ast.Sub, ast.Mult) and any(isinstance(x, Countable) for x in (a, b)):
@@ -303,7 +324,7 @@ def _call(name: str, function: Callable[..., Any], args: list[Any], named: dict[
 
 
 def in_order(definitions: Mapping[str, Sequence[Expression]]) -> list[str]:
-    """The names, each after those that it uses."""
+    """Return the names of some definitions, each after those that it uses."""
     uses = {
         name: [used for part in parts for used in part.names if used in definitions]
         for name, parts in definitions.items()
@@ -316,7 +337,7 @@ def in_order(definitions: Mapping[str, Sequence[Expression]]) -> list[str]:
 
 
 def as_number(text: str) -> int | float | str:
-    """The value of arithmetic on numbers alone; any other text as it is."""
+    """Return the value of arithmetic on numbers alone, and any other text as it is."""
     try:
         value = number(Expression(text).evaluate({}))
         return value if isinstance(value, int) else float(value)

@@ -1,4 +1,4 @@
-"""Directions, neighbourhoods and movement."""
+"""These words of the notation give directions, neighbourhoods and movement."""
 
 from itertools import product
 

@@ -1,7 +1,11 @@
-"""Truth tables of up to three inputs. Bit k of a table is the output when input i is bit i of k."""
+"""This module handles truth tables of up to three inputs.
+
+A table is an integer, whose bit k is the output when input i is bit i of k.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
+from operator import and_, invert, or_, xor
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -9,13 +13,16 @@ T = TypeVar("T")
 # An input's number, "zero", or (operator, operands...) with operator one of ~ & | ^.
 Formula = int | str | tuple[Any, ...]
 
+_OPERATORS: dict[str, Callable[..., Any]] = {"~": invert, "&": and_, "|": or_, "^": xor}
+
 
 def tabulate(inputs: int, function: Callable[[int], int]) -> int:
+    """Return the table whose bit k is the lowest bit of `function(k)`."""
     return sum((function(k) & 1) << k for k in range(1 << inputs))
 
 
 def truth(function: Callable[..., int]) -> int:
-    """The table of a function written with ~ & | ^."""
+    """Return the table of a function that is written with ~ & | ^."""
     inputs = function.__code__.co_argcount
     return tabulate(inputs, lambda k: function(*(k >> i for i in range(inputs))))
 
@@ -30,26 +37,29 @@ AND_XOR = truth(lambda a, b, c: a & b ^ c)
 
 
 def index(bits: Iterable[int]) -> int:
+    """Return the number whose binary digits, least significant first, are the values' lowest bits."""
     return sum((bit & 1) << i for i, bit in enumerate(bits))
 
 
 def restrict(table: int, inputs: int, which: int, value: int) -> int:
-    """The table with one input held at a value. It keeps its number of inputs."""
+    """Return the table with one input held at a value. It keeps its number of inputs."""
     return tabulate(inputs, lambda k: table >> (k & ~(1 << which) | value << which))
 
 
 def _cost(formula: Formula) -> int:
+    """Count the instructions that a formula takes."""
     if not isinstance(formula, tuple):
         return 0
     operands = formula[1:]
     # Vector instruction sets have and-not.
-    free = formula[0] == "&" and any(isinstance(f, tuple) and f[0] == "~" for f in operands)
-    return 1 - free + sum(map(_cost, operands))
+    is_and_not = formula[0] == "&" and any(isinstance(f, tuple) and f[0] == "~" for f in operands)
+    own = 0 if is_and_not else 1
+    return own + sum(map(_cost, operands))
 
 
 @cache
 def formula(table: int, inputs: int) -> Formula:
-    """A short formula for a table."""
+    """Return a short formula for a table, by trying each input as the one to split on."""
     full = (1 << (1 << inputs)) - 1
     if table in (0, full):
         return ("~", "zero") if table else "zero"
@@ -74,7 +84,7 @@ def formula(table: int, inputs: int) -> Formula:
 
 
 def apply(table: int, inputs: Sequence[T], zero: T) -> T:
-    """A gate on anything that has the operators ~ & | ^."""
+    """Apply a gate to values of any kind that has the operators ~ & | ^."""
     return _compute(formula(table, len(inputs)), inputs, zero)
 
 
@@ -82,8 +92,5 @@ def _compute(form: Formula, inputs: Sequence[T], zero: T) -> T:
     if not isinstance(form, tuple):
         return inputs[form] if isinstance(form, int) else zero
     operands: list[Any] = [_compute(part, inputs, zero) for part in form[1:]]
-    a, b = operands[0], operands[-1]
-    result: T = (
-        ~a if form[0] == "~" else a & b if form[0] == "&" else (a | b if form[0] == "|" else a ^ b)
-    )
+    result: T = _OPERATORS[form[0]](*operands)
     return result

@@ -1,4 +1,7 @@
-"""Writes bits in the notation. A coin that is read twice is named where it first appears."""
+"""This module writes bits in the notation.
+
+A coin that is read twice is named where it first appears.
+"""
 
 import re
 from collections.abc import Mapping
@@ -13,7 +16,7 @@ _TIGHT = 4
 
 
 class _Text:
-    """An expression, and how tightly its last operator binds."""
+    """This holds the text of an expression, and how tightly its last operator binds."""
 
     def __init__(self, text: str, binding: int = _TIGHT) -> None:
         self.text, self.binding = text, binding
@@ -40,6 +43,7 @@ class _Text:
 
 
 def _gate(table: int, inputs: list[_Text]) -> _Text:
+    """Write a gate as `majority` or `where` if it is one, and otherwise with operators."""
     if len(inputs) == 3:
         if table == logic.MAJORITY:
             return _Text(f"majority({', '.join(each.text for each in inputs)})")
@@ -49,45 +53,62 @@ def _gate(table: int, inputs: list[_Text]) -> _Text:
     return logic.apply(table, inputs, _Text("0"))
 
 
-def expressions(bits: Mapping[str, Any]) -> dict[str, str]:
-    """The text of each bit, or nothing if that would be too long to read."""
-    coins: list[Any] = []
-    reads = 0
+class _Writer:
+    """A writer puts `<k>` for coin k at first, as it cannot yet tell how often the coin is read."""
 
-    def write(bit: Any) -> _Text:
-        nonlocal reads
-        node, reads = bit.node, reads + 1
-        if reads > _LONGEST:
+    def __init__(self) -> None:
+        self._coins: list[Any] = []  # their labels, in the order in which they were met
+        self._reads = 0
+
+    def write(self, bit: Any) -> _Text:
+        """Return the text of a bit, or raise `OverflowError` once too much has been written."""
+        self._reads += 1
+        if self._reads > _LONGEST:
             raise OverflowError
         if bit.constant is not None:
             return _Text(str(int(bit.constant)))
-        if node.kind == "gate":
-            inputs = sorted(enumerate(node.inputs), key=lambda item: item[1].place[1:])
-            order = [k for k, _ in inputs]
-            table = logic.tabulate(
-                len(order),
-                lambda k: node.label >> logic.index(k >> order.index(i) for i in range(len(order))),
-            )
-            text = _gate(table, [write(each.shift(bit.offset)) for _, each in inputs])
-        else:
-            if node.kind == "coin" and node.label not in coins:
-                coins.append(node.label)
-            name = f"<{coins.index(node.label)}>" if node.kind == "coin" else _name(node)
-            steps = re.sub(r"(, 0)+$", "", ", ".join(map(str, bit.offset)))
-            text = _Text(f"{name}[{steps}]" if any(bit.offset) else name)
+        text = self._write_gate(bit) if bit.node.kind == "gate" else self._write_leaf(bit)
         return ~text if bit.negated else text
 
+    def _write_gate(self, bit: Any) -> _Text:
+        """Write a gate with its inputs in the order of their offsets, and its table to match."""
+        inputs = bit.node.inputs
+        order = sorted(range(len(inputs)), key=lambda i: inputs[i].place[1:])
+        positions = [order.index(i) for i in range(len(inputs))]
+        table = logic.tabulate(
+            len(inputs), lambda row: bit.node.label >> logic.index(row >> at for at in positions)
+        )
+        return _gate(table, [self.write(inputs[i].shift(bit.offset)) for i in order])
+
+    def _write_leaf(self, bit: Any) -> _Text:
+        node = bit.node
+        if node.kind == "coin":
+            if node.label not in self._coins:
+                self._coins.append(node.label)
+            name = f"<{self._coins.index(node.label)}>"
+        else:
+            name = _name(node)
+        steps = re.sub(r"(, 0)+$", "", ", ".join(map(str, bit.offset)))
+        return _Text(f"{name}[{steps}]" if any(bit.offset) else name)
+
+    def spell_coins(self, text: str) -> str:
+        """Replace each `<k>` by its coin, or by the coin's name after its first reading."""
+        for k, (_, chance) in enumerate(self._coins):
+            mark = f"<{k}>"
+            coin = f"coin({chance!r})" if isinstance(chance, str) else f"coin({chance})"
+            first = coin if text.count(mark) == 1 else f"(c{k} := {coin})"
+            text = text.replace(mark, first, 1).replace(mark, f"c{k}")
+        return text
+
+
+def expressions(bits: Mapping[str, Any]) -> dict[str, str]:
+    """Return the text of each bit, or an empty dict if that would be too long to read."""
+    writer = _Writer()
     try:
-        whole = "\n".join(write(bit).text for bit in bits.values())
+        lines = "\n".join(writer.write(bit).text for bit in bits.values())
     except (OverflowError, RecursionError):
         return {}
-    for k, (_, chance) in enumerate(coins):
-        made = f"coin({chance!r})" if isinstance(chance, str) else f"coin({chance})"
-        whole = whole.replace(
-            f"<{k}>", made if whole.count(f"<{k}>") == 1 else f"(c{k} := {made})", 1
-        )
-        whole = whole.replace(f"<{k}>", f"c{k}")
-    return dict(zip(bits, whole.split("\n")))
+    return dict(zip(bits, writer.spell_coins(lines).split("\n")))
 
 
 def _name(node: Any) -> str:

@@ -1,4 +1,4 @@
-"""A rule: a finished circuit, as plain data that can be hashed, pickled and walked in order."""
+"""A rule is a finished circuit, held as plain data that can be hashed, pickled and walked in order."""
 
 from __future__ import annotations
 
@@ -48,11 +48,14 @@ class Rule:
         # Number the coins in the order in which they were written.
         drawn = sorted(op.label for op in self.ops if op.kind == "coin")
         if drawn:
-            coins = {label: _numbered(k) for k, label in enumerate(drawn)}
+            coins = {label: _numbered_coin(k) for k, label in enumerate(drawn)}
             self._freeze(self.build({}, coins), [p for _, p in drawn])
 
     def _with_owners(self) -> dict[str, Bit]:
-        """The outputs, with each "own" replaced by a plane. Where `s` shares one, it is `s`."""
+        """Return the outputs, with each "own" node replaced by the plane whose output reads it.
+
+        If `s` and another plane read the same such node, it becomes `s`.
+        """
         users: defaultdict[int, list[str]] = defaultdict(list)
         for name, output in self.outputs.items():
             for k in extents(self.ops, [output]):
@@ -71,12 +74,15 @@ class Rule:
         return self.build({}, leaves)
 
     def _freeze(self, bits: Mapping[str, Bit], coins: Sequence[Fraction] = ()) -> None:
+        """Set the operations, outputs, coins and hash from each plane's new value, and check the
+        limits.
+        """
         ops: list[Op] = []
         number: dict[str, int] = {}
         self.outputs: dict[str, int] = {}
         for name, bit in sorted(bits.items()):
             if bit.place == plane(name).place and not bit.negated:
-                continue
+                continue  # the plane keeps its value
             if bit.constant is None:
                 _flatten(bit.node, ops, number)
                 wire = Wire(number[bit.node.key], bit.offset)
@@ -98,11 +104,13 @@ class Rule:
     def build(
         self, planes: Mapping[str, Bit], coins: Mapping[Any, Bit] | Sequence[Bit]
     ) -> dict[str, Bit]:
-        """The planes after this rule, given the planes before it and its coins."""
+        """Return the planes after this rule, given the planes before it and its coins."""
 
         def value(op: Op, inputs: list[Bit]) -> Bit:
-            if op.kind in ("gate", "choice"):
-                return (gate if op.kind == "gate" else choice)(op.label, inputs)
+            if op.kind == "gate":
+                return gate(op.label, inputs)
+            if op.kind == "choice":
+                return choice(op.label, inputs)
             if op.kind == "plane":
                 return planes.get(op.label, Bit(Node("plane", op.label)))
             return coins[op.label]
@@ -135,22 +143,29 @@ class Rule:
 
     def __repr__(self) -> str:
         coins = [Bit(Node("coin", label)) for label in enumerate(self.coins)]
-        if texts := printing.expressions(self.build({}, coins) or {"s": plane("s")}):
-            parts = [
-                text if [*texts] == ["s"] else f"{name}={text}" for name, text in texts.items()
-            ]
-            return f"Rule({', '.join(parts)})"
-        return f"<Rule: {self.gates} gates, {len(self.coins)} coins, reach {self.reach}>"
+        texts = printing.expressions(self.build({}, coins) or {"s": plane("s")})
+        if not texts:
+            return f"<Rule: {self.gates} gates, {len(self.coins)} coins, reach {self.reach}>"
+        if list(texts) == ["s"]:
+            return f"Rule({texts['s']})"
+        arguments = ", ".join(f"{name}={text}" for name, text in texts.items())
+        return f"Rule({arguments})"
 
 
 def _flatten(root: Node, ops: list[Op], number: dict[str, int]) -> None:
-    """Append depth first, which keeps few values alive at a time."""
+    """Append a node and all that it reads to `ops`, and record each one's place in `number`.
+
+    The order is depth first, which keeps few values alive at a time.
+    """
     stack = [root]
     while stack:
         node = stack[-1]
-        if waiting := [bit.node for bit in node.inputs if bit.node.key not in number]:
+        waiting = [bit.node for bit in node.inputs if bit.node.key not in number]
+        if waiting:
             stack.append(waiting[0])
-        elif stack.pop().key not in number:
+            continue
+        stack.pop()
+        if node.key not in number:
             number[node.key] = len(ops)
             wires = tuple(Wire(number[bit.node.key], bit.offset) for bit in node.inputs)
             ops.append(Op(node.kind, node.label, wires))
@@ -158,12 +173,12 @@ def _flatten(root: Node, ops: list[Op], number: dict[str, int]) -> None:
                 raise MajorcaError(f"the circuit is past the limit of {MAX_GATES:,} gates")
 
 
-def _numbered(k: int) -> Bit:
+def _numbered_coin(k: int) -> Bit:
     return Bit(Node("coin", k))
 
 
 def _frozen(bits: Mapping[str, Bit], coins: Sequence[Fraction] = ()) -> Rule:
-    """A rule whose coins keep the labels that they have."""
+    """Make a rule whose coins keep the labels that they have."""
     rule = Rule.__new__(Rule)
     rule._freeze(bits, coins)
     return rule
@@ -176,7 +191,7 @@ def apply_rule(
     choose: Callable[[int, list[Array]], Array] | None = None,
     shift: Callable[[Any, Offset], Any] = roll,
 ) -> dict[str, Array]:
-    """One application to arrays of bits or of words. `choose` computes the choices."""
+    """Apply a rule once to arrays of bits or of words. `choose` computes the choices."""
     zero = np.zeros_like(planes["s"])
 
     def value(op: Op, inputs: list[Array]) -> Array:
@@ -191,19 +206,21 @@ def apply_rule(
 
 
 def own_is_s(bit: Bit) -> Bit:
-    """The bit as it would be if it were given to the plane `s`."""
+    """Return the bit as it would be if it were given to the plane `s`."""
     return _frozen({"s": bit})._with_owners().get("s", plane("s"))
 
 
 @lru_cache(maxsize=256)
 def fuse(rules: tuple[Rule, ...]) -> Rule:
-    """One circuit that applies the rules in order and draws all their coins."""
+    """Return one circuit that applies the rules in order and draws all their coins."""
     if len(rules) == 1:
         return rules[0]
     planes: dict[str, Bit] = {}
     coins: list[Fraction] = []
     for rule in rules:
-        planes = rule.build(planes, [_numbered(len(coins) + k) for k in range(len(rule.coins))])
+        planes = rule.build(
+            planes, [_numbered_coin(len(coins) + k) for k in range(len(rule.coins))]
+        )
         coins += rule.coins
     return _frozen(planes, coins)
 

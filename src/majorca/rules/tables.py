@@ -1,4 +1,7 @@
-"""Lookup tables. Entry k is the output when the listed cells, the first most significant, spell k."""
+"""These words of the notation build lookup tables.
+
+Entry k is the output when the listed cells, the first most significant, spell k.
+"""
 
 import itertools
 import re
@@ -40,7 +43,7 @@ def table(cells: Sequence[Bit] | Count, entries: str | Sequence[Any] | Callable[
 
 
 def _by_count(total: Count, entries: Any) -> tuple[list[Bit], list[Fraction]]:
-    """The same table over the count's binary digits."""
+    """Rewrite a table over a count as one over its binary digits, and return those and the entries."""
     total = total.collected()
     if total.constant or any(weight < 0 for weight, _ in total.terms):
         raise MajorcaError("a table's count begins at 0: add cells, and take none away")
@@ -55,6 +58,7 @@ def _by_count(total: Count, entries: Any) -> tuple[list[Bit], list[Fraction]]:
 
 
 def checked(cells: Any, entries: Any) -> tuple[list[Bit], list[Fraction]]:
+    """Check the arguments of `table`, and return the cells and each entry's probability of 1."""
     if isinstance(cells, Count):
         return _by_count(cells, entries)
     cells = _neighbourhood(cells)
@@ -64,6 +68,7 @@ def checked(cells: Any, entries: Any) -> tuple[list[Bit], list[Fraction]]:
 
 
 def _odds(entries: Any, size: int, over: str) -> list[Fraction]:
+    """Read `size` entries as probabilities. `over` says what the table is over, for a message."""
     values: Any = entries.tolist() if hasattr(entries, "tolist") else entries
     if isinstance(values, str):
         if bad := re.search(r"[^01\s_]", values):
@@ -88,10 +93,10 @@ def wolfram(number: int | str, cells: Sequence[Bit] | None = None, *, radius: in
     """
     radius = whole("the radius", radius, 0, MAX_INPUTS // 2)
     cells = _neighbourhood(row(radius) if cells is None else cells)
-    if isinstance(number, str) and re.fullmatch(
-        r"[0-9]{1,4000}", digits := "".join(number.split())
-    ):
-        number = int(digits)
+    if isinstance(number, str):
+        digits = "".join(number.split())
+        if re.fullmatch(r"[0-9]{1,4000}", digits):
+            number = int(digits)
     elif hasattr(number, "__index__"):
         number = number.__index__()
     if not isinstance(number, int) or number < 0:
@@ -127,8 +132,10 @@ def hex_table(digits: str, cells: Sequence[Bit] | None = None) -> Bit:
 
 
 def _by_code(code: Any, total: Count) -> Bit:
+    """Build the table over a count whose entry k is bit k of a code."""
     size = 1 + sum(weight for weight, _ in total.terms)
-    code = whole(f"a code for {size} sums", code, 0, (1 << size) - 1) if size < 64 else code
+    if size < 64:
+        code = whole(f"a code for {size} sums", code, 0, (1 << size) - 1)
     if not isinstance(code, int) or code < 0 or code >> size:
         raise MajorcaError(f"a code for {size} sums is a whole number below 2^{size}")
     return table(total, [code >> k & 1 for k in range(size)])

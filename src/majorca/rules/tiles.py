@@ -1,4 +1,4 @@
-"""Fixed patterns, which tell cells where they are.
+"""A tile is a fixed pattern, which tells cells where they are.
 
 To a circuit, a tile is a plane that no rule writes. Its name spells the pattern, as `tile('10/01')`,
 so it cannot be the name of a user's plane, and a scheme file can hold it as it is.
@@ -51,13 +51,13 @@ def tiles_among(names: Iterable[str]) -> tuple[str, ...]:
 
 
 def pattern_of(name: str) -> NDArray[np.bool_]:
-    """[layer, row, column]."""
+    """Return the pattern that a tile's name spells, as [layer, row, column]."""
     layers = name.removeprefix(_BEFORE).removesuffix(_AFTER).split("|")
     return np.array([[list(row) for row in layer.split("/")] for layer in layers]) == "1"
 
 
 def period(names: Iterable[str]) -> Shape:
-    """The least lattice that all the tiles divide."""
+    """Return the least lattice that all the tiles divide."""
     shapes = [Shape.of_array(pattern_of(name).shape) for name in names]
     return Shape(*(math.lcm(*sides) for sides in zip(Shape(1), *shapes)))
 
@@ -74,7 +74,7 @@ def check_tiles(names: Iterable[str], shape: Shape) -> None:
 
 
 def spread_tile(name: str, shape: Shape) -> NDArray[np.bool_]:
-    """The tile's value at every cell of a lattice."""
+    """Return the tile's value at every cell of a lattice."""
     check_tiles([name], shape)
     pattern = pattern_of(name)
     return np.tile(pattern, np.array(shape[::-1]) // pattern.shape).reshape(shape.axes)

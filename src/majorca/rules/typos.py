@@ -1,6 +1,6 @@
-"""Arithmetic as people write it on paper, such as 2width or width^2, and how to write it here.
+"""This module spots arithmetic as people write it on paper, such as 2width, and says what to write.
 
-These are only asked about an expression that has been refused, so they change no meaning.
+It is only asked about an expression that has been refused, so it changes no meaning.
 """
 
 import ast
@@ -20,40 +20,42 @@ _CARET = "^ is exclusive or, and a power takes **"
 _PRODUCT = "a product takes *"
 
 
-class _Slip(NamedTuple):
+class _Typo(NamedTuple):
+    """A typo has a cause to tell the user, a pattern that finds it, and a repair for `re.sub`."""
+
     cause: str
     pattern: str
     repair: str | Callable[[re.Match[str]], str]
 
 
 # They are repaired in this order. The commas between square brackets part an offset.
-_SLIPS = (
-    _Slip("decimals take a point, not a comma", r"^([^(\[,]*\b[0-9]+),(?=0[0-9]+[^,]*$)", r"\1."),
-    _Slip("decimals take a point, not a comma", r"(?<![\w.])0,(?=0+[1-9])(?![^\[]*\])", "0."),
-    _Slip("a whole number cannot begin with 0", r"(?<![\w.])(?<![eE][-+])0+(?=[1-9])", ""),
-    _Slip(
+_TYPOS = (
+    _Typo("decimals take a point, not a comma", r"^([^(\[,]*\b[0-9]+),(?=0[0-9]+[^,]*$)", r"\1."),
+    _Typo("decimals take a point, not a comma", r"(?<![\w.])0,(?=0+[1-9])(?![^\[]*\])", "0."),
+    _Typo("a whole number cannot begin with 0", r"(?<![\w.])(?<![eE][-+])0+(?=[1-9])", ""),
+    _Typo(
         "a power takes **", f"[{_SUPERSCRIPTS}]+", lambda found: "**" + found[0].translate(_PLAIN)
     ),
-    _Slip(_CARET, r"\^(?=\s*\(?(?:-|[2-9]|[01][0-9.]))", "**"),
-    _Slip("a quotient takes /", "\u00f7", "/"),
-    _Slip("a minus sign is a plain -", "[\u2212\u2013]", "-"),
-    _Slip("% is a remainder here, not per cent", rf"({_NUMBER})\s*%(?=\s*(?:$|[,)*]))", r"\1/100"),
-    _Slip(_PRODUCT, "[\u00d7\u00b7\u22c5]", "*"),
-    _Slip(
+    _Typo(_CARET, r"\^(?=\s*\(?(?:-|[2-9]|[01][0-9.]))", "**"),
+    _Typo("a quotient takes /", "\u00f7", "/"),
+    _Typo("a minus sign is a plain -", "[\u2212\u2013]", "-"),
+    _Typo("% is a remainder here, not per cent", rf"({_NUMBER})\s*%(?=\s*(?:$|[,)*]))", r"\1/100"),
+    _Typo(_PRODUCT, "[\u00d7\u00b7\u22c5]", "*"),
+    _Typo(
         _PRODUCT,
         rf"(?<=[\w)])(?<!\bif)(?<!\bor)(?<!\band)(?<!\bnot)(?<!\belse) +[xX] +(?!{_KEYWORD})(?=[\w(])",
         "*",
     ),
-    _Slip(
+    _Typo(
         _PRODUCT, rf"(?!0[xX])({_NUMBER}|\)|\b(?:width|height|depth|cells))[xX](?=[\w(])", r"\1*"
     ),
     # The group is atomic, so that the e of 1e3 is never taken for a name.
-    _Slip(
+    _Typo(
         _PRODUCT,
         rf"(?!0[xXbBoO][0-9a-fA-F])((?>{_NUMBER})|\)) *(?!{_KEYWORD})(?=[A-Za-z(])",
         r"\1*",
     ),
-    _Slip(
+    _Typo(
         _PRODUCT, r"\b(width|height|depth|cells|T) +(?=width|height|depth|cells|T\b|[0-9(])", r"\1*"
     ),
 )
@@ -69,7 +71,10 @@ def _parses(text: str) -> bool:
 
 
 def _advice(causes: str, repaired: str) -> str:
-    """Single quotes suit a shell, a scheme file and Python alike."""
+    """Return the causes, with the repaired expression if it is short and can be quoted.
+
+    Single quotes suit a shell, a scheme file and Python alike.
+    """
     repaired = " ".join(repaired.split())
     if len(repaired) > _LONGEST_ADVICE or "'" in repaired or "#" in repaired:
         return causes
@@ -77,17 +82,17 @@ def _advice(causes: str, repaired: str) -> str:
 
 
 def explain_syntax(text: str) -> str | None:
-    """What is amiss and what to write, if mending the usual slips gives an expression."""
+    """Say what is amiss and what to write, if mending the usual typos gives an expression."""
     if len(text) > 10 * _LONGEST_ADVICE:
         return None
     # The odd pieces are quoted text and comments, which stay as they are.
     pieces = re.split(r"""('[^']*'|"[^"]*"|#.*)""", text)
     causes = []
-    for slip in _SLIPS:
+    for typo in _TYPOS:
         for k in range(0, len(pieces), 2):
-            pieces[k], count = re.subn(slip.pattern, slip.repair, pieces[k])
+            pieces[k], count = re.subn(typo.pattern, typo.repair, pieces[k])
             if count:
-                causes.append(slip.cause)
+                causes.append(typo.cause)
     repaired = "".join(pieces)
     if not causes or not _parses(repaired):
         return None
@@ -95,7 +100,7 @@ def explain_syntax(text: str) -> str | None:
 
 
 def comma_hint(value: object) -> str:
-    """A clause for a list that was given where a number belongs, if it may be 0,5 or 10,000."""
+    """Return a clause for a list that was given where a number belongs, if it may be 0,5 or 10,000."""
     match value:
         case [int(before), 0] if before > 0:
             return "; commas part a list, so thousands take none (10000, not 10,000)"
@@ -107,7 +112,7 @@ def comma_hint(value: object) -> str:
 def explain_failure(
     text: str, tree: ast.expr, node: ast.expr, values: Mapping[str, Any], cause: str
 ) -> str:
-    """Why a node of an expression has no value: `cause`, or a slip that lies behind it.
+    """Say why a node of an expression has no value: give `cause`, or a typo that lies behind it.
 
     `values` has the values of its names, and the functions that give numbers.
     """
@@ -141,7 +146,7 @@ def _advise_power(text: str, tree: ast.expr, caret: ast.expr, values: Mapping[st
 
 
 def _is_power(node: ast.AST) -> bool:
-    """Whether it is a ^ that cannot be meant as exclusive or, as in 10^-3 or width^2."""
+    """Say whether a node is a ^ that cannot be meant as exclusive or, as in 10^-3 or width^2."""
     match node:
         case ast.BinOp(op=ast.BitXor(), left=left, right=right):
             numbers = [side.value for side in (left, right) if isinstance(side, ast.Constant)]
@@ -150,7 +155,7 @@ def _is_power(node: ast.AST) -> bool:
 
 
 def _is_arithmetic(node: ast.AST, values: Mapping[str, Any]) -> bool:
-    """Whether a part of an expression is made of numbers alone, with no cell in it."""
+    """Say whether a part of an expression is made of numbers alone, with no cell in it."""
     pending = [node]
     while pending:
         match pending.pop():
