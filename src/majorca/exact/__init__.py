@@ -1,4 +1,4 @@
-"""Analysis without sampling: a scheme as a Markov chain on the states of a small torus.
+"""This folder analyses a scheme without sampling, as a Markov chain on the states of a small torus.
 
 Read `question` (what is asked), `torus` (lattices as integers), `branching` (one rule's outcomes) and
 `chains` (one phase). `finite` answers for a given T, with `dense` where branches are too many. `limit`

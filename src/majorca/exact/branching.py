@@ -1,4 +1,4 @@
-"""The outcomes of one rule from many states, branching only where chance can matter."""
+"""This module lists the outcomes of one rule from many states, branching only where chance matters."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -17,11 +17,18 @@ from majorca.rules.evaluation import Op, evaluate, extents, roll, rolling_on
 from majorca.rules.rule import Rule, apply_rule
 
 Floats = NDArray[np.float64]
-Choice = tuple[NDArray[np.intp], list[States], Floats]
+
+
+class _Subsets(NamedTuple):
+    """Each subset has the index of its state, the bits chosen from each mask, and a chance."""
+
+    sources: NDArray[np.intp]
+    chosen: list[States]
+    chances: Floats
 
 
 class Branches(NamedTuple):
-    """For each branch: the index of the state that it leaves, where it leads, and its chance."""
+    """Each branch has the index of the state that it leaves, the state that it reaches, and a chance."""
 
     sources: NDArray[np.intp]
     targets: States
@@ -29,20 +36,21 @@ class Branches(NamedTuple):
 
 
 def is_cellwise(rule: Rule) -> bool:
-    """Whether each coin takes a single path to a single plane. Cells are then independent."""
+    """Say whether each coin takes a single path to a single plane. Cells are then independent."""
     random = {k for k, op in enumerate(rule.ops) if op.kind == "coin"}
     uses: Counter[int] = Counter()
     for k, op in enumerate(rule.ops):
         read = [wire.source for wire in op.inputs if wire.source in random]
         uses.update(read)
-        random |= {k} if read else set()
+        if read:
+            random.add(k)
     return len(rule.outputs) == 1 and set(uses.values()) == {1}
 
 
 def cell_chances(
     rule: Rule, planes: dict[str, Cells], coins: Sequence[Any], shape: Shape
 ) -> tuple[Floats, Floats]:
-    """Each cell's chances of 0 and of 1 under a cellwise rule, given each coin's chance of 1.
+    """Return each cell's chances of 0 and of 1 under a cellwise rule, given each coin's chance of 1.
 
     Both are carried through the gates, so that an impossible value has a chance of exactly 0.
     """
@@ -63,33 +71,101 @@ def cell_chances(
     return of_0, of_1
 
 
-def _subsets(torus: Torus, masks: list[States], odds: Sequence[tuple[Floats, Floats]]) -> Choice:
-    """Every subset of each state's masks, given each bit's chances [state, cell] of 0 and 1."""
+def _subsets(torus: Torus, masks: list[States], odds: Sequence[tuple[Floats, Floats]]) -> _Subsets:
+    """List every subset of the bits of each state's masks, with its chance.
+
+    `odds` gives, for each mask, its bits' chances of 0 and of 1 as [state, cell]. The list begins
+    with the empty subset of each state. Each bit in turn then doubles the rows of its state.
+    """
     count = len(masks[0])
     sources, chances = np.arange(count), np.ones(count)
     chosen = [np.zeros(count, torus.dtype) for _ in masks]
     for k, (left, (of_0, of_1)) in enumerate(zip(masks, odds)):
-        while (busy := left != 0).any():
-            low = left & ~(left - busy.astype(np.uint8).astype(torus.dtype))
-            cell = np.where(busy, torus.ones(low - 1), 0)
-            rows = np.flatnonzero(busy[sources])
+        while (has_bits := left != 0).any():
+            lowest_bit = left & ~(left - has_bits.astype(np.uint8).astype(torus.dtype))
+            cell = np.where(has_bits, torus.ones(lowest_bit - 1), 0)
+            rows = np.flatnonzero(has_bits[sources])
             split = sources[rows]
+            # The old rows leave the bit at 0, and their copies set it.
             with_one = chances[rows] * of_1[split, cell[split]]
             chances[rows] *= of_0[split, cell[split]]
-            sources, chances = np.concatenate([sources, split]), np.concatenate([chances, with_one])
-            chosen = [
-                np.concatenate([bits, bits[rows] | low[split] if j == k else bits[rows]])
-                for j, bits in enumerate(chosen)
-            ]
-            left = left ^ low
-    return sources, chosen, chances
+            copies = [bits[rows] for bits in chosen]
+            copies[k] = copies[k] | lowest_bit[split]
+            sources = np.concatenate([sources, split])
+            chances = np.concatenate([chances, with_one])
+            chosen = [np.concatenate(pair) for pair in zip(chosen, copies)]
+            left = left ^ lowest_bit
+    return _Subsets(sources, chosen, chances)
+
+
+class _ThreeValued:
+    """This follows a rule through some states while its coins are unknown.
+
+    A value is a pair of masks: the cells at which it can be 0, and those at which it can be 1.
+    """
+
+    def __init__(self, rule: Rule, torus: Torus, states: States) -> None:
+        self._rule, self._torus, self._states = rule, torus, states
+        self._nowhere = np.zeros_like(states)
+        self._everywhere = self._nowhere | torus.full
+
+    def _can_give(self, table: int, inputs: list[list[States]], output: int) -> States:
+        """Return the cells at which a gate can give this output."""
+        cells = self._nowhere
+        for case in range(1 << len(inputs)):
+            if (table >> case & 1) == output:
+                masks = [value[case >> i & 1] for i, value in enumerate(inputs)]
+                cells = cells | reduce(and_, masks, self._everywhere)
+        return cells
+
+    def _shift(self, value: list[States], offset: Offset) -> list[States]:
+        return [self._torus.read(mask, offset) for mask in value]
+
+    def _value(self, op: Op, inputs: list[list[States]]) -> list[States]:
+        if op.kind == "gate":
+            return [self._can_give(op.label, inputs, output) for output in (0, 1)]
+        if op.kind == "plane":
+            ones = self._torus.plane(self._states, op.label)
+            return [ones ^ self._torus.full, ones]
+        return [self._everywhere, self._everywhere]
+
+    def relevant_coins(self) -> list[States]:
+        """Return, for each coin, the cells at which it might change the outcome.
+
+        Work back from the outputs. An input matters where its gate matters, is still unknown, and
+        can be changed by that input.
+        """
+        rule, nowhere = self._rule, self._nowhere
+        values = evaluate(rule.ops, self._value, self._shift, keep_all=True)
+        matters = dict.fromkeys(rule.outputs.values(), self._everywhere)
+        masks = [nowhere] * len(rule.coins)
+        for k, (kind, label, wires) in reversed(list(enumerate(rule.ops))):
+            can_be_0, can_be_1 = values[k]
+            unknown = matters.pop(k, nowhere) & can_be_0 & can_be_1
+            if kind == "coin":
+                masks[label] = unknown
+            elif unknown.any():
+                inputs = [self._shift(values[source], offset) for source, offset in wires]
+                for j, (source, offset) in enumerate(wires):
+                    low, high = (logic.restrict(label, len(wires), j, value) for value in (0, 1))
+                    sensitive = unknown & self._can_give(low ^ high, inputs, 1)
+                    at_source = self._torus.read(sensitive, -offset)
+                    matters[source] = matters.get(source, nowhere) | at_source
+        return masks
 
 
 class Brancher:
+    """A brancher lists the outcomes of one rule on one torus.
+
+    A cellwise rule branches on the new value of each uncertain cell. Any other rule branches on
+    each toss of a coin that might matter.
+    """
+
     def __init__(self, rule: Rule, torus: Torus) -> None:
         self.rule, self.torus, self.cellwise = rule, torus, is_cellwise(rule)
 
     def apply(self, states: States, coins: Sequence[States]) -> States:
+        """Return the states after the rule, given the outcomes of its coins."""
         torus = self.torus
         planes = {name: torus.plane(states, name) for name in (*torus.planes, *torus.tiles)}
         after = apply_rule(
@@ -101,43 +177,7 @@ class Brancher:
 
     def _with_plane(self, states: States, name: str, value: States) -> States:
         shift = self.torus.planes.index(name) * self.torus.cells
-        return states ^ (self.torus.plane(states, name) ^ value) << shift
-
-    def _relevant(self, states: States) -> list[States]:
-        """For each coin, the cells at which it might change the outcome, by three-valued logic."""
-        torus, ops, zero = self.torus, self.rule.ops, np.zeros_like(states)
-
-        def possible(table: int, read: list[list[States]], value: int) -> States:
-            cases = (case for case in range(1 << len(read)) if table >> case & 1 == value)
-            terms = (
-                [zero | torus.full] + [r[c >> i & 1] for i, r in enumerate(read)] for c in cases
-            )
-            return reduce(np.bitwise_or, (reduce(and_, term) for term in terms), zero)
-
-        def shift(sides: list[States], offset: Offset) -> list[States]:
-            return [torus.read(side, offset) for side in sides]
-
-        def can_be(op: Op, read: list[list[States]]) -> list[States]:
-            """Where an operation can be 0, and where it can be 1."""
-            if op.kind == "gate":
-                return [possible(op.label, read, value) for value in (0, 1)]
-            one = torus.plane(states, op.label) if op.kind == "plane" else zero | torus.full
-            return [one ^ torus.full if op.kind == "plane" else one, one]
-
-        can = evaluate(ops, can_be, shift, keep_all=True)
-        needed = dict.fromkeys(self.rule.outputs.values(), zero | torus.full)
-        masks = [zero] * len(self.rule.coins)
-        for k, (kind, label, inputs) in reversed(list(enumerate(ops))):
-            open_ = needed.pop(k, zero) & can[k][0] & can[k][1]
-            if kind == "coin":
-                masks[label] = open_
-            elif open_.any():
-                read = [shift(can[i], offset) for i, offset in inputs]
-                for j, (i, offset) in enumerate(inputs):
-                    low, high = (logic.restrict(label, len(inputs), j, value) for value in (0, 1))
-                    felt = torus.read(open_ & possible(low ^ high, read, 1), -offset)
-                    needed[i] = needed.get(i, zero) | felt
-        return masks
+        return states ^ ((self.torus.plane(states, name) ^ value) << shift)
 
     def _planes(self, states: States) -> dict[str, Cells]:
         names = (*self.torus.planes, *self.torus.tiles)
@@ -149,19 +189,23 @@ class Brancher:
         )
 
     def _masks(self, states: States) -> list[States]:
+        """Return the cells to branch on: one mask if the rule is cellwise, or else one for each coin."""
         if self.cellwise:
             of_0, of_1 = self._cell_chances(states)
             return [self.torus.gather((of_0 > 0) & (of_1 > 0))]
-        return self._relevant(states) if self.rule.coins else [np.zeros_like(states)]
+        if not self.rule.coins:
+            return [np.zeros_like(states)]
+        return _ThreeValued(self.rule, self.torus, states).relevant_coins()
 
     def counts(self, states: States) -> Floats:
-        """How many branches each state has."""
+        """Return how many branches each state has, without listing them."""
         size = max(1, (1 << 18) // self.torus.cells)
         pieces = (self._masks(states[k : k + size]) for k in range(0, len(states), size))
         tosses = np.concatenate([sum(map(self.torus.ones, masks), np.int64(0)) for masks in pieces])
         return np.exp2(np.minimum(tosses, 500))
 
-    def _tosses(self, states: States) -> Choice:
+    def _tosses(self, states: States) -> _Subsets:
+        """List the outcomes of the coins that might matter in each state."""
         shape = len(states), self.torus.cells
         odds = [
             (np.broadcast_to(float(1 - p), shape), np.broadcast_to(float(p), shape))
@@ -170,6 +214,7 @@ class Brancher:
         return _subsets(self.torus, self._masks(states), odds)
 
     def branches(self, states: States) -> Branches:
+        """List every branch that leaves these states."""
         if not self.cellwise:
             sources, coins, chances = self._tosses(states)
             return Branches(sources, self.apply(states[sources], coins), chances)
@@ -182,7 +227,7 @@ class Brancher:
         )
 
     def coins_for(self, state: States, branch: int) -> Iterator[Cells]:
-        """Coins that take a single state along one of its branches."""
+        """Yield outcomes of each coin that take a single state along one of its branches."""
         if not self.cellwise:
             _, tossed, _ = self._tosses(state)
             yield from (self.torus.spread(c[[branch]])[0] for c in tossed[: len(self.rule.coins)])
@@ -192,6 +237,7 @@ class Brancher:
         boxes = extents(self.rule.ops, self.rule.outputs.values())
         places = {op.label: boxes[k] for k, op in enumerate(self.rule.ops) if op.kind == "coin"}
         coins: list[Any] = [0.5] * len(self.rule.coins)
+        # Fix the coins one by one. Each is 0, except where that would rule out the wanted value.
         for k, box in sorted(places.items()):
             coins[k] = 0
             of_0, of_1 = cell_chances(self.rule, self._planes(state), coins, self.torus.shape)

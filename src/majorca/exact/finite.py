@@ -1,11 +1,11 @@
-"""`exact_performance`: the chances of each ending after a given number of steps."""
+"""`exact_performance` computes the chances of each ending after a given number of steps."""
 
 import math
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from majorca.exact.branching import Brancher, Floats
 from majorca.exact.chains import DEFAULT_MAX_STATES, Cap, Chain, TooLargeError, repeat
 from majorca.exact.dense import Dense
 from majorca.exact.question import MOST_ENUMERATED_CELLS, Question
-from majorca.exact.torus import States, Torus
+from majorca.exact.torus import UNDECIDED, States, Torus
 from majorca.plans.plan import Plan, Section
 from majorca.reports.exact import ExactPerformance
 from majorca.rules.rule import Rule
@@ -31,18 +31,24 @@ from majorca.runtime.workers import Threads
 from majorca.schemes.loading import SchemeLike
 from majorca.trials.run import Run
 
-# Starts, their chances, and each one's chances of ending all zeros, all ones or undecided.
-Part = tuple[States, Floats, Floats]
+
+class Part(NamedTuple):
+    """A part holds the results for some of the starts."""
+
+    starts: States
+    chances: Floats  # of being drawn
+    ends: Floats  # each start's chances of ending all zeros, all ones and undecided
 
 
 def set_up(plan: Plan, states: States, cap: Cap) -> Any:
-    """The branches that give the extra planes their initial values."""
+    """Return the branches that give the extra planes their initial values."""
     brancher = Brancher(plan.setup, cap.torus)
     cap.spend(branches=float(brancher.counts(states).sum()))
     return brancher.branches(states)
 
 
 def _chain(seeds: States, rules: tuple[Rule, ...], cap: Cap, stops: bool) -> Chain | Dense:
+    """Build a sparse chain or, if that is past the cap and the rules allow it, a dense one."""
     spent = cap.states, cap.branches
     try:
         return Chain(seeds, rules, cap, stops)
@@ -54,7 +60,11 @@ def _chain(seeds: States, rules: tuple[Rule, ...], cap: Cap, stops: bool) -> Cha
 
 
 class _SectionChains:
-    """A chain for each stage of a section. The first has each state that can begin a repetition."""
+    """This holds a chain for each stage of a section.
+
+    The first chain has each state that can begin a repetition. `links` says where each chain's
+    states lie in the next chain, and `back` where those of the last lie in the first.
+    """
 
     def __init__(self, section: Section, seeds: States, cap: Cap, stops: bool) -> None:
         self.section, spent = section, (cap.states, cap.branches)
@@ -71,43 +81,42 @@ class _SectionChains:
         self.links = [later.find(chain.states) for chain, later in pairwise(self.chains)]
 
     def pull(self, values: Floats, tick: Tick) -> Floats:
-        """From the states of the last chain after the section, to those of the first before it."""
+        """Pull values on the last chain after the section back to the first chain before it."""
 
         def one_repetition(values: Floats) -> Floats:
             for k in reversed(range(len(self.chains))):
                 values = repeat(self.chains[k].pull, values, self.section.stages[k].steps, tick)
-                values = values[self.links[k - 1]] if k else values
+                if k:
+                    values = values[self.links[k - 1]]
             return values
 
-        earlier = self.section.times - 1
-        return one_repetition(
-            repeat(lambda v: one_repetition(v)[self.back], values, earlier, lambda _: tick(0))
-        )
+        # Go back through every repetition but the first, each time to the end of the one before.
+        later = self.section.times - 1
+        values = repeat(lambda v: one_repetition(v)[self.back], values, later, lambda _: tick(0))
+        return one_repetition(values)
 
 
 def _by_chains(question: Question, plan: Plan, most: int, tick: Callable[[int], None]) -> Part:
+    """Build the chains forwards from the starts, then pull the endings back through them."""
     starts, chances = question.starts()
     cap = Cap(most, question.torus, tick)
     first = set_up(plan, starts, cap)
     sections: list[_SectionChains] = []
     seeds = [first.targets]
     for section in plan.sections:
-        sections.append(
-            _SectionChains(
-                section, seeds[-1], cap, plan.until_consensus and section is plan.sections[-1]
-            )
-        )
+        stops = plan.until_consensus and section is plan.sections[-1]
+        sections.append(_SectionChains(section, seeds[-1], cap, stops))
         seeds.append(sections[-1].chains[-1].states)
     values = np.eye(3)[sections[-1].chains[-1].verdicts]
     for each, before in reversed(list(zip(sections, seeds))):
         values = each.pull(values, tick)[each.chains[0].find(before)]
     ends = [np.bincount(first.sources, first.chances * column, len(starts)) for column in values.T]
-    return starts, chances, np.stack(ends, 1)
+    return Part(starts, chances, np.stack(ends, 1))
 
 
 @dataclass(frozen=True, eq=False)
 class _Orbits:
-    """A job that runs one start of each orbit in some ranges on the compiled engine, 64 to a word."""
+    """This job runs one start of each orbit in some ranges on the compiled engine, 64 to a word."""
 
     plan: Plan
     heads: States
@@ -121,10 +130,11 @@ class _Orbits:
         cells = torus.spread(np.pad(states, (0, BLOCK - len(states) % BLOCK)))
         starts = layout.sliced(layout.from_stack(cells), ("s",), 0, 0)
         endings = Run(starts, self.plan, make_engine("compiled")).finish(tick)
-        return states, chances, np.eye(3)[endings.verdicts[: len(states)]]
+        return Part(states, chances, np.eye(3)[endings.verdicts[: len(states)]])
 
 
 def _by_enumeration(question: Question, plan: Plan, threads: int, bar: Progress) -> Iterator[Part]:
+    """Run a plan that is not random from every start, and yield the results in any order."""
     question.check_cells(MOST_ENUMERATED_CELLS, "a scheme with no coins")
     by_ones = question.chance_by_ones()
     torus = Torus(plan.shape, tiles=question.tiles)
@@ -172,7 +182,7 @@ def exact_performance(
         for starts, chances, ends in parts:
             right, rows = question.right_answers(starts), np.arange(len(starts))
             correct = ends[rows, right]
-            each_end = correct, ends[rows, 1 - right], ends[:, 2]
+            each_end = correct, ends[rows, 1 - right], ends[:, UNDECIDED]
             sums.append([(chances * each).sum() for each in each_end])
             if len(starts):
                 worst.append((float(correct.min()), starts[[correct.argmin()]]))

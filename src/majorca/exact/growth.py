@@ -1,4 +1,4 @@
-"""How the phases' lengths behave as T grows, worked out from their expressions.
+"""This module works out from their expressions how the phases' lengths behave as T grows.
 
 T is written as `stride * k + first`, with a stride that makes every length a polynomial in k, for
 large k. For phases of `T // 2` and `T % 2` steps:
@@ -36,7 +36,7 @@ Growth = Polynomial | None
 
 
 class Progression(NamedTuple):
-    """The length of each phase along T = stride * k + first."""
+    """A progression gives the length of each phase along T = stride * k + first."""
 
     first: int
     stride: int
@@ -44,15 +44,18 @@ class Progression(NamedTuple):
 
     @property
     def long(self) -> tuple[bool, ...]:
+        """Say of each phase whether its length grows without bound."""
         return tuple(length is None or len(length) > 1 for length in self.lengths)
 
 
 class _UnknownError(Exception):
+    """This is raised where the growth of an expression cannot be worked out."""
+
     pass
 
 
 class _StrideError(Exception):
-    """The stride must be multiplied by `args[0]`."""
+    """This is raised to ask for another try, with the stride multiplied by `args[0]`."""
 
 
 def value_at(polynomial: Polynomial, k: int) -> int:
@@ -74,6 +77,7 @@ def _constant(growth: Growth) -> Fraction:
 
 
 def _grows(growth: Growth) -> bool:
+    """Say whether a value tends to plus infinity."""
     return growth is None or (len(growth) > 1 and growth[-1] > 0)
 
 
@@ -117,13 +121,15 @@ def _power(base: Growth, exponent: Growth) -> Growth:
 
 
 def _sign(a: Growth, b: Growth) -> int:
-    """Of a - b, for large k."""
+    """Return the sign of a - b for large k."""
     if a is None or b is None:
         if _grows(a) and _grows(b):
             raise _UnknownError
         return 1 if a is None else -1
     lead = (_add(a, _negate(b)) or (0,))[-1]
-    return (lead > 0) - (lead < 0)
+    if lead == 0:
+        return 0
+    return 1 if lead > 0 else -1
 
 
 def _least(a: Growth, b: Growth) -> Growth:
@@ -139,6 +145,8 @@ def _greatest(a: Growth, b: Growth) -> Growth:
 
 
 class _Reader:
+    """A reader evaluates expressions along one progression, with polynomials in place of numbers."""
+
     def __init__(self, scheme: Scheme, shape: Shape, first: int, stride: int) -> None:
         self.stride = stride
         self.parameters = {name: Expression(text) for name, text in scheme.parameters.items()}
@@ -149,6 +157,7 @@ class _Reader:
         }
 
     def rounded(self, growth: Growth, how: str = "floor") -> Growth:
+        """Round a value. Ask for a longer stride if that would make its coefficients whole."""
         if growth is None:
             return None
         # Halves are rounded to even, so only even multiples of k can be taken out of round().
@@ -168,6 +177,7 @@ class _Reader:
         return self.known[name]
 
     def read(self, expression: Expression, part: ast.expr | None = None) -> Growth:
+        """Return the growth of an expression, or of one part of its tree."""
         node = part or expression.tree
         names = {each.id for each in ast.walk(node) if isinstance(each, ast.Name)}
         used = {name: self._named(name) for name in names.intersection(expression.names)}
@@ -226,7 +236,7 @@ class _Reader:
 
 
 def progressions(scheme: Scheme, shape: Shape) -> list[Progression] | None:
-    """Progressions that cover every large T, or None if some length is too intricate to follow."""
+    """Return progressions that cover every large T, or None if some length is too intricate."""
     if any(phase.repetition for phase in scheme.written):
         return None
     stride = 1

@@ -1,4 +1,4 @@
-"""`exact_limit`: whether the error tends to zero as T grows.
+"""`exact_limit` decides whether the error tends to zero as T grows.
 
 A long phase ends, all but surely, in one of its closed classes. So the error tends to zero unless a
 start can go from closed class to closed class and finish in a state that is not its answer:
@@ -13,7 +13,7 @@ Which part of a periodic class a phase ends in depends on T, so each residue of 
 
 import math
 from collections.abc import Callable, Iterator
-from itertools import count, groupby
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +28,7 @@ from majorca.exact.chains import DEFAULT_MAX_STATES, Cap, Chain, repeat
 from majorca.exact.finite import set_up
 from majorca.exact.growth import Progression, progressions, value_at
 from majorca.exact.question import Question
+from majorca.exact.torus import UNDECIDED
 from majorca.exact.witness import Witness
 from majorca.reports.exact import ExactLimit, PhaseClasses
 from majorca.schemes.loading import SchemeLike
@@ -40,8 +41,20 @@ _FAR = 10**6
 _SOME_T = 10**4
 
 
+class _Application(NamedTuple):
+    """This is one application of a rule on the path of a witness."""
+
+    brancher: Brancher
+    chain: Chain
+    layer: int  # the layer of the chain that it leads to
+    packed_marks: Cells  # the states of that layer from which the ending can still be reached
+
+
 class _Analysis:
-    """Marks have a column for each ending: all zeros, all ones, undecided.
+    """An analysis holds a chain for each phase, and finds which endings each start can reach.
+
+    It works backwards with marks, which say whether a state can reach each ending: all zeros, all
+    ones or undecided. `long` says which phases grow with T.
 
     A `partial` analysis of one lattice only looks for a way through the last phase to the wrong end.
     """
@@ -53,9 +66,8 @@ class _Analysis:
         self.first = set_up(plan, self.starts, cap)
         self.chains: list[Chain] = []
         self.ends: list[Marks] = []  # the states in which each phase can end
-        self.links: list[
-            NDArray[np.int64]
-        ] = []  # where the previous phase's ends lie in each chain
+        # These say where the previous phase's ends lie in each chain.
+        self.links: list[NDArray[np.int64]] = []
         self.phases: list[PhaseClasses] = []
         seeds = self.first.targets
         for k, (update, _) in enumerate(plan.stages):
@@ -76,11 +88,14 @@ class _Analysis:
             seeds = chain.states[self.ends[k]]
 
     def lengths(self, steps: int) -> list[int]:
+        """Return the length of each phase when T is `steps`."""
         plan = self.question.scheme.plan_on(self.question.shape, steps)
         return [stage.steps for stage in plan.stages]
 
     def goals(self, k: int, later: Marks | None) -> Marks:
-        """Marks at the end of a phase, from those at the start of the next."""
+        """Return the marks at the end of phase k, given those at the start of the next, if there is
+        one.
+        """
         if later is None:
             return np.eye(3, dtype=bool)[self.chains[k].verdicts] & self.ends[k][:, None]
         marks = np.zeros((len(self.ends[k]), *later.shape[1:]), bool)
@@ -88,7 +103,7 @@ class _Analysis:
         return marks
 
     def far_lengths(self, progression: Progression, k: int) -> list[int]:
-        """Lengths at which the long phases have settled, for the progression's kth residue."""
+        """Return lengths at which the long phases have settled, for the progression's kth residue."""
         if None in progression.lengths:
             actual = self.lengths(progression.first + progression.stride * (_FAR + k))
         return [
@@ -97,7 +112,7 @@ class _Analysis:
         ]
 
     def failures(self, lengths: list[int], any_long: bool = False) -> Marks:
-        """For each start, whether it can end wrong, and undecided.
+        """Say of each start whether it can end wrong, and whether undecided, in two columns.
 
         With `any_long`, the long phases may have any length.
         """
@@ -106,77 +121,90 @@ class _Analysis:
             free = any_long and self.long[k]
 
             def step(now: Marks, chain: Chain = chain, free: bool = free) -> Marks:
-                return chain.pull_layers(now)[0] | now & free
+                return chain.pull_layers(now)[0] | (now & free)
 
             times = 10**12 if free else lengths[k]
             marks = repeat(step, self.goals(k, marks), times, lambda _: self.tick(0))
         reach = np.zeros((len(self.starts), 3), bool)
         np.logical_or.at(reach, self.first.sources, np.asarray(marks)[self.links[0]])
         wrong = reach[np.arange(len(reach)), 1 - self.question.right_answers(self.starts)]
-        return np.stack([wrong, reach[:, 2]], 1)
+        return np.stack([wrong, reach[:, UNDECIDED]], 1)
 
-    def path(self, start: int, ending: int, steps: int) -> Iterator[list[Cells]]:
-        """The coins of each rule application along a path that is known to exist."""
-        wanted: list[tuple[Brancher, Chain, int, Cells]] = []  # marks after each application
+    def _applications(self, ending: int, steps: int) -> list[_Application]:
+        """List every application of a rule in a run of T = `steps`, with the setup first."""
+        backwards = []
         marks = None
         for k, length in reversed(list(enumerate(self.lengths(steps)))):
             chain, marks = self.chains[k], self.goals(k, marks)
-            marks = marks[:, ending] if marks.ndim == 2 else marks
+            if marks.ndim == 2:
+                marks = marks[:, ending]
             for _ in range(length):
-                layers = chain.pull_layers(marks)
-                for j, after in reversed(list(enumerate([*layers[1:], marks]))):
-                    wanted.append(
-                        (chain.branchers[j], chain, (j + 1) % len(layers), np.packbits(after))
-                    )
-                marks = layers[0]
+                before = chain.pull_layers(marks)
+                after = [*before[1:], marks]
+                for j in reversed(range(len(after))):
+                    layer, packed = (j + 1) % len(after), np.packbits(after[j])
+                    backwards.append(_Application(chain.branchers[j], chain, layer, packed))
+                marks = before[0]
         setup = Brancher(self.plan.setup, self.question.torus)
-        wanted.append((setup, self.chains[0], 0, np.packbits(np.asarray(marks))))
-        state, between_steps = self.starts[[start]], True
-        for brancher, chain, layer, packed in reversed(wanted):
-            if (
-                chain.stops
-                and between_steps
-                and brancher is not setup
-                and chain.torus.verdicts(state)[0] < 2
-            ):
+        backwards.append(_Application(setup, self.chains[0], 0, np.packbits(np.asarray(marks))))
+        return backwards[::-1]
+
+    def path(self, start: int, ending: int, steps: int) -> Iterator[list[Cells]]:
+        """Yield the coins of each application of a rule, on a path from a start to an ending.
+
+        The path must be known to exist. It always takes the first branch to a marked state.
+        """
+        state = self.starts[[start]]
+        begins_step = False  # the setup is no step
+        for brancher, chain, layer, packed_marks in self._applications(ending, steps):
+            if chain.stops and begins_step and chain.torus.verdicts(state)[0] != UNDECIDED:
                 return
             targets = brancher.branches(state).targets
-            branch = int(np.unpackbits(packed)[chain.find(targets, layer)].argmax())
+            is_marked = np.unpackbits(packed_marks)[chain.find(targets, layer)]
+            branch = int(is_marked.argmax())
             yield list(brancher.coins_for(state, branch))
-            state, between_steps = targets[[branch]], layer == 0
+            state = targets[[branch]]
+            begins_step = layer == 0
 
     def witness(self, residue: int, period: int, failing: Marks) -> Witness | None:
-        """A failure that lasts along T = residue modulo period, at the least T that shows it."""
-        column = 0 if failing[:, 0].any() else 1
-        for doubling in count():
-            steps = residue % period + period * (1 << doubling >> 1)
-            if sum(self.lengths(steps)) > _MOST_WITNESS_STEPS or doubling > 40:
+        """Return a witness of a failure that lasts along T = residue modulo period.
+
+        Try ever larger such T until one shows the failure, or return None if none is small enough.
+        A wrong ending is preferred to an undecided one.
+        """
+        is_wrong = bool(failing[:, 0].any())
+        column = 0 if is_wrong else 1
+        for periods in (0, *(2**k for k in range(40))):
+            steps = residue % period + period * periods
+            if sum(self.lengths(steps)) > _MOST_WITNESS_STEPS:
                 break
             shown = self.failures(self.lengths(steps))[:, column] & failing[:, column]
             if steps and shown.any():
-                start = int(shown.argmax())
-                ending = (
-                    2 if column else 1 - int(self.question.right_answers(self.starts[[start]])[0])
-                )
-                lattice = self.question.torus.spread(self.starts[[start]])[0]
-                coins = [coin for each in self.path(start, ending, steps) for coin in each]
-                witness = Witness(
-                    self.question.scheme, lattice, steps, coins, ("wrong", "undecided")[column]
-                )
-                witness.check()
-                return witness
+                return self._checked_witness(int(shown.argmax()), steps, is_wrong)
         return None
 
+    def _checked_witness(self, start: int, steps: int, is_wrong: bool) -> Witness:
+        question, state = self.question, self.starts[[start]]
+        ending = 1 - int(question.right_answers(state)[0]) if is_wrong else UNDECIDED
+        lattice = question.torus.spread(state)[0]
+        coins = [coin for each in self.path(start, ending, steps) for coin in each]
+        claim = "wrong" if is_wrong else "undecided"
+        witness = Witness(question.scheme, lattice, steps, coins, claim)
+        witness.check()
+        return witness
 
-class _Verdict(NamedTuple):
+
+class _Finding(NamedTuple):
+    """A finding marks the starts that fail for ever larger T. It is `decided` if no other start can."""
+
     failing: Marks
     decided: bool
     witness: Witness | None
     phases: list[PhaseClasses]
 
 
-def _follow(analysis: _Analysis, progression: Progression, want_witness: bool) -> _Verdict:
-    """The starts that fail infinitely often along a progression."""
+def _follow(analysis: _Analysis, progression: Progression, want_witness: bool) -> _Finding:
+    """Find the starts that fail infinitely often along a progression."""
     suspects = analysis.failures(analysis.far_lengths(progression, 0), any_long=True).any(1)
     failing, witness = np.zeros_like(suspects), None
     period = math.lcm(*(p for phase in analysis.phases for p in phase.periods))
@@ -191,7 +219,7 @@ def _follow(analysis: _Analysis, progression: Progression, want_witness: bool) -
             witness = analysis.witness(steps, progression.stride * period, found)
         failing |= found.any(1)
     decided = not suspects.any() or (regular and period <= _MOST_RESIDUES)
-    return _Verdict(failing, decided, witness, analysis.phases)
+    return _Finding(failing, decided, witness, analysis.phases)
 
 
 def _decide(
@@ -199,18 +227,21 @@ def _decide(
     all_progressions: list[Progression],
     new_cap: Callable[[], Cap],
     partial: bool,
-) -> _Verdict:
-    verdicts: list[_Verdict] = []
+) -> _Finding:
+    """Follow every progression, and merge the findings.
+
+    Those with the same long phases share chains.
+    """
+    findings: list[_Finding] = []
     for long, alike in groupby(sorted(all_progressions, key=_long), _long):
         analysis = _Analysis(question, new_cap(), long, partial)
         for progression in alike:
-            verdicts.append(
-                _follow(analysis, progression, not any(each.witness for each in verdicts))
-            )
-    shown = next((each for each in verdicts if each.witness), verdicts[-1])
+            want_witness = not any(each.witness for each in findings)
+            findings.append(_follow(analysis, progression, want_witness))
+    shown = next((each for each in findings if each.witness), findings[-1])
     return shown._replace(
-        failing=np.any([each.failing for each in verdicts], 0),
-        decided=all(each.decided for each in verdicts),
+        failing=np.any([each.failing for each in findings], 0),
+        decided=all(each.decided for each in findings),
     )
 
 
@@ -248,14 +279,14 @@ def exact_limit(
             return cap
 
         if all_progressions is None:
-            verdict = _Verdict(np.zeros(len(question.starts()[0]), bool), False, None, [])
+            finding = _Finding(np.zeros(len(question.starts()[0]), bool), False, None, [])
         else:
             # One path is enough to show a failure, even where the whole last phase is out of reach.
             partial = question.lattice is not None
-            verdict = _decide(question, all_progressions, new_cap, partial)
-            if partial and not verdict.failing.any():
-                verdict = _decide(question, all_progressions, new_cap, False)
-    failing, decided, witness, phases = verdict
+            finding = _decide(question, all_progressions, new_cap, partial)
+            if partial and not finding.failing.any():
+                finding = _decide(question, all_progressions, new_cap, False)
+    failing, decided, witness, phases = finding
     return ExactLimit(
         scheme=question.scheme.name,
         **question.shape._asdict(),

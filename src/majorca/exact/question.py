@@ -1,4 +1,4 @@
-"""What is asked: a scheme, and either one lattice or every start of a size."""
+"""This module checks what is asked: a scheme, and either one lattice or every start of a size."""
 
 import math
 from typing import Any
@@ -24,6 +24,8 @@ _NO_PATTERN = "exact takes one kind of start, and no pattern: give that as a lat
 
 
 class Question:
+    """A question holds the checked arguments that `exact_performance` and `exact_limit` share."""
+
     def __init__(
         self, scheme: SchemeLike, size: Size | None, lattice: Any, start: str | None
     ) -> None:
@@ -57,6 +59,7 @@ class Question:
         return self.start.name if self.lattice is None else "given"
 
     def check_cells(self, most: int, what: str) -> None:
+        """Refuse a lattice of more than `most` cells, and name a size that would do."""
         if self.cells > most:
             side = math.isqrt(most)
             edge = int(most ** (1 / 3))
@@ -80,7 +83,7 @@ class Question:
         return weights / weights.sum() / ways
 
     def starts(self) -> tuple[States, Floats]:
-        """The starts up to translation, with their chances."""
+        """Return one start from each orbit under translation, and the chance of each orbit."""
         if self.lattice is not None:
             return self.torus.gather(self.lattice), np.ones(1)
         self.check_cells(MOST_CELLS, "every start")

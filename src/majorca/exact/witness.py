@@ -1,4 +1,4 @@
-"""A start and a path of coins to a bad end, which anyone can check with the reference engine."""
+"""A witness is a start and a path of coins to a bad end, which the reference engine can check."""
 
 from __future__ import annotations
 
@@ -32,7 +32,11 @@ _MAX_STEPS = 10**5
 
 
 class _Scripted(Reference):
-    """The reference engine with given coins. It keeps its place in the lattice's unused stream."""
+    """This is the reference engine with given coins.
+
+    It keeps its place among them in the counter of the lattice's stream, which is otherwise
+    unused.
+    """
 
     def __init__(self, coins: Sequence[Cells]) -> None:
         self.coins = coins
@@ -114,6 +118,7 @@ class Witness:
 
 
 def is_witness(path: FilePath) -> bool:
+    """Say whether a file begins as a witness does."""
     if not os.path.isfile(path):
         return False
     with blame(path), open(path, "rb") as file:
