@@ -279,3 +279,37 @@ def test_the_readers_of_formats_are_not_imported_for_an_inline_form():
     program = "import majorca, sys; majorca.load_scheme('B3/S23'); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", program], text=True)
     assert "majorca.schemes.loading" in modules and "majorca.formats" not in modules
+
+
+def wrapped(template):
+    """Return GKL's entries in four labelled parts, as a console prints a long vector."""
+    starts = range(0, 128, 32)
+    return [template.format(k + 1, k + 32, " ".join(GKL[k : k + 32])) for k in starts]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        wrapped("[{0}] {2}"),
+        ["x =", *wrapped("\n Columns {0} through {1}:\n\n   {2}")],
+        f"c({', '.join(bit + 'L' for bit in GKL)})",
+        ["| Rule | Table |", "|--|--|", f"| GKL | `{GKL_HEX}` |"],
+        {"meta": {"seed": 42, "r": 3}, "population": [{"genome": GKL_HEX, "fit": 0.8}]},
+    ],
+    ids=["R", "Octave", "dput", "Markdown", "records"],
+)
+def test_a_table_as_another_program_shows_it(saved, content):
+    assert [entries_of(each) for each in load_schemes(saved(content))] == [GKL]
+
+
+@pytest.mark.parametrize("centre", ["state", "cell", "Current state"])
+def test_wordy_headings_place_the_cells(saved, centre):
+    rows = [f"{k >> 1 & 1},{k >> 2},{k & 1},{TRAFFIC[k]}" for k in range(8)]
+    file = saved([f"{centre},left_neighbor,right_neighbor,new_state", *rows])
+    assert [entries_of(each) for each in load_schemes(file)] == [TRAFFIC]
+
+
+def test_a_binary_literal_of_eight_bits_needs_its_order(saved):
+    with pytest.raises(MajorcaError, match=r"Wolfram number 184.*write bits:reversed:rules\.txt"):
+        load_schemes(saved(bin(184)))
+    assert [entries_of(each) for each in load_schemes("bits:reversed:rules.txt")] == [TRAFFIC]

@@ -1,4 +1,4 @@
-"""Files of rule tables. Every field of a file is given a role, or the file is refused.
+"""Read files of rule tables. Every field of a file is given a role, or the file is refused.
 
 `request` takes apart what the user typed, such as `moore:rules.csv:column=best`. `reading` then runs
 these steps:

@@ -1,4 +1,4 @@
-"""Gives each column its role: the tables, their names, a setting, or something left aside."""
+"""Give each column its role: the tables, their names, a setting, or something left aside."""
 
 import re
 
@@ -7,6 +7,7 @@ from majorca.formats.text.fields import Row
 from majorca.schemes.table_files import values, words
 from majorca.schemes.table_files.grid import Grid, Table
 from majorca.schemes.table_files.request import UnclearError
+from majorca.schemes.table_files.settings import order_choices
 from majorca.schemes.table_files.words import Role
 
 
@@ -37,7 +38,7 @@ def _align(grid: Grid) -> None:
 
 
 def _is_text(column: list[str]) -> bool:
-    """Whether a column has words, and not only numbers."""
+    """Tell whether a column has words, and not only numbers."""
     return any(re.search(r"[^\W\d]", field) and not _is_number(field) for field in column)
 
 
@@ -46,7 +47,7 @@ def _is_number(field: str) -> bool:
 
 
 def _candidates(grid: Grid) -> list[int]:
-    """The columns that may hold the tables. One odd field does not rule a column out."""
+    """Return the columns that may hold the tables. One odd field does not rule a column out."""
     roles = [words.role(grid.heading(k)) for k in range(grid.width)]
     columns = [grid.column(k) for k in range(grid.width)]
     possible = [k for k, column in enumerate(columns) if any(map(values.may_be_table, column))]
@@ -85,14 +86,17 @@ def _candidates(grid: Grid) -> list[int]:
 
 
 def _may_all_be_hex(column: list[str]) -> bool:
-    """Whether words may as well be tables in hex, as "b8" may. A series such as a1, a2 may not."""
+    """Tell whether words may as well be tables in hex, as "b8" may.
+
+    A series such as a1, a2 may not.
+    """
     is_series = len(column) > 1 and len({field[:1] for field in column}) == 1
     is_series = is_series and all(re.fullmatch("[a-fA-F][0-9]", field) for field in column)
     return all(map(values.may_be_table, column)) and not is_series
 
 
 def _hides_more(field: str) -> bool:
-    """Whether a field beside a small number shows that its line was not split as it was meant."""
+    """Tell whether a field beside a small number shows that its line was not split as it was meant."""
     parts = re.split(r"""[\s,;"']+""", field)
     return any(map(values.is_surely_table, parts)) or sum(map(_is_number, parts)) > 2
 
@@ -147,6 +151,14 @@ def _checked(grid: Grid, row: Row, k: int) -> str:
         if not field:
             raise MajorcaError(f"{grid.place(row)}: {grid.describe(k)} is empty")
         raise MajorcaError(f"{grid.place(row)}: {quote(field)} is no table")
+    declared = grid.request.declared
+    is_elementary = values.is_binary_literal(field) and len(field.removeprefix("0b")) == 8
+    if is_elementary and not (declared.kind or declared.reversed):
+        raise UnclearError(
+            f"{grid.place(row)}: {field} may be the Wolfram number {int(field, 2)}, whose entry 0 "
+            "comes last, or a list of entries",
+            order_choices(grid),
+        )
     return values.digits(field)
 
 
@@ -186,6 +198,6 @@ def tables(grid: Grid) -> list[Table]:
 
 
 def _is_flag(grid: Grid, k: int) -> bool:
-    """Whether a column such as "totalistic" says true or false of each table."""
+    """Tell whether a column such as "totalistic" says true or false of each table."""
     flags = {field.lower() for field in grid.column(k)}
     return bool(words.kind(grid.heading(k))) and flags <= {"true", "false", ""}

@@ -1,4 +1,4 @@
-"""The rows of a JSON document, or of nested lists.
+"""Find the rows of a JSON document, or of nested lists.
 
 ["005f...", "0700..."]                            a row for each item
 [{"name": "gkl", "rule": "005f..."}, ...]         the keys become the header
@@ -31,7 +31,10 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def parse(text: str) -> Any:
-    """The value of JSON, or of JSON Lines, with its numbers as written. None for any other text."""
+    """Return the value of JSON, or of JSON Lines, with its numbers as written.
+
+    Return None for any other text.
+    """
     decoder = json.JSONDecoder(
         parse_int=str, parse_float=str, parse_constant=str, object_pairs_hook=_without_repeats
     )
@@ -47,7 +50,10 @@ def parse(text: str) -> Any:
 
 
 def _field(value: Any) -> str | None:
-    """A value as one field. None if it holds several, though a list of bits is only one."""
+    """Return a value as one field.
+
+    Return None if it holds several, though a list of bits is only one.
+    """
     if isinstance(value, list):
         items = [str(item) for item in value if not isinstance(item, list | dict)]
         is_bits = len(items) == len(value) > 2 and all(map(values.is_bit, items))
@@ -58,7 +64,9 @@ def _field(value: Any) -> str | None:
 
 
 def _flat(record: dict[str, Any], depth: int = 0) -> dict[str, str]:
-    """A record's fields, with those of the records inside it, so that a radius is found anywhere."""
+    """Return a record's fields, with those of the records inside it, so that a radius is found
+    anywhere.
+    """
     found: dict[str, str] = {}
     for key, value in record.items():
         if isinstance(value, dict) and depth < _MAX_DEPTH:
@@ -131,12 +139,19 @@ def _under(grid: Grid, document: dict[str, Any], main: str, depth: int) -> None:
 
 
 def _holds_tables(key: str, value: Any) -> bool:
-    """Whether a key's value is tables, by the key's word or by what the value looks like."""
+    """Tell whether a key's value is tables, by the key's word or by what the value looks like."""
     if (role := words.role(key)) in (Role.TABLE, Role.SETTING):
         return role is Role.TABLE
     items = value.values() if isinstance(value, dict) else value
     parts = [value] if _field(value) is not None else items
     return any(values.is_surely_table(_text(part)) for part in parts)
+
+
+def _has_records_of_tables(value: Any) -> bool:
+    """Tell whether a value is a list of records, and the first of them holds a table."""
+    if not (isinstance(value, list) and value and isinstance(value[0], dict)):
+        return False
+    return any(_holds_tables(key, item) for key, item in value[0].items())
 
 
 def _as_truth_table(grid: Grid, document: dict[str, Any]) -> bool:
@@ -179,10 +194,11 @@ def _dictionary(grid: Grid, document: dict[str, Any], depth: int) -> None:
     named = [key for key in nested if words.role(key) is Role.TABLE and words.is_plain(key)]
     is_alike = len(records) == len(nested) and len(set(map(frozenset, records.values()))) == 1
     has_table_key = any(words.role(key) is Role.TABLE for each in records.values() for key in each)
+    lists_of_records = [key for key in nested if _has_records_of_tables(document[key])]
     if is_alike and has_table_key and not named and not set(holding) & set(plain):
         _take_keys(grid, document, but=records)
         _records(grid, [{"name": key} | record for key, record in records.items()])
-    elif len(candidates := holding or nested) == 1:
+    elif len(candidates := holding or lists_of_records or nested) == 1:
         _under(grid, document, candidates[0], depth)
     else:
         choices = {grid.request._replace(column=key): f"for {quote(key)}" for key in candidates}

@@ -1,4 +1,4 @@
-"""Makes an inline form of each table.
+"""Make an inline form of each table.
 
 The user's prefixes come first, then the file's own keys, such as `radius`, and only then a guess
 from the look of the digits.
@@ -57,7 +57,7 @@ def _check_numbers(grid: Grid, tables: Sequence[Table]) -> None:
 
 
 def _are_named_in_binary(tables: Sequence[Table]) -> bool:
-    """Whether the rows are like "184 10111000", and their order therefore matters."""
+    """Tell whether the rows are like "184 10111000", and their order therefore matters."""
     pairs = [(table.name, table.digits.strip("[]")) for table in tables]
     return any(bits != bits[::-1] for _, bits in pairs) and all(
         len(bits) == 8 and values.is_bits(bits) and name == str(int(bits, 2))
@@ -66,7 +66,7 @@ def _are_named_in_binary(tables: Sequence[Table]) -> bool:
 
 
 def _turns_like_moore(entries: str) -> bool:
-    """A table that is the same with rows and columns swapped is hardly one of radius 4."""
+    """Tell whether swapping rows and columns keeps the table, which then hardly has radius 4."""
     cube = np.frombuffer(entries.encode(), np.uint8).reshape((2,) * 9)
     return bool((cube == cube.transpose(np.arange(9).reshape(3, 3).T.ravel())).all())
 
@@ -82,7 +82,7 @@ def _guessed_cells(kind: str, tables: Sequence[str]) -> Neighbourhood | None:
 
 
 def length(kind: str | None, digits: str) -> int | None:
-    """The number of entries, for the kinds whose length shows it."""
+    """Return the number of entries, for the kinds whose length shows it."""
     return {"bits": len(digits), "hex": 4 * len(digits)}.get(kind or "")
 
 
@@ -91,7 +91,7 @@ def is_bare(table: Table) -> bool:
 
 
 def _own_form(grid: Grid, table: Table, stated: Stated) -> Form:
-    """A table that is written as a whole inline form. The keys must agree with it."""
+    """Return the form of a table that is written as a whole inline form. The keys must agree."""
     form, declared = take_apart(table.digits), grid.request.declared
     if table.digits[:2].lower() == "0x":
         kind = "hex" if "hex" in (declared.kind, stated.kind) else None
@@ -113,7 +113,7 @@ def _own_form(grid: Grid, table: Table, stated: Stated) -> Form:
 
 
 def _ordered(grid: Grid, form: Form, stated: Stated) -> Form:
-    """A prefix turns round the order that the keys give."""
+    """Apply the order that the keys give, which a prefix of the user's reverses."""
     declared = grid.request.declared
     return form._replace(
         reversed=declared.reversed != stated.reversed, mirrored=declared.mirrored != stated.mirrored
@@ -121,7 +121,7 @@ def _ordered(grid: Grid, form: Form, stated: Stated) -> Form:
 
 
 def _is_number_among_hex(table: Table, stated: Stated) -> bool:
-    """Whether a row's own radius shows that its digits are not hex, as those of other rows are."""
+    """Tell whether a row's own radius shows that its digits are not hex, as those of other rows are."""
     if not (table.keys and stated.radius and table.digits.isdigit()) or stated.kind:
         return False
     return ROWS.get(4 * len(table.digits)) != on_row(stated.radius)

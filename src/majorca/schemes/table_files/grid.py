@@ -1,4 +1,4 @@
-"""A file of tables as a grid of fields, and the tables that are found in it.
+"""This module holds a file of tables as a grid of fields, and the tables that are found in it.
 
 Best of run 7                   a title
 radius = 3                      a key
@@ -20,11 +20,11 @@ from majorca.schemes.table_files.request import Request, UnclearError
 class Table(NamedTuple):
     name: str
     digits: str
-    """As `values.digits` gives them."""
+    """The digits are as `values.digits` gives them."""
     place: str
-    """Where it stands, such as "line 3"."""
+    """This says where it stands, such as "line 3"."""
     keys: tuple[tuple[str, str], ...] = ()
-    """The settings in its own row, such as its radius."""
+    """These are the settings in its own row, such as its radius."""
     from_truth_table: bool = False
 
 
@@ -36,23 +36,23 @@ class Grid:
     rows: list[Row] = field(default_factory=list)
     header: list[str] = field(default_factory=list)
     keys: list[tuple[str, str]] = field(default_factory=list)
-    """The settings that hold for the whole file."""
+    """These are the settings that hold for the whole file."""
     name: str = ""
-    """The name that a key gives to the file's only table."""
+    """This is the name that a key gives to the file's only table."""
     unit: str = "line"
-    """What the file's rows are called."""
+    """This says what the file's rows are called."""
     may_wrap: bool = False
-    """Whether one table may run over several rows, as it may in plain text."""
+    """This says whether one table may run over several rows, as it may in plain text."""
     spaced: bool = False
-    """Whether only spaces part the fields."""
+    """This says whether only spaces part the fields."""
     has_pairs: bool = False
-    """Whether each row is a key of a document, with its value."""
+    """This says whether each row is a key of a document, with its value."""
     is_program: bool = False
     choice_used: bool = False
     aside: list[str] = field(default_factory=list)
-    """What is not used, such as "the column 'fitness'"."""
+    """This lists what is not used, such as "the column 'fitness'"."""
     guesses: list[str] = field(default_factory=list)
-    """Clauses that tell the user what was assumed."""
+    """These clauses tell the user what was assumed."""
 
     @property
     def width(self) -> int:
@@ -64,7 +64,7 @@ class Grid:
 
     @property
     def choice(self) -> str:
-        """The column or key that the user chose, until a step has found it."""
+        """Return the column or key that the user chose, until a step has found it."""
         return "" if self.choice_used else self.request.column
 
     def column(self, k: int) -> list[str]:
@@ -86,7 +86,7 @@ class Grid:
                 raise MajorcaError(f"{self.place(row)}: {found}, not 0 or 1")
 
     def choosing(self, columns: Iterable[int]) -> dict[Request, str]:
-        """The requests that choose each of some columns."""
+        """Return the requests that choose each of some columns."""
         choices = {}
         for k in columns:
             heading = self.heading(k)
@@ -96,7 +96,7 @@ class Grid:
         return choices
 
     def chosen_column(self) -> int | None:
-        """The column that the user chose, by its heading or else by its number."""
+        """Return the column that the user chose, by its heading or else by its number."""
         if not (choice := self.choice):
             return None
         numbers = [str(k + 1) for k in range(self.width)]

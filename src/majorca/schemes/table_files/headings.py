@@ -1,4 +1,4 @@
-"""Takes off a grid what is not its body: titles, keys such as `radius = 3`, and the header."""
+"""Take off a grid what is not its body: titles, keys such as `radius = 3`, and the header."""
 
 import re
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ _CODE = re.compile(r"(import|from|def|using|library|require|function|include|pri
 
 
 def _trim(grid: Grid) -> None:
-    """Drop the rows and columns that are empty, as a sheet or a Markdown table has round its cells."""
+    """Drop the rows and columns that are empty, as a sheet or a Markdown table has around its cells."""
     rows = [row for row in grid.rows if any(row.fields)]
     used = {k for row in rows for k, field in enumerate(row.fields) if field}
     if grid.header:
@@ -28,7 +28,10 @@ def _trim(grid: Grid) -> None:
 
 
 def numbered_run(header: Sequence[str]) -> dict[int, int]:
-    """The columns headed 0, 1, 2, ... or b1, b2, ... or 000, 001, ..., each with its number from 0."""
+    """Return the columns headed 0, 1, 2, ...
+
+    or b1, b2, ... or 000, 001, ..., each with its number from 0.
+    """
     stems: dict[str, dict[int, str]] = {}
     for k, heading in enumerate(header):
         if found := re.fullmatch(r"(\D*)([0-9]{1,13})(\D?)", values.digits(heading) or heading):
@@ -43,7 +46,7 @@ def numbered_run(header: Sequence[str]) -> dict[int, int]:
 
 
 def _first_strong_field(row: Row) -> int | None:
-    """Where a row has a sure table or a run of bits, either of which shows it to be of the body."""
+    """Find where a row has a sure table or a run of bits, either of which shows it to be of the body."""
     bits = [k for k, field in enumerate(row.fields) if values.is_bits(values.digits(field))]
     if len(bits) == len(row.fields) or len(bits) >= 3:
         return bits[0]
@@ -75,7 +78,7 @@ def _is_title_with_number(row: Row, below: Sequence[Row]) -> bool:
 
 
 def _is_above_body(row: Row, below: Sequence[Row]) -> bool:
-    """Whether a row is a title or the header, given the next few rows."""
+    """Tell whether a row is a title or the header, given the next few rows."""
     if not below:
         return False
     if _is_numbered_header(row, below[0]):
@@ -130,7 +133,7 @@ def take_header(grid: Grid, row: Row) -> bool:
 
 
 def _heads_pairs(row: Row, below: Sequence[Row]) -> bool:
-    """Whether a row such as "name,digits" is a header, and not the key `name`."""
+    """Tell whether a row such as "name,digits" is a header, and not the key `name`."""
     if values.digits(row.fields[1]) or not below:
         return False
     if words.role(row.fields[0]) is not Role.SETTING:
@@ -144,7 +147,7 @@ def _heads_pairs(row: Row, below: Sequence[Row]) -> bool:
 
 
 def _names_columns(row: Row) -> bool:
-    """Whether a row has a known heading. Under "name,value" there may still be keys."""
+    """Tell whether a row has a known heading. Under "name,value" there may still be keys."""
     is_known = any(words.role(heading) is not Role.UNKNOWN for heading in row.fields)
     return is_known and len(row.fields) > 1 and row.fields[-1].lower() != "value"
 
@@ -166,7 +169,7 @@ def _leave_total(grid: Grid, has_header: bool) -> None:
 
 
 def separate(grid: Grid) -> Row | None:
-    """Leave only the body in `grid.rows`. Returns the row above it, which may be the header."""
+    """Leave only the body in `grid.rows`. Return the row above it, which may be the header."""
     _trim(grid)
     above: list[Row] = []
     start = 0

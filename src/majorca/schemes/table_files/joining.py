@@ -1,4 +1,4 @@
-"""Joins the fields that are parts of one table, where the layout shows that they are.
+"""Join the fields that are parts of one table, where the layout shows that they are.
 
 ,0,1,2,3,4,5,6,7          gkl 005f005f 005f005f 005fff5f 005fff5f        0000000001011111
 0,0,0,0,1,1,1,0,1                                                        0000000001011111
@@ -49,7 +49,7 @@ def by_header(grid: Grid) -> None:
 
 
 def _runs(rows: list[Row]) -> list[range]:
-    """The runs of neighbouring columns that hold groups of digits of one width."""
+    """Return the runs of neighbouring columns that hold groups of digits of one width."""
 
     def shape(k: int) -> tuple[int, bool] | None:
         column = [values.digits(row.fields[k]) for row in rows]
@@ -116,7 +116,9 @@ def _one_or_many(grid: Grid, what: str, each: int, count: int) -> UnclearError:
 
 
 def _is_one_table(grid: Grid, parts: list[str], each: int) -> bool:
-    """Whether parts that together have the length of a table are one, though each may be one too."""
+    """Tell whether parts that together have the length of a table are one, though each may be one
+    too.
+    """
     total, size = each * len(parts), settings.stated_size(grid)
     if size is not None or each not in ROWS:
         return size in (None, total)
@@ -163,7 +165,7 @@ def over_rows(grid: Grid) -> None:
     per_line = total * len(lines[0]) // len(whole)
     if per_line in ROWS and len(lines[-1]) == len(lines[0]):
         is_one = _is_one_table(grid, lines, per_line)
-    elif each in ROWS:
+    elif each is not None and each in ROWS:
         is_one = _is_one_table(grid, parts, each)
     else:
         is_one = per_line not in ROWS and len(lines[0]) > 3 and size in (None, total)

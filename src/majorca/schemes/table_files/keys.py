@@ -1,4 +1,4 @@
-"""Tells a key and its value from a name and its table. Both are a row of two fields.
+"""Tell a key and its value from a name and its table. Both are a row of two fields.
 
 radius   3            a setting
 name     gkl          the name of the only table
@@ -37,7 +37,7 @@ def take_row(grid: Grid, row: Row) -> None:
 
 
 def is_key(row: Row) -> bool:
-    """Whether a row is a known key and its value, rather than a name and its table, or a header."""
+    """Tell whether a row is a known key and its value, rather than a name and its table, or a header."""
     if len(row.fields) < 2 or any(map(values.is_surely_table, row.fields)):
         return False
     key, *rest = row.fields
@@ -56,7 +56,7 @@ def is_key(row: Row) -> bool:
 
 
 def _is_remark(row: Row, is_beside_long_tables: bool) -> bool:
-    """Whether the value of a pair is plainly not meant as a table."""
+    """Tell whether the value of a pair is plainly not meant as a table."""
     key, value = row.fields[0], row.fields[-1]
     if values.is_surely_table(value):
         return False
@@ -68,7 +68,7 @@ def _is_remark(row: Row, is_beside_long_tables: bool) -> bool:
 
 
 def _has_long_tables(grid: Grid) -> bool:
-    """Whether a document has tables in hex or in bits, beside which a small number is no table."""
+    """Tell whether a document has tables in hex or in bits, beside which a small number is no table."""
     found = [values.digits(row.fields[-1]) for row in grid.rows]
     found = [each for each in found if values.is_surely_table(each)]
     is_decimal = [each.isdigit() and not values.is_bits(each) for each in found]
@@ -77,7 +77,7 @@ def _has_long_tables(grid: Grid) -> bool:
 
 
 def _is_record_key(key: str) -> bool:
-    """Whether a key says what its value is, as "best_rule" does, and is no name like "rule30"."""
+    """Tell whether a key says what its value is, as "best_rule" does, and is no name like "rule30"."""
     return words.is_plain(re.sub("(?i)^(best|final|top|winning)", "", key))
 
 

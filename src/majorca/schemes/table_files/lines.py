@@ -1,4 +1,4 @@
-"""The rows of a text file of tables.
+"""Find the rows of a text file of tables.
 
 `formats.text.fields` splits the lines. This module first deals with the marks that only files of
 tables have:
@@ -27,11 +27,15 @@ _KIND = r"(?:bits|hex|wolfram|(?:outer[-_])?totalistic)"
 _SPACED_FORM = re.compile(rf"(?i)\b({_KIND}:(?:[\w-]+:)*) *([0-9a-f]+(?:[ ,]+[0-9a-f]+)*)$")
 _LARGER_THAN_LIFE = re.compile(r'(?<!")\b(R[0-9]+,C[0-9]+,M[01],S[0-9.]+,B[0-9.]+,N\w)')
 _NAME_AND_COMMAS = re.compile(r"([^\s,]+) +((?:[01], *){7,}[01])")
+_MARKDOWN_CODE = re.compile(r"`([^`]+)`")
 _RULING = re.compile(r"[-=+|:_\s,;\"\u2500-\u257f\u2193]*")
 
 
 def _as_one_field(found: re.Match[str]) -> str:
-    """A list of bits as one field. The lines that it ran over stay, empty, to keep their numbers."""
+    """Return a list of bits as one field.
+
+    The lines that it ran over stay, empty, to keep their numbers.
+    """
     items = [fields.clean(item) for item in re.findall(r"[^\s,]+", found[1])]
     if len(items) < 3 or not all(map(values.is_bit, items)):
         return found[0]
@@ -43,7 +47,7 @@ def with_lists_joined(text: str) -> str:
 
 
 def _without_ending(line: str) -> str:
-    """A line without a comment that follows its table with no space, as in 184#traffic."""
+    """Return a line without a comment that follows its table with no space, as in 184#traffic."""
     before, mark, after = line.partition("#")
     if re.match("[A-Z/0]+[!?]|N/A", after):  # a spreadsheet's error value
         return line
@@ -53,6 +57,7 @@ def _without_ending(line: str) -> str:
 
 
 def _tidy(line: str) -> str:
+    line = _MARKDOWN_CODE.sub(r"\1", line)
     line = _LARGER_THAN_LIFE.sub(r'"\1"', _without_ending(line))
     if found := _SPACED_FORM.search(line.rstrip()):
         groups = re.split("[ ,]+", found[2])
@@ -67,7 +72,7 @@ def _tidy(line: str) -> str:
 
 
 def _first_field(line: str) -> tuple[list[str], str]:
-    """What stands before a sign or an arrow, if there is one, and the rest of the line."""
+    """Return what stands before a sign or an arrow, if there is one, and the rest of the line."""
     found = _SIGN.fullmatch(line) if re.search(f"[:=]|{_ARROW}", line) else None
     if found is None:
         return [], line
@@ -84,14 +89,14 @@ def _first_field(line: str) -> tuple[list[str], str]:
 
 
 def _mappings(lines: Lines) -> list[Row]:
-    """The rows of a text that is nothing but pairs such as 011 -> 1, however many to a line."""
+    """Return the rows of a text that is nothing but pairs such as 011 -> 1, however many to a line."""
     if any(_MAPPING.sub("", line).strip("[]{}(),; \t") for _, line in lines):
         return []
     return [Row(k, list(pair)) for k, line in lines for pair in _MAPPING.findall(line)]
 
 
 def _log(lines: Lines) -> list[Row]:
-    """A header and rows, if every line names the same several fields."""
+    """Return a header and rows, if every line names the same several fields."""
     rows, header = [], list[str]()
     for k, line in lines:
         if len(line) > 20_000 or _NAMED_FIELD.sub("", line.strip()):
@@ -105,7 +110,7 @@ def _log(lines: Lines) -> list[Row]:
 
 
 def _commented_header(comment: str, split: fields.Split) -> list[str]:
-    """The header in a comment such as "# rule score", which NumPy and gnuplot write."""
+    """Return the header in a comment such as "# rule score", which NumPy and gnuplot write."""
     header = [fields.clean(field) for field in split(comment.lstrip("#% "))]
     roles = {words.role(heading) for heading in header if heading}
     names_more = roles & {Role.ASIDE, Role.INDEX, Role.SETTING}

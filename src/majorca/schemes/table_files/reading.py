@@ -1,4 +1,4 @@
-"""Reads a file of tables from its bytes, and says how it was read."""
+"""Read a file of tables from its bytes, and says how it was read."""
 
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
@@ -35,7 +35,7 @@ class Named(NamedTuple):
 class Contents(NamedTuple):
     tables: list[Named]
     said: str
-    """How the file was read, for the user."""
+    """This says how the file was read, for the user."""
     is_guess: bool
 
 
@@ -88,7 +88,7 @@ def _names(grid: Grid, tables: Sequence[Table]) -> list[str]:
 
 
 def _wanted(request: Request, names: Sequence[str]) -> Sequence[int]:
-    """The places of the tables that the user asks for. A name comes before a number."""
+    """Return the places of the tables that the user asks for. A name comes before a number."""
     numbers = [str(k) for k in range(1, len(names) + 1)]
     if not request.wanted and len(names) > MAX_TABLES:
         raise UnclearError(
@@ -112,7 +112,7 @@ def _wanted(request: Request, names: Sequence[str]) -> Sequence[int]:
 def _other_readings(
     grid: Grid, tables: Sequence[Table], forms: Sequence[Form]
 ) -> dict[Request, str]:
-    """The requests that undo each guess at the tables' kind, neighbourhood and order."""
+    """Return the requests that undo each guess at the tables' kind, neighbourhood and order."""
     request, declared = grid.request, grid.request.declared
     pairs = [(table, form) for table, form in zip(tables, forms) if is_bare(table)]
     if not pairs or (declared.kind and declared.cells):
@@ -216,7 +216,7 @@ def _read(request: Request, data: bytes) -> Contents:
 
 
 def _working(choices: dict[Request, str], data: bytes, depth: int = 2) -> dict[Request, str]:
-    """Those of some choices that do read the file. One that needs a further choice gets it."""
+    """Keep those of some choices that do read the file. One that needs a further choice gets it."""
     working = {}
     for request, when in list(choices.items())[:_MOST_CHOICES]:
         try:
@@ -232,7 +232,7 @@ def _working(choices: dict[Request, str], data: bytes, depth: int = 2) -> dict[R
 
 
 def read(request: Request, data: bytes) -> Contents:
-    """The tables that a request asks for. Advice in an error has been tried on the file."""
+    """Return the tables that a request asks for. Advice in an error has been tried on the file."""
     data = unpacked(data)
     if len(data) > MAX_BYTES:
         raise MajorcaError(f"it unpacks to more than the limit of {MAX_BYTES:,} bytes")

@@ -1,4 +1,4 @@
-"""What the user typed to name a file of tables.
+"""Take apart what the user typed to name a file of tables.
 
 moore:reversed:runs.xlsx:sheet=final:column=best:gkl
 |              |         |           |           one table, by its name or its number
@@ -33,7 +33,7 @@ class Request(NamedTuple):
 
     @property
     def typed(self) -> str:
-        """The request as one word of a command line."""
+        """Return the request as one word of a command line."""
         # After a prefix, a file named "beef" would be taken for digits.
         is_mistakable = _DIGITS.fullmatch(self.path) or has_prefix(self.path)
         path = os.path.join(".", self.path) if is_mistakable else self.path
@@ -42,12 +42,12 @@ class Request(NamedTuple):
         return as_typed(self.declared.prefixes + path + ending)
 
     def declaring(self, **changes: object) -> "Request":
-        """The same request with other prefixes."""
+        """Return the same request with other prefixes."""
         return self._replace(declared=self.declared._replace(**changes))  # type: ignore[arg-type]
 
 
 class UnclearError(MajorcaError):
-    """A file that the user can have read by asking in another way.
+    """This error is for a file that the user can have read by asking in another way.
 
     Args:
         found: What is in the file.
@@ -69,7 +69,7 @@ def within(place: str) -> Iterator[None]:
 
 
 def advice(choices: dict[Request, str]) -> str:
-    """For instance "write r3:a.txt if it is one table, or write r2:a.txt if it is four"."""
+    """Word the choices, as in "write r3:a.txt if it is one table, or write r2:a.txt if it is four"."""
     return ", or ".join(f"write {request.typed} {when}" for request, when in choices.items())
 
 
@@ -78,7 +78,10 @@ def _is_file(path: str) -> bool:
 
 
 def locate(spec: str) -> Request | None:
-    """The request that a string makes, if it names a file. Digits after a prefix never do."""
+    """Return the request that a string makes, if it names a file.
+
+    Digits after a prefix never do.
+    """
     declared = take_apart(spec) if has_prefix(spec) else Form(rest=spec)
     if declared.rest != spec and _DIGITS.fullmatch(declared.rest):
         return None

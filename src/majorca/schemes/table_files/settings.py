@@ -1,4 +1,7 @@
-"""What the keys of a file say of its tables. A key is used, or checked, or the file is refused."""
+"""Find what the keys of a file say of its tables.
+
+A key is used, or checked, or the file is refused.
+"""
 
 import re
 from collections.abc import Iterable
@@ -23,7 +26,7 @@ _YES, _NO = ("1", "true", "yes"), ("0", "false", "no")
 
 @dataclass
 class Stated:
-    """What the keys of a file say of a table."""
+    """This is what the keys of a file say of a table."""
 
     kind: str | None = None
     radius: int | None = None
@@ -102,7 +105,10 @@ def stated_by(grid: Grid, keys: Iterable[tuple[str, str]] = ()) -> Stated:
 
 
 def stated_cells(grid: Grid, stated: Stated, entries: int | None = None) -> Neighbourhood | None:
-    """The neighbourhood that the user or the keys give. `entries` is the length of the table."""
+    """Return the neighbourhood that the user or the keys give.
+
+    `entries` is the length of the table.
+    """
     radius, count, declared = stated.radius, stated.cells, grid.request.declared.cells
     if declared:
         is_same_radius = radius in (None, declared.cells // 2 if declared.dimensions == 1 else 1)
@@ -129,7 +135,7 @@ def stated_cells(grid: Grid, stated: Stated, entries: int | None = None) -> Neig
 
 
 def stated_size(grid: Grid) -> int | None:
-    """The number of entries in each table, if the user or the file's keys give it."""
+    """Return the number of entries in each table, if the user or the file's keys give it."""
     stated = stated_by(grid)
     if not grid.request.declared.cells and not stated.cells and stated.dimensions == 2:
         return None
@@ -138,6 +144,6 @@ def stated_size(grid: Grid) -> int | None:
 
 
 def is_settled(grid: Grid, table: Table) -> bool:
-    """Whether the user or the keys give the neighbourhood."""
+    """Tell whether the user or the keys give the neighbourhood."""
     stated = stated_by(grid, table.keys)
     return bool(grid.request.declared.cells or stated.radius or stated.dimensions)

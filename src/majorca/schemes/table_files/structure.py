@@ -1,4 +1,4 @@
-"""Finds the structure of a file, whatever its fields mean: text, JSON, an array or a workbook."""
+"""Find the structure of a file, whatever its fields mean: text, JSON, an array or a workbook."""
 
 import re
 from collections.abc import Iterator
@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from majorca.common.errors import MajorcaError
 from majorca.formats import xlsx
 from majorca.formats.arrays import npy
-from majorca.formats.text import fields, nested
+from majorca.formats.options import Reading
+from majorca.formats.text import fields, nested, prints
 from majorca.formats.text.fields import Row
 from majorca.schemes.inline.prefixes import ROWS
 from majorca.schemes.table_files import documents, lines, values
@@ -18,6 +19,8 @@ from majorca.schemes.table_files.grid import Grid
 from majorca.schemes.table_files.request import Request
 
 _MAX_NUMBERS = 2**20
+# R and MATLAB put labels among the cells of a print, such as [1], [,1] or "Columns 1 through 13".
+_LABELLED_PRINT = re.compile(r"(?m)^ *(?:\[1\] |\[,1\] |Columns 1 through )")
 _PROGRAM = re.compile(r"(?i)\.(py|m|r|jl|js|c|cpp|h|java|sh|wl|rs|go)$")
 
 
@@ -41,7 +44,10 @@ def of_sheet(request: Request, sheet: xlsx.Sheet) -> Grid:
 
 
 def _as_lists(array: NDArray[Any]) -> Any:
-    """An array as a document. One of shape (2, 2, 2) is a table that has an axis for each cell."""
+    """Return an array as a document.
+
+    One of shape (2, 2, 2) is a table that has an axis for each cell.
+    """
     array = np.atleast_1d(array.squeeze())
     if array.ndim > 2 and set(array.shape) == {2}:
         array = array.ravel()
@@ -62,7 +68,9 @@ def _unquoted(value: Any) -> Any:
 
 
 def _in_brackets(grid: Grid, text: str) -> Any:
-    """The document that a text makes, if it is all lists in brackets and names given to values."""
+    """Return the document that a text makes, if it is all lists in brackets and names given to
+    values.
+    """
     if not re.search(r"[\[{(]", text) or "->" in text:
         return None
     notes: list[str] = []
@@ -86,6 +94,19 @@ def _in_brackets(grid: Grid, text: str) -> Any:
     return _unquoted(given[0].value if len(given) == 1 else [each.value for each in given])
 
 
+def _printed(text: str) -> Any:
+    """Return the document that a console's labelled print of bits makes, or None for other text."""
+    if not _LABELLED_PRINT.search(text[:2000]):
+        return None
+    reading = Reading()
+    try:
+        cells = prints.split(text, reading).only(reading)
+    except MajorcaError:
+        return None
+    # A note means that a line was skipped, and that line may give the radius or the order.
+    return _as_lists(cells) if cells.shape[-1] in ROWS and not reading.notes else None
+
+
 def of_file(request: Request, data: bytes) -> Grid:
     grid = Grid(request, is_program=bool(_PROGRAM.search(request.path)))
     if data.startswith(npy.MAGIC):
@@ -94,6 +115,8 @@ def of_file(request: Request, data: bytes) -> Grid:
         return grid
     text = fields.text_of(data)
     document = documents.parse(text)
+    if document is None:
+        document = _printed(text)
     if document is None:
         document = _in_brackets(grid, text)
     if document is None:

@@ -1,4 +1,4 @@
-"""Truth tables, which give each neighbourhood with its output, in any order.
+"""Read truth tables, which give each neighbourhood with its output, in any order.
 
 011 1       l c r out       k output       111 110 101 100 011 010 001 000
 100 0       0 1 1  1        3   1           1   1   1   0   1   0   0   0
@@ -24,7 +24,7 @@ _SUMS = re.compile(r"(?i)sum|total|count|ones|live|alive")
 
 
 class Line(NamedTuple):
-    """One line of a truth table."""
+    """This is one line of a truth table."""
 
     place: str
     cells: str
@@ -32,7 +32,7 @@ class Line(NamedTuple):
 
 
 def _entries(lines: Sequence[Line]) -> str:
-    """The outputs in the order of their neighbourhoods, each of which must be given."""
+    """Return the outputs in the order of their neighbourhoods, each of which must be given."""
     # A spreadsheet drops the leading zeros of 001.
     size = max(len(line.cells) for line in lines)
     if size % 2 == 0 or not 3 <= size <= MAX_INPUTS:
@@ -71,7 +71,9 @@ def _numbers_in(row: Row) -> list[str]:
 
 
 def as_picture(grid: Grid, above: Row | None) -> Table | None:
-    """Wolfram's picture: a line of neighbourhoods above a line of outputs, once or several times."""
+    """Read Wolfram's picture: a line of neighbourhoods above a line of outputs, once or several
+    times.
+    """
     rows = [above, *grid.rows] if above and len(grid.rows) % 2 else grid.rows
     if len(rows) % 2 or grid.header or grid.choice:
         return None
@@ -103,13 +105,15 @@ def _cells_in(grid: Grid, columns: Sequence[int]) -> list[str]:
 
 
 def _covers_most(cells: Sequence[str]) -> bool:
-    """Whether rows of bits run through the neighbourhoods, as those of a list of tables would not."""
+    """Tell whether rows of bits run through the neighbourhoods, as those of a list of tables would
+    not.
+    """
     size, distinct = len(cells[0]), len(set(cells))
     return size % 2 == 1 and distinct > 2 ** (size - 1) and distinct >= 0.85 * len(cells) - 1
 
 
 def _output_among(grid: Grid, bits: list[int]) -> int | None:
-    """The column that the user or the header names as the output."""
+    """Return the column that the user or the header names as the output."""
     if (chosen := grid.chosen_column()) is not None:
         return chosen
     named = [k for k in range(grid.width) if words.role(grid.heading(k)) is Role.OUTPUT]
@@ -117,7 +121,7 @@ def _output_among(grid: Grid, bits: list[int]) -> int | None:
 
 
 def _cell_columns(grid: Grid, bits: list[int]) -> tuple[list[int], int] | None:
-    """The columns of the cells and of the output, where each cell has a column."""
+    """Return the columns of the cells and of the output, where each cell has a column."""
     if cells := places.named_cells(grid, bits):
         return cells, _only_output(grid, [k for k in bits if k not in cells], max(cells))
     output = _output_among(grid, bits)
@@ -137,7 +141,7 @@ def _cell_columns(grid: Grid, bits: list[int]) -> tuple[list[int], int] | None:
 
 
 def _is_other_column(heading: str) -> bool:
-    """Whether a column of bits is headed as something else than a cell, such as a score."""
+    """Tell whether a column of bits is headed as something else than a cell, such as a score."""
     is_other = words.role(heading) in (Role.NAME, Role.INDEX, Role.ASIDE, Role.SETTING)
     return is_other and len(heading) > 2 and words.is_plain(heading)
 
@@ -148,7 +152,7 @@ def _counts_in_order(cells: list[str]) -> bool:
 
 
 def _numbering(grid: Grid, k: int) -> list[int] | None:
-    """The entry that each row is, if a column numbers the entries of a table."""
+    """Return the entry that each row is, if a column numbers the entries of a table."""
     column = [values.digits(field) for field in grid.column(k)]
     if sorted(column) == sorted(map(str, range(len(column)))):
         return list(map(int, column))
@@ -175,7 +179,7 @@ def _account_for_others(grid: Grid, used: Sequence[int]) -> None:
 
 
 def _by_numbers(grid: Grid, bits: list[int]) -> Table | None:
-    """A column of outputs beside the numbers of the entries, or beside the sums of the cells."""
+    """Read a column of outputs beside the numbers of the entries, or beside the sums of the cells."""
     numbered = [k for k in range(grid.width) if k not in bits and _numbering(grid, k)]
     is_sum = bool(numbered) and (
         grid.request.declared.kind == "totalistic" or bool(_SUMS.search(grid.heading(numbered[-1])))
@@ -205,7 +209,7 @@ def _by_numbers(grid: Grid, bits: list[int]) -> Table | None:
 
 
 def _spread(grid: Grid) -> Grid:
-    """The grid with a column for each bit, if each row is one field such as 0111."""
+    """Return the grid with a column for each bit, if each row is one field such as 0111."""
     found = [values.digits(field) for field in grid.column(0)]
     if grid.width > 1 or len(set(map(len, found))) > 1 or not values.is_bits("".join(found)):
         return grid
@@ -222,7 +226,10 @@ def _check_cells(grid: Grid) -> None:
 
 
 def by_rows(grid: Grid) -> Table | None:
-    """The table of a grid that has a row for each neighbourhood. None if it is no such grid."""
+    """Return the table of a grid that has a row for each neighbourhood.
+
+    Return None if it is no such grid.
+    """
     if len(grid.rows) < 3 or not grid.is_rectangular:
         return None
     grid = _spread(grid) if len(grid.rows[0].fields[0]) > 3 else grid
@@ -250,7 +257,7 @@ def by_rows(grid: Grid) -> Table | None:
 
 
 def by_columns(grid: Grid) -> Table | None:
-    """The same table turned on its side, with a row for each cell and a last row of outputs."""
+    """Read a truth table turned on its side, with a row for each cell and a last row of outputs."""
     size = 1 << min(len(grid.rows) - 1, MAX_INPUTS + 1)
     if size not in ROWS or not grid.is_rectangular or grid.width not in (size, size + 1):
         return None

@@ -1,4 +1,4 @@
-"""What one field can be: a table, a part of one, a score, or just text."""
+"""Tell what one field can be: a table, a part of one, a score, or just text."""
 
 import re
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ def is_hex(text: str) -> bool:
 
 
 def listed(entries: str) -> str:
-    """Marks bits that the file's own structure shows to be all the entries of one table."""
+    """Mark bits that the file's own structure shows to be all the entries of one table."""
     return f"[{entries}]"
 
 
@@ -34,17 +34,23 @@ def is_listed(text: str) -> bool:
 
 
 def from_list(bits: str) -> str:
-    """A list of bits in a file. A short one of odd length is a neighbourhood, and not a table."""
+    """Mark a list of bits in a file.
+
+    A short one of odd length is a neighbourhood, and not a table.
+    """
     return bits if len(bits) % 2 and len(bits) <= MAX_INPUTS else listed(bits)
 
 
 def _decimal(field: str) -> Decimal | None:
-    """The value of a field with a decimal mark or an exponent. 5e000000 is hex, and has neither."""
+    """Return the value of a field with a decimal mark or an exponent.
+
+    5e000000 is hex, and has neither.
+    """
     return number(field) if re.search("[.,+-]", field) else None
 
 
 def is_rounded(field: str) -> bool:
-    """Whether it is a number such as 4.93E+35, which has lost some of its digits."""
+    """Tell whether it is a number such as 4.93E+35, which has lost some of its digits."""
     value = _decimal(field)
     if value is None or not re.search("[.,eE]", field):
         return False
@@ -57,7 +63,8 @@ def is_fraction(field: str) -> bool:
 
 
 def entries_in(groups: Sequence[str]) -> int | None:
-    """The entries in each of some groups of digits, if they are alike enough to be parts of a table.
+    """Return the entries in each of some groups of digits, if they are alike enough to be parts of
+    a table.
 
     Decimal numbers are not: 18 and 40 may as well be a rule and its score.
     """
@@ -74,12 +81,14 @@ def entries_in(groups: Sequence[str]) -> int | None:
 
 @lru_cache(maxsize=4096)
 def digits(field: str) -> str:
-    """A field as a table's digits, or "" if it cannot be any.
+    """Return a field as a table's digits, or "" if it cannot be any.
 
     The result is bare digits, `listed` bits, or a whole inline form.
     """
     if is_hex(field) or re.fullmatch(r"\[[01]+\]", field):
-        return listed(field[2:]) if _is_binary_literal(field) else field
+        return listed(field[2:]) if is_binary_literal(field) else field
+    if re.fullmatch("[0-9]+L", field):  # an integer in R
+        return field.removesuffix("L")
     if (value := _decimal(field)) is not None:
         is_whole = value >= 0 and not is_rounded(field) and not is_fraction(field)
         return str(int(value)) if is_whole else ""
@@ -93,7 +102,7 @@ def digits(field: str) -> str:
     return field if is_inline(field) else _TRUTHS.get(field.lower(), "")
 
 
-def _is_binary_literal(field: str) -> bool:
+def is_binary_literal(field: str) -> bool:
     return field.startswith("0b") and is_bits(field[2:]) and len(field) - 2 in ROWS
 
 
@@ -109,7 +118,10 @@ def may_be_table(field: str) -> bool:
 
 
 def is_surely_table(field: str) -> bool:
-    """Whether it could hardly be a score, a seed, a date or a name. It may still be damaged."""
+    """Tell whether it could hardly be a score, a seed, a date or a name.
+
+    It may still be damaged.
+    """
     text = digits(field)
     if not text:
         return is_rounded(field) or bool(re.search("[0-9a-fA-F]{24}", field))
@@ -120,7 +132,7 @@ def is_surely_table(field: str) -> bool:
 
 
 def are_neighbourhoods(fields: Sequence[str]) -> bool:
-    """Whether some fields have the look of neighbourhoods, such as 011 and 100."""
+    """Tell whether some fields have the look of neighbourhoods, such as 011 and 100."""
     found = [digits(field) for field in fields]
     size = max(map(len, found), default=0)
     is_shaped = size % 2 == 1 and 3 <= size <= MAX_INPUTS
@@ -128,13 +140,13 @@ def are_neighbourhoods(fields: Sequence[str]) -> bool:
 
 
 def counts_up(column: Sequence[str]) -> bool:
-    """Whether a column numbers its rows, from 0 or from 1."""
+    """Tell whether a column numbers its rows, from 0 or from 1."""
     found = [digits(field) for field in column]
     return any(found == [str(first + k) for k in range(len(found))] for first in (0, 1))
 
 
 def kind_of(tables: Sequence[str]) -> str:
-    """One kind for the whole file, since a hex string may happen to have no letter."""
+    """Choose one kind for the whole file, since a hex string may happen to have no letter."""
     if all(is_bits(each) and len(each) in ROWS for each in tables):
         return "bits"
     if any(is_bits(each) and len(each) > 8 and 4 * len(each) not in ROWS for each in tables):

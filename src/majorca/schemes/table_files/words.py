@@ -1,4 +1,4 @@
-"""What the heading of a column, or a key, says of its values."""
+"""Tell what the heading of a column, or a key, says of its values."""
 
 import re
 from enum import Enum, auto
@@ -9,11 +9,11 @@ class Role(Enum):
     TABLE = auto()
     NAME = auto()
     INDEX = auto()
-    """A number that tells the rows apart. It names them if nothing else does."""
+    """An index is a number that tells the rows apart. It names them if nothing else does."""
     SETTING = auto()
-    """Something that changes the meaning of a table, such as its radius."""
+    """A setting changes the meaning of a table, as its radius does."""
     OUTPUT = auto()
-    """The last column of a truth table."""
+    """This is the last column of a truth table."""
     ASIDE = auto()
     UNKNOWN = auto()
 
@@ -56,7 +56,7 @@ _ROLES = {word: role for role, words in _WORDS.items() for word in words.split()
 
 
 def _forms(heading: str) -> list[str]:
-    """The heading as one word, such as "ruletable" for "Rule tables"."""
+    """Return the heading as one word, such as "ruletable" for "Rule tables"."""
     word = re.sub("[^a-z]", "", heading.lower())
     return [word, word.removesuffix("s")]
 
@@ -80,12 +80,15 @@ def role(heading: str) -> Role:
 
 
 def is_plain(heading: str) -> bool:
-    """Whether it is a known word and no more. "run" is one, but "run3" and "best run" are names."""
+    """Tell whether it is a known word and no more.
+
+    "run" is one, but "run3" and "best run" are names.
+    """
     return not re.search("[0-9]", heading) and any(word in _ROLES for word in _forms(heading))
 
 
 def setting(heading: str) -> str | None:
-    """The setting that a heading names, such as "radius" for "r" and for "ca_radius"."""
+    """Return the setting that a heading names, such as "radius" for "r" and for "ca_radius"."""
     if re.search("[0-9]", heading):
         return None
     if "radius" in map(str.lower, _parts(heading)):
@@ -95,7 +98,7 @@ def setting(heading: str) -> str | None:
 
 
 def kind(heading: str) -> str | None:
-    """The kind of digits that a heading such as "Rule (hex)" names."""
+    """Return the kind of digits that a heading such as "Rule (hex)" names."""
     words = [word for part in (heading, *_parts(heading)) for word in _forms(part)]
     if "totalistic" in words:
         return "outer-totalistic" if "outer" in words else "totalistic"
