@@ -119,7 +119,7 @@ READ = [
     ("# 1\n111\n111", {}, "111/111", None),
     ("a,b\nX,O\nO,O", {}, "10/00", "line 1 was skipped"),
     ("#O#\n#OO", {}, "101/100", "'#' as 1"),
-    ("0\nTrue\nFalse", {"transpose": True}, "10", "line 1 was skipped"),
+    ("0\nTrue\nFalse", {"transpose": True}, "10", "line 1 was read as the header"),
     ("0,1\n1,1\n1,0", {}, "01/11/10", "may be a header"),
     ("010\n# note\n001\n111", {}, GLIDER, "2 blocks of rows"),
 ]

@@ -1,4 +1,4 @@
-"""Lattice files, one module a format.
+"""This package reads and writes lattice files, with one module for each format.
 
 Begin with `files`, which has `load` and `save`. `packing` unpacks a file, `filler` refuses one that is
 nearly all blank, and `detecting` finds its format. Each reader is given the choices in `options`, and

@@ -1,4 +1,4 @@
-"""Fits the readers' advice to whoever is reading, so that it can be followed as it is written.
+"""Fit the readers' advice to whoever is reading, so that it can be followed as it is written.
 
 The readers name flags as `convert` has them. A command that lacks one must not advise it, and in
 Python each is a keyword of `load`.
@@ -15,6 +15,7 @@ Wording = Callable[[str], str]
 
 _EACH = re.compile(r", or --each to read all| or --each(?= reads)")
 _CUBE = re.compile(r"(?:, as does| or) convert --cube(?: \(in load, dimensions=3\))?")
+_NEEDS_TWO = ", along with --"
 _NAMES = r"'[^']+'|[\w.,-]*\w"
 # For each flag, the values that a message may put after it. None is for a flag that takes none.
 _VALUES = {
@@ -42,7 +43,7 @@ def for_command(has_each: bool, has_cube: bool) -> Wording:
 
 
 def _keywords(message: str) -> list[str]:
-    """The flags that a message advises, as keywords: spins=True for --spins."""
+    """Return the flags that a message advises, as keywords: spins=True for --spins."""
     keywords = []
     for flag in re.finditer(rf"(?<= )(?<!without )--({'|'.join(_VALUES)})\b", message):
         name, pattern = flag[1], _VALUES[flag[1]]
@@ -62,11 +63,13 @@ def _keywords(message: str) -> list[str]:
 
 def for_load(message: str) -> str:
     keywords = _keywords(message)
+    if _NEEDS_TWO in message:
+        keywords[:2] = [f"{keywords[0]}, along with {keywords[1]}"]
     return f"{message} (in Python, {' or '.join(keywords)})" if keywords else message
 
 
 def for_argument(name: str, path: FilePath, each: bool, dimensions: int | None) -> Wording:
-    """For a function that takes a path in place of lattices, and none of the keywords of `load`."""
+    """Word the advice for a function that takes a path, but none of the keywords of `load`."""
     usual = ["each=True"] if each else []
     if dimensions == 3:
         usual.append("dimensions=3")
@@ -76,6 +79,8 @@ def for_argument(name: str, path: FilePath, each: bool, dimensions: int | None) 
         keywords = _keywords(message)
         if not keywords:
             return message
+        if _NEEDS_TWO in message:
+            keywords[:2] = [f"{keywords[0]}, {keywords[1]}"]
         if each and keywords[0].startswith("frame="):  # one lattice is then a stack of one
             call = f"[majorca.load({os.fspath(path)!r}, {keywords[0]})]"
         else:

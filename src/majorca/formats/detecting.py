@@ -1,4 +1,4 @@
-"""Finds a file's format from its content."""
+"""Find a file's format from its content."""
 
 import re
 from collections.abc import Callable
@@ -18,6 +18,7 @@ from majorca.formats.packing import unpacked
 from majorca.formats.text import brackets, columns, grid, prints, regular
 from majorca.formats.text.fields import text_of
 
+_YAML_ROW = re.compile(r"(?m)^ *- (?=\[)")
 _UNREAD = {
     b"\xd0\xcf\x11\xe0": "this is an old or encrypted Office file: save it as .xlsx or .csv",
     b"\x89HDF": "this is an HDF5 file: save the array as .npy",
@@ -52,6 +53,8 @@ def _with_named_one(data: bytes, reading: Reading) -> Frames:
 def _printed_array(content: str, reading: Reading) -> Frames | None:
     if prints.matches(content):
         return prints.split(content, reading)
+    if _YAML_ROW.search(content[:1000]):
+        content = _YAML_ROW.sub("", content)
     if brackets.opens_with_bracket(content) or brackets.matches(content, reading):
         return brackets.split(content, reading)
     return None
@@ -68,7 +71,7 @@ def _arrays(data: bytes, reading: Reading) -> Frames | None:
 
 
 def _with_chosen_columns(frames: Frames, reading: Reading) -> Frames:
-    """An array's columns have no names, and are chosen after it is read."""
+    """Choose an array's columns after it is read, since they have no names."""
     if not reading.chooses:
         return frames
     if reading.coordinates:
@@ -136,6 +139,8 @@ def frames_in(data: bytes, reading: Reading) -> Frames:
         array := _printed_array(content, reading)
     ):
         return array
+    if re.match(r"\s*(?:>> .*\s+)?x =[ \t]*\n", content):  # as MATLAB and Octave display it
+        return _printed_array(content, reading) or grid.split(content, reading)
     if patterns := _golly_patterns(content, reading):
         return _without_columns(patterns, reading)
     return _printed_array(content, reading) or grid.split(content, reading)

@@ -1,4 +1,4 @@
-"""`load` and `save`. A file that is written has the format of its name's ending."""
+"""This module has `load` and `save`. A file is written in the format of its name's ending."""
 
 import re
 from collections.abc import Callable
@@ -58,7 +58,7 @@ _CUBE_WRITERS = _PAGE_WRITERS | {
 
 
 def _layer(size: Size, each: bool, transpose: bool) -> Shape:
-    """The size of a layer as it lies in the file.
+    """Return the size of a layer as it lies in the file.
 
     One number is a square, but in a stack it may be the length of rings, and too long for one.
     """
@@ -151,7 +151,7 @@ def read(
     each: bool = False,
     dimensions: int | None = 2,
 ) -> Cells:
-    """As `load`, with its errors and warnings in the wording that suits the caller."""
+    """Do as `load` does, but word the errors and warnings to suit the caller."""
     if each and frame is not None:
         raise MajorcaError("give either --frame, for one lattice, or --each, for all")
     if dimensions not in (2, 3, None):
@@ -194,9 +194,9 @@ def _one_lattice(frames: Frames, reading: Reading, size: Size | None, frame: int
 
 
 def lost_by_rewriting(path: FilePath) -> str | None:
-    """What one lattice written over this lattice file would destroy, such as "2 further frames".
+    """Say what writing one lattice over this file would destroy, such as "2 further frames".
 
-    None if there is no such file, or it holds one lattice and at most comments, or no lattice.
+    Return None if there is no such file, or it holds no lattice, or just one and some comments.
     """
     if path == "-" or not Path(path).is_file():
         return None
@@ -227,7 +227,7 @@ def _write_packed(write: Writer, packing: str, cells: Cells, file: IO[bytes]) ->
 
 
 def ending_of(path: FilePath, format: str | None = None) -> tuple[str, list[str]]:
-    """The format to write, and the packings round it, innermost first."""
+    """Return the format to write, and the packings around it, innermost first."""
     name = (f"a.{format.lstrip('.')}" if format else Path(path).name).lower()
     packings: list[str] = []
     while name.rpartition(".")[2] in OPENERS:
@@ -239,7 +239,7 @@ def ending_of(path: FilePath, format: str | None = None) -> tuple[str, list[str]
 def writer_for(
     path: FilePath, format: str | None = None, each: bool = False, cube: bool = False
 ) -> Writer:
-    """What writes a lattice, which may be a `cube`, or with `each` a stack of them."""
+    """Return the function that writes a lattice or a `cube`, or with `each` a stack of them."""
     what, writers = {
         (False, False): ("", _WRITERS),
         (False, True): ("a cube as ", _CUBE_WRITERS),

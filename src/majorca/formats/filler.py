@@ -1,4 +1,4 @@
-"""Refuses a huge text of blank lines and comments, over which the readers would take minutes."""
+"""Refuse a huge text of blank lines and comments, over which the readers would take minutes."""
 
 import re
 from collections.abc import Iterator
@@ -25,7 +25,7 @@ def _is_text(data: bytes) -> bool:
 
 
 def _runs(text: bytes, newline: bytes) -> Iterator[re.Match[bytes]]:
-    """Runs of lines that are blank, a spreadsheet's blank rows, or comments."""
+    """Run of lines that are blank, a spreadsheet's blank rows, or comments."""
     line = rb"[ \t\r,;]*+(?:[#!%/][^\n]*+)?(?:\n|\Z)"
     if newline == b"\r":
         line = rb"[ \t,;]*+(?:[#!%/][^\r]*+)?(?:\r|\Z)"

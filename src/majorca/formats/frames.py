@@ -1,4 +1,4 @@
-"""Files that hold several lattices: frames of a run, pages of an image, or patterns."""
+"""Handle files that hold several lattices: frames of a run, pages of an image, or patterns."""
 
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
@@ -12,25 +12,27 @@ from majorca.formats.options import Reading
 
 Frame = Callable[[Reading], Cells]
 
-_FLAGS = "give --frame K to read one (0 is the first, -1 the last), or --each to read all"
+CHOICE_OF_FRAMES = "--frame K to read one (0 is the first, -1 the last), or --each to read all"
+_FLAGS = f"give {CHOICE_OF_FRAMES}"
 AS_CUBE = "a 3D scheme reads them as one cube, as does convert --cube (in load, dimensions=3)"
 
 
 @dataclass
 class Frames:
-    """The lattices of a file, each read when it is called."""
+    """This holds the lattices of a file. Each is a function that reads it when it is called."""
 
     each: Sequence[Frame]
     noun: str = "frame"
     sizes: str | None = None
-    """Given where the frames might also be the parts of one lattice, so that neither the first nor
-    the whole is a safe guess."""
+    """The sizes are given where the frames might also be the parts of one lattice, so that neither
+    the first nor the whole is a safe guess.
+    """
     stacked: bool = False
     """The file says that it is a stack, even of one."""
     drawn: bool = False
     """The format is one for 2D patterns, so its rows are unlikely to be separate rings."""
     whole: Frame | None = None
-    """Reads them all at once."""
+    """This function reads all the frames at once."""
     layered: bool = False
     """The format is a usual one for cubes, so it is no guess that the frames may be layers."""
 
@@ -43,7 +45,7 @@ class Frames:
         return f"{count} of {self.sizes}" if self.sizes else count
 
     def only(self, reading: Reading) -> Cells:
-        """The one lattice that the file stands for."""
+        """Return the one lattice that the file stands for."""
         ways = _FLAGS if self.are_cubes else f"{_FLAGS}; {AS_CUBE}"
         if self.sizes and len(self.each) > 1:
             joining = "; if they are one lattice, remove the lines between them"
@@ -75,7 +77,7 @@ class Frames:
 
 @dataclass
 class Numbered(Sequence[Frame]):
-    """Frames that are read by their number, with no object kept for each."""
+    """These frames are read by their number, with no object kept for each."""
 
     read: Callable[[int, Reading], Cells]
     length: int

@@ -1,4 +1,4 @@
-"""Images, through Pillow. Black is 1, and what is transparent counts as white."""
+"""Read and write images, through Pillow. Black is 1, and what is transparent counts as white."""
 
 import io
 import re
@@ -31,7 +31,7 @@ def read(data: bytes, reading: Reading) -> Cells:
 
 
 def write(cells: Cells, file: IO[bytes], kind: str) -> None:
-    """With three axes, a page for each layer or lattice."""
+    """Write an image. An array of three axes gets a page for each layer or lattice."""
     from PIL import Image
 
     if kind == "GIF" and max(cells.shape) > 65535:

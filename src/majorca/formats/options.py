@@ -1,7 +1,7 @@
-"""The choices that settle an ambiguous file, and what readers hand back."""
+"""This module has the choices that settle an ambiguous file, and the steps that readers share."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -27,7 +27,7 @@ def _words(given: Columns | None) -> tuple[str, ...]:
 @dataclass
 class Reading:
     size: Shape | None = None
-    """That of one layer."""
+    """This is the size of one layer."""
     threshold: float | None = None
     coordinates: str | None = None
     spins: bool = False
@@ -35,13 +35,13 @@ class Reading:
     several: bool = False
     """The user expects frames, so blocks of rows are never joined."""
     one: str | None = None
-    """The symbol that stands for 1."""
+    """This is the symbol that stands for 1."""
     keeps_axes: bool = False
     """The user expects cubes, so an axis of length 1 is a side like any other."""
     cells: Shape | None = None
     """The picture shows so many cells, enlarged and perhaps ruled. `transpose` does not turn it."""
     columns: tuple[str, ...] = ()
-    """The columns that hold the cells, by names, numbers or ranges of either. Empty means all."""
+    """These names, numbers or ranges give the columns that hold the cells. Empty means all."""
     drop: tuple[str, ...] = ()
     transpose: bool = False
     """Rows and columns will be swapped after reading. No reader does that itself."""
@@ -71,7 +71,7 @@ class Reading:
         drop: Columns | None = None,
         **others: Any,
     ) -> "Reading":
-        """From the keywords of `load`, as the user writes them."""
+        """Make a reading from the keywords of `load`, as the user writes them."""
         return cls(
             cells=None if cells is None else parse_size(cells),
             one=None if one is None else str(one),
@@ -82,7 +82,7 @@ class Reading:
 
     @property
     def chooses(self) -> bool:
-        """Whether the user says which columns hold the cells."""
+        """Tell whether the user says which columns hold the cells."""
         return bool(self.columns or self.drop)
 
     @property
@@ -98,7 +98,9 @@ class Reading:
             )
 
     def corner(self, low: tuple[int, int], high: tuple[int, int]) -> tuple[int, int]:
-        """The (x, y) of the top-left cell: the origin if cells from `low` to `high` fit the size."""
+        """Return the (x, y) of the top-left cell: the origin if cells from `low` to `high` fit the
+        size.
+        """
         if self.size and min(low) >= 0 and high[0] < self.size.width and high[1] < self.size.height:
             return 0, 0
         if self.size and low != (0, 0):
@@ -117,7 +119,9 @@ COORDINATES = (
 
 
 def from_points(points: NDArray[np.int64], reading: Reading) -> Cells:
-    """The cells at [(x, y), ...], in their bounding box or, if they fit `--size`, where they are."""
+    """Return the cells at [(x, y), ...], in their bounding box or, if they fit `--size`, where they
+    are.
+    """
     if not len(points):
         if reading.size is None:
             raise MajorcaError("the file lists no cells and gives no size: give --size")
@@ -132,7 +136,7 @@ def from_points(points: NDArray[np.int64], reading: Reading) -> Cells:
 
 
 def from_numbers(array: NDArray[Any], reading: Reading) -> Cells:
-    """Cells from an array of any numeric type."""
+    """Make cells from an array of any numeric type."""
     if array.ndim not in (1, 2):
         raise MajorcaError(f"the array has shape {array.shape}, but a lattice has one or two axes")
     array = np.atleast_2d(array)
@@ -157,12 +161,19 @@ def from_numbers(array: NDArray[Any], reading: Reading) -> Cells:
 
 
 @contextmanager
-def damage_of(what: str) -> Iterator[None]:
-    """Libraries raise errors of many types on a damaged file."""
+def damage_of(
+    what: str, explain: Callable[[Exception], str | None] | None = None
+) -> Iterator[None]:
+    """Report any error as damage to the file, since libraries raise errors of many types.
+
+    `explain` may give a better message for an error, or return None.
+    """
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
     except MajorcaError:
         raise
     except Exception as error:
-        raise MajorcaError(f"the {what} is damaged: {error}") from None
+        message = explain(error) if explain else None
+        cause = " ".join(str(error).split())
+        raise MajorcaError(message or f"the {what} is damaged: {cause}") from None

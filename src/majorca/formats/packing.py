@@ -1,4 +1,4 @@
-"""Unpacks a file of any format that is compressed with gzip, bzip2 or xz."""
+"""Unpack a file of any format that is compressed with gzip, bzip2 or xz."""
 
 import bz2
 import gzip

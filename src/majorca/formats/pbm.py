@@ -1,10 +1,11 @@
-"""Portable bitmaps, plain (P1) and raw (P4). Black is 1, as in the format itself."""
+"""Read and write portable bitmaps, plain (P1) and raw (P4). Black is 1, as in the format itself."""
 
 import re
 from typing import IO
 
 import numpy as np
 
+from majorca.common.arithmetic import ceil_div
 from majorca.common.errors import MajorcaError, quote
 from majorca.common.lattices import Cells
 from majorca.common.limits import check_size
@@ -23,12 +24,12 @@ def matches(data: bytes) -> bool:
 
 
 def _end(data: bytes, start: int) -> int:
-    """Where the image at `start` ends, be it a bitmap, grey (P2, P5) or coloured (P3, P6)."""
+    """Find where the image at `start` ends, be it a bitmap, grey (P2, P5) or coloured (P3, P6)."""
     if data[start + 1 : start + 2] in b"123":
         marks = _PLAIN_MARK.finditer(data, start + 2)
         return next((mark.start() for mark in marks if mark[0].startswith(b"P")), len(data))
     if bitmap := _HEADER.match(data, start):
-        return bitmap.end() + -(-int(bitmap[2]) // 8) * int(bitmap[3])
+        return bitmap.end() + ceil_div(int(bitmap[2]), 8) * int(bitmap[3])
     if deep := _DEEP_HEADER.match(data, start):
         samples = int(deep[2]) * int(deep[3]) * (3 if deep[1] == b"6" else 1)
         return deep.end() + samples * (2 if int(deep[4]) > 255 else 1)
@@ -36,7 +37,7 @@ def _end(data: bytes, start: int) -> int:
 
 
 def split(data: bytes) -> list[bytes]:
-    """The images of a Netpbm file, which may follow one another."""
+    """Return the images of a Netpbm file, which may follow one another."""
     images, start = [], 0
     while (end := _end(data, start)) < len(data) and (following := _NEXT.match(data, end)):
         images.append(data[start:end])
@@ -46,7 +47,7 @@ def split(data: bytes) -> list[bytes]:
 
 def read(data: bytes, reading: Reading) -> Cells:
     levels = _bits(data)
-    levels -= 1  # Black is now 0, and white wraps round to 255.
+    levels -= 1  # Black is now 0, and white wraps around to 255.
     return Picture(lambda *_: levels, 1).read(0, reading)
 
 
@@ -63,7 +64,7 @@ def _bits(data: bytes) -> Cells:
         if len(body) != width * height:
             raise MajorcaError(f"the header says {width}x{height}, but {len(body):,} cells follow")
         return np.frombuffer(body, np.uint8).reshape(height, width) & np.uint8(1)
-    size = -(-width // 8) * height
+    size = ceil_div(width, 8) * height
     if len(body) < size or body[size:].strip() or (header[0].endswith(b"\r") and len(body) > size):
         raise MajorcaError(
             f"a {width}x{height} bitmap has {size:,} bytes, but {len(body):,} follow"

@@ -1,9 +1,7 @@
-"""The brightness of an image's pixels, through Pillow. What is transparent counts as white."""
+"""Read the brightness of an image's pixels, through Pillow. What is transparent counts as white."""
 
 import io
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,28 +9,22 @@ from numpy.typing import NDArray
 
 from majorca.common.errors import MajorcaError, describe_count
 from majorca.common.limits import check_size
-from majorca.formats.options import Reading
+from majorca.formats.options import Reading, damage_of
 
 # Pillow knows more formats, but some of those start other programs. TIFF has its own class.
 _FORMATS = ("PNG", "GIF", "BMP", "JPEG", "WEBP", "PPM")
 
 
-@contextmanager
-def _decoding() -> Iterator[None]:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except MajorcaError:
-        raise
-    except Exception as error:  # Pillow's decoders raise many types
-        if type(error).__name__ == "DecompressionBombError":
-            raise MajorcaError(f"the image is too large: {error}") from None
-        cause = f": {error}"
-        if "BytesIO" in cause or "unknown pixel mode" in cause:
-            cause = (
-                ", or its kind of pixel (such as 64-bit integers) is not read: save it with 8 bits"
-            )
-        raise MajorcaError(f"the image is damaged{cause}") from None
+def _explain(error: Exception) -> str | None:
+    """Return a message for those of Pillow's errors that need not mean damage."""
+    if type(error).__name__ == "DecompressionBombError":
+        return f"the image is too large: {error}"
+    if "BytesIO" in str(error) or "unknown pixel mode" in str(error):
+        return (
+            "the image is damaged, or its kind of pixel (such as 64-bit integers) is not read: "
+            "save it with 8 bits"
+        )
+    return None
 
 
 def _open(data: bytes) -> Any:
@@ -48,7 +40,7 @@ def _open(data: bytes) -> Any:
 
 
 def _white(brightest: float, nominal: int, reading: Reading) -> float:
-    """The level of white. Programs often keep 8-bit levels in deeper pixels."""
+    """Return the level of white. Programs often keep 8-bit levels in deeper pixels."""
     white: float = nominal
     if nominal == 1:  # floats
         if brightest > 1:
@@ -94,13 +86,13 @@ def _clear(image: Any) -> None:
 
 
 class Pages:
-    """The frames of an image, but for those that only stand in for the others."""
+    """This gives the frames of an image, except those that only stand in for the others."""
 
     def __init__(self, data: bytes) -> None:
         self._data = data
         self._animation: Any = None
         self._skipped: str | None = None
-        with _decoding():
+        with damage_of("image", _explain):
             image = _open(data)
             count = getattr(image, "n_frames", 1)
             if not 1 <= count <= len(data):
@@ -117,10 +109,10 @@ class Pages:
         return len(self._numbers)
 
     def brightness(self, frame: int, reading: Reading) -> NDArray[Any]:
-        """From 0 to 255. Only pure black and pure white reach the ends."""
+        """Return levels from 0 to 255. Only pure black and pure white reach the ends."""
         if self._skipped:
             reading.notes.append(self._skipped)
-        with _decoding():
+        with damage_of("image", _explain):
             image = self._seek(self._numbers[frame])
             check_size(*image.size)
             return _brightness(image, reading, is_shared=image is self._animation)

@@ -1,4 +1,4 @@
-"""Reads all the frames of a file, as a stack or as the layers of a cube, and writes them as text."""
+"""Read all the frames of a file, as a stack or as the layers of a cube, and writes them as text."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -16,7 +16,7 @@ from majorca.formats.text.blocks import HEADING
 
 
 def pad(cells: Cells, shape: Shape, cube: bool = False) -> Cells:
-    """A lattice, or each of a stack, with zeros on the right, below and, in a `cube`, behind."""
+    """Pad a lattice, or each of a stack, with zeros on the right, below and, in a `cube`, behind."""
     found = Shape.of_array(cells.shape[-3 if cube else -2 :])
     if shape.depth > 1 and not cube:
         raise MajorcaError(
@@ -34,7 +34,7 @@ def pad(cells: Cells, shape: Shape, cube: bool = False) -> Cells:
 
 
 def _ends_in_majority(grid: Cells) -> bool:
-    """Whether the last column looks like each row's right answer, in too many rows to be chance."""
+    """Tell whether the last column looks like each row's right answer, in too many rows to be chance."""
     rows = grid[:64]
     if len(rows) < 6 or rows.shape[1] < 4 or rows[:, -1].min() == rows[:, -1].max():
         return False
@@ -44,7 +44,7 @@ def _ends_in_majority(grid: Cells) -> bool:
 
 
 def _rings(frames: Frames, reading: Reading, transpose: bool) -> Cells:
-    """One lattice's rows."""
+    """Return the rows of one lattice as a stack of rings."""
     grid = frames.each[0](reading)
     grid = grid.T if transpose else grid
     height, width = grid.shape
@@ -69,7 +69,7 @@ def _rings(frames: Frames, reading: Reading, transpose: bool) -> Cells:
 
 
 def _way_to_even(frames: Frames, reading: Reading, as_layers: bool) -> str:
-    """The advice for frames that differ in size."""
+    """Return the advice for frames that differ in size."""
     count = len(frames.each)
     height, width = np.max([frames.pick(k, reading).shape for k in range(count)], axis=0).tolist()
     width, height = (height, width) if reading.transpose else (width, height)
@@ -121,7 +121,10 @@ def read(frames: Frames, reading: Reading, size: Size | None, transpose: bool) -
 
 
 def as_cubes(frames: Frames, reading: Reading) -> Frames:
-    """The cubes of a file. Unless it has four axes, there is one, whose layers are its frames."""
+    """Return the cubes of a file.
+
+    Unless it has four axes, there is one, whose layers are its frames.
+    """
     if frames.are_cubes:
         return frames
     count = len(frames.each)

@@ -1,4 +1,4 @@
-"""TIFF pages as they are stored. Importing this module imports Pillow.
+"""Read TIFF pages as they are stored. Importing this module imports Pillow.
 
 Pillow opens only some of the kinds of deep grey pixel. It also swaps the bytes of compressed
 big-endian pixels, which libtiff has swapped already. So each such page is described to Pillow as a
@@ -34,7 +34,7 @@ _DECODERS = {
 
 
 def _layers_in_one_page(tags: dict[int, Any]) -> int:
-    """Pillow would read the first of them and say nothing."""
+    """Count the layers in one page. Pillow would read the first of them and say nothing."""
     if tags.get(PHOTOMETRIC) in (WHITE_IS_ZERO, _BLACK_IS_ZERO):
         extras = tags.get(_EXTRA_SAMPLES, ())
         is_alpha = len(extras) == 1 and extras[0] != 0
@@ -63,7 +63,7 @@ def _refuse_layers(count: int) -> None:
 
 class Tiff(TiffImageFile):
     stored_tags: dict[int, Any]
-    """Those of the current page, as the file has them."""
+    """These are the tags of the current page, as the file has them."""
 
     def _setup(self) -> None:
         """Pillow calls this for each page, once it has read the page's tags."""
@@ -91,7 +91,7 @@ class Tiff(TiffImageFile):
         return tile._replace(args=(decoder.format(order), bytes_in_row * widening, direction))
 
     def pages(self) -> list[int]:
-        """The numbers of the pages that are not thumbnails."""
+        """Return the numbers of the pages that are not thumbnails."""
         count = self.n_frames
         if count == 1:
             _refuse_layers(_layers_behind_one_page(str(self.stored_tags.get(_DESCRIPTION))))

@@ -1,10 +1,8 @@
-"""Excel workbooks, through openpyxl. The first sheet with cells in it is read."""
+"""Read and write Excel workbooks, through openpyxl. The first sheet with cells in it is read."""
 
 import io
-import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -12,7 +10,7 @@ from majorca.common.errors import MajorcaError, describe_count, quote
 from majorca.common.files import FilePath
 from majorca.common.lattices import Cells
 from majorca.formats.frames import Frames
-from majorca.formats.options import Reading
+from majorca.formats.options import Reading, damage_of
 from majorca.formats.text import long_form, ring_column
 from majorca.formats.text.blocks import find_frames
 from majorca.formats.text.fields import Lines, Row
@@ -30,15 +28,15 @@ Rows = dict[int, list[str]]  # by their numbers, counted from 1
 
 
 class Sheet(NamedTuple):
-    """What a visible sheet holds. A formula counts as the value that was saved for it."""
+    """This is what a visible sheet holds. A formula counts as the value that was saved for it."""
 
     title: str
     rows: list[Row]
-    """Those that are not empty. Each begins at column A, and ends with its last filled cell."""
+    """These rows are not empty. Each begins at column A, and ends with its last filled cell."""
     error: MajorcaError | None
     """Whoever uses this sheet must raise this: it has a formula with no saved value."""
     notes: list[str]
-    """What the user should be told, if this sheet is used."""
+    """This says what the user should be told, if this sheet is used."""
 
 
 def _check(cells: int) -> None:
@@ -46,19 +44,8 @@ def _check(cells: int) -> None:
         raise MajorcaError(f"the sheet is too large: the limit for .xlsx is {MAX_CELLS:,} cells")
 
 
-@contextmanager
-def _decoding() -> Iterator[None]:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except MajorcaError:
-        raise
-    except Exception as error:  # from the zip, zlib and XML layers
-        raise MajorcaError(f"the workbook is damaged: {' '.join(str(error).split())}") from None
-
-
 def _open(data: bytes, saved_values: bool = False) -> Any:
-    """The workbook, with its formulas or with the values that were saved for them."""
+    """Return the workbook, with its formulas or with the values that were saved for them."""
     from openpyxl import load_workbook
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -72,7 +59,7 @@ def _open(data: bytes, saved_values: bool = False) -> Any:
 
 
 def _filled_cells(sheet: Any) -> Iterator[Any]:
-    """Cells with content. A style alone does not count, however far away it is."""
+    """Find the cells with content. A style alone does not count, however far away it is."""
     sheet.reset_dimensions()  # some programs understate them
     width = seen = 0
     for number, row in enumerate(sheet.iter_rows(), 1):
@@ -88,7 +75,7 @@ def _filled_cells(sheet: Any) -> Iterator[Any]:
 
 
 def _rows(sheet: Any) -> tuple[Rows, list[str]]:
-    """The text of the cells, and the names of those that are formulas."""
+    """Return the text of the cells, and the names of those that are formulas."""
     rows: Rows = {}
     formulas = []
     for cell in _filled_cells(sheet):
@@ -102,7 +89,7 @@ def _rows(sheet: Any) -> tuple[Rows, list[str]]:
 
 
 def _unsaved(formulas: list[str], sheet: Any, notes: list[str]) -> MajorcaError | None:
-    """The error for a formula that was never calculated. `sheet` holds the saved values."""
+    """Return the error for a formula that was never calculated. `sheet` holds the saved values."""
     values = {cell.coordinate: cell.value for cell in _filled_cells(sheet)}
     advice = "open the workbook in a spreadsheet, recalculate it and save it"
     if missing := next((name for name in formulas if name not in values), None):
@@ -117,14 +104,17 @@ def _unsaved(formulas: list[str], sheet: Any, notes: list[str]) -> MajorcaError 
 
 
 def sheets(data: bytes) -> Iterator[Sheet]:
-    """The visible sheets of a workbook, in order, as rows of text. Each is read when its turn comes."""
-    with _decoding():
+    """Return the visible sheets of a workbook, in order, as rows of text.
+
+    Each is read when its turn comes.
+    """
+    with damage_of("workbook"):
         every_sheet = _open(data).worksheets
     for sheet in every_sheet:
         if sheet.sheet_state != "visible":
             continue
         error, notes = None, list[str]()
-        with _decoding():
+        with damage_of("workbook"):
             rows, formulas = _rows(sheet)
             if formulas:
                 calculated = _open(data, saved_values=True)[sheet.title]
@@ -136,7 +126,7 @@ def sheets(data: bytes) -> Iterator[Sheet]:
 
 
 def _first_sheet(data: bytes, reading: Reading) -> tuple[str, Rows]:
-    """The first sheet that has cells in it."""
+    """Return the first sheet that has cells in it."""
     codes, first_error = Codes(), None
     for sheet in sheets(data):
         first_error = first_error or sheet.error
@@ -191,11 +181,11 @@ def _losses(data: bytes) -> list[str]:
 
 
 def loses_content(path: FilePath) -> str | None:
-    """What a plain lattice written over this workbook would destroy, such as "formulas"."""
+    """Say what a plain lattice written over this workbook would destroy, such as "formulas"."""
     if not Path(path).is_file():
         return None
     try:
-        with _decoding():
+        with damage_of("workbook"):
             return " and ".join(_losses(Path(path).read_bytes())) or None
     except MajorcaError:
         return "content that cannot be read as a workbook" if Path(path).stat().st_size else None

@@ -1,1 +1,1 @@
-"""Arrays of numbers: `npy`, `npz` and `matlab` read them, and `axes` finds the lattices in them."""
+"""`npy`, `npz` and `matlab` read arrays of numbers, and `axes` finds the lattices in them."""

@@ -1,4 +1,4 @@
-"""Finds the lattices in an array of any number of axes, or among several arrays."""
+"""Find the lattices in an array of any number of axes, or among several arrays."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -126,7 +126,7 @@ def set_aside(
 
 
 def among(arrays: Mapping[str, NDArray[Any]], reading: Reading) -> Frames:
-    """The largest array that can be cells, such as `grid` beside `rule` and `seed`.
+    """Return the largest array that can be cells, such as `grid` beside `rule` and `seed`.
 
     Lattices of the same shape, such as `start` and `end`, are frames.
     """

@@ -1,4 +1,4 @@
-"""MATLAB's .mat, versions 5 to 7, through SciPy.
+"""Read and write MATLAB's .mat, versions 5 to 7, through SciPy.
 
 Its axes are (row, column, page): pages are the lattices of a stack, or the layers of a cube.
 A stack of cubes is (row, column, layer, cube).
@@ -76,7 +76,7 @@ def _is_numeric(variable: bytes, order: str) -> bool:
 
 
 def _fitting(variables: list[bytes], order: str) -> tuple[list[bytes], dict[str, MajorcaError]]:
-    """The variables that have the shape of a lattice or a stack, and why each other has not."""
+    """Return the variables that have the shape of a lattice or a stack, and why each other has not."""
     fitting, refused = [], {}
     for variable in variables:
         _, (_, sides), (_, name), *_ = _elements(variable, order, padded=True)

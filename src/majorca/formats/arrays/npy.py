@@ -1,4 +1,7 @@
-"""NumPy's .npy. The header is checked before any array is made, and nothing is unpickled."""
+"""Read and write NumPy's .npy.
+
+The header is checked before any array is made, and nothing is unpickled.
+"""
 
 import io
 import math

@@ -1,4 +1,4 @@
-"""NumPy's .npz, dense or as SciPy saves a sparse matrix. Nothing is unpickled."""
+"""Read and write NumPy's .npz, dense or as SciPy saves a sparse matrix. Nothing is unpickled."""
 
 import io
 import math
@@ -21,13 +21,13 @@ _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # zipfile cannot bound th
 
 
 def matches(data: bytes) -> bool:
-    """A zip archive's first entry has its name at byte 30."""
+    """Tell whether this is a .npz. A zip archive's first entry has its name at byte 30."""
     length = int.from_bytes(data[26:28], "little")
     return data.startswith(b"PK\x03\x04") and data[30 : 30 + length].endswith(b".npy")
 
 
 def dense(matrix: Any) -> NDArray[Any]:
-    """A sparse matrix's entries, once its indices are known to lie inside it."""
+    """Return a sparse matrix's entries, once its indices are known to lie inside it."""
     check_axes(matrix.shape)
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)

@@ -1,4 +1,4 @@
-"""Pictures that draw each cell with many pixels, perhaps with ruled lines and a margin.
+"""Read pictures that draw each cell with many pixels, perhaps with ruled lines and a margin.
 
 `margins` finds the boxes that may hold the cells, and `spacing` finds how far apart the cells are
 along one side of a box. `layout` says where the cells are, and `looking` lists the layouts that fit

@@ -1,4 +1,4 @@
-"""Chooses the layout of a picture's cells: unasked, or for a count that the user gives."""
+"""Choose the layout of a picture's cells, with or without a count from the user."""
 
 from collections.abc import Iterator
 from functools import cached_property, partial
@@ -20,7 +20,7 @@ LONGEST_SIDE = 2**16
 
 
 def _stretched(frames: list[NDArray[Any]]) -> Levels:
-    """The frames in one array, with levels that run from 0 to 255."""
+    """Return the frames in one array, with levels that run from 0 to 255."""
     levels = frames[0][None] if len(frames) == 1 else np.stack(frames)
     low, high = float(levels.min()), float(levels.max())
     if levels.dtype == np.uint8 and (low, high) == (0, 255):
@@ -29,7 +29,7 @@ def _stretched(frames: list[NDArray[Any]]) -> Levels:
 
 
 def _continues(inner: Spacing, outer: Spacing) -> bool:
-    """Whether the outer spacing is the inner one, with more cells that fill its box."""
+    """Tell whether the outer spacing is the inner one, with more cells that fill its box."""
     if inner.cells == 1:
         return outer.meets_ends and abs(inner.interior - outer.interior) <= 1
     nearest = round((inner.first - outer.first) / outer.pitch)
@@ -49,12 +49,12 @@ def _has_cells_of(inner: Layout, outer: Layout) -> bool:
 
 
 def _is_enclosed(inner: Box, outer: Box) -> bool:
-    """Whether something was peeled off all four sides."""
+    """Tell whether something was peeled off all four sides."""
     return all(a != b for a, b in zip(inner[:4], outer[:4]))
 
 
 def _goes_beyond(whole: Layout, framed: Layout) -> bool:
-    """Whether the cells of the whole picture are those in the frame, and more."""
+    """Tell whether the cells of the whole picture are those in the frame, and more."""
     has_ring_more = whole.shape == Shape(framed.shape.width + 2, framed.shape.height + 2)
     return whole.columns.has_pitch_of(framed.columns) and (whole.meets_ends or has_ring_more)
 
@@ -62,7 +62,7 @@ def _goes_beyond(whole: Layout, framed: Layout) -> bool:
 class _Found(NamedTuple):
     layout: Layout
     core: Layout
-    """Its part that was not peeled off."""
+    """This is the part of it that was not peeled off."""
 
 
 class Search:
@@ -72,20 +72,20 @@ class Search:
         self.levels = _stretched(frames)
 
     @cached_property
-    def _nests(self) -> list[tuple[list[Region], bool]]:
-        """Regions from the outermost to the innermost, and whether labels were cut away."""
+    def _nested_regions(self) -> list[tuple[list[Region], bool]]:
+        """Return each series of nested regions, outermost first, and whether labels were cut away."""
         levels = self.levels
-        has_greys = bool((levels + np.uint8(1)).max() > 1)  # 255 wraps round to 0
+        has_greys = bool((levels + np.uint8(1)).max() > 1)  # 255 wraps around to 0
         figure = margins.without_labels(levels) if has_greys else None
-        nests = []
+        series = []
         for outer in filter(None, (figure, margins.whole(levels))):
-            for look in MANY_COLOURS if has_greys else TWO_COLOURS:
-                boxes = margins.nested(levels, outer, look.tolerance)
-                nests.append(([Region(levels, box, look) for box in boxes], outer is figure))
-        return nests
+            for detector in MANY_COLOURS if has_greys else TWO_COLOURS:
+                boxes = margins.nested(levels, outer, detector.tolerance)
+                series.append(([Region(levels, box, detector) for box in boxes], outer is figure))
+        return series
 
     def _with_blank_cells(self, layout: Layout, around: list[Region]) -> Layout:
-        """The layout with the cells that were peeled off as if they were a margin or a frame."""
+        """Return the layout with the cells that were peeled off as if they were a margin or a frame."""
         for region in reversed(around):
             if not layout.may_go_on_in(self.levels, layout.box.around):
                 break
@@ -96,8 +96,8 @@ class Search:
         return layout
 
     def _convincing(self, in_figure: bool) -> Iterator[_Found]:
-        """For each nest, the layout of its innermost region that has a convincing one."""
-        for regions, has_labels in self._nests:
+        """For each series of nested regions, find the innermost layout that is convincing."""
+        for regions, has_labels in self._nested_regions:
             if has_labels != in_figure:
                 continue
             for depth in reversed(range(len(regions))):
@@ -125,7 +125,7 @@ class Search:
 
     @cached_property
     def likely(self) -> list[Layout]:
-        """The layouts that the picture clearly has, the likelier first.
+        """Return the layouts that the picture clearly has, the likelier first.
 
         There are two if an even blank border may be either cells or a margin.
         """
@@ -144,9 +144,9 @@ class Search:
         return [trimmed, full] if is_dense else [full, trimmed]
 
     def _with_count(self, shape: Shape) -> Iterator[Layout | None]:
-        """The ways to find so many cells, the safest first."""
+        """Return the ways to find so many cells, the safest first."""
         yield from self.likely
-        for regions, has_labels in self._nests:
+        for regions, has_labels in self._nested_regions:
             even = None if has_labels else regions[0].cut_evenly(shape)
             # Cells of less than two pixels fit nearly any edges.
             if even and not (self.likely and min(even.rows.pitch, even.columns.pitch) < 2):
@@ -161,7 +161,7 @@ class Search:
                     yield core._replace(room=layout.box)
             return
         # The picture has too few edges to convince, so the user's word settles it.
-        for regions, has_labels in self._nests:
+        for regions, has_labels in self._nested_regions:
             for depth, region in enumerate(regions):
                 found = self._faint(region, shape, regions[:depth])
                 yield found and found._replace(has_labels=has_labels)
@@ -185,7 +185,7 @@ class Search:
         return None
 
     def with_count(self, shape: Shape) -> Layout | None:
-        """The layout of so many cells, if the picture fits it."""
+        """Return the layout of so many cells, if the picture fits it."""
         return next(
             (each for each in self._with_count(shape) if each and each.shape == shape), None
         )

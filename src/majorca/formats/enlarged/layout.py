@@ -1,4 +1,4 @@
-"""Where the cells of a picture are, and what they show."""
+"""Describe where the cells of a picture are, and read what they show."""
 
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ _ALIKE = 12  # Levels that differ by no more than this are one colour.
 
 
 def _cores(spacing: Spacing, start: int, stop: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """The pixels in the middle half of each interior, and where each cell begins among them."""
+    """Return the pixels in the middle half of each interior, and where each cell begins among them."""
     reach = max(spacing.interior / 4 - 0.5, 0)
     firsts, lasts = (
         np.clip(spacing.middles + move, start, stop - 1).astype(np.intp) for move in (-reach, reach)
@@ -31,7 +31,7 @@ class Layout(NamedTuple):
     box: Box
     """No cell is read outside it."""
     room: Box | None = None
-    """The box with its margin, if that may be blank cells."""
+    """This is the box with its margin, if that may be blank cells."""
     has_labels: bool = False
 
     @property
@@ -52,12 +52,12 @@ class Layout(NamedTuple):
         return rows, np.clip(self.columns.middles, left, right - 1).astype(np.intp)
 
     def middles(self, levels: NDArray[Any]) -> NDArray[Any]:
-        """The level in the middle of each cell, of one frame or several."""
+        """Return the level in the middle of each cell, of one frame or several."""
         rows, columns = self._middles()
         return levels[..., rows, :][..., columns]
 
     def extremes(self, levels: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
-        """The darkest and the lightest level around the middle of each cell."""
+        """Return the darkest and the lightest level around the middle of each cell."""
         rows, row_begins = _cores(self.rows, self.box.top, self.box.bottom)
         columns, column_begins = _cores(self.columns, self.box.left, self.box.right)
         cores = levels[..., rows, :][..., columns]
@@ -68,7 +68,7 @@ class Layout(NamedTuple):
         return darkest, lightest
 
     def parts(self, levels: Levels, level: int) -> bool:
-        """Whether lines of another colour part the neighbouring cells that have this level."""
+        """Tell whether lines of another colour part the neighbouring cells that have this level."""
         rows, columns = self._middles()
         for lines, middles in ((levels[:, rows], columns), (levels[:, :, columns].mT, rows)):
             differs = abs(lines.astype(np.int16) - level) > _ALIKE
@@ -84,7 +84,7 @@ class Layout(NamedTuple):
         return self.parts(levels, int(cells.min())) or self.parts(levels, int(cells.max()))
 
     def may_go_on_in(self, levels: Levels, level: int | None) -> bool:
-        """Whether a plain area of this level would look just like more cells."""
+        """Tell whether a plain area of this level would look just like more cells."""
         if level is None:
             return False
         cells = self.middles(levels)
@@ -93,7 +93,7 @@ class Layout(NamedTuple):
         return (is_state or lightest - darkest <= _ALIKE) and not self.parts(levels, level)
 
     def _margins(self) -> list[tuple[Spacing, float, float]]:
-        """For the rows and then the columns, the room before the first cell and after the last."""
+        """Return the room before the first cell and after the last, for rows and then columns."""
         assert self.room is not None
         top, bottom, left, right, _ = self.room
         return [
@@ -102,7 +102,7 @@ class Layout(NamedTuple):
         ]
 
     def with_equal_margins(self) -> "Layout":
-        """With the blank cells that leave the same margin on all four sides, if there are such."""
+        """Add the blank cells that leave the same margin on all four sides, if there are such."""
         if self.room is None:
             return self
         margins = self._margins()
@@ -117,7 +117,7 @@ class Layout(NamedTuple):
         return self._replace(rows=widened[0], columns=widened[1], box=self.room)
 
     def padded_to(self, shape: Shape) -> "Layout | None":
-        """With blank cells from the margin, as near to its middle as can be, if there is room."""
+        """Add blank cells from the margin, as near to its middle as can be, if there is room."""
         if shape == self.shape:
             return self
         if self.room is None:
@@ -134,7 +134,7 @@ class Layout(NamedTuple):
         return self._replace(rows=widened[0], columns=widened[1], box=self.room)
 
     def has_equal_margins(self) -> bool:
-        """False if the margin is uneven and could hide blank cells, so that the edges are a guess."""
+        """Return False if the margin is uneven and could hide cells, so that the edges are a guess."""
         if self.room is None:
             return True
         rooms = [room for _, *both in self._margins() for room in both]
@@ -142,7 +142,7 @@ class Layout(NamedTuple):
         return is_full or max(rooms) - min(rooms) <= 1 + max(self.rows.seam, self.columns.seam)
 
     def outside(self, levels: NDArray[Any]) -> NDArray[Any]:
-        """The pixels of one frame that lie around the cells."""
+        """Return the pixels of one frame that lie around the cells."""
         (top, bottom), (left, right) = (
             (max(int(spacing.extent[0]) - 1, 0), int(spacing.extent[1]) + 2)
             for spacing in (self.rows, self.columns)

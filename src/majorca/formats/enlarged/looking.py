@@ -1,4 +1,4 @@
-"""Finds the edges in a box of a picture, and the layouts that fit them."""
+"""Find the edges in a box of a picture, and the layouts that fit them."""
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
@@ -17,8 +17,8 @@ _MOST_CHECKED = 6  # layouts of a box
 _SQUARE_BONUS = 4  # Evidence for cells that are as wide as they are high, as most are.
 
 
-class Look(NamedTuple):
-    """A way to tell the edges of cells from noise."""
+class EdgeDetector(NamedTuple):
+    """An edge detector tells the edges of cells from noise."""
 
     tolerance: int
     """Levels that differ by no more than this are alike."""
@@ -26,25 +26,25 @@ class Look(NamedTuple):
     """An edge is where many pixels pass the middle level, as in a blurred picture."""
 
 
-TWO_COLOURS = [Look(0)]
+TWO_COLOURS = [EdgeDetector(0)]
 # For crisp greys and faint lines, for JPEG's noise, and for smooth enlargement.
-MANY_COLOURS = [Look(3), Look(64), Look(64, sharpened=True)]
+MANY_COLOURS = [EdgeDetector(3), EdgeDetector(64), EdgeDetector(64, sharpened=True)]
 
 
-def _side(levels: Levels, look: Look) -> Side:
-    """The side that runs along the last axis."""
+def _side(levels: Levels, detector: EdgeDetector) -> Side:
+    """Return the side that runs along the last axis."""
     darkest, lightest = levels.min(axis=(0, 1)), levels.max(axis=(0, 1))
-    colours = np.where(lightest - darkest <= look.tolerance, darkest.astype(np.int16), MIXED)
+    colours = np.where(lightest - darkest <= detector.tolerance, darkest.astype(np.int16), MIXED)
     before, after = levels[..., :-1], levels[..., 1:]
-    if look.sharpened:
+    if detector.sharpened:
         changes = np.count_nonzero((before < 128) != (after < 128), axis=(0, 1))
         is_edge = changes > changes.max(initial=0) / 3
-    elif look.tolerance:
+    elif detector.tolerance:
         steps = np.maximum(before, after) - np.minimum(before, after)
-        is_edge = steps.max(axis=(0, 1), initial=0) > look.tolerance
+        is_edge = steps.max(axis=(0, 1), initial=0) > detector.tolerance
     else:
         is_edge = (before != after).any(axis=(0, 1))
-    return Side(np.flatnonzero(is_edge) + 1, colours, look.tolerance)
+    return Side(np.flatnonzero(is_edge) + 1, colours, detector.tolerance)
 
 
 def evidence(layout: Layout) -> float:
@@ -59,15 +59,15 @@ def evidence(layout: Layout) -> float:
 
 
 class Region:
-    """One box of a picture, in one look."""
+    """A region is one box of a picture, as one edge detector sees it."""
 
-    def __init__(self, levels: Levels, box: Box, look: Look) -> None:
-        self.levels, self.box, self.look = levels, box, look
+    def __init__(self, levels: Levels, box: Box, detector: EdgeDetector) -> None:
+        self.levels, self.box, self.detector = levels, box, detector
 
     @cached_property
     def _sides(self) -> tuple[Side, Side]:
         inside = self.box.of(self.levels)
-        return _side(inside.mT, self.look), _side(inside, self.look)
+        return _side(inside.mT, self.detector), _side(inside, self.detector)
 
     def _layout(self, rows: Spacing, columns: Spacing) -> Layout:
         rows = rows._replace(first=rows.first + self.box.top)
@@ -86,14 +86,14 @@ class Region:
         return sorted(enlarged, key=evidence, reverse=True)
 
     def _has_plain_cells(self, layout: Layout) -> bool:
-        if not self.look.tolerance:
+        if not self.detector.tolerance:
             return True  # no edge lies in a cell
         darkest, lightest = layout.extremes(self.levels)
         contrast = int(lightest.max()) - int(darkest.min())
-        return bool((lightest - darkest).max() <= max(contrast / 2, self.look.tolerance))
+        return bool((lightest - darkest).max() <= max(contrast / 2, self.detector.tolerance))
 
     def layouts(self, wanted: Callable[[Layout], bool] = lambda _: True) -> Iterator[Layout]:
-        """Those that fit and are wanted, the likeliest first."""
+        """Find the layouts that fit and are wanted, the likeliest first."""
         return filter(self._has_plain_cells, islice(filter(wanted, self._layouts), _MOST_CHECKED))
 
     def cut_evenly(self, shape: Shape) -> Layout | None:

@@ -1,4 +1,4 @@
-"""Finds the boxes of a picture that may hold its cells, by peeling off what lies around them.
+"""Find the boxes of a picture that may hold its cells, by peeling off what lies around them.
 
        a title
   +---------------+      A figure's labels are cut away first.
@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Levels = NDArray[np.uint8]
-"""The brightness of the pixels of some frames, as [frame, row, column]."""
+"""This is the brightness of the pixels of some frames, as [frame, row, column]."""
 
 _MOST_PEELS = 4
 _FAINT = 32  # levels, of the soft sides of a line
@@ -27,7 +27,7 @@ class Box(NamedTuple):
     left: int
     right: int
     around: int | None = None
-    """The level of what was peeled off last."""
+    """This is the level of what was peeled off last."""
 
     def of(self, levels: Levels) -> Levels:
         return levels[:, self.top : self.bottom, self.left : self.right]
@@ -42,7 +42,7 @@ def _span(chosen: NDArray[np.bool_]) -> tuple[int, int]:
 
 
 def _differs(levels: Levels, level: int, tolerance: int) -> NDArray[np.bool_]:
-    """Whether each pixel is far from this level, in any frame."""
+    """Tell whether each pixel is far from this level, in any frame."""
     low, high = max(level - tolerance, 0), min(level + tolerance, 255)
     if len(levels) == 1 and not tolerance:
         return levels[0] != level
@@ -65,7 +65,7 @@ def _peel(levels: Levels, box: Box, tolerance: int, all_round: bool) -> Box | No
 
 
 def nested(levels: Levels, outer: Box, tolerance: int) -> list[Box]:
-    """The outer box, and what is left of it after each peel."""
+    """Return the outer box, and what is left of it after each peel."""
     boxes = [outer]
     while len(boxes) <= _MOST_PEELS and (
         box := _peel(levels, boxes[-1], tolerance, len(boxes) > 1)
@@ -75,13 +75,13 @@ def nested(levels: Levels, outer: Box, tolerance: int) -> list[Box]:
 
 
 def _runs(marked: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.intp]]:
-    """The row, start and stop of each run of marked pixels."""
+    """Return the row, start and stop of each run of marked pixels."""
     rows, places = np.nonzero(np.diff(marked, prepend=False, append=False))
     return rows[::2], places[::2], places[1::2]
 
 
 def _frame(marked: NDArray[np.bool_]) -> Box | None:
-    """The closed rectangle that has the picture's longest lines, if there is only one."""
+    """Return the closed rectangle that has the picture's longest lines, if there is only one."""
     rows, starts, stops = _runs(marked)
     is_long = stops - starts >= _WHOLE_LINE * (stops - starts).max()
     rows, starts, stops = rows[is_long], starts[is_long], stops[is_long]
@@ -96,7 +96,9 @@ def _frame(marked: NDArray[np.bool_]) -> Box | None:
 
 
 def _between_captions(levels: Levels, marked: NDArray[np.bool_]) -> Box | None:
-    """The rows without the lines of text above and below, which are known by their soft strokes."""
+    """Return the rows without the lines of text above and below, which are known by their soft
+    strokes.
+    """
     _, starts, stops = _runs(np.atleast_2d(marked.any(1)))
     bands = []
     for start, stop in zip(starts.tolist(), stops.tolist()):
@@ -112,7 +114,10 @@ def _between_captions(levels: Levels, marked: NDArray[np.bool_]) -> Box | None:
 
 
 def without_labels(levels: Levels) -> Box | None:
-    """The box of a figure that has a title, ticks or other labels. None if it has none."""
+    """Return the box of a figure that has a title, ticks or other labels.
+
+    Return None if it has none.
+    """
     marked = _differs(levels, int(levels[0, 0, 0]), _FAINT)
     if not marked.any():
         return None

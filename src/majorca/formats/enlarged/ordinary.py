@@ -1,4 +1,4 @@
-"""Tells a picture of enlarged cells from an ordinary lattice, which has a pixel for each cell."""
+"""Tell a picture of enlarged cells from an ordinary lattice, which has a pixel for each cell."""
 
 from typing import Any
 
@@ -15,7 +15,7 @@ _PATCH = 64  # pixels
 
 
 def is_fine_grained(levels: NDArray[Any]) -> bool:
-    """Whether every line of pixels differs from the next in a patch in the middle of a frame.
+    """Tell whether every line of pixels differs from the next in a patch in the middle of a frame.
 
     This quick test spares most ordinary lattices the search.
     """
@@ -26,15 +26,15 @@ def is_fine_grained(levels: NDArray[Any]) -> bool:
     return min(dark.shape) >= _PATCH / 2 and all(each.all() for each in changes)
 
 
-def _is_irregular(ring: NDArray[np.bool_]) -> bool:
-    """Whether a row of cells is more than a few stripes, or regular ones."""
-    runs = np.diff(np.flatnonzero(np.diff(ring)))
+def _is_irregular(row: NDArray[np.bool_]) -> bool:
+    """Tell whether a row of cells is more than a few stripes, or regular ones."""
+    runs = np.diff(np.flatnonzero(np.diff(row)))
     repeats = any(np.array_equal(runs[k:], runs[:-k]) for k in range(1, len(runs) // 2 + 1))
     return len(runs) >= 5 and not repeats
 
 
 def _is_a_few_dots(dark: NDArray[np.bool_]) -> bool:
-    """Whether the rarer state has only some cells, none of which touches another."""
+    """Tell whether the rarer state has only some cells, none of which touches another."""
     rare = dark if 2 * np.count_nonzero(dark) < dark.size else ~dark
     if not 0 < np.count_nonzero(rare) < 8:
         return False
@@ -44,7 +44,7 @@ def _is_a_few_dots(dark: NDArray[np.bool_]) -> bool:
 
 
 def is_convincing(layout: Layout, levels: Levels) -> bool:
-    """Whether the picture is unlikely to be a lattice of stripes or blocks, with a pixel a cell."""
+    """Tell whether the picture is unlikely to be a lattice of stripes or blocks, with a pixel a cell."""
     is_usual = layout.has_square_cells or 1 in layout.shape[:2]
     if evidence(layout) < (_CONVINCING if is_usual else _CONVINCING_IF_OBLONG):
         return False
@@ -72,7 +72,7 @@ def is_convincing(layout: Layout, levels: Levels) -> bool:
 
 
 def _has_drawn_lines(layout: Layout, levels: Levels) -> bool:
-    """Whether lines part the cells of the commoner state, and so are no background."""
+    """Tell whether lines part the cells of the commoner state, and so are no background."""
     cells = layout.middles(levels)
     are_thin_or_many = layout.rows.seam < layout.rows.interior or min(layout.shape[:2]) >= 5
     return are_thin_or_many and layout.parts(levels, int(np.median(cells)))

@@ -1,4 +1,4 @@
-"""Turns the brightness of a picture's frames into cells: a pixel each, or as `--cells` says."""
+"""Turn the brightness of a picture's frames into cells: a pixel each, or as `--cells` says."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -17,7 +17,7 @@ from majorca.formats.enlarged.ordinary import is_fine_grained
 from majorca.formats.options import Reading
 
 Brightness = NDArray[Any]
-"""The levels of one frame, from 0 for black to 255 for white."""
+"""These are the levels of one frame, from 0 for black to 255 for white."""
 
 _MOST_FRAMES, _MOST_PIXELS = 16, 2**24  # that are searched together
 _NOISE = 64  # levels
@@ -51,7 +51,7 @@ def _ones(levels: Brightness, reading: Reading, noun: str) -> Cells:
 
 
 def _threshold_for(layout: Layout, frames: list[Brightness]) -> str | None:
-    """A --threshold that parts the dark cells from the light, unless they are black and white."""
+    """Return a --threshold that parts dark cells from light, unless they are black and white."""
     levels = np.stack([layout.extremes(frame) for frame in frames])
     if not _is_grey(levels).any():
         return None
@@ -62,7 +62,7 @@ def _threshold_for(layout: Layout, frames: list[Brightness]) -> str | None:
 
 
 class Picture:
-    """The frames of one image file. Those of one size share the search for their cells."""
+    """A picture holds the frames of one image file. Those of one size share a search for cells."""
 
     def __init__(self, brightness: Callable[[int, Reading], Brightness], count: int) -> None:
         self._brightness, self._count = brightness, count
@@ -90,7 +90,7 @@ class Picture:
         return f"--cells {layout.shape} {threshold}" if threshold else f"--cells {layout.shape}"
 
     def _advice(self, reading: Reading) -> str | None:
-        """What the picture seems to show, and the flags that read it so."""
+        """Say what the picture seems to show, and which flags read it so."""
         if not self._search.likely:
             return None
         layout, *others = self._search.likely

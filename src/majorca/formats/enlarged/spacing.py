@@ -1,4 +1,4 @@
-"""Finds how far apart a picture's cells are, along one of its sides.
+"""Find how far apart a picture's cells are, along one of its sides.
 
 An edge is a place where one line of pixels differs from the next. In a picture of cells, all edges
 lie in narrow seams that come at a regular pitch, and the cells' interiors lie between the seams:
@@ -31,12 +31,12 @@ _ROUNDING = 1e-6
 
 
 class Side(NamedTuple):
-    """What lies along one side of a box."""
+    """This records the edges and colours that lie along one side of a box."""
 
     edges: Edges
-    """Those inside the box."""
+    """These are the edges inside the box."""
     colours: NDArray[np.int16]
-    """The level of each line of pixels that crosses this side, or MIXED."""
+    """This is the level of each line of pixels that crosses this side, or MIXED."""
     tolerance: int
     """Levels that differ by no more than this are alike. It is 0 in a picture of two colours."""
 
@@ -46,7 +46,7 @@ class Side(NamedTuple):
 
     @property
     def blur(self) -> int:
-        """How many pixels a soft edge, such as a frame's, may tint."""
+        """Tell how many pixels a soft edge, such as a frame's, may tint."""
         return 2 if self.tolerance else 0
 
     def has_one_colour(self, lines: NDArray[np.intp]) -> bool:
@@ -57,17 +57,17 @@ class Side(NamedTuple):
 
 
 class Spacing(NamedTuple):
-    """Places are in pixels, and pixel k reaches from k to k + 1."""
+    """A spacing places the cells along one side, in pixels. Pixel k reaches from k to k + 1."""
 
     first: float
-    """The middle of the first cell."""
+    """This is the middle of the first cell."""
     pitch: float
     cells: int
     interior: float
-    """The width of the part of a cell that has no edge."""
+    """This is the width of the part of a cell that has no edge."""
     evidence: float = 0
     line: float = 0
-    """The width of the ruled lines, if there are any of one colour."""
+    """This is the width of the ruled lines, if there are any of one colour."""
     meets_ends: bool = True
     """Both ends of the box lie in seams."""
 
@@ -81,7 +81,7 @@ class Spacing(NamedTuple):
 
     @property
     def extent(self) -> tuple[float, float]:
-        """From the start of the first interior to the end of the last."""
+        """Measure from the start of the first interior to the end of the last."""
         last = self.first + self.pitch * (self.cells - 1)
         return self.first - self.interior / 2, last + self.interior / 2
 
@@ -136,12 +136,12 @@ def _evidence(edges: Edges, length: int, pitch: float, gaps: list[tuple[float, f
 
 
 def _pixels_at(start: float, width: float, pitch: float, length: int) -> NDArray[np.intp]:
-    """The pixel in the middle of each such gap."""
+    """Return the pixel in the middle of each such gap."""
     return np.arange((start + width / 2) % pitch, length - _ROUNDING, pitch).astype(np.intp)
 
 
 def _is_clean(side: Side, edges: Edges, spacing: Spacing) -> bool:
-    """Whether the seams are no wider than their edges need, and so hide no pattern."""
+    """Tell whether the seams are no wider than their edges need, and so hide no pattern."""
     slack = (spacing.seam - spacing.line) / 1.2  # the pitch is not exact
     if side.tolerance:
         return slack <= max(3 * side.blur, spacing.pitch / 4)
@@ -155,7 +155,7 @@ def _is_clean(side: Side, edges: Edges, spacing: Spacing) -> bool:
 
 
 def _fits(side: Side, edges: Edges, near: float) -> Iterator[Spacing]:
-    """The best spacings at about this pitch: with one gap between the edges, and with two.
+    """Return the best spacings at about this pitch: with one gap between the edges, and with two.
 
     A second gap is the inside of a ruled line.
     """
@@ -199,7 +199,7 @@ def _with_covered_cells(side: Side, fit: Spacing) -> Spacing:
 
 
 def _one_cell(side: Side) -> Spacing | None:
-    """The side as a single cell, perhaps between two lines, as in a picture of a ring."""
+    """Treat the side as a single cell, perhaps between two lines, as in a picture of a ring."""
     ends = np.concatenate([[0], side.edges, [side.length]])
     longest = int(np.diff(ends).argmax())
     start, stop = ends[longest : longest + 2].tolist()
@@ -210,7 +210,7 @@ def _one_cell(side: Side) -> Spacing | None:
 
 
 def spacings(side: Side) -> list[Spacing]:
-    """The spacings that fit one side of a box, the likeliest first."""
+    """Return the spacings that fit one side of a box, the likeliest first."""
     edges, length = side.edges, side.length
     found = [Spacing(0.5, 1.0, length, 1)]  # a pixel for each cell always fits
     if len(edges) <= 2 + 2 * side.blur and (single := _one_cell(side)):
@@ -233,7 +233,7 @@ def spacings(side: Side) -> list[Spacing]:
 
 
 def evenly(side: Side, count: int) -> Spacing | None:
-    """The side cut into so many equal cells, if no edge lies inside one of them."""
+    """Cut the side into so many equal cells, if no edge lies inside one of them."""
     if count > side.length:
         return None
     pitch = side.length / count

@@ -1,4 +1,4 @@
-"""Golly's bounded grids, which a suffix of the rule names, as in B3/S23:T8,7.
+"""Read Golly's bounded grids, which a suffix of the rule names, as in B3/S23:T8,7.
 
 Golly puts x = 0, y = 0 in the middle of the grid, and y grows downwards:
 
@@ -23,13 +23,16 @@ _TOPOLOGIES = {"K": "a Klein bottle", "C": "a cross-surface", "S": "a sphere"}
 
 
 def _suffix(rule: str) -> str:
-    """What follows the colon. As in Golly, it ends at a space, and a last comma is dropped."""
+    """Return what follows the colon.
+
+    As in Golly, it ends at a space, and a last comma is dropped.
+    """
     words = rule.partition(":")[2].upper().split()
     return words[0].removesuffix(",") if words else ""
 
 
 def grid_of(rule: str) -> Shape | None:
-    """The size of the rule's grid, or None if it is unbounded."""
+    """Return the size of the rule's grid, or None if it is unbounded."""
     suffix = _suffix(rule)
     if not suffix:
         return None
@@ -53,7 +56,7 @@ def grid_of(rule: str) -> Shape | None:
 
 
 def bounded_grid(rule: str, reading: Reading) -> Shape | None:
-    """The grid that the pattern is read into, with a warning of whatever may surprise."""
+    """Return the grid that the pattern is read into, with a warning of whatever may surprise."""
     grid = grid_of(rule)
     if grid and _suffix(rule).startswith("P"):
         reading.notes.append("the file's grid is a bounded plane, but it is read as a torus")
@@ -63,7 +66,7 @@ def bounded_grid(rule: str, reading: Reading) -> Shape | None:
 
 
 def top_left(size: Shape) -> Corner:
-    """The x and y of the first cell of a grid, or of a pattern in the middle of one."""
+    """Return the x and y of the first cell of a grid, or of a pattern in the middle of one."""
     return -(size.width // 2), -(size.height // 2)
 
 

@@ -1,4 +1,4 @@
-"""The plain formats of Life programs: .cells, Life 1.05 and Life 1.06.
+"""Read and write the plain formats of Life programs: .cells, Life 1.05 and Life 1.06.
 
 None states a size, unless the rule on a Life file's line #R names a bounded grid.
 """
@@ -86,7 +86,7 @@ def _paint(rows: list[Row], reading: Reading) -> Cells:
 
 
 def _equal_blocks(text: str) -> list[list[str]]:
-    """The rows between blank lines, if they make several blocks of one size."""
+    """Return the rows between blank lines, if they make several blocks of one size."""
     blocks = [block.split() for block in re.split(r"\n\s*\n", text.strip())]
     sizes = {(len(row), len(block)) for block in blocks for row in block}
     return blocks if len(blocks) > 1 and len(sizes) == 1 else []
@@ -136,7 +136,7 @@ def _grid(text: str, reading: Reading) -> Shape | None:
 
 
 def _on_grid(points: NDArray[np.int64], torus: Shape) -> Cells:
-    """The cells at [(x, y), ...], in Golly's coordinates."""
+    """Return the cells at [(x, y), ...], in Golly's coordinates."""
     cells = np.zeros((torus.height, torus.width), np.uint8)
     if len(points):
         grids.check_inside(tuple(points.min(0).tolist()), tuple(points.max(0).tolist()), torus)
@@ -191,6 +191,6 @@ def write_cells(cells: Cells, file: IO[bytes]) -> None:
 
 
 def write_life(cells: Cells, file: IO[bytes]) -> None:
-    """Life 1.05 with whole rows, because 1.06 cannot hold dead margins."""
+    """Write Life 1.05 with whole rows, because 1.06 cannot hold dead margins."""
     file.write(f"#Life 1.05\n#P {-(cells.shape[1] // 2)} {-(cells.shape[0] // 2)}\n".encode())
     grid.write(cells, file, symbols=b".*")

@@ -1,4 +1,4 @@
-"""Golly's macrocell format: a quadtree, one node a line, whose equal parts are written once.
+"""Read Golly's macrocell format: a quadtree, one node a line, whose equal parts are written once.
 
 .*$..*$***$      node 1: a leaf of 8x8 cells
 4 0 0 0 1        node 2: 2^4 cells a side, with quarters NW, NE, SW and SE; 0 is empty

@@ -1,4 +1,4 @@
-"""Golly's run-length encoding, with its bounded grid."""
+"""Read and write Golly's run-length encoding, with its bounded grid."""
 
 import re
 from collections.abc import Iterator
@@ -42,7 +42,7 @@ def matches(text: str) -> bool:
 
 
 def split(text: str) -> list[str]:
-    """The patterns. What follows a pattern's ! is a remark, unless it is another pattern."""
+    """Return the patterns. What follows a pattern's ! is a remark, unless it is another pattern."""
     patterns: list[str] = []
     start = 0
     for found in _END.finditer(text):
@@ -76,7 +76,7 @@ class _Runs(NamedTuple):
 
 
 def _runs(body: bytes) -> Iterator[_Runs]:
-    """The runs of cells, a piece of the text at a time."""
+    """Return the runs of cells, a piece of the text at a time."""
     x0 = y0 = 0
     for piece in _PIECE.finditer(body):
         chars = np.frombuffer(piece[0], np.uint8)
@@ -123,7 +123,7 @@ def _extent(body: bytes) -> tuple[int, int]:
 
 
 def _position(text: str, reading: Reading) -> grids.Corner | None:
-    """The x and y that #CXRLE Pos gives to the pattern's first cell."""
+    """Return the x and y that #CXRLE Pos gives to the pattern's first cell."""
     opening = _OPENING.match(text)
     assert opening is not None
     positions = _POSITION.findall(opening[0])
@@ -139,7 +139,7 @@ def _position(text: str, reading: Reading) -> grids.Corner | None:
 
 
 def _rules(text: str, header: re.Match[str] | None) -> tuple[str, str]:
-    """The rule that holds at the header, and the rule that holds in the end.
+    """Return the rule that holds at the header, and the rule that holds in the end.
 
     A header or a line #r may name a rule, and each replaces the one before.
     """
@@ -162,7 +162,7 @@ def _default_position(claimed: Shape, grid: Shape | None) -> grids.Corner:
 
 
 def _unbounded_size(claimed: Shape | None, body: bytes, reading: Reading) -> Shape:
-    """The size of a pattern that names no grid."""
+    """Return the size of a pattern that names no grid."""
     if claimed and claimed.cells:
         return claimed
     extent = Shape(*_extent(body))
@@ -179,7 +179,7 @@ def _unbounded_size(claimed: Shape | None, body: bytes, reading: Reading) -> Sha
 
 
 def _paint(body: bytes, size: Shape, left: int, top: int, clip: bool) -> tuple[Cells, int]:
-    """The lattice with the pattern's first cell at (left, top), and how many ones were clipped.
+    """Return the lattice with the pattern's first cell at (left, top), and how many ones were clipped.
 
     With `clip`, the pattern is first cut to the lattice's width and height.
     """

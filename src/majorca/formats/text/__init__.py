@@ -1,4 +1,4 @@
-"""Lattices as text. The structure of a file is found first, and its meaning afterwards.
+"""Read lattices as text. The structure of a file is found first, and its meaning afterwards.
 
 Structure: `fields` splits lines into fields, and `nested`, with `calls`, finds lists in brackets.
 

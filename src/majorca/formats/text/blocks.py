@@ -1,4 +1,4 @@
-"""Finds frames in a text or a sheet. A block is a run of rows with nothing between them:
+"""Find frames in a text or a sheet. A block is a run of rows with nothing between them:
 
 # step 0     heading
 0 1 0        block 1
@@ -16,14 +16,15 @@ from functools import partial
 
 from majorca.common.errors import MajorcaError
 from majorca.common.lattices import Cells
-from majorca.formats.frames import Frames
+from majorca.formats.frames import CHOICE_OF_FRAMES, Frames
 from majorca.formats.options import Reading
 from majorca.formats.text.fields import Lines
 from majorca.formats.text.words import is_title
 
 Parser = Callable[[Lines, Reading], Cells]
 HEADING = "# lattice"  # with its number, above each lattice of a saved stack
-RULER = re.compile(r"\s*([-=_~*+])\1+\s*")
+# A ruler repeats one mark, or is the line below the header of a table in Markdown.
+RULER = re.compile(r"\s*(?:([-=_~*+])\1+|(?:\| ?:?-{2,}:? ?)+\|)\s*")
 _NO_FIELDS = re.compile(r"[\s,;]*")
 _LETTER = re.compile(r"[^\W\d_eE]")  # e is part of numbers
 
@@ -67,6 +68,16 @@ def _shape(block: _Block, parse: Parser, reading: Reading) -> tuple[int, ...] | 
         return None
 
 
+def _check_spins(blocks: list[_Block], parse: Parser, reading: Reading) -> None:
+    """Refuse frames of -1 and 1 with both the flags that they need."""
+    as_spins = replace(reading, spins=True)
+    if all(_shape(block, parse, as_spins) for block in blocks):
+        raise MajorcaError(
+            f"the file holds {len(blocks):,} frames, whose cells are -1 and 1: give --spins, "
+            f"along with {CHOICE_OF_FRAMES}"
+        )
+
+
 def _as_frames(blocks: list[_Block], parse: Parser, reading: Reading) -> Frames | None:
     """Blocks are frames if they are headed alike, are equal, or cannot be stacked."""
     surely = reading.several or _headed_alike(blocks)
@@ -75,6 +86,8 @@ def _as_frames(blocks: list[_Block], parse: Parser, reading: Reading) -> Frames 
     each = [partial(parse, block.titles + block.rows) for block in blocks]
     shapes = [shape for block in blocks if (shape := _shape(block, parse, reading))]
     if len(shapes) < len(blocks):
+        if surely and not (reading.several or reading.spins):
+            _check_spins(blocks, parse, reading)
         # Where frames are expected, a bad one reports its own fault when it is read.
         return Frames(each) if reading.several else None
     sizes = list(dict.fromkeys(f"{width}x{height}" for height, width in shapes))
@@ -87,7 +100,7 @@ def _as_frames(blocks: list[_Block], parse: Parser, reading: Reading) -> Frames 
 def find_frames(
     lines: Lines, raw: Sequence[str], parse: Parser, reading: Reading, unit: str
 ) -> Frames:
-    """The frames among `lines`, which are the `raw` lines that are neither blank nor comments."""
+    """Return the frames among `lines`, which are the `raw` lines that are neither blank nor comments."""
     blocks = _blocks(lines, raw, reading)
     if len(blocks) > 1 and len(blocks[0].rows) == 1 and not _shape(blocks[0], parse, reading):
         blocks = blocks[1:]  # a size or a header, set apart from the cells

@@ -1,4 +1,4 @@
-"""Tables with one flattened board a row, perhaps after other columns:
+"""Read tables with one flattened board a row, perhaps after other columns:
 
 id,delta,stop_0,stop_1,...,stop_8
 0,3,0,1,0,0,0,1,1,1,1                 the board 010/001/111
@@ -23,7 +23,7 @@ from majorca.formats.text.words import is_title
 
 
 def _numbered_columns(header: list[str]) -> list[range]:
-    """The runs of four or more names that count up, such as stop_0, stop_1, ..."""
+    """Return the runs of four or more names that count up, such as stop_0, stop_1, ..."""
 
     def key(column: int) -> object:
         found = re.fullmatch(r"(\D*)([0-9]{1,9})", clean(header[column]))
@@ -34,7 +34,7 @@ def _numbered_columns(header: list[str]) -> list[range]:
 
 
 def _columns(first: list[str], runs: list[range], reading: Reading) -> tuple[range, Shape] | None:
-    """Where the boards are, if `--size` or the names say that these are boards."""
+    """Return the columns of the boards, if `--size` or the names say that these are boards."""
     size, length = reading.size, len(runs[0]) if runs else len(first)
     if reading.several and size and size.height > 1 and size.cells <= length < size.cells + 8:
         last = runs[0].stop if runs else length

@@ -1,4 +1,4 @@
-"""Lattices in brackets: JSON, and arrays as programs print them or as their source code has them.
+"""Read lattices in brackets: JSON, and arrays as programs print them or as their source code has them.
 
 `nested` finds the lists. Their depth then says what they are: a ring, a lattice, a stack or a cube,
 or a stack of cubes.
@@ -41,7 +41,7 @@ def _is_aside(line: str) -> bool:
 
 
 def matches(text: str, reading: Reading) -> bool:
-    """Whether brackets open after a name, a prompt or titles, and close on the last line."""
+    """Tell whether brackets open after a name, a prompt or titles, and close on the last line."""
     last = without_comments(text[-2000:].split("\n"))[-3:]
     endings = [line for _, line in last if _CLOSING.search(line) or not _is_aside(line)]
     if not endings or not _CLOSING.search(endings[-1]):
@@ -74,7 +74,7 @@ def _skip_words(statement: Statement, is_after_cells: bool, reading: Reading) ->
 
 
 def _arrays(text: str, reading: Reading) -> tuple[list[Statement], dict[str, Any]]:
-    """The values in brackets, and the constants beside them."""
+    """Return the values in brackets, and the constants beside them."""
     arrays: list[Statement] = []
     constants = {}
     for statement in nested.statements_of(text, reading.notes):
@@ -100,7 +100,7 @@ def _arrays(text: str, reading: Reading) -> tuple[list[Statement], dict[str, Any
 
 
 def _with_rows_spelled_out(value: Any) -> Any:
-    """The texts in ["0110", "1001"] are rows."""
+    """Split texts such as those in ["0110", "1001"] into rows of cells."""
     if not isinstance(value, list) or not value:
         return value
     if isinstance(value[0], list):
@@ -111,7 +111,7 @@ def _with_rows_spelled_out(value: Any) -> Any:
 
 
 def _depth(value: Value) -> int:
-    """How deep the lists go, which must be the same everywhere."""
+    """Tell how deep the lists go, which must be the same everywhere."""
     if isinstance(value, dict):
         raise MajorcaError(_UNEVEN)
     if isinstance(value, str):

@@ -1,4 +1,4 @@
-"""How the functions and operators that languages print round an array lay out its tokens.
+"""Lay out an array's tokens as the functions and operators printed around it would.
 
 R, MATLAB and Julia count down the columns, and put the layers on their last axis:
 
@@ -31,7 +31,7 @@ _HARMLESS_KEYWORDS = {"dtype", "shape", "device", "dimnames", ".Dimnames"}
 
 
 def is_type(name: str) -> bool:
-    """Whether this names a type of number, as in uint8([0 1]) or Julia's Bool[0 1]."""
+    """Tell whether this names a type of number, as in uint8([0 1]) or Julia's Bool[0 1]."""
     return bool(_TYPE.fullmatch(name))
 
 
@@ -55,7 +55,7 @@ def transposed(value: Value) -> Value:
 
 
 def by_columns(tokens: Value, sides: Sequence[int]) -> Value:
-    """Tokens in column-major order, laid out by sides that are (rows, columns, layers, cubes)."""
+    """Lay out tokens in column-major order, by sides that are (rows, columns, layers, cubes)."""
     array = _array(tokens)
     if array.ndim != 1 or not 1 <= len(sides) <= 4 or array.size != math.prod(sides):
         size = "x".join(map(str, sides))
@@ -67,7 +67,10 @@ def by_columns(tokens: Value, sides: Sequence[int]) -> Value:
 
 
 def concatenated(rows: Rows, semicolons: list[int]) -> Value:
-    """Rows with so many semicolons between them. In Julia, ;; starts a column and ;;; a layer."""
+    """Join rows that have so many semicolons between them.
+
+    In Julia, ;; starts a column and ;;; a layer.
+    """
     most = max(semicolons, default=0)
     if most < 2:
         # In [[0 1]; [1 0]], each row is a list already.
@@ -84,7 +87,7 @@ def concatenated(rows: Rows, semicolons: list[int]) -> Value:
 
 
 def _sides(value: Value) -> list[int]:
-    """The sides in 5, c(5L, 6L), [5 6] or R's 5:6."""
+    """Return the sides in 5, c(5L, 6L), [5 6] or R's 5:6."""
     if isinstance(value, str) and (span := re.fullmatch(r"([0-9]{1,9}):([0-9]{1,9})", value)):
         first, last = map(int, span.groups())
         step = 1 if first <= last else -1
@@ -108,14 +111,14 @@ def _r_matrix(items: list[Value], keywords: dict[str, Value]) -> Value:
 
 
 def _data_frame(columns: dict[str, Value]) -> Value:
-    """As pandas writes a table with orient="split"."""
+    """Lay out a data frame as pandas writes a table with orient="split"."""
     ranges: dict[str, Value] = {"0:1": ["0", "1"], "1:0": ["1", "0"]}  # as R shortens two cells
     cells = [ranges.get(c, [c]) if isinstance(c, str) else c for c in columns.values()]
     return {"columns": list(columns), "data": transposed(cells)}
 
 
 def laid_out(name: str, items: list[Value], keywords: dict[str, Value]) -> Value:
-    """The lists that a call such as array(...) or cbind(...) stands for."""
+    """Return the lists that a call such as array(...) or cbind(...) stands for."""
     function = name.rpartition(".")[2]
     others = keywords.keys() - _HARMLESS_KEYWORDS
     if function in ("c", "List", "list", "rbind", "vcat") and not (items and keywords):

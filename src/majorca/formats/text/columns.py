@@ -1,4 +1,4 @@
-"""Decides which columns of a table hold cells.
+"""Decide which columns of a table hold cells.
 
     id,c0,c1,c2,c3,majority         the names of a family, c0 to c3, are the cells
     ic,label                        or one column holds a whole ring in each row, as in 0110111,1
@@ -29,7 +29,7 @@ def _listing(words: Sequence[str]) -> str:
 
 
 def _column(word: str, names: Names, count: int) -> int:
-    """A column by its name or else by its number, from 1. The last is also -1."""
+    """Find a column by its name or else by its number, from 1. The last is also -1."""
     for spell in (str, str.casefold):
         found = [k for k, name in enumerate(names or ()) if spell(name) == spell(word)]
         if len(found) == 1:
@@ -50,7 +50,7 @@ def _column(word: str, names: Names, count: int) -> int:
 
 
 def _named(words: Sequence[str], names: Names, count: int) -> list[int]:
-    """The columns that some names, numbers and ranges such as c0..c8 stand for."""
+    """Return the columns that some names, numbers and ranges such as c0..c8 stand for."""
     found: list[int] = []
     for word in words:
         first, dots, last = word.partition("..")
@@ -64,7 +64,7 @@ def _named(words: Sequence[str], names: Names, count: int) -> list[int]:
 
 
 def chosen(names: Names, count: int, reading: Reading) -> Sequence[int]:
-    """The columns that `--columns` and `--drop` leave, counted from 0. Without them, all."""
+    """Return the columns that `--columns` and `--drop` leave, counted from 0. Without them, all."""
     if not reading.chooses:
         return range(count)
     kept = _named(reading.columns, names, count) if reading.columns else range(count)
@@ -75,12 +75,12 @@ def chosen(names: Names, count: int, reading: Reading) -> Sequence[int]:
 
 
 def chosen_cells(cells: Cells, reading: Reading) -> Cells:
-    """The chosen columns of a lattice or a stack whose columns have no names."""
+    """Return the chosen columns of a lattice or a stack whose columns have no names."""
     return cells.take(chosen(None, cells.shape[-1], reading), -1) if reading.chooses else cells
 
 
 def advice(flag: str, some: Sequence[int], names: Names, count: int) -> str:
-    """The flag that names these columns, as it is to be typed."""
+    """Return the flag that names these columns, as it is to be typed."""
     times = Counter(name.casefold() for name in names or ())
 
     def word(column: int) -> str:
@@ -96,20 +96,23 @@ def advice(flag: str, some: Sequence[int], names: Names, count: int) -> str:
 
 
 def describe(some: Sequence[int], names: Names) -> str:
-    """Such as "column 'label'" or "columns 1, 4"."""
+    """Name some columns for a message, as in "column 'label'" or "columns 1, 4"."""
     words = [quote(names[k]) if names and names[k] else str(k + 1) for k in some]
     return f"column{'s' if len(some) > 1 else ''} {_listing(words)}"
 
 
 def _family(name: str) -> str | None:
-    """What c0 and c1 have in common, or a and b. None for a name that is a word of its own."""
+    """Return what c0 and c1 have in common, or a and b.
+
+    Return None for a name that is a word of its own.
+    """
     if re.search("[0-9]", name):
         return re.sub("[0-9]+", "#", name)
     return "letters" if re.fullmatch("[a-z]|[A-Z]{1,2}", name) and name != "ID" else None
 
 
 def are_numbered(names: Sequence[str]) -> bool:
-    """Whether most of these names are such as 0, 1, 2 or c0, c1, c2."""
+    """Tell whether most of these names are such as 0, 1, 2 or c0, c1, c2."""
     families = Counter(_family(name) for name in names if re.search("[0-9]", name))
     return 2 * max(families.values(), default=0) > len(names)
 

@@ -1,4 +1,4 @@
-"""Splits a text into rows of fields, without deciding what the fields mean.
+"""Split a text into rows of fields, without deciding what the fields mean.
 
     # best so far                   a comment
     name;rule                       Row(2, ["name", "rule"])
@@ -30,16 +30,16 @@ _DECIMAL_COMMAS = re.compile(r"(?:-?[01],0+(?:[eE][-+]?0+)?(?: +|$)){2,}")
 
 
 class Row(NamedTuple):
-    """A line of a text, or a row of a sheet."""
+    """A row is a line of a text, or a row of a sheet."""
 
     number: int
-    """Where it stands in the file, counted from 1."""
+    """This says where it stands in the file, counted from 1."""
     fields: list[str]
     """An empty field is the empty string."""
 
 
 def text_of(data: bytes) -> str:
-    """The text of a file in any usual encoding, without the marks that pasting leaves in it."""
+    """Return the text of a file in any usual encoding, without the marks that pasting leaves in it."""
     text = decode(data).replace("\u00a0", " ").rstrip("\x1a")
     if "```" in text[:100]:  # pasted from Markdown
         text = re.sub(r"(?m)^```\w*[ \t]*$", "", text)
@@ -47,14 +47,14 @@ def text_of(data: bytes) -> str:
 
 
 def lines_of(text: str) -> list[str]:
-    """All the lines of a text. A text with too many is refused before it is split."""
+    """Return all the lines of a text. A text with too many is refused before it is split."""
     if text.count("\n") > 4 * MAX_HEIGHT:
         raise MajorcaError(f"the file has too many lines: the limit is {MAX_HEIGHT:,} rows")
     return text.split("\n")
 
 
 def without_comments(lines: Sequence[str]) -> Lines:
-    """The lines that are neither blank nor comments, each without any comment at its end."""
+    """Return the lines that are neither blank nor comments, each without any comment at its end."""
     return [
         # After a name, #1 may be part of it. After cells, it can only be a comment.
         (k, line.partition(" #" if line.lstrip()[0] in "01" else " # ")[0])
@@ -64,7 +64,7 @@ def without_comments(lines: Sequence[str]) -> Lines:
 
 
 def splitter(sample: Sequence[str]) -> Split:
-    """A function that splits a line at the separator which most lines of the sample have.
+    """Return a function that splits a line at the separator which most lines of the sample have.
 
     That is a semicolon, a tab, a bar or a comma, in this order, or else any run of spaces.
     Double quotes protect any of the first four, as in CSV.
@@ -95,17 +95,20 @@ def splitter(sample: Sequence[str]) -> Split:
 
 
 def sample_of(lines: Lines) -> list[str]:
-    """Some lines from which to choose the separator: the last, since titles come first."""
+    """Return some lines from which to choose the separator: the last, since titles come first."""
     return [line[:2000] for _, line in lines[-30:]]
 
 
 def clean(field: str) -> str:
-    """A field without the spaces and quotes round it."""
+    """Return a field without the spaces and quotes around it."""
     return field.strip().strip("\"'").strip().replace("\u2212", "-")
 
 
 def number(field: str) -> Decimal | None:
-    """The exact value of a field such as 1, 1.0, 1,0 or 1.000e+00. None if it is no number."""
+    """Return the exact value of a field such as 1, 1.0, 1,0 or 1.000e+00.
+
+    Return None if it is no number.
+    """
     field = clean(field)
     if len(field) < 99 and _NUMBER.fullmatch(field):
         return Decimal(field.replace(",", "."))
@@ -113,7 +116,7 @@ def number(field: str) -> Decimal | None:
 
 
 def rows_of(text: str) -> list[Row]:
-    """The rows of a text, with clean fields. Only comments and blank lines are left out.
+    """Return the rows of a text, with clean fields. Only comments and blank lines are left out.
 
     Rows may differ in length. Titles and headers are rows like any other.
     """

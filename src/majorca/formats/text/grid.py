@@ -1,4 +1,4 @@
-"""Text grids: `0101`, pictures such as `.#.#`, and numbers with any usual separator."""
+"""Read and write text grids: `0101`, pictures such as `.#.#`, and numbers with any usual separator."""
 
 import re
 from dataclasses import replace
@@ -29,7 +29,7 @@ _NO_CELLS = "there are no cells in it: expected rows of 0s and 1s"
 
 
 def _characters(lines: Lines, reading: Reading) -> Cells:
-    """One character a cell."""
+    """Read rows in which each character is a cell."""
     rows: list[bytes] = []
     first = 0
     for number, line in lines:
@@ -67,7 +67,7 @@ def _width(line: str) -> int:
 
 
 def _gives_size(numbers: list[int], rows: Lines) -> bool:
-    """Whether these are the sides of the rows, in either order, or of their square or ring."""
+    """Tell whether these are the sides of the rows, in either order, or of their square or ring."""
     if not rows or max(numbers) < 2:
         return False
     sides = sorted([_width(rows[0][1]), len(rows)])

@@ -1,4 +1,4 @@
-"""Makes lattices of rows that are already held as fields, from brackets, JSON or a console's print."""
+"""Make lattices of rows that are already held as fields, from brackets, JSON or a console's print."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -18,12 +18,12 @@ from majorca.formats.text.table import Table
 
 
 class Grid(NamedTuple):
-    """The fields of one lattice, with no titles, header or index among them."""
+    """A grid holds the fields of one lattice, with no titles, header or index among them."""
 
     rows: Sequence[list[str]]
     names: Names = None
     lines: Sequence[int] | None = None
-    """The line of each row. Without them, a message counts the rows."""
+    """This is the line of each row. Without them, a message counts the rows."""
 
     @property
     def places(self) -> tuple[Sequence[int], str]:
@@ -35,7 +35,7 @@ class Grid(NamedTuple):
 
 
 def with_named_one(grids: list[Grid], one: str | None) -> list[Grid]:
-    """The same grids in 0s and 1s, if the user names the token that stands for 1."""
+    """Return the same grids in 0s and 1s, if the user names the token that stands for 1."""
     if one is None:
         return grids
 
@@ -59,7 +59,7 @@ def with_named_one(grids: list[Grid], one: str | None) -> list[Grid]:
 
 
 def lattice_of(grid: Grid, reading: Reading) -> Frames:
-    """One table, which may be in long form."""
+    """Read one table, which may be in long form."""
     [grid] = with_named_one([grid], reading.one)
     lines, unit = grid.places
     frames = None
@@ -69,7 +69,7 @@ def lattice_of(grid: Grid, reading: Reading) -> Frames:
 
 
 def stack_of(grids: list[Grid], reading: Reading, layered: bool) -> Frames:
-    """Several tables. They are `layered` if the file says that they are one array."""
+    """Read several tables. They are `layered` if the file says that they are one array."""
     grids = with_named_one(grids, reading.one)
     with at("frame 0"):
         first = grids[0].cells(replace(reading, notes=[]))

@@ -1,4 +1,4 @@
-"""Tables with one cell a line, as pandas and R write them in long form:
+"""Read tables with one cell a line, as pandas and R write them in long form:
 
     x,y,state
     0,0,0
@@ -25,7 +25,7 @@ from majorca.formats.frames import Frames, Numbered
 from majorca.formats.options import Reading
 from majorca.formats.text import columns
 from majorca.formats.text.fields import clean, number
-from majorca.formats.text.table import INDEX_NAMES, Table
+from majorca.formats.text.table import INDEX_NAMES, IS_HEADER, SKIPPED, Table
 from majorca.formats.text.words import EMPTY, OTHER, Codes, is_title
 
 # The names of the column that counts rows, and of the one that counts columns.
@@ -47,12 +47,12 @@ Fields = Callable[[int], list[str]]
 
 
 class _Roles(NamedTuple):
-    """Which columns hold what."""
+    """This says which columns hold what."""
 
     y: int
     x: int
     values: list[int]
-    """There should be just one."""
+    """These columns hold the cells' values. There should be just one."""
     frame: int | None = None
 
 
@@ -84,7 +84,7 @@ def _roles(names: columns.Names, width: int, reading: Reading) -> _Roles | None:
 
 
 def _place(field: str) -> int | None:
-    """The number in 3, 3.0 or a column's name such as V3."""
+    """Return the number in 3, 3.0 or a column's name such as V3."""
     value = number(re.sub(r"^[^\W\d]+", "", clean(field)))
     return int(value) if value is not None and abs(value) < 10**15 and value % 1 == 0 else None
 
@@ -94,7 +94,7 @@ class _Reader:
         self.lines, self.fields, self.unit, self.roles = lines, fields, unit, roles
 
     def places(self, width: int) -> NDArray[np.int64]:
-        """The (x, y, frame) of every line."""
+        """Return the (x, y, frame) of every line."""
         places = np.zeros((len(self.lines), 3), np.int64)
         axes = [k for k in (self.roles.x, self.roles.y, self.roles.frame) if k is not None]
         for k, line in enumerate(self.lines):
@@ -117,7 +117,7 @@ class _Reader:
         return places
 
     def stack(self, width: int, reading: Reading) -> Cells:
-        """All the frames, as [frame, row, column]."""
+        """Return all the frames, as [frame, row, column]."""
         places = self.places(width)
         table = Table(self.lines, self.fields, reading, self.unit, bare=True)
         values = table.cells_in(self.roles.values)[:, 0]
@@ -155,7 +155,7 @@ def _is_plain_grid(fields: Fields, count: int, roles: _Roles, names: Sequence[st
 def find(
     lines: Sequence[int], fields: Fields, names: columns.Names, reading: Reading, unit: str
 ) -> Frames | None:
-    """The lattices of a table, if it is in long form. `lines` are those below its header."""
+    """Return the lattices of a table, if it is in long form. `lines` are those below its header."""
     width = len(names or fields(0))
     if width > _MOST_COLUMNS or not (roles := _roles(names, width, reading)):
         return None
@@ -187,7 +187,7 @@ def find(
 def find_below_header(
     lines: Sequence[int], fields: Fields, reading: Reading, unit: str
 ) -> Frames | None:
-    """The same, for a text or a sheet, where titles and a header may come first."""
+    """Do as `find` does for a text or a sheet, where titles and a header may come first."""
     if len(fields(len(lines) - 1)) > _MOST_COLUMNS:
         return None
     filled = partial(_is_filled, fields)
@@ -212,7 +212,9 @@ def find_below_header(
         return None  # pairs, beside an empty column
     frames = find([lines[k] for k in rows], lambda k: fields(rows[k]), header, reading, unit)
     if frames:
-        reading.notes += [f"{unit} {lines[k]} was skipped as a title or header" for k in above]
+        for k in above:
+            fate = IS_HEADER if header and k == above[-1] else SKIPPED
+            reading.notes.append(f"{unit} {lines[k]} {fate}")
     return frames
 
 

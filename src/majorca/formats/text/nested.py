@@ -1,4 +1,4 @@
-"""One tolerant reader of brackets. It finds a text's nested lists, and gives no token a meaning.
+"""This tolerant reader of brackets finds a text's nested lists, and gives no token a meaning.
 
     A = [0 1; 1 0];                          MATLAB, Octave and Julia
     {{0, 1}, {1, 0}}                         Mathematica and C
@@ -46,16 +46,16 @@ _NUMPY_LINE = range(66, 76)  # NumPy breaks a row at the last cell that fits in 
 
 
 class Statement(NamedTuple):
-    """One value of a text. The value of a line of mere words is None."""
+    """A statement is one value of a text. The value of a line of mere words is None."""
 
     line: int
     name: str
-    """What stands before its = sign, or nothing. For mere words, the whole line."""
+    """This is what stands before its = sign, if anything. For mere words, it is the whole line."""
     value: Value | None
 
 
 def abbreviated(line: int, mark: str) -> MajorcaError:
-    """The error for a print that leaves cells out."""
+    """Return the error for a print that leaves cells out."""
     return MajorcaError(
         f"line {line} has {quote(mark)}, so this print is abbreviated and cells are missing: "
         "print the array in full, or save it as CSV"
@@ -82,7 +82,7 @@ class _Parser:
         return found
 
     def peek(self) -> str:
-        """The next character that is no space or comment. At the end, the empty string."""
+        """Return the next character that is no space or comment, or the empty string at the end."""
         self.take(_SPACE)
         return self.text[self.place : self.place + 1]
 
@@ -144,7 +144,7 @@ class _Parser:
         return value
 
     def plain(self, closing: str, in_list: bool) -> list[Value] | None:
-        """A row with nothing unusual in it, read at once. Most of a large file is such rows."""
+        """Read at once a row with nothing unusual in it. Most of a large file is such rows."""
         for pattern in (_PLAIN, _PLAIN_OR_QUOTED):
             found = pattern.match(self.text, self.place)
             if found and self.text.startswith(closing, found.end()):
@@ -159,7 +159,7 @@ class _Parser:
         return tokens
 
     def plain_rows(self, closing: str) -> list[Value] | None:
-        """The same for a list of such rows, as in a large JSON file."""
+        """Read at once a list of plain rows, as in a large JSON file."""
         found = _PLAIN_ROWS.match(self.text, self.place)
         if not found or not self.text.startswith(closing, found.end()):
             return None
@@ -172,7 +172,9 @@ class _Parser:
     def items(
         self, closing: str, depth: int, in_list: bool
     ) -> tuple[list[Value], list[str], dict[str, Value]]:
-        """The items up to a closing bracket, the marks before each, and the items that have keys."""
+        """Return the items up to a closing bracket, the marks before each, and the items that have
+        keys.
+        """
         items: list[Value] = []
         marks: list[str] = []
         keyed: dict[str, Value] = {}
@@ -229,7 +231,7 @@ class _Parser:
         return items if self.is_wrapped(rows, start, line) else list(rows)
 
     def is_wrapped(self, rows: calls.Rows, start: int, line: int) -> bool:
-        """Whether lines in one pair of brackets are NumPy's one long row, or MATLAB's rows."""
+        """Tell whether lines in one pair of brackets are NumPy's one long row, or MATLAB's rows."""
         first, second = self.text[start - 1 : self.place].split("\n", 2)[:2]
         like_numpy = len(first) in _NUMPY_LINE and not second.startswith("   ")
         *full, last = map(len, rows)
@@ -248,7 +250,7 @@ class _Parser:
 
 
 def _plain_tokens(body: str) -> list[Value]:
-    """The tokens of a row, or none if it has dots, an empty field or separators of two kinds."""
+    """Return the tokens of a row, or none if it has dots, an empty field or separators of two kinds."""
     tokens, commas = body.replace(",", " ").split(), body.count(",")
     if ".." in body or (commas and (commas != len(tokens) - 1 or _has_empty_item(body))):
         return []
@@ -262,7 +264,7 @@ def _has_empty_item(body: str) -> bool:
 
 
 def _breaks(mark: str) -> bool:
-    """Whether a row ends here. After a comma, a new line only continues the row."""
+    """Tell whether a row ends here. After a comma, a new line only continues the row."""
     return ";" in mark or ("\n" in mark and "," not in mark)
 
 
@@ -280,5 +282,8 @@ def _mixes_commas_and_spaces(marks: list[str]) -> bool:
 
 
 def statements_of(text: str, notes: list[str]) -> list[Statement]:
-    """Everything in a text but its comments, in order. A guess at its layout is added to `notes`."""
+    """Return everything in a text but its comments, in order.
+
+    A guess at its layout is added to `notes`.
+    """
     return _Parser(text, notes).statements()

@@ -1,4 +1,4 @@
-"""Finds the cells in a JSON object, or in anything else that has keys. pandas writes these:
+"""Find the cells in a JSON object, or in anything else that has keys. pandas writes these:
 
     {"0": {"0": 0, "1": 1}, ...}                        orient="columns", and "index" alike
     [{"0": 0, "1": 1}, ...]                             orient="records"
@@ -27,7 +27,7 @@ def _are_numbers(keys: Iterable[str]) -> bool:
 
 
 def _in_order(keys: Iterable[str]) -> list[str]:
-    """Keys as they come, unless they are numbered: a writer may have put c10 before c2."""
+    """Keep keys as they come, but sort numbered ones: a writer may have put c10 before c2."""
     keys = list(keys)
     numbered = {key: re.fullmatch(r"(\D*)([0-9]{1,18})", key) for key in keys}
     stems = list(dict.fromkeys(found[1] for found in numbered.values() if found))
@@ -44,7 +44,10 @@ def _is_flat(value: Value) -> bool:
 
 
 def from_records(records: list[Object], reading: Reading) -> Grid | Value:
-    """An object for each row. If each has a list under one key, those lists are what counts."""
+    """Read an object for each row.
+
+    If each has a list under one key, those lists are what counts.
+    """
     names = _in_order(dict.fromkeys(key for record in records for key in record))
     if all(map(_is_flat, records)):
         return Grid([[record.get(name, "") for name in names] for record in records], names)
@@ -56,7 +59,10 @@ def from_records(records: list[Object], reading: Reading) -> Grid | Value:
 
 
 def _from_objects(outer: Object, reading: Reading) -> Grid:
-    """Objects in an object. The names of columns may be words, but an index is usually numbers."""
+    """Read objects in an object.
+
+    The names of columns may be words, but an index is usually numbers.
+    """
     keys = _in_order(outer)
     inner = _in_order(dict.fromkeys(key for item in outer.values() for key in item))
     if _are_numbers(keys) and not _are_numbers(inner):
@@ -77,14 +83,17 @@ def _from_schema(table: Object, reading: Reading) -> Grid | Value:
 
 
 def _key_of_cells(given: Object, reading: Reading) -> str:
-    """The key of the one list. If the user's choice of columns picks it, that choice is used up."""
+    """Return the key of the one list.
+
+    If the user's choice of columns picks it, that choice is used up.
+    """
     keys = [key for key, item in given.items() if isinstance(item, list) and item]
     if len(keys) > 1 and reading.chooses:
         names = list(given)
         keys = [names[k] for k in columns.chosen(names, len(names), reading) if names[k] in keys]
         reading.columns = reading.drop = ()
     if not keys:
-        raise MajorcaError("expected one list of rows, but found 0")
+        raise MajorcaError("expected one list of rows, but found 0 among the outermost keys")
     if len(keys) > 1:
         names = list(given)
         longest = names.index(max(keys, key=lambda key: len(str(given[key]))))
@@ -97,11 +106,25 @@ def _key_of_cells(given: Object, reading: Reading) -> str:
 
 
 def _is_table_of_lists(given: Object) -> bool:
-    """Whether each key is a column, as in DataFrame.to_dict("list")."""
+    """Tell whether each key is a column, as in DataFrame.to_dict("list")."""
     items = list(given.values())
     alike = all(isinstance(i, list) and _is_flat(i) and len(i) == len(items[0]) for i in items)
     is_long = {"x", "y"} <= given.keys() or "row" in given
     return alike and len(items) > 1 and (columns.are_numbered(list(given)) or is_long)
+
+
+def _folded(given: Object, reading: Reading) -> Value | None:
+    """Return the rows of a flat list of cells, if the keys beside it give its shape."""
+    sides = given.get("shape", [given.get("height"), given.get("width")])
+    lists = [item for key, item in given.items() if key != "shape" and isinstance(item, list)]
+    if not (_is_row(sides) and len(sides) == 2 and _are_numbers(sides) and len(lists) == 1):
+        return None
+    height, width = map(int, sides)
+    cells = lists[0]
+    if not _is_flat(cells) or height < 2 or not cells or len(cells) != height * width:
+        return None
+    reading.notes.append(f"its flat list was read row by row, as {height} rows of {width} cells")
+    return [cells[start : start + width] for start in range(0, len(cells), width)]
 
 
 def are_records(value: Value) -> bool:
@@ -109,7 +132,9 @@ def are_records(value: Value) -> bool:
 
 
 def unpacked(given: Object, reading: Reading) -> tuple[Grid | Value, Object]:
-    """The table or the list that holds an object's cells, and the keys that stand beside a list."""
+    """Return the table or the list that holds an object's cells, and the keys that stand beside a
+    list.
+    """
     data = given.get("data", "")
     if isinstance(given.get("schema"), dict) and are_records(data):
         return _from_schema(given, reading), {}
@@ -128,6 +153,8 @@ def unpacked(given: Object, reading: Reading) -> tuple[Grid | Value, Object]:
         if not reading.transpose:
             reading.notes.append("each key was read as a column: if it is a row, give --transpose")
         return Grid([list(row) for row in zip(*(given[name] for name in names))], names), {}
+    if rows := _folded(given, reading):
+        return rows, {}
     key = _key_of_cells(given, reading)
     return given[key], {name: item for name, item in given.items() if name != key}
 

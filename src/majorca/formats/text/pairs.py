@@ -1,4 +1,4 @@
-"""Lists of coordinates, with one pair of numbers in a row for each cell that is 1."""
+"""Read lists of coordinates, with one pair of numbers in a row for each cell that is 1."""
 
 from collections.abc import Sequence
 

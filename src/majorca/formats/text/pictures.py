@@ -1,4 +1,4 @@
-"""Text pictures in any two symbols, such as `.#.#` or `X O O`, respelled in 0s and 1s."""
+"""Respell in 0s and 1s the text pictures in any two symbols, such as `.#.#` or `X O O`."""
 
 import re
 from collections import Counter
@@ -23,7 +23,7 @@ _FIELDS = re.compile(r"""[^\s,;](?:(?: *[,;\t] *| +)[^\s,;])*+""")
 
 
 def _symbols(line: str) -> str:
-    """A line's cells, if each is one character. Otherwise the line itself."""
+    """Return a line's cells if each is one character, and otherwise the line itself."""
     line = line.strip().replace('"', "")
     if _FIELDS.fullmatch(line) or not re.search("[0-9,;]", line):
         return _PADDING.sub("", line)
@@ -31,7 +31,9 @@ def _symbols(line: str) -> str:
 
 
 def _likely_rows(filled: Lines) -> list[str]:
-    """The symbols of each line, but for comments: `#.#` may be a row, while `#D` or `# 1` is none."""
+    """Return the symbols of each line, but for comments: `#.#` may be a row, while `#D` or `# 1` is
+    none.
+    """
     lines = [(_symbols(line), len(line.strip()), COMMENT.match(line)) for _, line in filled]
     shapes = {(len(row), length) for row, length, comment in lines if not comment}
     return [
@@ -42,7 +44,7 @@ def _likely_rows(filled: Lines) -> list[str]:
 
 
 def _alphabet(rows: list[str]) -> set[str]:
-    """The pair of symbols that most rows mix, or else the symbols that fill whole rows."""
+    """Return the pair of symbols that most rows mix, or else the symbols that fill whole rows."""
     used = [frozenset(row) for row in reversed(rows)]  # in a tie, a header loses
     pairs = Counter(symbols for symbols in used if len(symbols) == 2)
     if pairs:
@@ -90,7 +92,7 @@ def _is_aside(line: str) -> bool:
 
 
 def _rows(filled: Lines, alphabet: set[str]) -> Lines:
-    """The lines that are meant as rows, slips and all; none if this is no picture."""
+    """Return the lines that are meant as rows, slips and all, or none if this is no picture."""
     symbols = {k: _symbols(line) for k, line in filled}
     drawn = {k for k, row in symbols.items() if row and set(row) <= alphabet}
     if all(number(symbols[k]) is not None for k in drawn):  # such as -1, or 0.0
@@ -112,7 +114,7 @@ def _rows(filled: Lines, alphabet: set[str]) -> Lines:
 
 
 def _with_spaces(raw: list[str], rows: Lines, symbol: str, reading: Reading) -> list[str]:
-    """A picture of one symbol, in which a space is 0 and rows may end early."""
+    """Read a picture of one symbol, in which a space is 0 and rows may end early."""
     first, last = rows[0][0], rows[-1][0]
     width = max(len(line) for _, line in rows)
     check_size(width, last - first + 1)
@@ -124,7 +126,7 @@ def _with_spaces(raw: list[str], rows: Lines, symbol: str, reading: Reading) -> 
 
 
 def _ends_in_digits(filled: Lines) -> bool:
-    """A quick look, which spares a large file of numbers the search for symbols."""
+    """Tell whether the text ends in digits. This spares a large file the search for symbols."""
     last = [line[:2000] for _, line in filled[1:][-20:] if not COMMENT.match(line)]
     mixed = [line for line in last if "0" in line and "1" in line and not is_title(line)]
     return 2 * len(mixed) > len(last)
@@ -136,7 +138,7 @@ def _with_named_one(raw: list[str], one: str, reading: Reading) -> list[str]:
 
     @cache
     def usual(field: str) -> str:
-        """A number's first spelling, so that 2.0 is 2."""
+        """Return a number's first spelling, so that 2.0 is 2."""
         value = number(field)
         return field if value is None else spellings.setdefault(value, field)
 
@@ -174,7 +176,7 @@ def _with_named_one(raw: list[str], one: str, reading: Reading) -> list[str]:
 
 
 def as_digits(raw: list[str], reading: Reading) -> list[str]:
-    """The same lines, with the rows of a picture, if they hold one, in 0s and 1s."""
+    """Return the same lines, with the rows of a picture, if they hold one, in 0s and 1s."""
     if reading.one is not None:
         return _with_named_one(raw, reading.one, reading)
     filled = [(k, line) for k, line in enumerate(raw, 1) if line and not line.isspace()]

@@ -1,4 +1,4 @@
-"""Arrays as a console shows them, with labels round the cells and wide ones wrapped in blocks:
+"""Read arrays as a console shows them, with labels around the cells and wide ones wrapped in blocks:
 
      [,1] [,2]          Columns 1 through 2         0  1  \\        2x3 Matrix{Int64}:
 [1,]    0    1             0     1               0  0  1            0  1  1
@@ -41,12 +41,13 @@ _MARKS = (_LAYER, _SIZE, _VECTOR, _COLUMNS, _R_COLUMNS, _FRAME_SIZE, _SERIES_END
 _OMITTED = re.compile(
     r"reached .*max\.print.*?omitted|(?<!\S)(?:\.\.\.?|[\u2026\u22ee\u22f1])(?!\S)"
 )
+_OCTAVE_SPARSE = re.compile(r"(?m)^(?:# type: sparse |Compressed Column Sparse )")
 _OCTAVE_AXES = re.compile(r"(?m)^# ndims: \d+\n *(\d{1,9}(?: \d{1,9})*) *\n([^#]*)")
 
 
 @dataclass
 class _Block:
-    """Some neighbouring columns."""
+    """A block holds some neighbouring columns."""
 
     line: int
     first_column: int | None = None
@@ -59,7 +60,9 @@ class _Block:
 
 
 def _is_header(line: str, below: str) -> bool:
-    """Whether a line names the columns of a data frame: it is flush right, and its index has no name."""
+    """Tell whether a line names the columns of a data frame: it is flush right, and its index has
+    no name.
+    """
     line = line.rstrip(" \\")
     names, row = line.split(), below.split()
     codes = Codes()
@@ -91,12 +94,12 @@ def matches(text: str) -> bool:
         or any(
             _opens_data_frame([line for _, line in head[k : k + 4]]) for k in range(len(head) - 1)
         )
-        or bool(_OCTAVE_AXES.search(text[:2000]))
+        or any(mark.search(text[:2000]) for mark in (_OCTAVE_AXES, _OCTAVE_SPARSE))
     )
 
 
 def _joined(blocks: list[_Block]) -> Grid:
-    """One lattice from its blocks of columns."""
+    """Make one lattice from its blocks of columns."""
     first = blocks[0]
     rows: list[list[str]] = [[] for _ in first.rows]
     for block in blocks:
@@ -130,7 +133,7 @@ def _joined(blocks: list[_Block]) -> Grid:
 
 
 class _Print:
-    """Sorts the lines of a print into lattices, each a list of blocks."""
+    """This sorts the lines of a print into lattices, each a list of blocks."""
 
     def __init__(self, reading: Reading) -> None:
         self.reading = reading
@@ -166,7 +169,7 @@ class _Print:
         self.vectors[-1] += fields
 
     def end_series(self) -> None:
-        """Its rows were an index and a value."""
+        """End a pandas Series, whose rows were each an index and a value."""
         blocks, self.lattices[-1] = self.lattices[-1], []
         if not blocks or len((rows := _joined(blocks).rows)[0]) != 2:
             raise MajorcaError("a Series has an index and one value in each row, but this has not")
@@ -211,11 +214,11 @@ class _Print:
             self.add_row(number, text)
 
     def is_among_cells(self, text: str) -> bool:
-        """A title may end in dots too."""
+        """Tell whether the dots in a line stand for cells. A title may end in dots too."""
         return not (is_title(text) and text.endswith(".."))
 
     def continues_block(self, text: str) -> bool:
-        """Whether a line with words in it is a row, whose name or label they are."""
+        """Tell whether a line with words in it is a row, whose name or label they are."""
         block = self.lattices[-1][-1] if self.lattices[-1] else None
         if block is None or not block.is_labelled:
             return False
@@ -255,6 +258,11 @@ def _octave_grids(text: str) -> list[Grid]:
 
 
 def split(text: str, reading: Reading) -> Frames:
+    if _OCTAVE_SPARSE.search(text[:2000]):
+        raise MajorcaError(
+            "this is Octave's text for a sparse matrix: make it dense with full(), "
+            "or write it with save -v7"
+        )
     if _OCTAVE_AXES.search(text[:2000]):
         grids = _octave_grids(text)
         layered = len(grids) > 1

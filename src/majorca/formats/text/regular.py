@@ -1,4 +1,4 @@
-"""A large file of bare cells, all spelled alike, read as one array whatever its proportions.
+"""Read a large file of bare cells, all spelled alike, as one array whatever its proportions.
 
 1.0e+00,0.0e+00,1.0e+00      every line is the first, but for the digit that opens each field
 
@@ -13,7 +13,7 @@ from majorca.common.lattices import Cells
 from majorca.common.limits import check_size
 from majorca.formats.options import Reading
 from majorca.formats.text.blocks import HEADING
-from majorca.formats.text.table import MAY_BE_HEADER
+from majorca.formats.text.table import IS_HEADER, MAY_BE_HEADER
 from majorca.formats.text.words import is_title
 
 _LARGE = 1 << 16  # bytes
@@ -24,7 +24,7 @@ _HEADER = re.compile(rb"([A-Za-z_]{0,20})0[,;\t]\1[1][,;\t]\1[2](?:[,;\t]\1[0-9]
 
 
 def _names_the_columns(header: re.Match[bytes], data: bytes, width: int) -> bool:
-    """Whether the header numbers the columns, and is parted as they are."""
+    """Tell whether the header numbers the columns, and is parted as they are."""
     opening = _OPENING.match(data, header.end())
     names = [b"%s%d" % (header[1], column) for column in range(width)]
     numbered = opening is not None and header[0].rstrip() == opening[2].join(names)
@@ -32,7 +32,7 @@ def _names_the_columns(header: re.Match[bytes], data: bytes, width: int) -> bool
 
 
 def read(data: bytes, reading: Reading) -> Cells | None:
-    """None if the file is small, or in any way irregular."""
+    """Return the cells, or None if the file is small or in any way irregular."""
     plain = reading.coordinates is None and reading.one is None and not reading.spins
     plain = plain and not reading.chooses
     if len(data) < _LARGE or not plain or data.startswith(HEADING.encode()):
@@ -46,7 +46,7 @@ def read(data: bytes, reading: Reading) -> Cells | None:
     line = comments[0].count(b"\n") + 1
     first = _OPENING.match(data, comments.end())
     if header:
-        reading.notes.append(f"line {line} was skipped as a title or header")
+        reading.notes.append(f"line {line} {IS_HEADER}")
     elif first and not first[1] and cells[0, :3].tolist() in ([0], [0, 1]):
         reading.notes.append(f"line {line} {MAY_BE_HEADER}")
     return cells

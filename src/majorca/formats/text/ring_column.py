@@ -1,4 +1,4 @@
-"""Tables in which one field holds a whole ring:
+"""Read tables in which one field holds a whole ring:
 
 ic,label
 110010111,1
@@ -21,7 +21,7 @@ _RING = re.compile(r"[01]+|[\[({]?[01](?:(?:, ?|\s+)[01]){2,}[\])}]?")
 
 
 def cells_in(field: str) -> str:
-    """The cells that a field spells out. If it holds anything else, the empty string."""
+    """Return the cells that a field spells out, or the empty string if it holds anything else."""
     field = clean(field)
     return re.sub("[^01]", "", field) if _RING.fullmatch(field) else ""
 
@@ -29,7 +29,7 @@ def cells_in(field: str) -> str:
 def find(
     first: list[str], kept: Sequence[int], names: columns.Names, reading: Reading
 ) -> list[int]:
-    """Which of the kept columns hold rings, by the table's first row. Usually none does."""
+    """Find which of the kept columns hold rings, by the table's first row. Usually none does."""
     # Without a header, a short run such as 101 is as likely to be a number.
     shortest = 2 if reading.columns else 3 if names else 5
     found = [k for k in kept if k < len(first) and len(cells_in(first[k])) >= shortest]

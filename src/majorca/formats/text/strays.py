@@ -1,11 +1,11 @@
-"""What else a text may be, when it is no plain grid: numbered frames, or a ring among other numbers."""
+"""Find what else a text may be, when it is no plain grid: numbered frames, or a ring among numbers."""
 
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import dropwhile, islice
 
-from majorca.common.errors import MajorcaError
+from majorca.common.errors import MajorcaError, quote
 from majorca.formats.text import nested
 from majorca.formats.text.fields import COMMENT, Lines
 from majorca.formats.text.words import is_title
@@ -17,13 +17,15 @@ _MOST_LINES = 10_000  # that are searched for the cause of an error
 
 
 def _filled(raw: list[str]) -> Iterator[tuple[int, str]]:
-    """The places and texts of the lines that are not blank, from below any titles and comments."""
+    """Return the places and texts of the lines that are not blank, from below any titles and
+    comments.
+    """
     filled = ((k, line) for k, line in enumerate(raw) if line.strip(" \t,;"))
     return dropwhile(lambda item: COMMENT.match(item[1]) or is_title(item[1]), filled)
 
 
 def with_frames_titled(raw: list[str]) -> list[str]:
-    """The same lines, but with "frame=0" for 0 and so on, if a rising number heads each frame."""
+    """Return the same lines, but with "frame=0" for 0 and so on, if a rising number heads each frame."""
     top = [line.strip(" \t,;") for _, line in islice(_filled(raw), 2)]
     if len(top) < 2 or not _WHOLE_NUMBER.fullmatch(top[0]) or len(top[0]) >= len(top[1]):
         return raw
@@ -59,7 +61,7 @@ def _abbreviation(lines: Lines) -> MajorcaError | None:
 
 
 def _lone_rows(lines: Lines) -> str | None:
-    """Where the cells seem to be, if all the other lines are a few numbers, such as parameters."""
+    """Find where the cells seem to be, if all the other lines are a few numbers, such as parameters."""
     rows, others = {}, []
     for number, line in lines:
         symbols = _PADDING.sub("", line)
@@ -83,6 +85,14 @@ def _lone_rows(lines: Lines) -> str | None:
     )
 
 
+def _two_words(lines: Lines) -> list[str]:
+    """Return the two words that make up all the lines, such as alive and dead, or else none."""
+    words = [word for _, line in lines for word in _PADDING.split(line) if word]
+    distinct = sorted(set(words))
+    are_cells = len(words) > 4 and all(word.isalpha() and len(word) > 1 for word in distinct)
+    return distinct if are_cells and len(distinct) == 2 else []
+
+
 @contextmanager
 def explaining(raw: list[str]) -> Iterator[None]:
     """Give an error in reading these lines its likely cause, if a look at all of them shows one."""
@@ -95,6 +105,11 @@ def explaining(raw: list[str]) -> Iterator[None]:
         plain = [(k, line[:2000]) for k, line in lines if line.strip() and not COMMENT.match(line)]
         if abbreviation := _abbreviation(plain):
             raise abbreviation from None
+        if words := _two_words(plain):
+            raise MajorcaError(
+                f"the cells are the words {quote(words[0])} and {quote(words[1])}: "
+                "give --one WORD to name the one that is 1"
+            ) from None
         if where := _lone_rows([(k, line) for k, line in plain if not is_title(line)]):
             raise MajorcaError(f"{str(error).partition('; ')[0]}; {where}") from None
         raise

@@ -1,4 +1,4 @@
-"""Finds the lattice in rows of fields, among titles, headers, an index column and margins."""
+"""Find the lattice in rows of fields, among titles, headers, an index column and margins."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -13,6 +13,8 @@ from majorca.formats.text import columns, pairs, ring_column
 from majorca.formats.text.fields import Row, clean, number
 from majorca.formats.text.words import EMPTY, MINUS, OTHER, Codes, counts_up, is_title, is_word
 
+SKIPPED = "was skipped as a title or header"
+IS_HEADER = "was read as the header"
 MAY_BE_HEADER = (
     "was read as cells, but may be a header such as pandas writes: "
     "if so, remove it or save with header=False"
@@ -44,7 +46,7 @@ class Table:
         self.code = Codes({"null": EMPTY} if bare else {}).__getitem__  # JSON's empty field
 
     def _headers(self) -> tuple[int, list[str] | None]:
-        """The number of rows before the cells, and the last of them that is not blank."""
+        """Return the number of rows before the cells, and the last of them that is not blank."""
         header, count = None, len(self.lines)
         width = len(self.fields(count - 1))
         for k in range(min(count, 100)):
@@ -71,9 +73,7 @@ class Table:
             if not (titled or sized or (numbered and not self.reading.coordinates)):
                 return k, header
             header = fields
-            self.reading.notes.append(
-                f"{self.unit} {self.lines[k]} was skipped as a title or header"
-            )
+            self.reading.notes.append(f"{self.unit} {self.lines[k]} {SKIPPED}")
         return count, header
 
     def _has_index(self, rows: list[int], column: int, header: list[str] | None) -> bool:
@@ -87,6 +87,8 @@ class Table:
         if len(self.fields(rows[0])) == 3 and len(rows) > len(labels):
             # In long form, x counts up too, but begins again with each row of the lattice.
             labels = [[*self.fields(k), "", ""][column] for k in rows]
+        if all(label.endswith(":") for label in labels):  # as in "0: 0 1 1"
+            labels = [label.removesuffix(":") for label in labels]
         return counts_up(labels) or (len(rows) > 1 and all(map(is_word, labels)))
 
     def _coded(self, fields: list[str]) -> bytes:
@@ -109,6 +111,9 @@ class Table:
         rows = list(codes)
         count = max(map(len, codes.values()))
         names = self.names or self._names(header, rows, count)
+        if header and names:
+            notes = self.reading.notes  # the last of them is about the header
+            notes[-1] = notes[-1].replace(SKIPPED, IS_HEADER)
         kept = columns.chosen(names, count, self.reading)
         if self.reading.coordinates:
             return self._points(rows, kept, names)
@@ -139,7 +144,7 @@ class Table:
         return cells
 
     def cells_in(self, kept: list[int]) -> Cells:
-        """The cells in some columns of a bare table, whatever the others hold."""
+        """Return the cells in some columns of a bare table, whatever the others hold."""
         codes = {k: self._coded(self.fields(k)) for k in range(len(self.lines))}
         return self._values(codes, kept, self.names)
 
@@ -151,7 +156,7 @@ class Table:
         return Row(self.lines[k], self.fields(k))
 
     def _names(self, header: list[str] | None, rows: list[int], count: int) -> columns.Names:
-        """The header, if it names the columns and is not just a title."""
+        """Return the header, if it names the columns and is not just a title."""
         names = [clean(name) for name in header or ()]
         if header and len(names) == count - 1 and self._has_index(rows, 0, header):
             names.insert(0, "")
@@ -170,7 +175,7 @@ class Table:
     def _span(
         self, codes: dict[int, bytes], header: list[str] | None, margins: bool
     ) -> tuple[int, int]:
-        """The first column and the one past the last, leaving out empty margins and an index."""
+        """Return the first column and the one past the last, leaving out empty margins and an index."""
         blank, start, stop = bytes([EMPTY]), 0, max(map(len, codes.values()))
         if margins:
             start = min(len(row) - len(row.lstrip(blank)) for row in codes.values())
@@ -245,7 +250,9 @@ class Table:
         raise MajorcaError(problem)
 
     def _may_be_coordinates(self, rows: list[int], kept: Sequence[int], bad: list[int]) -> bool:
-        """Whether the rows are pairs of whole numbers, perhaps each with its cell's state after it."""
+        """Tell whether the rows are pairs of whole numbers, perhaps each with its cell's state
+        after it.
+        """
         has_state = len(kept) == 3 and kept[2] not in bad
         if not (len(kept) == 2 or has_state):
             return False

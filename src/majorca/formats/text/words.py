@@ -1,4 +1,4 @@
-"""Tells a field that is a cell from one that is a word, and a row of cells from a title."""
+"""Tell a field that is a cell from one that is a word, and a row of cells from a title."""
 
 import re
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ _MISSING = ("nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf")
 
 
 class Codes(dict[str, int]):
-    """What each spelling means, worked out once."""
+    """This dictionary works out what each spelling means, once."""
 
     def __missing__(self, field: str) -> int:
         typed = _TYPED.fullmatch(clean(field))
@@ -35,7 +35,7 @@ class Codes(dict[str, int]):
 
 
 def counts_up(fields: Sequence[str]) -> bool:
-    """Whether these are 0, 1, 2... or 1, 2, 3..., far enough not to be cells."""
+    """Tell whether these are 0, 1, 2... or 1, 2, 3..., far enough not to be cells."""
     first = number(fields[0]) if fields else None
     return (
         first in (0, 1)
@@ -45,7 +45,7 @@ def counts_up(fields: Sequence[str]) -> bool:
 
 
 def is_word(field: str) -> bool:
-    """Text, as opposed to a number, a missing value, or cells with a slip in them."""
+    """Tell whether a field is text, and not a number, a missing value, or cells with a slip."""
     field = clean(field).lower()
     digits = len(re.findall("[01]", field))
     return (
@@ -61,7 +61,7 @@ def is_word(field: str) -> bool:
 
 
 def is_title(line: str) -> bool:
-    """Whether a line is words rather than cells."""
+    """Tell whether a line is words rather than cells."""
     if _SETTING.fullmatch(line):
         return True
     words = [word for word in re.split(r"[\s,;]+", line[:1000]) if clean(word)]
