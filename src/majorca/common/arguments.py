@@ -11,7 +11,10 @@ from majorca.common.shapes import Size
 
 
 def _without_thousands(text: str) -> str:
-    """Commas part a list, but no item is written 000 or 050: `10,000` is one number."""
+    """Remove commas that separate thousands, as in `10,000`.
+
+    Commas usually separate the items of a list, but no item is written 000 or 050.
+    """
     if not re.search(r"[0-9],0[0-9]{2}(?![0-9.])", text):
         return text
     found = re.fullmatch(r"\s*((?:[a-z]+:)?[1-9][0-9]{0,2}(?:,[0-9]{3})+)\s*", text)
@@ -25,7 +28,7 @@ def _without_thousands(text: str) -> str:
 
 
 def listed(value: Any) -> list[Any]:
-    """One value, a comma list with ranges, or a collection of either, as a flat list."""
+    """Return a flat list of one value, of a comma list with ranges, or of a collection of either."""
     if isinstance(value, str):
         # Commas inside brackets belong to an expression.
         parts = re.split(r",(?![^()]*\))", _without_thousands(value))
@@ -38,7 +41,7 @@ def listed(value: Any) -> list[Any]:
 
 
 def integer(what: str, value: Any, low: int, high: int) -> int:
-    """A whole number, which as text may also be written 1_000, 1,000 or 1.5e3."""
+    """Return a checked whole number. As text, it may also be written 1_000, 1,000 or 1.5e3."""
     if isinstance(value, str):
         text = value.strip().replace("_", "")
         if re.fullmatch(r"[1-9][0-9]{0,2}(,[0-9]{3})+", text):
@@ -57,7 +60,7 @@ def integer(what: str, value: Any, low: int, high: int) -> int:
 
 
 def _meant(text: str) -> int | None:
-    """The whole number in 10^6, 2*10**6, 1 000 000 or 1,5e6, which `integer` does not read."""
+    """Return the number in a spelling that `integer` refuses: 10^6, 2*10**6, 1 000 000 or 1,5e6."""
     if power := re.fullmatch(
         r"(?:([0-9]{1,9}) ?[*x] ?)?([0-9]{1,9}) ?(?:\^|\*\*) ?([0-9]{1,2})", text
     ):
@@ -71,12 +74,15 @@ def _meant(text: str) -> int | None:
 
 
 def is_arithmetic(text: str) -> bool:
-    """Whether it has names or operators, as `64*width` has and `1e6` has not."""
+    """Return whether the text has names or operators, as `64*width` has and `1e6` has not."""
     return bool(re.search("[a-df-zA-DF-Z*/(^\u00d7\u00b7\u00b2\u00b3]", text))
 
 
 def sizes(size: Size | Iterable[Size] | None) -> list[Size | None]:
-    """A tuple is one size, such as (width, height). Any other collection is several."""
+    """Return a list of sizes.
+
+    A tuple such as (width, height) is one size, and a list is several.
+    """
     size = size.tolist() if hasattr(size, "tolist") else size  # type: ignore[union-attr]
     if isinstance(size, list):
         return [one for part in size for one in sizes(part)]

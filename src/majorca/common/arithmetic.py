@@ -1,4 +1,4 @@
-"""Whole-number arithmetic that Python has no word for."""
+"""Provides the whole-number arithmetic that Python has no word for."""
 
 
 def ceil_div(number: int, divisor: int) -> int:

@@ -26,7 +26,7 @@ _DOUBTFUL = re.compile(r"(density:)?0,1|[0-9]+,[0-9]+%|1,[0-9]+[eE]-[0-9]+")
 
 
 def _texts(value: Any) -> list[str]:
-    """The texts in an argument, which may be a list, or values by name."""
+    """Return every string in an argument, which may be a list or a mapping."""
     if isinstance(value, Mapping):
         return _texts(list(value.values()))
     if isinstance(value, list | tuple):
@@ -60,7 +60,7 @@ def _refuse_if_points_work(what: str, value: Any, read: Callable[[Any], object])
 
 
 def minding_commas(what: str, value: Any, read: Callable[[Any], T]) -> T:
-    """`read(value)`. If a decimal comma spoils it, the error says how to write the value.
+    """Return `read(value)`. If a decimal comma spoils it, the error says how to write the value.
 
     The advice is tried first, by calling `read` again.
     """

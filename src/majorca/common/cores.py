@@ -1,4 +1,4 @@
-"""How many cores this process may use: the least of its affinity, its quotas and Slurm's grant."""
+"""Counts the cores that this process may use: the least of its affinity, quotas and Slurm grant."""
 
 import math
 import os
@@ -32,7 +32,10 @@ def _read(path: Path) -> str:
 
 
 def _quota(folder: Path) -> int | None:
-    """In cores, rounded up. With no quota, version 2 says "max" and version 1 says -1."""
+    """Return a cgroup's CPU quota in cores, rounded up, or None if it has none.
+
+    With no quota, version 2 of cgroups says "max" and version 1 says -1.
+    """
     words = _read(folder / "cpu.max").split()
     if not words:
         words = [_read(folder / "cpu.cfs_quota_us"), _read(folder / "cpu.cfs_period_us")]
@@ -44,7 +47,7 @@ def _quota(folder: Path) -> int | None:
 
 
 def _cgroup_folders() -> Iterator[Path]:
-    """The folders of our cgroup and of its ancestors, whose quotas bind us too.
+    """Yield the folders of our cgroup and of its ancestors, whose quotas bind us too.
 
     A line of `cgroup` is `ID:CONTROLLERS:GROUP`, where version 2 names no controllers.
     A line of `mountinfo` shows the groups under ROOT at MOUNT:

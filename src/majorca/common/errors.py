@@ -1,4 +1,4 @@
-"""The errors and warnings that every part of the package shares."""
+"""Defines the errors and warnings that every part of the package shares."""
 
 import difflib
 import logging
@@ -38,7 +38,7 @@ class Interrupted(KeyboardInterrupt):
 
 
 def warn(message: str) -> None:
-    """A `MajorcaWarning` that points at the user's own line."""
+    """Give a `MajorcaWarning` that points at the user's own line."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("majorca."):
         frame, level = frame.f_back, level + 1
@@ -54,7 +54,7 @@ def quote(value: object, limit: int = 40) -> str:
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
-    """A clause that offers the nearest known name, or nothing."""
+    """Return a clause that offers the nearest known name, or "" if none is near."""
     close = difflib.get_close_matches(name[:80], list(known), n=1)
     return f" (did you mean {close[0]}?)" if close else ""
 
@@ -87,5 +87,8 @@ def at(key: str) -> Iterator[None]:
 
 
 def note(message: str) -> None:
-    """What was understood, where there was no doubt. The command line prints it; Python logs it."""
+    """Say how some input was understood, where there was no doubt.
+
+    The command line prints the note, and Python logs it.
+    """
     logging.getLogger("majorca").info(message)

@@ -1,4 +1,4 @@
-"""Reading users' files within a limit, decoding their text, and writing files whole."""
+"""Reads users' files within a limit, decodes their text, and writes files whole."""
 
 import codecs
 import os
@@ -42,7 +42,7 @@ def blame(path: FilePath) -> Iterator[None]:
 
 
 def read_bytes(path: FilePath, limit: int) -> bytes:
-    """The content of a file, or of standard input for `-`."""
+    """Return the content of a file, or of standard input for `-`."""
     too_large = MajorcaError(f"the file is larger than the limit of {limit:,} bytes")
     with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as file:
         size = os.fstat(file.fileno()).st_size
@@ -58,19 +58,24 @@ def read_bytes(path: FilePath, limit: int) -> bytes:
 
 
 def read_text(path: FilePath, limit: int) -> str:
-    """A file in which all the text matters, so that a guess at its encoding is said."""
+    """Return the text of a file, and warn if its encoding had to be guessed."""
+    return decode_file(path, read_bytes(path, limit))
 
-    def say(line: int) -> None:
+
+def decode_file(path: FilePath, data: bytes) -> str:
+    """Return the text in the bytes that were read from a file, with the warning of `read_text`."""
+
+    def warn_of_guess(line: int) -> None:
         warn(
             f"{display_name(path)}: line {line} is not UTF-8, so the file was read as Windows-1252 "
             "(cp1252): if its text looks wrong, save it as UTF-8"
         )
 
-    return decode(read_bytes(path, limit), say)
+    return decode(data, warn_of_guess)
 
 
 def decode(data: bytes, guessed: Callable[[int], None] | None = None) -> str:
-    """Text in any usual encoding, with every line ending in a plain newline.
+    """Decode text in any usual encoding, and end every line with a plain newline.
 
     `guessed` is told the first line that calls for a code page, which no file declares.
     """
@@ -115,6 +120,7 @@ def _draft_of(target: Path) -> Path:
 
 
 def _patiently(change: Callable[[], object]) -> None:
+    """Rename or remove a file, and try again for a few seconds if another program holds it."""
     for pause in _REPLACE_PAUSES:
         try:
             change()
@@ -140,7 +146,10 @@ def write_whole(path: FilePath) -> Iterator[IO[bytes]]:
 
 @contextmanager
 def drafting(path: FilePath) -> Iterator[IO[bytes]]:
-    """As `write_whole`, for a file that stays open during other work. It blames no error."""
+    """Open a file as `write_whole` does, but blame no error on it.
+
+    This suits a file that stays open during other work.
+    """
     if Path(path).exists() and not Path(path).is_file():  # a device or pipe has no old content
         with _opened(path, "wb") as file:
             yield file

@@ -1,4 +1,4 @@
-"""What counts as a lattice or a stack of them."""
+"""Checks that an array is a lattice, or a stack of lattices."""
 
 from typing import Any
 
@@ -19,12 +19,12 @@ MAX_STACK_CELLS = 2**31
 
 
 def as_rows(cells: Cells) -> list[str]:
-    """Those of each layer in turn."""
+    """Return each row as a string of digits, layer by layer."""
     return ["".join(map(str, row)) for row in cells.reshape(-1, cells.shape[-1]).tolist()]
 
 
 def as_digits(rows: list[str], height: int) -> str:
-    """With / between rows and | between layers."""
+    """Join rows of digits into one string, with / between rows and | between layers."""
     return "|".join("/".join(rows[k : k + height]) for k in range(0, len(rows), height))
 
 
@@ -54,7 +54,7 @@ def _as_bits(array: NDArray[Any], what: str) -> Cells:
 
 
 def as_cells(lattice: Any, what: str = "the lattice", *, cube: bool = False) -> Cells:
-    """A checked [row, column] array of 0s and 1s. A flat one is a ring.
+    """Return the lattice as a checked [row, column] array of 0s and 1s. A flat array is a ring.
 
     Three axes could be a stack, so they are [layer, row, column] only with `cube`, or with one layer.
     """
@@ -81,9 +81,9 @@ def check_stack(count: int, shape: Shape) -> None:
 
 
 def as_stack(stack: Any, what: str = "the stack") -> Cells:
-    """A checked [lattice, row, column] array of 0s and 1s. With two axes, each row is a ring.
+    """Return the stack as a checked [lattice, row, column] array of 0s and 1s.
 
-    With four, it is [lattice, layer, row, column].
+    With two axes, each row is a ring. With four, it is [lattice, layer, row, column].
     """
     axes = "the axes [ring, cell], [lattice, row, column] or [lattice, layer, row, column]"
     array = _as_array(stack, what, "lattices or rows", (2, 3, 4), axes)

@@ -1,4 +1,4 @@
-"""Size limits, checked before anything is allocated."""
+"""Defines the size limits, which are checked before anything is allocated."""
 
 from majorca.common.errors import MajorcaError, quote
 

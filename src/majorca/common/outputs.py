@@ -1,4 +1,4 @@
-"""The one check, before any work, that a command's outputs can be written and destroy nothing."""
+"""Checks, before any work, that a command's outputs can be written and will destroy nothing."""
 
 import os
 import sys
@@ -13,7 +13,7 @@ _SQLITE = b"SQLite format 3\0"
 
 
 class File(NamedTuple):
-    """A file in a role, such as "scheme" or "plot". A path of None is an option that was not given.
+    """Names a file and its role, such as "scheme" or "plot". The path is None if none was given.
 
     An output may replace an input of its own kind, unless `loss` names a part that would go with it.
     """
@@ -24,7 +24,7 @@ class File(NamedTuple):
 
 
 def _same(read_or_written: FilePath, written: FilePath) -> bool:
-    """Through links, other spellings, and `< file`."""
+    """Return whether two paths are one file, even through links, other spellings or `< file`."""
     try:
         first = os.stat(sys.stdin.fileno() if read_or_written == "-" else read_or_written)
         return os.path.samestat(first, os.stat(written))

@@ -1,4 +1,4 @@
-"""A progress bar with the time left, on standard error or in a notebook. Short work shows nothing."""
+"""Shows a bar with the time left, on standard error or in a notebook. Short work shows nothing."""
 
 import html
 import importlib
@@ -50,7 +50,7 @@ class _Pace:
         self.marks: list[_Mark] = []
 
     def seconds_left(self, fraction: float, now: float) -> float:
-        """Infinite while it is too early to say."""
+        """Estimate the time that is left. It is infinite while it is too early to say."""
         if self.reached is not None and fraction > self.reached and self._mark_is_due(now):
             self.marks.append(_Mark(fraction, now))
         self.reached = fraction
@@ -92,7 +92,7 @@ class _TerminalBar:
 
 
 class _NotebookBar:
-    """One output that is redrawn in place. Rich's bar would need ipywidgets."""
+    """Draws the bar as one output that is updated in place. Rich's bar would need ipywidgets."""
 
     def __init__(self, title: str) -> None:
         self.title = title
@@ -120,7 +120,7 @@ class _NotebookBar:
 
 
 def _new_bar(title: str) -> _TerminalBar | _NotebookBar | None:
-    """None where nothing can be drawn over, as in a log file."""
+    """Return the bar that suits the output, or None where none can be redrawn, as in a log file."""
     ipython = sys.modules.get("IPython")
     if ipython and hasattr(ipython.get_ipython(), "kernel"):
         return _NotebookBar(title)
@@ -147,7 +147,7 @@ class Progress:
             self.bar.stop()
 
     def counter(self, total: int, done: int = 0) -> Callable[[int], None]:
-        """A function that adds to the work done."""
+        """Return a function that adds to the work done, and shows it as a share of the total."""
 
         def tick(more: int) -> None:
             self.done += more
@@ -164,7 +164,9 @@ class Progress:
         if not self.enabled or now - self.began < _QUIET_SECONDS:
             return
         left = f"{timedelta(seconds=round(seconds))} left" if seconds < 1e9 else "time left unknown"
-        text = f"{fraction:4.0%}, {left}{note and ', '}{note}"
+        text = f"{fraction:4.0%}, {left}"
+        if note:
+            text += f", {note}"
         if self.bar is None:
             self.bar = _new_bar(self.title)
         if self.bar:

@@ -1,4 +1,4 @@
-"""Ranges within a list of values. What stands before and after a range is kept.
+"""Expands the ranges in a list of values. What stands before and after a range is kept.
 
 100..400:100       100, 200, 300, 400       a step
 16..128:x2         16, 32, 64, 128          a factor
@@ -39,7 +39,7 @@ def _points(low: Decimal, high: Decimal, how: str, amount: Decimal, whole: bool)
 
 
 def expand(text: str) -> list[str]:
-    """The values of a range, or the text itself if it is none."""
+    """Return the values of a range, or only the text itself if it is no range."""
     if ".." not in text:
         return [text]
     with at(f"range {quote(text)}"):
@@ -56,7 +56,7 @@ def expand(text: str) -> list[str]:
         if not how and whole and high - low < _EVERY_WHOLE_NUMBER:
             how = ":"
         elif not how:
-            how, amount = "@", Decimal(_USUAL_POINTS + (low == 0))
+            how, amount = "@", Decimal(_USUAL_POINTS + 1 if low == 0 else _USUAL_POINTS)
             warn(f"{quote(text)} was given {amount} points: add :STEP or @POINTS to choose")
         points = dict.fromkeys(_points(low, high, how, amount, whole))
     after = found["percent"] + (found["after"] or "")

@@ -1,4 +1,4 @@
-"""The size of a lattice, and the way from a cell to a neighbour."""
+"""Defines the size of a lattice, and the offset from a cell to a neighbour."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ class Offset(NamedTuple):
 
     @property
     def spelled(self) -> tuple[int, ...]:
-        """As it is written and hashed: without a dz of 0."""
+        """Return the offset as it is written and hashed, which leaves out a dz of 0."""
         return self[: 3 if self.dz else 2]
 
     def plus(self, other: Offset) -> Offset:
@@ -41,7 +41,10 @@ HERE = Offset()
 
 
 class Shape(NamedTuple):
-    """The sides of a torus. A 2D torus is one layer deep, and a ring is also one cell high."""
+    """Holds the sides of a torus.
+
+    A 2D torus is one layer deep, and a ring is also one cell high.
+    """
 
     width: int
     height: int = 1
@@ -53,7 +56,7 @@ class Shape(NamedTuple):
 
     @property
     def sides(self) -> tuple[int, ...]:
-        """As it is written and hashed: without a depth of 1."""
+        """Return the sides as they are written and hashed, which leaves out a depth of 1."""
         return self[: 2 if self.depth == 1 else 3]
 
     @property
@@ -62,12 +65,12 @@ class Shape(NamedTuple):
 
     @property
     def rows(self) -> int:
-        """Of all its layers."""
+        """Return the number of rows in all the layers together."""
         return self.height * self.depth
 
     @property
     def axes(self) -> tuple[int, ...]:
-        """The shape of its array."""
+        """Return the shape of the NumPy array that holds such a lattice."""
         return self.sides[::-1]
 
     @property
@@ -83,7 +86,7 @@ def _in_full(number: re.Match[str]) -> str:
 
 
 def parse_size(size: Size, dimensions: int = 2) -> Shape:
-    """One number is a ring, a square or a cube, by the number of dimensions."""
+    """Read a size. One number is a ring, a square or a cube, by the number of dimensions."""
     text = "x".join(map(str, size)) if isinstance(size, tuple) else str(size)
     text = re.sub(r"[0-9]{1,20}(\.[0-9]{1,20})?[eE]\+?[0-9]{1,2}|[0-9]{1,20}\.0\b", _in_full, text)
     text = text.replace("_", "")
