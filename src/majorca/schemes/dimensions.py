@@ -1,4 +1,4 @@
-"""How many dimensions a scheme file has as written, whatever the values of its parameters."""
+"""Finds how many dimensions a scheme file has as written, whatever its parameters' values."""
 
 import ast
 from collections.abc import Collection, Iterable, Mapping
@@ -39,7 +39,9 @@ def _of_neighbourhood(call: ast.Call, is_box: bool) -> int:
     else:
         is_deep = getattr(_argument(call, 1, "dimensions"), "value", 2) == 3
     rows = (_argument(call, 1, "ry") if is_box else None) or _argument(call, 0, "rx")
-    return 3 if is_deep else 1 if rows is not None and _is_zero(rows) else 2
+    if is_deep:
+        return 3
+    return 1 if rows is not None and _is_zero(rows) else 2
 
 
 def _of_node(node: ast.AST, definitions: Definitions) -> int:
@@ -58,7 +60,7 @@ def _of_node(node: ast.AST, definitions: Definitions) -> int:
 def written_dimensions(
     applied: Iterable[Expression], definitions: Definitions, parameters: Collection[str]
 ) -> int:
-    """If the rules use a parameter, those of the offsets that they are written with; else 1.
+    """Return the dimensions of the offsets in the rules' text, or 1 if they use no parameter.
 
     The circuit cannot tell, since `coin(0)` or a weight of 0 drops whatever it guards.
     """

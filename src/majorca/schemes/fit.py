@@ -1,4 +1,4 @@
-"""Which lattice a scheme runs on, and whether that is one it was made for."""
+"""Chooses the lattice on which a scheme runs, and warns if the scheme was not made for it."""
 
 from collections.abc import Iterable
 
@@ -16,7 +16,10 @@ _plans: dict[object, Plan] = {}
 
 
 def lattice_shape(size: Size | None, scheme: Scheme) -> Shape:
-    """One number is a ring, a square or a cube, by the scheme's dimensions."""
+    """Return the given size, or the scheme's usual one.
+
+    One number is a ring, a square or a cube, by the scheme's dimensions.
+    """
     size = scheme.about.get("size") if size is None else size
     if size is None:
         raise MajorcaError(f"{scheme.name} has no usual size: give one, such as 149 or 50x40")
@@ -35,7 +38,10 @@ def scheme_for(cells: Cells, scheme: SchemeLike | None) -> Scheme:
 
 
 def plan_for(scheme: Scheme, shape: Shape, steps: int | float | str | None) -> Plan:
-    """As `Scheme.plan_on`, but remembered. A scheme can be changed, so its content is the key."""
+    """Return `scheme.plan_on(...)` from a cache.
+
+    A scheme can be changed, so its content is the key.
+    """
     if steps is not None and not isinstance(steps, str):
         steps = whole("steps", steps, 0, MAX_STEPS)
     key = (scheme.digest, str(scheme.steps), shape, steps)
@@ -47,7 +53,7 @@ def plan_for(scheme: Scheme, shape: Shape, steps: int | float | str | None) -> P
 
 
 def warn_of_misfit(scheme: Scheme, shape: Shape) -> None:
-    """Of lattices on which a scheme cannot do what it was made for."""
+    """Warn if the lattice is one on which the scheme cannot do what it was made for."""
     width, height = shape.width, shape.height
     if width % 2 and "odd_width" in scheme.about:
         warn(f"{scheme.name} on a width of {width}: {scheme.about['odd_width']}")

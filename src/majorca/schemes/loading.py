@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from majorca.common.errors import MajorcaError, at, note, quote, suggest, warn
-from majorca.common.files import blame, decode, display_name, read_bytes
+from majorca.common.files import blame, decode_file, display_name, read_bytes
 from majorca.rules.bits import Bit
 from majorca.rules.rule import Rule
 from majorca.schemes.files.document import MAX_BYTES
@@ -34,12 +34,15 @@ def scheme_names() -> tuple[str, ...]:
 
 
 def _request_in(spec: str) -> Request | None:
-    """The file that a string names, with its prefixes and choices. The catalogue comes first."""
+    """Return the file that a string names, with its prefixes and choices, or None.
+
+    A name in the catalogue wins over a file.
+    """
     return None if spec in scheme_names() else locate(spec)
 
 
 def file_of(scheme: object) -> str | os.PathLike[str] | None:
-    """The user's file that a scheme is read from, if there is one."""
+    """Return the path of the user's file from which a scheme is read, if there is one."""
     spec = scheme.origin if isinstance(scheme, Scheme) else scheme
     if isinstance(spec, str):
         request = _request_in(spec)
@@ -65,24 +68,22 @@ def _from_form(form: str, settings: Mapping[str, str]) -> Scheme:
 
 
 def _text_of(path: str, data: bytes) -> str:
-    """The text of a file. An array or a workbook has none."""
-
-    def say(line: int) -> None:
-        warn(
-            f"{display_name(path)}: line {line} is not UTF-8, so the file was read as Windows-1252 "
-            "(cp1252): if its text looks wrong, save it as UTF-8"
-        )
-
+    """Return the text of a file, or "" if it is binary, as an array or a workbook is."""
     if path.lower().endswith(".toml"):
-        return decode(data, say)
+        return decode_file(path, data)
+    if data.startswith(b"BZh"):  # bzip2 may hold no zero byte, and would then pass for text
+        return ""
     try:
-        return "" if data.startswith(b"BZh") else decode(data, say)
+        return decode_file(path, data)
     except MajorcaError:
         return ""
 
 
 def _is_scheme_file(path: str, text: str) -> bool:
-    """Whatever its name, a scheme file has TOML's keys, and among them its rules or phases."""
+    """Return whether a file is a scheme file.
+
+    Whatever its name, such a file has TOML's keys, and among them its rules or phases.
+    """
     if path.lower().endswith(".toml"):
         return True
     section = r"""\[+ *["']?[a-z]+["']? *(\.[^\n]*)?\]+[ \t]*(#|$)"""
@@ -110,12 +111,13 @@ def _from_file(request: Request, settings: Mapping[str, str]) -> list[Scheme]:
     with blame(path):
         contents = read(request, data)
     schemes = [_scheme_of(understood, name, settings) for name, understood in contents.tables]
-    (warn if contents.is_guess else note)(f"{display_name(path)}: {contents.said}")
+    tell = warn if contents.is_guess else note
+    tell(f"{display_name(path)}: {contents.said}")
     return schemes
 
 
 def _likely_meant(spec: str) -> str | None:
-    """The inline form that an unknown name may stand for."""
+    """Return the inline form that an unknown name may stand for, if there is one."""
     number = re.fullmatch(r"(?i)(?:rule|eca|wolfram|[rw])?[-_ ]?([0-9]{1,3})", spec)
     if number and int(number[1]) < 256:
         return f"wolfram:{number[1]}"
@@ -161,7 +163,7 @@ def _one_is_needed(spec: str | os.PathLike[str], schemes: list[Scheme]) -> Major
 
 
 def load_schemes(schemes: Any) -> list[Scheme]:
-    """One scheme or a collection of them, where a file of tables stands for all that it holds."""
+    """Load one scheme or a collection of them. A file of tables stands for all that it holds."""
     if isinstance(schemes, str | os.PathLike):
         return _find(schemes, {})
     if isinstance(schemes, Iterable):
@@ -177,7 +179,10 @@ def _from_catalogue(name: str, settings: tuple[tuple[str, str], ...]) -> Scheme:
 
 
 def _own_copy(scheme: Scheme) -> Scheme:
-    """A scheme that its caller may change. Only its rules and bits, which are values, are shared."""
+    """Return a copy that the caller may change.
+
+    Only its rules and bits, which are values, are shared.
+    """
     own = copy(scheme)
     own.phases = tuple(map(copy, scheme.written))
     for name in ("planes", "parameters", "settings", "about", "published"):

@@ -1,4 +1,4 @@
-"""Phases, and groups of them that are repeated."""
+"""Defines phases, and groups of phases that are repeated."""
 
 from collections.abc import Sequence
 from copy import copy
@@ -13,10 +13,20 @@ MAX_RULES = 64
 
 
 class Repetition(NamedTuple):
-    """Held by the first phase of a group: how many phases the group has, and how often it runs."""
+    """Says how many phases a group has, and how often it runs. The first of them holds this."""
 
     phases: int
     times: str
+
+
+class Group(NamedTuple):
+    """Gives the indices of a repeated group's phases, and the arithmetic for how often it runs.
+
+    A phase that is in no repeated group makes a group of its own, whose `times` is None.
+    """
+
+    members: range
+    times: str | None
 
 
 class Phase:
@@ -69,7 +79,7 @@ class Repeat:
 
 
 def as_written(entries: object) -> tuple[Phase, ...]:
-    """A scheme's phases, with those of each group listed once."""
+    """Return a scheme's phases in one flat tuple, with those of each group listed once."""
     phases: list[Any] = []
     for entry in entries if isinstance(entries, Sequence) else [entries]:
         if isinstance(entry, Repeat):
@@ -90,12 +100,12 @@ def as_written(entries: object) -> tuple[Phase, ...]:
     return tuple(phases)
 
 
-def groups(phases: Sequence[Phase]) -> list[tuple[range, str | None]]:
-    """The phases of each group, with its times. A phase outside any group is alone, with None."""
-    found: list[tuple[range, str | None]] = []
+def groups(phases: Sequence[Phase]) -> list[Group]:
+    """Split a flat list of phases into its groups."""
+    found: list[Group] = []
     first = 0
     while first < len(phases):
         count, times = phases[first].repetition or (1, None)
-        found.append((range(first, first + count), times))
+        found.append(Group(range(first, first + count), times))
         first += count
     return found

@@ -1,4 +1,4 @@
-"""Schemes: phases of rules, with lengths that may depend on the lattice."""
+"""Defines a scheme: phases of rules, with lengths that may depend on the lattice."""
 
 from __future__ import annotations
 
@@ -21,8 +21,8 @@ from majorca.rules.properties import conserves_ones, keeps_uniform
 from majorca.rules.rule import Rule, fuse, own_is_s
 from majorca.rules.tiles import MAX_TILES, check_tiles, is_tile, period, tiles_among
 from majorca.schemes.inline.spelling import spellings
+from majorca.schemes.phases import Group, Repeat, as_written, groups
 from majorca.schemes.phases import Phase as Phase
-from majorca.schemes.phases import Repeat, as_written, groups
 from majorca.schemes.sizing import sizes_of, with_chances
 from majorca.schemes.writer import dump, spell_scheme
 from majorca.spaces.space import Space
@@ -39,12 +39,15 @@ def check_settings(settings: Iterable[str], parameters: Collection[str]) -> None
 
 
 def label(name: str, settings: Mapping[str, str]) -> str:
-    """A scheme's name with the parameters that were set."""
+    """Return a scheme's name, followed by the parameters that were set."""
     return " ".join([name, *(f"{key}={value}" for key, value in settings.items())])
 
 
 class Resizing(NamedTuple):
-    """Of a file whose rules depend on the size. Its scheme holds the circuits of an `example`."""
+    """Says how to read a file again for another size, if its rules depend on the size.
+
+    The scheme itself holds the circuits for the size `example`.
+    """
 
     example: Shape
     read_for: Callable[[Shape], Scheme]
@@ -52,7 +55,7 @@ class Resizing(NamedTuple):
 
 
 class Published(NamedTuple):
-    """A score from the literature, and how far it can be trusted."""
+    """Holds a score from the literature, with its source and the trials behind it."""
 
     size: str
     score: float
@@ -108,11 +111,8 @@ class Scheme:
         tiles = self.tiles
         if len(tiles) > MAX_TILES:
             raise MajorcaError(f"a scheme has up to {MAX_TILES} different tiles, not {len(tiles)}")
-        if unknown := {name for r in self._rules for name in r.planes} - {
-            "s",
-            *self.planes,
-            *tiles,
-        }:
+        used = {name for rule in self._rules for name in rule.planes}
+        if unknown := used - {"s", *self.planes, *tiles}:
             raise MajorcaError(f"the plane {min(unknown)} has no initial value: add it to planes")
         if self.dimensions is None:
             reaches = [Offset(*rule.reach) for rule in (*self._rules, Rule())]
@@ -146,14 +146,14 @@ class Scheme:
         return tiles_among(name for rule in (self._setup, *self._rules) for name in rule.planes)
 
     def on(self, shape: Shape) -> Scheme:
-        """Itself or, if its file's rules depend on the size, the file read for this one."""
+        """Return the scheme for one size: itself, or its file read again if the rules depend on size."""
         sized = self.resizing.read_for(shape) if self.resizing else self
         with at(self.origin or self.name):
             check_tiles(sized.tiles, shape)
         return sized
 
     def _names_behind(self, texts: Iterable[str]) -> set[str]:
-        """The names in some arithmetic, and in the parameters that it uses."""
+        """Return the names in some arithmetic, and in the parameters that it uses."""
         names = [name for text in texts for name in Expression(text).names]
         for name in names:  # grows as parameters are met
             if name in self.parameters:
@@ -161,6 +161,7 @@ class Scheme:
         return set(names)
 
     def _values(self, shape: Shape, steps: int | float | str | None) -> dict[str, Any]:
+        """Return the value of each name that a length may use: the sizes, the parameters and T."""
         check_size(*shape)
         values = sizes_of(shape)
         definitions = {}
@@ -180,7 +181,10 @@ class Scheme:
         return f"{self.origin or self.name}: {key}"
 
     def with_lengths(self, settings: Mapping[str, str]) -> Scheme:
-        """A copy with other parameters. In Python they set only lengths, and chances given as text."""
+        """Return a copy with other parameters.
+
+        In a scheme built in Python, they set only lengths and the chances that are given as text.
+        """
         with at(self.name):
             check_settings(settings, self.parameters)
         changed = replace(self, parameters={**self.parameters, **settings})
@@ -208,7 +212,10 @@ class Scheme:
 
     @property
     def digest(self) -> str:
-        """The same for schemes that run alike on every size, whatever their names and comments."""
+        """Return a hash that ignores names and comments.
+
+        It is the same for schemes that run alike on every size.
+        """
         phases = [
             ([rule.digest for rule in phase.rules], "".join(phase.steps.split()), phase.until)
             for phase in self.written
@@ -224,7 +231,7 @@ class Scheme:
 
     @property
     def uses_steps(self) -> bool:
-        """Whether T sets the length of any phase, or how often a group runs."""
+        """Return whether T sets the length of any phase, or how often a group runs."""
         lengths = [phase.steps for phase in self.written]
         return "T" in self._names_behind(lengths + [t for _, t in groups(self.written) if t])
 
@@ -242,42 +249,58 @@ class Scheme:
         return self.plan_on(Shape(width, height), steps)
 
     def plan_on(self, shape: Shape, steps: int | float | str | None = None) -> Plan:
+        """Work out every length and chance for one lattice, and for T = `steps` or the default T."""
         values = self._values(shape, steps)
         sized = self.on(shape)
         with at(self.origin or self.name):
             setup = with_chances(sized._setup, values)
-            rules = [tuple(with_chances(r, values) for r in phase.rules) for phase in sized.written]
-        phases = self.written
+            updates = [
+                Update(tuple(with_chances(rule, values) for rule in phase.rules))
+                for phase in sized.written
+            ]
+
         stages: list[Stage] = []
-        numbers: list[int] = []
+        phase_numbers: list[int] = []  # of each stage, counted from 1 as the phases are written
         loops = []
-        for entry, (members, text) in enumerate(groups(phases), 1):
-            own = []
-            for place, k in enumerate(members, 1):
-                key = f"phases[{entry}]" + ("" if text is None else f".phases[{place}]")
-                with at(self._key(f"{key}.steps")):
-                    own.append(
-                        Stage(
-                            Update(rules[k]), _length(Expression(phases[k].steps).evaluate(values))
-                        )
-                    )
-            with at(self._key(f"phases[{entry}].repeat")):
-                times = 1 if text is None else _times(Expression(text).evaluate(values), own)
+        for entry, group in enumerate(groups(self.written), 1):
+            its_stages, times = self._stages_of(group, f"phases[{entry}]", updates, values)
+            if times == 0:
+                continue
             if times > 1:
-                loops.append(Loop(len(stages), len(stages) + len(own), times))
-            if times:
-                stages += own
-                numbers += [k + 1 for k in members]
+                loops.append(Loop(len(stages), len(stages) + len(its_stages), times))
+            stages += its_stages
+            phase_numbers += [index + 1 for index in group.members]
+        if not stages:  # a plan needs a stage, even if every group is repeated no times
+            stages.append(Stage(updates[0], 0))
+
+        planes = ("s", *self.planes, *sized.tiles)
+        until_consensus = bool(self.written[-1].until)
         return Plan(
             Space(shape),
-            ("s", *self.planes, *sized.tiles),
+            planes,
             setup,
-            tuple(stages or [Stage(Update(rules[0]), 0)]),
-            bool(phases[-1].until),
+            tuple(stages),
+            until_consensus,
             values["T"],
             loops=tuple(loops),
-            numbers=tuple(numbers),
+            numbers=tuple(phase_numbers),
         )
+
+    def _stages_of(
+        self, group: Group, key: str, updates: Sequence[Update], values: Mapping[str, Any]
+    ) -> tuple[list[Stage], int]:
+        """Return a group's stages and its number of repetitions. `key` names the group in errors."""
+        phases = self.written
+        stages = []
+        for place, index in enumerate(group.members, 1):
+            phase_key = key if group.times is None else f"{key}.phases[{place}]"
+            with at(self._key(f"{phase_key}.steps")):
+                length = _length(Expression(phases[index].steps).evaluate(values))
+            stages.append(Stage(updates[index], length))
+        if group.times is None:
+            return stages, 1
+        with at(self._key(f"{key}.repeat")):
+            return stages, _times(Expression(group.times).evaluate(values), stages)
 
     @property
     def forms(self) -> dict[str, str]:
@@ -326,7 +349,7 @@ class Scheme:
 
 
 def _given_steps(steps: int | float | str, sizes: Mapping[str, int]) -> int:
-    """T as a caller gives it: a number, or arithmetic on the size."""
+    """Return the T that a caller gave, either as a number or as arithmetic on the size."""
     if not isinstance(steps, str) or not is_arithmetic(steps):
         return integer("steps", steps, 0, MAX_STEPS)
     with at(f"steps {quote(steps)}"):
@@ -340,5 +363,8 @@ def _times(value: Any, stages: Sequence[Stage]) -> int:
 
 
 def _length(value: Any) -> int:
-    """Lengths are rounded down, so that `T / 3` is valid for every T."""
+    """Return a checked number of steps.
+
+    It is rounded down, so that `T / 3` is valid for every T.
+    """
     return whole("the number of steps", math.floor(number(value)), 0, MAX_STEPS)

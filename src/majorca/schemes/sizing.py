@@ -15,7 +15,7 @@ def sizes_of(shape: Shape) -> dict[str, Any]:
 
 
 def with_chances(rule: Rule, values: Mapping[str, Any]) -> Rule:
-    """The rule with a number for every chance."""
+    """Return the rule with a number in place of every chance that was given as text."""
     if not formulas(rule):
         return rule
     coins = []

@@ -11,7 +11,7 @@ from majorca.schemes.phases import Phase, groups
 
 
 def dump(document: Mapping[str, Any]) -> str:
-    """A scheme file's text, without the keys that are None or empty tables."""
+    """Return a scheme file's text, without the keys that are None or empty tables."""
 
     def given(table: Mapping[str, Any]) -> dict[str, Any]:
         return {key: value for key, value in table.items() if value is not None and value != {}}
@@ -25,7 +25,7 @@ def dump(document: Mapping[str, Any]) -> str:
 
 
 def spell_scheme(setup: Rule, phases: Sequence[Phase]) -> dict[str, Any]:
-    """The sections of a file that builds the same circuits again."""
+    """Return the sections of a file that builds the same circuits again."""
     values, planes = spell(setup, "_")
     names = {rule: f"_{k}" for k, rule in enumerate(r for p in phases for r in p.rules)}
     rules = {}
@@ -46,7 +46,7 @@ def spell_scheme(setup: Rule, phases: Sequence[Phase]) -> dict[str, Any]:
 
 
 def spell(rule: Rule, prefix: str) -> tuple[dict[str, str], dict[str, str]]:
-    """Named values, and an expression for each plane, that build the same circuit again."""
+    """Return named values, and an expression for each plane, that build the same circuit again."""
     values = {f"{prefix}c{k}": f"coin({p})" for k, p in enumerate(rule.coins)}
 
     def read(wire: Wire) -> str:

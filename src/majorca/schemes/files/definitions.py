@@ -1,4 +1,4 @@
-"""The words that a scheme file may use, and the names that it defines."""
+"""Lists the words that a scheme file may use, and evaluates the names that it defines."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -36,9 +36,9 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 
 
 class Definitions:
-    """The named things of a file, evaluated in the order of their dependencies.
+    """Evaluates the names that a file defines, in the order of their dependencies.
 
-    Only with a `shape` may its rules use the size.
+    Only with a `shape` may the file's rules use the size.
     """
 
     def __init__(

@@ -1,4 +1,4 @@
-"""The TOML of a scheme file: its version, its keys and the types of their values."""
+"""Checks the TOML of a scheme file: its version, its keys and the types of their values."""
 
 import re
 import tomllib
@@ -34,7 +34,7 @@ def typed(key: str, value: Any, *kinds: type) -> Any:
 
 
 def as_expression(key: str, value: Any) -> str:
-    """An expression, which may have been written as a bare number."""
+    """Return the text of an expression, which may have been written as a bare number."""
     if isinstance(value, int):
         with at(key):
             return str(number(value))

@@ -52,9 +52,7 @@ def _is_group(entry: Any) -> bool:
 
 def _published(key: str, entry: Any) -> Published:
     entry = known_keys(key, entry, Published._fields)
-    score = float(
-        typed(f"{key}.score", entry.get("score"), Decimal, int) and Decimal(entry["score"])
-    )
+    score = float(Decimal(typed(f"{key}.score", entry.get("score"), Decimal, int)))
     if not 0 <= score <= 1:
         raise MajorcaError(f"{key}.score: must be a fraction between 0 and 1")
     steps, trials = (
@@ -114,7 +112,9 @@ def parse_scheme(
     functions: Mapping[str, Any] = {},
     shape: Shape | None = None,
 ) -> Scheme:
-    """The scheme in a file's text, with some parameters set. `origin` begins each message.
+    """Return the scheme in a file's text, with some parameters set.
+
+    `origin` begins each message.
 
     With `shape`, rules that depend on the size are fixed at that one.
     """

@@ -1,4 +1,4 @@
-"""Inline forms. Each becomes an expression, with a description of what was understood.
+"""Turns an inline form into an expression, with a description of what was understood.
 
 bits:00011101   hex:1d   wolfram:184   0xb8      entries, in the orders of `table` and `wolfram`
 hex:moore:reversed:DIGITS   wolfram:r3:NUMBER    with prefixes, in any order
@@ -27,7 +27,7 @@ from majorca.schemes.inline.prefixes import (
 
 
 def is_inline(text: str) -> bool:
-    """Whether it is meant as an inline form, well written or not."""
+    """Return whether the text is meant as an inline form, well written or not."""
     text = text.strip()
     return has_prefix(text) or golly.matches(text) or bool(re.fullmatch("0[xX][0-9a-fA-F_]+", text))
 
@@ -40,12 +40,12 @@ def read_number(text: str) -> int:
 
 
 def smallest_row(number: int) -> Neighbourhood | None:
-    """The smallest radius at which a number is a Wolfram number."""
+    """Return the smallest row of cells on which a number is a Wolfram number, if there is one."""
     return next((cells for size, cells in ROWS.items() if number.bit_length() <= size), None)
 
 
 def likely_form(digits: str) -> Form | None:
-    """The form that bare digits most likely have, if they can be a table at all."""
+    """Return the form that bare digits most likely have, or None if they cannot be a table."""
     if re.fullmatch("[01]+", digits) and len(digits) in ROWS:
         return Form("bits", rest=digits)
     is_number = bool(re.fullmatch("[0-9]{1,4000}", digits))
@@ -135,7 +135,7 @@ def _from_code(form: Form) -> Understood:
     cells = form.cells or (on_row(1) if kind == "totalistic" else MOORE)
 
     def length(cells: Neighbourhood) -> int:
-        """A code has a bit for each sum, or for each state of the cell and sum of the others."""
+        """Return the bits in a code: one for each sum, or for each pair of a cell and a sum."""
         return cells.cells + 1 if kind == "totalistic" else 2 * cells.cells
 
     if code >> length(cells):

@@ -1,4 +1,4 @@
-"""Rules as Golly writes them.
+"""Reads rules as Golly writes them.
 
 B3/S23   23/3   B2/S013V   B2/S34H     birth and survival, by the number of neighbours
 B2-a/S12                               by their arrangement, with the letters of `hensel`
@@ -57,7 +57,7 @@ _GRIDS = {"P": "a plane with edges", "K": "a Klein bottle", "C": "a cross-surfac
 
 
 def matches(text: str) -> bool:
-    """Whether it is meant as one of Golly's rules, well written or not."""
+    """Return whether the text is meant as one of Golly's rules, well written or not."""
     rule, _, grid = text.partition(":")
     patterns = (*_LIFE, _MAP, _LARGER, _EVANS, _NEAR_LARGER, _NEAR_LIFE)
     is_grid = re.fullmatch(r"(?i)([TPKCS][-+*,0-9]*)?", grid)
@@ -145,7 +145,10 @@ def _larger_than_life(found: re.Match[str]) -> Understood:
 
 
 def _bounded_grid(rule: str, grid: str) -> MajorcaError:
-    """The error for a suffix such as :T8,7. Without it, the rule would run on another grid."""
+    """Return the error for a suffix such as :T8,7.
+
+    To ignore it would run the rule on another grid.
+    """
     torus = re.fullmatch(r"(?i)T([1-9][0-9]*)(?:,([1-9][0-9]*))?", grid)
     if torus:
         return MajorcaError(

@@ -1,4 +1,4 @@
-"""Hensel's letters, as in B2-a/S12, which tell apart the ways that neighbours can be arranged.
+"""Reads Hensel's letters, as in B2-a/S12, which tell apart the arrangements of the neighbours.
 
 Each letter stands for one arrangement, with its turns and reflections:
 
@@ -68,7 +68,7 @@ def _arrangements(count: int, letter: str) -> set[Arrangement]:
 
 
 def _allowed(conditions: str, arrangements: list[Arrangement]) -> set[Arrangement]:
-    """The arrangements that a string such as 2-a34q names."""
+    """Return the arrangements that a string such as 2-a34q names."""
     terms = re.findall(r"([0-8])(-?)([a-z]*)", conditions)
     allowed: set[Arrangement] = set()
     for digit, minus, letters in terms:
@@ -83,7 +83,7 @@ def _allowed(conditions: str, arrangements: list[Arrangement]) -> set[Arrangemen
 
 
 def entries(born: str, survive: str) -> str:
-    """The rule's table on Moore's neighbourhood, with entry 0 first."""
+    """Return the rule's table on Moore's neighbourhood, with entry 0 first."""
     live = [
         frozenset(point for point, bit in zip(_READING_ORDER, f"{k:09b}") if bit == "1")
         for k in range(512)

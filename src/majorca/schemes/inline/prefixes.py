@@ -1,4 +1,4 @@
-"""The prefixes of an inline form, and the neighbourhoods that they name.
+"""Reads the prefixes of an inline form, and defines the neighbourhoods that they name.
 
 hex:moore:reversed:0116177e...
 |   |     |        the rest: digits, or the path of a file of them
@@ -36,12 +36,12 @@ def on_row(radius: int) -> Neighbourhood:
     return Neighbourhood(f"radius {radius}", f"row({radius})", 2 * radius + 1, 1, f"r{radius}:")
 
 
-ROWS = {2 << 2 * radius: on_row(radius) for radius in range(1, MAX_INPUTS // 2 + 1)}
+ROWS = {2 ** (2 * radius + 1): on_row(radius) for radius in range(1, MAX_INPUTS // 2 + 1)}
 """The neighbourhoods on a row, by the number of entries in their tables."""
 
 
 class Form(NamedTuple):
-    """An inline form, taken apart."""
+    """Holds the parts of an inline form."""
 
     kind: str | None = None
     cells: Neighbourhood | None = None
@@ -69,7 +69,7 @@ class Form(NamedTuple):
 
 
 class Understood(NamedTuple):
-    """An inline form as an expression of the notation, with what the user is told of it."""
+    """Holds an inline form as an expression of the notation, with what the user is told of it."""
 
     expression: str
     description: str
@@ -91,15 +91,18 @@ def take_apart(text: str) -> Form:
         raise MajorcaError(f"give one neighbourhood, not {' and '.join(sorted(named))}")
     cells = None
     for word in named:
-        cells = (
-            MOORE if word == "moore" else VON_NEUMANN if word[0] == "v" else on_row(int(word[1:]))
-        )
+        if word == "moore":
+            cells = MOORE
+        elif word.startswith("von"):
+            cells = VON_NEUMANN
+        else:
+            cells = on_row(int(word.removeprefix("r")))
     kind = found[2] and found[2].lower().replace("_", "-")
     return Form(kind, cells, "reversed" in words, "mirrored" in words, found[4])
 
 
 def as_typed(text: str) -> str:
-    """A scheme's name as one word of a command line.
+    """Quote a scheme's name, if need be, so that it is one word of a command line.
 
     Double quotes are preferred, since they also serve on Windows and in Python.
     """

@@ -15,7 +15,7 @@ from majorca.rules.tables import MAX_INPUTS
 
 
 def _entries(rule: Rule, cells: list[Bit]) -> Cells | None:
-    """Its table, if it reads no other cells."""
+    """Return the rule's table over some cells, or None if it reads any other cell."""
     rx, ry = (max(abs(cell.offset[axis]) for cell in cells) for axis in (0, 1))
     if rule.reach[0] > rx or rule.reach[1] > ry:
         return None
@@ -27,17 +27,16 @@ def _entries(rule: Rule, cells: list[Bit]) -> Cells | None:
 
 
 def _code(entries: Cells, sums: NDArray[Any]) -> int | None:
-    """The number whose bit k is the output when the sum is k, if nothing else matters."""
+    """Return the number whose bit k is the output for the sum k, or None if sums do not decide it."""
     outputs = np.zeros(sums.max() + 1, np.uint8)
     outputs[sums] = entries
-    return (
-        sum(int(bit) << k for k, bit in enumerate(outputs))
-        if (outputs[sums] == entries).all()
-        else None
-    )
+    if (outputs[sums] != entries).any():
+        return None
+    return sum(int(bit) << k for k, bit in enumerate(outputs))
 
 
-def _on(entries: Cells, place: str) -> dict[str, str]:
+def _forms_of(entries: Cells, place: str) -> dict[str, str]:
+    """Return a table in each inline form that fits. `place` is the prefix of its neighbourhood."""
     bits, digits = "".join(map(str, entries)), choices.neighbourhoods(len(entries).bit_length() - 1)
     implied = "" if place.startswith("r") else place  # the length tells a row's radius
     forms = {
@@ -74,5 +73,5 @@ def spellings(rule: Rule) -> dict[str, str]:
         options = [(f"r{radius}:", row(radius))]
     for place, cells in options:
         if (entries := _entries(rule, cells)) is not None:
-            return _on(entries, place)
+            return _forms_of(entries, place)
     return {}
