@@ -1,4 +1,4 @@
-"""`measure` and `paper`: the share of random starts that schemes classify correctly."""
+"""`measure` and `paper` find the share of random starts that schemes classify correctly."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -41,6 +41,49 @@ def _saving(campaign: Campaign, store: FilePath | None) -> Iterator[Callable[[],
                 "and all of them are reported"
             )
         yield lambda: writer.save(campaign.records())
+
+
+def _run(
+    campaign: Campaign,
+    store: FilePath | None,
+    resources: Resources,
+    minutes: float | None,
+    progress: bool,
+) -> KeyboardInterrupt | MajorcaError | None:
+    """Run the trials. If Ctrl-C or a failure cuts them short, return that exception.
+
+    It is returned, and not raised, so that the caller can first keep what was finished. It is raised
+    if the store never opened, or if it is a failure that came before any trial was counted.
+    """
+    has_begun = False
+    try:
+        with _saving(campaign, store) as save:
+            has_begun = True
+            warn_of_misfits(campaign.rows)
+            warn_of_noise(row.plan for row in campaign.rows)
+            feed(campaign.series, resources, Progress("measuring", progress), save, minutes)
+    except KeyboardInterrupt as interruption:
+        if not has_begun:
+            raise
+        return interruption
+    except MajorcaError as failure:
+        if not has_begun or not any(row.trials for row in campaign.results()):
+            raise
+        return failure
+    return None
+
+
+def _finish_outcomes(
+    writer: files.Writer, earlier: KeyboardInterrupt | MajorcaError | None
+) -> KeyboardInterrupt | MajorcaError | None:
+    """Complete the file of outcomes, and return all that has gone wrong so far as one exception."""
+    try:
+        writer.finish()
+    except MajorcaError as failure:
+        if earlier is not None and str(earlier):
+            return MajorcaError(f"{earlier}; and {failure}")
+        return failure
+    return earlier
 
 
 def measure(
@@ -106,37 +149,28 @@ def measure(
     conditions, by = parse_conditions(noise=noise, verdict=verdict), check_grouping(by)
     usual = MAX_TRIALS if stop or minutes else DEFAULT_TRIALS
     rows, goal = parse_rows(schemes, parameters, size, steps, start, conditions, trials, usual)
-    kept, writer, add = None, None, None
-    began, ending = False, None
+    kept, writer, add_outcomes = None, None, None
     with ExitStack() as stack:
         if isinstance(outcomes, str | os.PathLike):
             files.check_name(outcomes)
             check_outputs([File("outcomes", outcomes), File("store", store)])
-            add = (writer := stack.enter_context(closing(files.Writer(outcomes)))).add
+            writer = stack.enter_context(closing(files.Writer(outcomes)))
+            add_outcomes = writer.add
         elif outcomes:
-            add = (kept := Kept(len(rows), None if stop or minutes else goal)).add
-        campaign = Campaign(rows, seed, goal, stop, by, add)
-        try:
-            with _saving(campaign, store) as save:
-                began = True
-                warn_of_misfits(rows)
-                warn_of_noise(row.plan for row in rows)
-                feed(campaign.series, resources, Progress("measuring", progress), save, minutes)
-        except (KeyboardInterrupt, MajorcaError) as error:
-            has_counts = any(row.trials for row in campaign.results())
-            if not began or (isinstance(error, MajorcaError) and not has_counts):
-                raise
-            ending = error  # raised below, so that the file of outcomes is finished first
-        try:
-            if writer:
-                writer.finish()
-        except MajorcaError as error:
-            ending = MajorcaError(f"{ending}; and {error}") if str(ending or "") else error
-    results = split_by_group(campaign.results(kept)) if by else campaign.results(kept)
-    if isinstance(ending, MajorcaError):
-        ending.results = results
-        raise ending
-    if ending:
+            kept = Kept(len(rows), None if stop or minutes else goal)
+            add_outcomes = kept.add
+        campaign = Campaign(rows, seed, goal, stop, by, add_outcomes)
+        problem = _run(campaign, store, resources, minutes, progress)
+        if writer:
+            problem = _finish_outcomes(writer, problem)
+
+    results = campaign.results(kept)
+    if by:
+        results = split_by_group(results)
+    if isinstance(problem, MajorcaError):
+        problem.results = results
+        raise problem
+    if isinstance(problem, KeyboardInterrupt):
         raise Interrupted(results)
     return results
 

@@ -1,4 +1,4 @@
-"""The rows that a call of `measure` asks for."""
+"""Turns the arguments of `measure` or `trace` into rows, one for each combination of values."""
 
 import itertools
 import math
@@ -58,16 +58,23 @@ def _check_rows(count: int) -> None:
 
 
 def _published(scheme: Scheme, plan: Plan, start: Start) -> Published | None:
+    """Return the score that the literature gives for exactly this experiment, if there is one."""
     if scheme.settings or start != UNBIASED or plan.conditions != Conditions():
         return None
-    same = [p for p in scheme.published if lattice_shape(p.size, scheme) == plan.shape]
-    unstated = [p for p in same if p.steps is None and plan.T == scheme.plan_on(plan.shape).T]
-    return next(iter([p for p in same if p.steps == plan.T] + unstated), None)
+    same_size = [
+        each for each in scheme.published if lattice_shape(each.size, scheme) == plan.shape
+    ]
+    same_steps = [each for each in same_size if each.steps == plan.T]
+    # A score that states no T is taken to be for the scheme's default T.
+    unstated = [
+        each for each in same_size if each.steps is None and plan.T == scheme.plan_on(plan.shape).T
+    ]
+    return next(iter(same_steps + unstated), None)
 
 
 @dataclass(eq=False)
 class Row:
-    """One experiment of a call, but for its seed and its trials."""
+    """A row is one experiment of a call, apart from its seed and its number of trials."""
 
     scheme: Scheme
     plan: Plan
@@ -90,6 +97,7 @@ class Row:
 
     @cached_property
     def identity(self) -> dict[str, Any]:
+        """Return the fields of the row's `Measurement` that do not depend on its counts or seed."""
         return {
             "scheme": self.scheme.name,
             "parameters": dict(self.scheme.settings),
@@ -109,6 +117,7 @@ def combinations(
     starts: list[Start],
     conditions: Sequence[Conditions] = _PLAIN,
 ) -> list[Row]:
+    """Return a row for each combination of scheme, size, start, conditions and T."""
     axes: tuple[Sequence[Any], ...] = schemes, sizes(size), starts, conditions, listed(steps)
     _check_rows(math.prod(map(len, axes)))
     rows = []
@@ -126,7 +135,10 @@ def check_grouping(by: str | None) -> str | None:
 
 
 def size_and_trials(start: Start, size: Any, trials: Any, usual: int) -> tuple[Any, int]:
-    """The user's own starts have their size, and are one trial each."""
+    """Return the size and the number of trials.
+
+    The user's own starts supply the defaults of both: their own size, and one trial each.
+    """
     most = MAX_TRIALS
     if isinstance(start, Given):
         most = usual = len(start.stack)

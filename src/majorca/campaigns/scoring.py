@@ -1,4 +1,4 @@
-"""`score`: the performance of many tables, for an optimiser of the user's own."""
+"""`score` measures the performance of many tables, for an optimiser of the user's own."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -42,6 +42,7 @@ _JOB_WORDS = 1 << 18
 
 
 def _checked(tables: Any) -> NDArray[Any]:
+    """Return the tables as a [table, entry] array, and refuse any entry that is not 0 or 1."""
     try:
         array = np.atleast_2d(tables)
     except ValueError:
@@ -63,8 +64,9 @@ def _checked(tables: Any) -> NDArray[Any]:
 
 
 def _cells_for(entries: int, cells: Sequence[Bit] | None) -> list[Bit]:
+    """Return the neighbourhood: the given cells, or else the row that fits so many entries."""
     if cells is None:
-        radii = {1 << 2 * radius + 1: radius for radius in range(MAX_INPUTS // 2 + 1)}
+        radii = {2 ** (2 * radius + 1): radius for radius in range(MAX_INPUTS // 2 + 1)}
         if entries not in radii:
             raise MajorcaError(
                 f"a table on a row has {', '.join(map(str, radii))} entries, not {entries}: give cells"
@@ -137,11 +139,11 @@ def score(
     """
     tables = _checked(tables)
     cells = _cells_for(tables.shape[1], cells)
-    shell = Scheme([Phase(choices.lookup(cells, 0))], name="a table")
-    shell.about = {"size": USUAL_SIZES[shell.dimensions or 1]}
-    starts = parse_starts(start, [shell.dimensions])
+    placeholder = Scheme([Phase(choices.lookup(cells, 0))], name="a table")
+    placeholder.about = {"size": USUAL_SIZES[placeholder.dimensions or 1]}
+    starts = parse_starts(start, [placeholder.dimensions])
     size, count = size_and_trials(starts[0], size, trials, DEFAULT_TRIALS)
-    [asked, *others] = combinations([shell], size, steps, starts)
+    [asked, *others] = combinations([placeholder], size, steps, starts)
     if others:
         raise MajorcaError("score takes one size, one T and one kind of start")
     shape, seed = asked.plan.shape, choose_seed(seed)

@@ -1,4 +1,4 @@
-"""Outcomes as CSV or .npz, written as the run goes, in memory that does not grow with the trials."""
+"""Writes outcomes as CSV or .npz during a run, in memory that does not grow with the trials."""
 
 import tempfile
 import zipfile
@@ -27,7 +27,11 @@ def check_name(path: FilePath) -> None:
 
 
 def _digits(column: NDArray[Any], end: str) -> Cells:
-    """[line, character] for numbers from -1 up, with zero bytes where they are short."""
+    """Return a column of numbers as ASCII, in a [line, character] array.
+
+    The numbers are -1 or more, and `end` follows each. Short ones are padded with zero bytes, for
+    the caller to remove.
+    """
     rest = np.abs(column).astype(np.uint64 if column.max() >> 32 > 0 else np.uint32)
     text = np.zeros((len(str(rest.max())) + 2, len(column)), np.uint8)
     text[0, column < 0], text[-1] = ord("-"), ord(end)
@@ -40,6 +44,8 @@ def _digits(column: NDArray[Any], end: str) -> Cells:
 
 @contextmanager
 def _csv(file: IO[bytes]) -> Iterator[Add]:
+    """Write the header of a CSV file, and give the function that adds lines to it."""
+
     def add(row: int, first: int, outcomes: Outcomes) -> None:
         for k in range(0, len(outcomes.ones), _LINES):
             ones, _, verdict, steps = outcomes.cut(slice(k, k + _LINES))
@@ -60,7 +66,10 @@ def _csv(file: IO[bytes]) -> Iterator[Add]:
 
 @contextmanager
 def _npz(file: IO[bytes], folder: Path) -> Iterator[Add]:
-    """An array's length comes before it, so the columns wait in a file of their own until the end."""
+    """Give the function that adds outcomes, and write the .npz file when the block ends.
+
+    An array's length comes before its data, so until then the columns wait in a temporary file.
+    """
     parts: list[tuple[int, int, int]] = []  # row, place in the spool, trials
     with tempfile.TemporaryFile(dir=folder) as spool:
 
@@ -81,13 +90,17 @@ def _npz(file: IO[bytes], folder: Path) -> Iterator[Add]:
                     header = {"descr": kind.str, "fortran_order": False, "shape": shape}
                     np.lib.format.write_array_header_1_0(member, header)
                     for row, place, count in sorted(parts):
-                        spool.seek(place + offset * count)
-                        data = np.full(count, row, kind).data if name == "row" else None
-                        member.write(data or spool.read(count * kind.itemsize))
+                        if name == "row":
+                            member.write(np.full(count, row, kind).data)
+                        else:
+                            spool.seek(place + offset * count)
+                            member.write(spool.read(count * kind.itemsize))
 
 
 class Writer:
-    """A file of outcomes. It takes its name at `finish`, and `close` without that leaves no trace.
+    """Writes a file of outcomes.
+
+    The file takes its name at `finish`, and `close` without that leaves no trace.
 
     Only errors in writing it are blamed on it.
     """

@@ -1,4 +1,4 @@
-"""Outcomes for `row.outcomes`."""
+"""Keeps each trial's outcome in memory, for `row.outcomes`."""
 
 from typing import Any
 
@@ -13,6 +13,8 @@ COLUMNS = np.dtype([("ones", np.int32), ("verdict", np.int8), ("steps", np.int64
 
 
 class Kept:
+    """Holds the outcomes of every row of a call, up to a limit."""
+
     def __init__(self, rows: int, trials: int | None) -> None:
         """`trials` is None if a stopping rule decides it."""
         self._parts: list[list[NDArray[Any]]] = [[] for _ in range(rows)]
