@@ -1,5 +1,6 @@
-"""Finding rules.
+"""This folder finds rules.
 
-`searching` runs a strategy (`evolution`, `tuning`) over a space (`spaces`, `template`), and
-`generations` keeps its place. Candidates are compared by `racing`.
+`searching` runs a strategy (`evolution` with `breeding`, or `tuning`) over a search space (`spaces`
+or `template`). `generations` runs the strategy's steps and saves them, `racing` compares
+candidates, and `winner` writes the best one.
 """

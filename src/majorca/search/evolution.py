@@ -1,23 +1,31 @@
-"""Strategies for strings of bits: evolution on islands, and trying everything."""
+"""Searches among strings of bits, either by evolution on islands or by trying them all."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, Protocol
 
 import numpy as np
 
+from majorca.common.arithmetic import ceil_div
 from majorca.common.lattices import Cells
-from majorca.search.racing import Race, Racer, Round
+from majorca.search.breeding import child_of
+from majorca.search.racing import Race, Racer, Ranking, Round
 from majorca.search.spaces import BitSpace, Level, Sequences
 
-_ISLANDS, _PARENTS, _CHILDREN = 4, 12, 36
-_SEEDED_AGE = 60  # generations
+_ISLANDS = 4
+_PARENTS = 12  # on each island
+_CHILDREN = 36  # on each island, in each generation
+_SEEDED_AGE = 60  # the age, in generations, of an island that begins with known rules
 _MOST_FINAL_BATCHES = 128
-_PROMOTION = 0.8
-_REVIEW, _RESTART = 5, 40  # generations
+_PROMOTION_SCORE = 0.8  # an island moves up a level when its better parents score this much
+_REVIEW_EVERY = 5  # generations
+_RESTART_EVERY = 40  # generations
 
 
 class Strategy(Protocol):
-    """All that it does follows from `state` and the generator that each generation is given."""
+    """A strategy proposes candidates and races them.
+
+    All that it does follows from `state` and from the generator that each generation is given.
+    """
 
     state: dict[str, Any]
     last_generation: float
@@ -25,146 +33,152 @@ class Strategy(Protocol):
     def resume(self, state: Mapping[str, Any]) -> None: ...
 
     def step(self, generation: int, rng: np.random.Generator, racer: Racer) -> float | None:
-        """Run a generation, and return the best score on the real task if it was measured."""
+        """Run a generation, and return the best score on the real starts if it was measured."""
 
     def finish(self, racer: Racer) -> tuple[dict[str, Any], list[str]]:
-        """The winner's scheme file, and the names of any candidates that tied with it."""
+        """Return the winner's scheme file, and the names of any candidates that tied with it."""
 
 
 class Evolution:
-    """Islands climb from easy starts to the real ones. Now and then the weakest is settled anew."""
+    """A genetic algorithm on several islands, which are separate populations.
+
+    Each island climbs through levels, from easy starts to the real ones. Now and then the best of
+    each island race against the champion, and more rarely the weakest island starts again.
+
+        state["parents"]    [island, parent, entry], with each island's best parent first
+        state["levels"]     each island's level
+        state["ages"]       the generations that each island has spent on the top level
+        state["champion"]   the best candidate so far
+
+    A seed fixes the winner only while the random draws keep their order.
+    """
 
     last_generation = float("inf")
 
     def __init__(
         self, space: BitSpace, real: Level, known: Sequence[Cells], rng: np.random.Generator
     ) -> None:
-        self.space, self.real, self.levels = space, real, space.levels(real)
-        self.seeded, self.top = bool(known), len(self.levels) - 1
+        self.space, self.real = space, real
+        self.levels = space.levels(real)
+        self.top_level = len(self.levels) - 1
         # Steps in two dimensions cost so much more that those races must be shorter.
         self.effort = 4 if real.plan.shape.dimensions == 1 else 1
         self.known = [space.repair(each.copy()) for each in known]
-        parents = [
-            [
-                space.repair(known[k % len(known)].copy()) if known else space.random(rng)
-                for _ in range(_PARENTS)
-            ]
-            for k in range(_ISLANDS)
-        ]
+        self.first_age = _SEEDED_AGE if known else 0
+        parents = np.array([self._first_parents(island, rng) for island in range(_ISLANDS)])
         self.state = {
-            "parents": np.array(parents),
-            "levels": np.full(_ISLANDS, self.top * self.seeded),
-            "ages": np.full(_ISLANDS, _SEEDED_AGE * self.seeded),
-            "champion": parents[0][0],
+            "parents": parents,
+            "levels": np.full(_ISLANDS, self.top_level if known else 0),
+            "ages": np.full(_ISLANDS, self.first_age),
+            "champion": parents[0, 0],
         }
 
     def resume(self, state: Mapping[str, Any]) -> None:
         self.state = {key: state[key].reshape(old.shape) for key, old in self.state.items()}
 
-    def _child(self, first: Cells, second: Cells, rng: np.random.Generator) -> Cells:
-        size, entries = len(first), np.arange(len(first))
-        inputs = (size - 1).bit_length()
-        mask = np.zeros(size, bool)
-        if (kind := rng.random()) < 0.2:
-            mask = rng.random(size) < 0.5
-        elif kind < 0.4:
-            mask = entries >> rng.integers(inputs) & 1 == rng.integers(2)
-        child = np.where(mask | self._mirror(mask), second, first)
-        # Neighbourhoods that differ in a few cells change together, as a rule's clauses do.
-        paired = self.space.symmetric or rng.random() < 0.8
-        for _ in range(rng.geometric(0.5)):
-            free = sum(
-                1 << int(k)
-                for k in rng.permutation(inputs)[
-                    : rng.integers(max(1, inputs - 3)) * (rng.random() < 0.6)
-                ]
-            )
-            at = int(rng.integers(size))
-            cube = np.flatnonzero((entries ^ at) & ~free == 0)
-            child[cube] = (
-                1 - child[at]
-                if rng.random() < 0.7
-                else child[(cube ^ 1 << rng.integers(inputs)) % size]
-            )
-            if paired and self.space.partner is not None:
-                child[self.space.partner[cube]] = 1 - child[cube]
-        return self.space.repair(child)
-
-    def _mirror(self, mask: Any) -> Any:
-        return mask if self.space.partner is None else mask[self.space.partner]
-
-    def _race_of(self, island: int, rng: np.random.Generator) -> tuple[Cells, Race]:
-        parents, level = self.state["parents"][island], int(self.state["levels"][island])
-        picks = rng.integers(_PARENTS, size=(_CHILDREN, 2, 2)).min(2)
-        children = [
-            self.space.random(rng)
-            if level == 0 and k % 2
-            else self._child(parents[a], parents[b], rng)
-            for k, (a, b) in enumerate(picks)
-        ]
-        # Children come first, so that they win ties and the population can drift.
-        everyone = np.array([*children, *parents])
-        distinct = np.sort(np.unique(everyone, axis=0, return_index=True)[1])
-        everyone = everyone[distinct] if len(distinct) >= _PARENTS else everyone
-        # As an island ages, the differences left are smaller and take more trials to see.
-        batches = 1 + min(int(self.state["ages"][island]) // 30, self.effort - 1)
-        rounds = [
-            Round(len(everyone), 1),
-            Round(20, 2 * batches),
-            Round(12, 2 * batches**2),
-            Round(4, 4 * batches**2),
-        ]
-        rounds = rounds if self.effort > 1 else [rounds[0], Round(_PARENTS, 2)]
-        plan, start = self.levels[level]
-        return everyone, Race(
-            self.space.as_candidates(everyone, plan),
-            start,
-            rounds if level == self.top else rounds[:1],
-        )
-
-    def _championship(
-        self, racer: Racer, each: int, batches: int, guests: Sequence[Cells] = ()
-    ) -> tuple[Cells, Any]:
-        rivals = np.array(
-            [self.state["champion"], *np.concatenate(self.state["parents"][:, :each]), *guests]
-        )
-        candidates = self.space.as_candidates(rivals, self.real.plan)
-        rounds = [Round(len(rivals), batches), Round(1 + each, 3 * batches)]
-        return rivals, racer.run([Race(candidates, self.real.start, rounds)])[0]
-
     def step(self, generation: int, rng: np.random.Generator, racer: Racer) -> float | None:
-        pools, races = zip(*(self._race_of(island, rng) for island in range(_ISLANDS)))
-        state = self.state = {key: array.copy() for key, array in self.state.items()}
-        for island, (order, scores) in enumerate(racer.run(races)):
-            state["parents"][island] = pools[island][order[:_PARENTS]]
-            if state["levels"][island] == self.top:
-                state["ages"][island] += 1
-            elif scores[order[_PARENTS // 4]] >= _PROMOTION:
-                state["levels"][island] += 1
-        if generation % _REVIEW:
+        populations = [self._breed(island, rng) for island in range(_ISLANDS)]
+        races = [self._race_of(island, members) for island, members in enumerate(populations)]
+        # The old arrays stay as they are, so that an interrupted generation can be left unsaved.
+        self.state = {key: array.copy() for key, array in self.state.items()}
+        for island, ranking in enumerate(racer.run(races)):
+            self._select(island, populations[island], ranking)
+        if generation % _REVIEW_EVERY:
             return None
+
         rivals, (order, scores) = self._championship(racer, 1, self.effort**2)
-        state["champion"] = rivals[order[0]]
-        if generation and generation % _RESTART == 0:
-            weakest = int(order[order > 0][-1]) - 1
-            afresh = not self.seeded and generation // _RESTART % 2 == 1
-            state["parents"][weakest] = [
-                self.space.random(rng)
-                if afresh
-                else self._child(rivals[order[0]], rivals[rng.integers(len(rivals))], rng)
-                for _ in range(_PARENTS)
-            ]
-            state["levels"][weakest] = 0 if afresh else state["levels"].max()
-            state["ages"][weakest] *= not afresh
+        self.state["champion"] = rivals[order[0]]
+        if generation and generation % _RESTART_EVERY == 0:
+            self._restart_weakest(generation, rivals, order, rng)
         return float(scores[order[0]])
 
     def finish(self, racer: Racer) -> tuple[dict[str, Any], list[str]]:
         # A population can drift below where it began, so the known rules race too. The longer the
-        # search, the more trials its final deserves.
-        age = int(self.state["ages"].max()) - _SEEDED_AGE * self.seeded
+        # search, the more trials its last race deserves.
+        age = int(self.state["ages"].max()) - self.first_age
         batches = max(2 * self.effort**3, min(age, _MOST_FINAL_BATCHES))
         rivals, ranking = self._championship(racer, 3, batches, self.known)
         return self.space.document(rivals[ranking.order[0]]), []
+
+    def _first_parents(self, island: int, rng: np.random.Generator) -> list[Cells]:
+        """Return copies of one of the known rules or, if there are none, random candidates."""
+        if self.known:
+            return [self.known[island % len(self.known)]] * _PARENTS
+        return [self.space.random(rng) for _ in range(_PARENTS)]
+
+    def _breed(self, island: int, rng: np.random.Generator) -> Cells:
+        """Return an island's new children and then its parents, without duplicates if enough remain."""
+        parents = self.state["parents"][island]
+        is_on_first_level = self.state["levels"][island] == 0
+        # This is tournament selection: each parent is the better of two that are picked at random.
+        couples = rng.integers(_PARENTS, size=(_CHILDREN, 2, 2)).min(2)
+        children = []
+        for number, (first, second) in enumerate(couples):
+            if is_on_first_level and number % 2:
+                children.append(self.space.random(rng))
+            else:
+                children.append(child_of(parents[first], parents[second], self.space, rng))
+
+        # Children come first, so that they win ties and the population can drift.
+        population = np.array([*children, *parents])
+        _, first_places = np.unique(population, axis=0, return_index=True)
+        if len(first_places) < _PARENTS:
+            return population
+        return population[np.sort(first_places)]
+
+    def _race_of(self, island: int, population: Cells) -> Race:
+        """Return the race that ranks an island's population. Below the top level it has one round."""
+        level = int(self.state["levels"][island])
+        rounds = [Round(len(population), 1)]
+        if level == self.top_level and self.effort == 1:
+            rounds.append(Round(_PARENTS, 2))
+        elif level == self.top_level:
+            # As an island ages, the differences left are smaller and take more trials to see.
+            batches = 1 + min(int(self.state["ages"][island]) // 30, self.effort - 1)
+            rounds += [Round(20, 2 * batches), Round(12, 2 * batches**2), Round(4, 4 * batches**2)]
+        plan, start = self.levels[level]
+        return Race(self.space.as_candidates(population, plan), start, rounds)
+
+    def _select(self, island: int, population: Cells, ranking: Ranking) -> None:
+        """Make the best of a population its island's parents, and age or promote the island."""
+        order, scores = ranking
+        self.state["parents"][island] = population[order[:_PARENTS]]
+        if self.state["levels"][island] == self.top_level:
+            self.state["ages"][island] += 1
+        elif scores[order[_PARENTS // 4]] >= _PROMOTION_SCORE:
+            self.state["levels"][island] += 1
+
+    def _championship(
+        self, racer: Racer, per_island: int, batches: int, guests: Sequence[Cells] = ()
+    ) -> tuple[Cells, Ranking]:
+        """Race the champion, the best of each island and any guests, listed in that order."""
+        best_parents = np.concatenate(self.state["parents"][:, :per_island])
+        rivals = np.array([self.state["champion"], *best_parents, *guests])
+        candidates = self.space.as_candidates(rivals, self.real.plan)
+        rounds = [Round(len(rivals), batches), Round(1 + per_island, 3 * batches)]
+        [ranking] = racer.run([Race(candidates, self.real.start, rounds)])
+        return rivals, ranking
+
+    def _restart_weakest(
+        self, generation: int, rivals: Cells, order: Any, rng: np.random.Generator
+    ) -> None:
+        """Replace the parents of the island that came last in a championship.
+
+        They become children of the champion. In a search without known rules, every other restart
+        makes them random instead, and sends the island back to the first level.
+        """
+        state = self.state
+        # Rival 0 is the old champion, and rival k comes from island k - 1.
+        weakest = int(order[order > 0][-1]) - 1
+        if not self.known and generation // _RESTART_EVERY % 2 == 1:
+            state["parents"][weakest] = [self.space.random(rng) for _ in range(_PARENTS)]
+            state["levels"][weakest] = 0
+            state["ages"][weakest] = 0
+            return
+        for place in range(_PARENTS):
+            mate = rivals[rng.integers(len(rivals))]
+            state["parents"][weakest, place] = child_of(state["champion"], mate, self.space, rng)
+        state["levels"][weakest] = state["levels"].max()
 
 
 class Exhaustive:
@@ -174,17 +188,23 @@ class Exhaustive:
 
     def __init__(self, space: Sequences, real: Level) -> None:
         self.space, self.real, self.all = space, real, space.everything()
-        self.last_generation: float = -(-len(self.all) // self._SLICE)
+        self.last_generation: float = ceil_div(len(self.all), self._SLICE)
         self.state = {"best": self.all[:0]}
 
     def resume(self, state: Mapping[str, Any]) -> None:
         self.state = {"best": state["best"]}
 
-    def _race(self, rivals: Cells, racer: Racer, batches: int) -> Any:
+    def _race(self, rivals: Cells, racer: Racer, batches: int) -> Ranking:
         rounds = [Round(len(rivals), 1), Round(self._KEPT, batches)]
-        return racer.run(
-            [Race(self.space.as_candidates(rivals, self.real.plan), self.real.start, rounds)]
-        )[0]
+        candidates = self.space.as_candidates(rivals, self.real.plan)
+        [ranking] = racer.run([Race(candidates, self.real.start, rounds)])
+        return ranking
+
+    def _tie_breaker(self, candidate: Cells) -> tuple[int, list[int]]:
+        """Return a key that sorts first the sequences whose rules keep the uniform states."""
+        outputs_on_zeros, outputs_on_ones = candidate[::8], candidate[7::8]
+        penalty = int(outputs_on_zeros.sum()) - int(outputs_on_ones.sum())
+        return penalty, self.space.numbers(candidate)
 
     def step(self, generation: int, rng: np.random.Generator, racer: Racer) -> float | None:
         fresh = self.all[generation * self._SLICE :][: self._SLICE]
@@ -196,13 +216,6 @@ class Exhaustive:
     def finish(self, racer: Racer) -> tuple[dict[str, Any], list[str]]:
         best = self.state["best"] if len(self.state["best"]) else self.all[:1]
         order, scores = self._race(best, racer, 64)
-        # Of those that tie, rules that keep the uniform states come first.
-        tied = sorted(
-            best[scores == scores[order[0]]],
-            key=lambda each: (
-                int(each[::8].sum()) - int(each[7::8].sum()),
-                self.space.numbers(each),
-            ),
-        )
+        tied = sorted(best[scores == scores[order[0]]], key=self._tie_breaker)
         names = [" then ".join(map(str, self.space.numbers(each))) for each in tied]
         return self.space.document(tied[0]), names

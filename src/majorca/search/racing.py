@@ -1,4 +1,4 @@
-"""Races: candidates meet the same starts and coins, and the weakest are dropped after each round.
+"""In a race, candidates meet the same starts and coins, and the weakest drop out after each round.
 
     round 1    a b c d e f g h     1 batch of trials each
     round 2    c a f h             2 more batches
@@ -49,14 +49,14 @@ class Race(NamedTuple):
 
 
 class Ranking(NamedTuple):
-    """The candidates from best to worst, and each one's share correct over the rounds that it ran."""
+    """Lists the candidates from best to worst, and gives each one's share of correct trials."""
 
     order: NDArray[np.intp]
     scores: NDArray[np.float64]
 
 
 class Goal(NamedTuple):
-    """What a search is to be good at."""
+    """Describes the experiment at which a search's winner should do well."""
 
     shape: Shape
     steps: int | float | str | None
@@ -68,7 +68,7 @@ class Goal(NamedTuple):
 
 
 class _Standings:
-    """How one race stands between its rounds."""
+    """Holds the order and the counts of one race's candidates, between its rounds."""
 
     def __init__(self, race: Race) -> None:
         self.race, self.order = race, np.arange(len(race.candidates))

@@ -1,10 +1,9 @@
-"""`search_rules`: run a strategy within a budget, then score its winner on fresh starts."""
+"""`search_rules` runs a strategy within a budget, and then scores its winner on fresh starts."""
 
 import hashlib
 import math
-import shlex
-from collections.abc import Iterable
-from contextlib import closing
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +13,7 @@ from majorca.campaigns.measuring import measure
 from majorca.common.arguments import integer, positive
 from majorca.common.cores import thread_count
 from majorca.common.errors import Interrupted, MajorcaError, describe_count, quote, whole
-from majorca.common.files import FilePath, write_whole
+from majorca.common.files import FilePath
 from majorca.common.limits import MAX_MINUTES, MAX_TRIALS
 from majorca.common.outputs import File, check_outputs
 from majorca.common.progress import Progress
@@ -26,17 +25,16 @@ from majorca.plans.conditions import one_set_of_conditions
 from majorca.reports.searches import Found
 from majorca.runtime.checkpoints import Checkpoint
 from majorca.runtime.workers import open_workers
-from majorca.schemes.files.scheme_file import parse_scheme
 from majorca.schemes.fit import lattice_shape, warn_of_misfit, warn_of_noise
 from majorca.schemes.loading import SchemeLike, file_of, load_scheme, load_schemes
 from majorca.schemes.scheme import Scheme
-from majorca.schemes.writer import dump
 from majorca.search.evolution import Evolution, Exhaustive, Strategy
-from majorca.search.generations import Generations, generator_of
+from majorca.search.generations import BEFORE_THE_FIRST, Generations, generator_of, resuming_advice
 from majorca.search.racing import Goal
 from majorca.search.spaces import BitSpace, Level, Sequences, Tables
 from majorca.search.template import Template
 from majorca.search.tuning import Tuning
+from majorca.search.winner import command_line, description, winner_document, write_winner
 from majorca.starts.independent import UNBIASED
 from majorca.starts.parsing import one_drawn_start
 
@@ -50,6 +48,7 @@ _OPTIONS = {
 
 
 def _space(space: SchemeLike, options: dict[str, Any]) -> BitSpace | Template:
+    """Return the search space that the user named, and refuse options that do not apply to it."""
     name = space if isinstance(space, str) and space in _OPTIONS else ""
     for key, value in options.items():
         if value is not None and key not in _OPTIONS.get(name, ()):
@@ -72,49 +71,90 @@ def check_files(
     checkpoint: FilePath | None,
     plot: FilePath | None = None,
 ) -> None:
-    """A winner may replace an earlier find that it started from, and no other input."""
+    """Refuse outputs that would destroy an input.
 
-    def handwork(path: FilePath) -> str | None:
+    The one exception is that a winner may replace an earlier winner from which the search started.
+    """
+
+    def what_would_be_lost(path: FilePath) -> str | None:
         found = "found" in load_schemes(Path(path))[0].about
         return None if found and checkpoint is None else "the scheme that the search starts from"
 
-    inputs = [File("scheme", file_of(each), handwork) for each in known]
+    inputs = [File("scheme", file_of(each), what_would_be_lost) for each in known]
     if not (isinstance(space, str) and space in _OPTIONS):
         inputs.append(File("scheme", file_of(space), lambda _: "its [search] table"))
     check_outputs([File("scheme", out), File("checkpoint", checkpoint), File("plot", plot)], inputs)
 
 
 def _strategy(space: BitSpace | Template, goal: Goal, known: list[Scheme], seed: int) -> Strategy:
-    plan, rng = goal.plan(space.shell), generator_of(seed, -1)
+    plan, rng = goal.plan(space.shell), generator_of(seed, BEFORE_THE_FIRST)
     if plan.cells > MOST_SLICED_CELLS:
         raise MajorcaError(
             f"a search takes lattices of up to {MOST_SLICED_CELLS:,} cells, such as 512x512"
         )
     if isinstance(space, Template):
-        return Tuning(space, goal, np.mean([space.read(s) for s in known or [space.shell]], 0), rng)
+        points = [space.read(scheme) for scheme in known or [space.shell]]
+        return Tuning(space, goal, np.mean(points, 0), rng)
     if isinstance(space, Sequences) and space.phases <= 2 and not known:
         return Exhaustive(space, Level(plan, goal.start))
     return Evolution(space, Level(plan, goal.start), [space.read(scheme) for scheme in known], rng)
 
 
-def _identity(space: BitSpace | Template, goal: tuple[object, ...], known: list[Scheme]) -> str:
+def _identity(space: BitSpace | Template, goal: Goal, known: list[Scheme]) -> str:
     """Return the hash by which a checkpoint knows its search. It must not change between releases."""
     if isinstance(space, Template):
         name = f"file {released_text(space.shell)} {dict(space.shell.settings)}"
     else:
         name = space.name
-    return hashlib.sha256(repr((name, goal, [*map(released_text, known)])).encode()).hexdigest()
+    goal_parts = (*goal.shape.sides, goal.steps, *_unusual_settings(goal).items())
+    known_texts = [released_text(scheme) for scheme in known]
+    return hashlib.sha256(repr((name, goal_parts, known_texts)).encode()).hexdigest()
 
 
-def _how_far(run: Generations, checkpoint: FilePath | None) -> str:
-    kept = f"{checkpoint} resumes it" if checkpoint else "--checkpoint would have kept it"
-    return (
-        f"the search stopped after {describe_count(run.header['generation'], 'generation')}; {kept}"
-    )
+def _unusual_settings(goal: Goal) -> dict[str, Any]:
+    """Return the start and the conditions as keywords of `measure`, where they are not the defaults.
+
+    Defaults are left out so that the checkpoints of older releases are still recognised.
+    """
+    start = {} if goal.start == UNBIASED else {"start": goal.start.name}
+    return {**start, **goal.conditions.unusual()}
+
+
+def _seconds_allowed(minutes: float | None, generations: float) -> float:
+    """Return the time limit. The default one applies only if nothing else would end the search."""
+    if minutes:
+        return 60 * minutes
+    return 60 * DEFAULT_MINUTES if generations == math.inf else math.inf
+
+
+@contextmanager
+def _reporting_generations(search: Generations, checkpoint: FilePath | None) -> Iterator[None]:
+    """Add to any failure in the block how far the search had come."""
+    try:
+        yield
+    except MajorcaError as error:
+        if not search.completed:
+            raise
+        done = describe_count(search.completed, "generation")
+        finished = f"the search stopped after {done}; {resuming_advice(checkpoint)}"
+        raise _part_way(error, finished) from None
+
+
+@contextmanager
+def _reporting_winner(out: FilePath | None) -> Iterator[None]:
+    """Add to any failure or interruption in the block that the winner was found, and where it is."""
+    where = f" and is in {out}" if out else ""
+    finished = f"the winner was found{where}, but not scored"
+    try:
+        yield
+    except Interrupted:
+        raise Interrupted(finished) from None
+    except MajorcaError as error:
+        raise _part_way(error, finished) from None
 
 
 def _part_way(error: MajorcaError, finished: str) -> MajorcaError:
-    """The error, with what was finished in its message and as its `results`."""
+    """Return the error, with what was finished added to its message and as its `results`."""
     told = MajorcaError(f"{error}; {finished}")
     told.results = finished
     return told
@@ -178,95 +218,55 @@ def search_rules(
         "symmetry": symmetry,
         "length": length,
     }
-    chosen, trials = _space(space, options), integer("trials", trials, 1, MAX_TRIALS)
+    candidates = _space(space, options)
+    trials = integer("trials", trials, 1, MAX_TRIALS)
     known = load_schemes(begin)
-    shape = lattice_shape(size, chosen.shell)
+    shape = lattice_shape(size, candidates.shell)
     kind = one_drawn_start(start, "a search takes one kind of start")
     goal = Goal(shape, steps, kind, one_set_of_conditions(noise=noise, verdict=verdict))
-    plan = goal.plan(chosen.shell)
+    plan = goal.plan(candidates.shell)
     kind.check(plan.space, plan.task)
-    # Only what differs from the defaults is named, so that older checkpoints are still recognised.
-    unusual: dict[str, Any] = {} if kind == UNBIASED else {"start": kind.name}
-    unusual |= goal.conditions.unusual()
-    warn_of_misfit(chosen.shell, shape)
+    warn_of_misfit(candidates.shell, shape)
     warn_of_noise([plan])
     minutes, threads = positive("minutes", minutes, MAX_MINUTES), thread_count(threads)
-    most = math.inf if generations is None else whole("generations", generations, 0, 10**9)
+    limit = math.inf if generations is None else whole("generations", generations, 0, 10**9)
     check_files(space, known, out, checkpoint)
+
     saved = None
     if checkpoint is not None:
-        goal_parts = (*shape.sides, steps, *unusual.items())
-        saved = Checkpoint(checkpoint, "search", _identity(chosen, goal_parts, known), seed)
+        saved = Checkpoint(checkpoint, "search", _identity(candidates, goal, known), seed)
     seed = streams.choose_seed(saved.seed if saved else seed)
-    strategy = _strategy(chosen, goal, known, seed)
-    run, most = Generations(strategy, seed, saved), min(most, strategy.last_generation)
-    seconds = 60 * (minutes or (DEFAULT_MINUTES if most == math.inf else math.inf))
+    strategy = _strategy(candidates, goal, known, seed)
+    search = Generations(strategy, seed, saved)
+    limit = min(limit, strategy.last_generation)
+
     with closing(open_workers(cluster, threads)) as workers:
-        try:
-            with Progress("searching", progress) as bar:
-                racer = run.go(workers, most, seconds, bar)
-                document, tied = strategy.finish(racer)
-        except MajorcaError as error:
-            if not run.header["generation"]:
-                raise
-            raise _part_way(error, _how_far(run, checkpoint)) from None
-        name = "found" if out is None else Path(out).stem
-        source = space if isinstance(space, str | Path) else "FILE"
-        words = [f"majorca search {source} --size {shape}"]
-        flags = {
-            "steps": steps,
-            **options,
-            **unusual,
-            "generations": run.header["generation"],
-            "seed": seed,
-        }
-        words += [
-            f"--{key} {shlex.quote(str(value))}"
-            for key, value in flags.items()
-            if value is not None
-        ]
-        words += [f"--from {each.origin or each.name}" for each in known]
-        inherited = {
-            k: v
-            for k, v in document.items()
-            if k not in ("name", "published", "description", "citation")
-        }
-        document = {"version": 1, **inherited, "size": str(shape), "found": " ".join(words)}
-        document |= {} if steps is None else {"steps": steps}
+        with _reporting_generations(search, checkpoint), Progress("searching", progress) as bar:
+            racer = search.run(workers, limit, _seconds_allowed(minutes, limit), bar)
+            best, tied = strategy.finish(racer)
 
-        def write() -> Scheme:
-            if out is not None:
-                with write_whole(out) as file:
-                    file.write(dump(document).encode())
-            return parse_scheme(dump(document), name, name)
-
-        # Written before it is scored as well, so that an interruption cannot lose it.
-        client = getattr(workers, "client", None)
-        winner = write()
-        unscored = f"the winner was found{f' and is in {out}' if out else ''}, but not scored"
-        try:
+        settings = _unusual_settings(goal)
+        flags = {**options, **settings, "generations": search.completed, "seed": seed}
+        document = winner_document(best, goal, command_line(space, goal, flags, known))
+        # The winner is also written before it is scored, so that an interruption cannot lose it.
+        winner = write_winner(document, out)
+        with _reporting_winner(out):
             [score] = measure(
                 winner,
                 trials=trials,
-                **unusual,
+                **settings,
                 seed=seed,
-                cluster=client,
+                cluster=getattr(workers, "client", None),
                 threads=threads,
                 progress=progress,
             )
-        except Interrupted:
-            raise Interrupted(unscored) from None
-        except MajorcaError as error:
-            raise _part_way(error, unscored) from None
-    document["description"] = (
-        f"Found by search: {score.performance:.4f} ({score.low:.4f} to {score.high:.4f}) "
-        f"on {score.trials:,} fresh trials"
-    )
+
+    document["description"] = description(score)
     return Found(
-        scheme=write(),
+        scheme=write_winner(document, out),
         score=score,
-        generations=run.header["generation"],
+        generations=search.completed,
         candidate_trials=racer.trials,
-        history=[(number, best) for number, best in run.header["history"]],
+        history=[(number, best_score) for number, best_score in search.header["history"]],
         tied=tied,
     )

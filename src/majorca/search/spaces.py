@@ -1,4 +1,4 @@
-"""Spaces whose candidates are strings of bits: lookup tables, and sequences of elementary rules."""
+"""Defines the search spaces of bit strings: lookup tables, and sequences of elementary rules."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -26,7 +26,7 @@ _MOST_AROUND = 2000  # cells
 
 
 class Level(NamedTuple):
-    """An easier version of the real task, or that task itself."""
+    """A level is the plan and the starts of a race: either the real ones, or easier ones."""
 
     plan: Plan
     start: Start
@@ -37,7 +37,7 @@ def level(plan: Plan, start: str) -> Level:
 
 
 def _tabulate(scheme: Scheme, phase: int, cells: Sequence[Bit]) -> Cells:
-    """The table of a phase's step, which must read only these cells."""
+    """Return the table of a phase's step, and refuse a step that reads other cells than these."""
     rule = fuse(scheme.written[phase].rules)
     reach = max(1, *rule.reach, *(abs(step) for cell in cells for step in cell.offset))
     is_deep = len(rule.reach) == 3 or any(cell.dz for cell in cells)
@@ -66,6 +66,7 @@ class BitSpace:
 
     @cached_property
     def shell(self) -> Scheme:
+        """Return a scheme that has the form of every candidate, and reads its tables as data."""
         raise NotImplementedError
 
     def as_candidates(self, candidates: Cells, plan: Plan) -> list[Candidate]:
@@ -73,6 +74,7 @@ class BitSpace:
         return [Candidate(plan, each.ravel()) for each in choices.encode(tables)]
 
     def repair(self, candidate: Cells) -> Cells:
+        """Make a candidate obey the space's constraints, and return it. It may change in place."""
         return candidate
 
     def random(self, rng: np.random.Generator) -> Cells:
@@ -82,6 +84,7 @@ class BitSpace:
         return [level(real.plan, "uniform"), real]
 
     def read(self, scheme: Scheme) -> Cells:
+        """Return a known scheme as a candidate."""
         if len(scheme.phases) != self.phases:
             raise MajorcaError(
                 f"--from {scheme.name}: it has {len(scheme.phases)} phases, not {self.phases}"
@@ -89,6 +92,7 @@ class BitSpace:
         return np.concatenate([_tabulate(scheme, k, self.cells) for k in range(self.phases)])
 
     def document(self, candidate: Cells) -> dict[str, Any]:
+        """Return the scheme file of a candidate."""
         raise NotImplementedError
 
 
@@ -142,7 +146,10 @@ class Tables(BitSpace):
         return self.mirrored(candidate) if self.symmetric else candidate
 
     def random(self, rng: np.random.Generator) -> Cells:
-        """A symmetric table that leans to the majority and, half the time, reads only some cells."""
+        """Draw a symmetric table that leans to the majority.
+
+        Half the time it reads only a few of the cells.
+        """
         size = len(self.cells)
         used = rng.permutation(size)[: rng.integers(3, 6) if rng.random() < 0.5 else size]
         spelled = self.digits[:, used] @ (1 << np.arange(len(used)))
@@ -152,7 +159,11 @@ class Tables(BitSpace):
         return self.repair(np.where(self.digits[:, size // 2], 1 - entries[self.partner], entries))
 
     def levels(self, real: Level) -> list[Level]:
-        """Wide margins first. Off a ring these are also small and short, since steps are dear."""
+        """Return the levels from the easiest to the hardest, with wide margins first.
+
+        In two and three dimensions the easy levels are also small and short, since steps cost more
+        there.
+        """
         plan = real.plan
         [stage] = plan.stages
 
@@ -161,17 +172,17 @@ class Tables(BitSpace):
             space = replace(plan.space, shape=Shape(*map(min, largest, plan.shape)))
             return replace(plan, space=space, stages=stages)
 
-        flat = plan.shape.dimensions == 1
+        is_ring = plan.shape.dimensions == 1
         small = Shape(7, 7, 7) if plan.shape.depth > 1 else Shape(13, 13)
-        easy = cut(plan.shape, plan.shape.width) if flat else cut(small, 70)
+        easy = cut(plan.shape, plan.shape.width) if is_ring else cut(small, 70)
         margins = [
             level(easy, f"margin:{max(1, round(share * easy.cells))}")
             for share in (0.4, 0.25, 0.14)
         ]
-        # With noise, a shorter run is another task and no cheaper copy of this one.
+        # With noise, a shorter run is another problem and no cheaper copy of this one.
         last = (
             plan
-            if flat or plan.conditions.noise
+            if is_ring or plan.conditions.noise
             else cut(plan.shape, 8 * plan.shape.dimensions * max(plan.shape) // 2)
         )
         return [level(easy, "uniform"), *margins, real._replace(plan=last)]
@@ -185,7 +196,7 @@ class Tables(BitSpace):
 
 
 class Sequences(BitSpace):
-    """Elementary rules, each for an equal share of T."""
+    """A candidate is a sequence of elementary rules, each of which runs for an equal share of T."""
 
     def __init__(self, length: int | None) -> None:
         self.phases = whole("the length", 2 if length is None else length, 1, 16)

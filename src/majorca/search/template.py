@@ -1,4 +1,4 @@
-"""A scheme file as a space: its `[search]` table frees some parameters, or lists among its values.
+"""Makes a search space of a scheme file, whose `[search]` table frees some parameters or lists.
 
 The file is evaluated for each candidate with `coin`, `mix`, `asynchronous` and `table` replaced.
 Calls whose probabilities vary become circuits that read their binary digits as data. There are
@@ -35,6 +35,8 @@ _PROBES = 12
 
 
 class _Free(NamedTuple):
+    """Describes one entry of the `[search]` table: a number or a list, and its range."""
+
     section: str
     name: str
     length: int | None  # None for a single number
@@ -43,14 +45,17 @@ class _Free(NamedTuple):
     step: Fraction
 
     def value(self, x: float) -> Fraction:
+        """Return the allowed value that is nearest to the share x of the way from low to high."""
         steps = int((self.high - self.low) / self.step)
-        return self.low + self.step * min(
-            steps, max(0, round(x * float((self.high - self.low) / self.step)))
-        )
+        nearest = round(x * float((self.high - self.low) / self.step))
+        return self.low + self.step * min(steps, max(0, nearest))
 
 
 class _Calls:
-    """Records each call's probabilities. With `digits`, the calls that have some become data."""
+    """Stands in for the random words of the notation, and records each call's probabilities.
+
+    If `digits` gives a call a number of binary digits, its circuit reads those digits as data.
+    """
 
     def __init__(self, digits: Sequence[int | None] = ()) -> None:
         self.digits = digits
@@ -88,6 +93,8 @@ def _current(document: dict[str, Any], section: str, name: str) -> Any:
 
 
 class Template:
+    """A candidate is a point of the unit cube, with one coordinate for each free number."""
+
     def __init__(self, scheme: Scheme) -> None:
         self.shell = scheme
         self.source = read_document(scheme.definition)
@@ -137,6 +144,7 @@ class Template:
 
     @staticmethod
     def _digits(site: Sequence[list[Fraction]]) -> int | None:
+        """Return how many binary digits a call's probabilities need, or None if they never vary."""
         if all(odds == site[0] for odds in site):
             return None
         exact = (
@@ -160,7 +168,7 @@ class Template:
         return document
 
     def read(self, scheme: Scheme) -> Point:
-        """The point at which a file's own values lie."""
+        """Return the point at which a file's own values lie."""
         document, point = read_document(scheme.definition), []
         document["parameters"] = document.get("parameters", {}) | dict(scheme.settings)
         for each in self.free:

@@ -1,4 +1,4 @@
-"""The strategy for a scheme file's free numbers: CMA-ES, on ranks from races."""
+"""Tunes the free numbers of a scheme file with CMA-ES, which is told their ranks in races."""
 
 import math
 import warnings
@@ -13,12 +13,16 @@ from majorca.starts.base import Start
 from majorca.starts.counted import NARROWEST
 from majorca.starts.independent import UNBIASED
 
-_REVIEW = 5  # generations
+_REVIEW_EVERY = 5  # generations
 _TOO_EASY = 0.97
 
 
 class Tuning:
-    """The state is the list of past rankings. Telling them again rebuilds the optimiser, unpickled."""
+    """Runs CMA-ES.
+
+    The state holds the past rankings, and replaying them rebuilds the optimiser, so that a
+    checkpoint needs no pickle.
+    """
 
     last_generation = float("inf")
 
@@ -73,6 +77,7 @@ class Tuning:
         return racer.run([Race(candidates, start, rounds)])[0]
 
     def _championship(self, racer: Racer, batches: int) -> tuple[Point, float]:
+        """Race the champion against the optimiser's best guess, and return the winner and its score."""
         rivals = [
             self.state["champion"],
             np.asarray(self.optimiser.result.xfavorite)[: self.space.size],
@@ -88,9 +93,10 @@ class Tuning:
         order, _ = self._race(
             points, racer, start, [Round(self.count, batches), Round(self.count // 2, batches)]
         )
-        self._tell(points, ranks := order.argsort().astype(np.int16))
+        ranks = order.argsort().astype(np.int16)
+        self._tell(points, ranks)
         self.state = self.state | {"ranks": np.vstack([self.state["ranks"], ranks])}
-        if generation % _REVIEW:
+        if generation % _REVIEW_EVERY:
             return None
         champion, score = self._championship(racer, 4 * batches)
         self.state |= {"champion": champion, "hard": self.state["hard"] | (score > _TOO_EASY)}
