@@ -32,12 +32,12 @@ window.follow = ({ program, shape, T, start, coins, steps }) => {
   ).join("");
   const chances = [];
   const toss = (chance, into) => into.set(packed(coins[chances.push(chance) - 1]));
-  const course = new Course(plan, packed(start), toss);
-  while (steps === null ? !course.over : course.step < steps) course.advance();
-  const named = Object.entries(course.planes).map(([name, plane]) => [name, digits(plane)]);
+  const run = new Run(plan, packed(start), toss);
+  while (steps === null ? !run.over : run.step < steps) run.advance();
+  const named = Object.entries(run.planes).map(([name, plane]) => [name, digits(plane)]);
   const planes = Object.fromEntries(named);
-  const { verdict, majority } = course;
-  const [step, phase] = course.sample();
+  const { verdict, majority } = run;
+  const [step, phase] = run.sample();
   return { planes, chances, length: plan.length, step, phase, verdict, majority };
 };
 window.floorOf = (tree) => String(roundDown(workOut(tree, () => exactly(100))));
@@ -82,7 +82,7 @@ def assert_steps_as_reference(engine, scheme, plan, recorded=None):
         name: spread_tile(name, plan.shape) if is_tile(name) else np.zeros_like(start)
         for name in plan.planes
     } | {"s": start}
-    steps = [stage.rules for stage in plan.walk() for _ in range(min(stage.steps, 40))][:40]
+    steps = [update.rules for update, length in plan.walk() for _ in range(min(length, 40))][:40]
     coins, chances = [], []
     for rule in [plan.setup, *(rule for rules in steps for rule in rules)]:
         tossed = [rng.random(start.shape) < 0.5 for _ in rule.coins]

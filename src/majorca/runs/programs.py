@@ -1,4 +1,4 @@
-"""A scheme as plain data, from which the player runs it at any size and T.
+"""Turns a scheme into plain data, from which the player runs it at any size and T.
 
 `views/player/scripts/types.js` describes the data. Arithmetic travels as a tree, never as text:
 
@@ -37,7 +37,7 @@ _UNKNOWN: Tree = ["unknown"]
 
 
 def _constant(value: int | Fraction) -> Tree:
-    """As digits, since JSON's numbers are floats."""
+    """Return the tree for a number. It holds digits as text, since JSON's numbers are floats."""
     return ["number", str(int(value.numerator)), str(value.denominator)]
 
 
@@ -95,7 +95,7 @@ def _phase(phase: Phase, plan: Plan, may_be_last: bool) -> dict[str, Any]:
         "name": phase.name,
         "steps": as_tree(phase.steps),
         "rules": [as_circuit(rule) for rule in rules],
-        "final": [
+        "absorbing": [
             may_be_last and (plan.until_consensus or bool(keeps_uniform(fuse(rules), value)))
             for value in (0, 1)
         ],

@@ -1,10 +1,11 @@
-"""Which quantity a sweep varies, and which rows lie on one curve."""
+"""Decides which quantity a sweep varies, and which rows lie on one curve."""
 
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import partial
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from majorca.plans.conditions import DECLARED
 from majorca.reports.measurements import Measurement
@@ -16,20 +17,23 @@ _WITH_MARGINS = ("margin", "stripes", "columns", "blocks", "checkerboard", "halv
 
 
 class Axis(NamedTuple):
-    """`replaces` are the columns that may change along one curve."""
+    """Describes a quantity that a plot can have on its x axis.
+
+    Attributes:
+        title: The label of the axis.
+        value: Gives a row's place on the axis, or None if the row has none.
+        replaces: The parts of a row's identity that may change along one curve.
+        keeps: Gives what must still agree within those parts, such as the proportions of a size.
+    """
 
     title: str
     value: Callable[[Measurement], float | None]
     replaces: tuple[str, ...]
     keeps: Callable[[Measurement], str] = lambda row: ""
-    """What of the replaced columns must still agree."""
-
-
-def _number(value: Any) -> float | None:
-    return float(value) if isinstance(value, int | float) and abs(value) < 1e300 else None
 
 
 def _density(row: Measurement) -> float | None:
+    """Return the share of ones in a row's starts, if the kind of start states it."""
     kind, _, amount = row.start.partition(":")
     if kind not in ("density", "ones"):
         return None
@@ -39,6 +43,7 @@ def _density(row: Measurement) -> float | None:
 
 
 def _margin(row: Measurement) -> float | None:
+    """Return the margin of a row's starts in cells, if the kind of start states it."""
     kind, *amounts = row.start.split(":")
     if kind not in _WITH_MARGINS:
         return None
@@ -48,6 +53,7 @@ def _margin(row: Measurement) -> float | None:
 
 
 def _is_regular(row: Measurement) -> bool:
+    """Return whether the lattice is a ring, a square or a cube."""
     return len(set(row.shape[: row.shape.dimensions])) == 1
 
 
@@ -59,7 +65,10 @@ def _proportions(row: Measurement) -> str:
 
 
 def _size_axis(rows: Sequence[Measurement]) -> Axis:
-    """A curve joins lattices that differ in one side, or in scale, and never two shapes of one area."""
+    """Return the axis for a sweep of sizes.
+
+    A curve joins lattices that differ in one side, or in scale, and never two shapes of one area.
+    """
     size = ("size", "T")
     if all(map(_is_regular, rows)):
         return Axis("side L", lambda row: row.width, size, _proportions)
@@ -76,51 +85,74 @@ def _size_axis(rows: Sequence[Measurement]) -> Axis:
     return Axis("cells", lambda row: row.shape.cells, size, _proportions)
 
 
-def _share(row: Measurement) -> float | None:
+def _margin_in_percent(row: Measurement) -> float | None:
+    """Return the margin of a row's starts, if it was given as a percentage of the cells."""
     kind, *amounts = row.start.split(":")
-    return float(amounts[0][:-1]) if kind in _WITH_MARGINS and "%" in row.start else None
+    if kind not in _WITH_MARGINS or "%" not in row.start:
+        return None
+    return float(amounts[0][:-1])
+
+
+def _margin_of_group(row: Measurement) -> float | None:
+    return row.group if row.by == "margin" else None
+
+
+def _parameter(name: str, row: Measurement) -> float | None:
+    """Return the value of a parameter in a row, if it is a number that can be plotted."""
+    value = row.values.get(name)
+    return float(value) if isinstance(value, int | float) and abs(value) < 1e300 else None
 
 
 def _axes(rows: Sequence[Measurement]) -> list[Axis]:
+    """Return every axis that the rows might be plotted along, with the preferred ones first."""
+    conditions = [name for name, condition in DECLARED.items() if condition.is_number]
     return [
-        Axis("starting margin", lambda row: row.group if row.by == "margin" else None, ("group",)),
-        *(Axis(name, attrgetter(name), (name,)) for name in DECLARED if DECLARED[name].is_number),
+        Axis("starting margin", _margin_of_group, ("group",)),
+        *(Axis(name, attrgetter(name), (name,)) for name in conditions),
         Axis("starting density", _density, ("start",)),
-        Axis("starting margin (% of the cells)", _share, ("start",)),
+        Axis("starting margin (% of the cells)", _margin_in_percent, ("start",)),
         Axis("starting margin", _margin, ("start",)),
-        Axis("steps T", lambda row: row.steps, ("T",)),
+        Axis("steps T", attrgetter("steps"), ("T",)),
         _size_axis(rows),
-        *(
-            Axis(name, lambda row, name=name: _number(row.values.get(name)), ("scheme",))  # type: ignore[misc]
-            for name in rows[0].parameters
-        ),
+        *(Axis(name, partial(_parameter, name), ("scheme",)) for name in rows[0].parameters),
     ]
+
+
+def _curve_key(row: Measurement, axis: Axis | None) -> tuple[str, ...]:
+    """Return the phrases that describe a row's curve. A part that may vary along it is left empty."""
+    phrases = {name: phrase(name, value) for name, value in identity(row).items()}
+    varying = axis.replaces if axis else ()
+    for name in ("seed", "trials", *varying):
+        phrases[name] = ""
+    phrases["kept"] = axis.keeps(row) if axis else ""
+    if "start" in varying and _density(row) is None:
+        # Only the margin, which is the second field of the start, varies along the curve.
+        without_margin = ":".join(row.start.split(":")[::2])
+        phrases["start"] = phrase("start", without_margin)
+    if axis and "scheme" in varying:
+        others = [f"{name}={text}" for name, text in row.parameters.items() if name != axis.title]
+        phrases["scheme"] = " ".join([row.name, *others])
+    return tuple(map(printable, phrases.values()))
 
 
 def curves_of(
     rows: Sequence[Measurement], axis: Axis | None
 ) -> dict[tuple[str, ...], list[Measurement]]:
+    """Group the rows that differ only along the axis, under the phrases that describe each group."""
     curves = defaultdict(list)
     for row in rows:
-        key = {name: phrase(name, value) for name, value in identity(row).items()}
-        key |= {"seed": "", "trials": ""}
-        key |= dict.fromkeys(axis.replaces if axis else (), "")
-        key["kept"] = axis.keeps(row) if axis else ""
-        if axis and "start" in axis.replaces and _density(row) is None:
-            key["start"] = phrase("start", ":".join(row.start.split(":")[::2]))
-        if axis and "scheme" in axis.replaces:
-            others = (f"{k}={v}" for k, v in row.parameters.items() if k != axis.title)
-            key["scheme"] = " ".join([row.name, *others])
-        curves[tuple(map(printable, key.values()))].append(row)
+        curves[_curve_key(row, axis)].append(row)
     return curves
 
 
 def sweep_axis(rows: Sequence[Measurement]) -> Axis | None:
-    """The first quantity that varies along some curve."""
-    for axis in _axes(rows) if rows else ():
-        curves = curves_of(rows, axis).values()
-        if all(axis.value(row) is not None for row in rows) and any(
-            len({axis.value(row) for row in curve}) > 1 for curve in curves
-        ):
-            return axis
+    """Return the first axis on which every row has a place, and along which some curve varies."""
+    if not rows:
+        return None
+    for axis in _axes(rows):
+        if any(axis.value(row) is None for row in rows):
+            continue
+        for curve in curves_of(rows, axis).values():
+            if len({axis.value(row) for row in curve}) > 1:
+                return axis
     return None

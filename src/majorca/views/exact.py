@@ -1,4 +1,4 @@
-"""The results of exact analysis, as text."""
+"""Formats the results of exact analysis as text."""
 
 from __future__ import annotations
 
@@ -17,14 +17,23 @@ def _title(result: ExactPerformance | ExactLimit, steps: str) -> str:
 
 
 def describe_performance(result: ExactPerformance) -> str:
-    rows = as_digits(result.as_dict()["worst_start"], result.height)
-    worst = f"\nworst start  {rows}, correct with probability {result.worst_performance:.10g}"
-    return (
-        f"{_title(result, f'T = {result.steps}')}\n"
-        f"performance  {result.performance:.10f}\n"
-        f"wrong        {result.wrong:.10g}\n"
-        f"undecided    {result.undecided:.10g}"
-    ) + worst * (result.start != "given")
+    lines = [
+        _title(result, f"T = {result.steps}"),
+        f"performance  {result.performance:.10f}",
+        f"wrong        {result.wrong:.10g}",
+        f"undecided    {result.undecided:.10g}",
+    ]
+    if result.start != "given":
+        rows = as_digits(result.as_dict()["worst_start"], result.height)
+        lines.append(
+            f"worst start  {rows}, correct with probability {result.worst_performance:.10g}"
+        )
+    return "\n".join(lines)
+
+
+def _first_periods(periods: list[int]) -> str:
+    listed = " ".join(map(str, periods[:12]))
+    return f"{listed} ..." if len(periods) > 12 else listed
 
 
 def describe_limit(result: ExactLimit) -> str:
@@ -34,16 +43,16 @@ def describe_limit(result: ExactLimit) -> str:
             "states": f"{each.states:,}",
             "closed classes": f"{each.closed_classes:,}",
             "largest": f"{each.largest_class:,}",
-            "periods": " ".join(map(str, each.periods[:12])) + " ..." * (len(each.periods) > 12),
+            "periods": _first_periods(each.periods),
         }
         for each in result.phases
     ]
     title = _title(result, "T -> infinity")
     lines = [render(Table(title, rows)) if rows else title]
     share = f"{result.failing_starts:,} of" if result.failing_starts else "all"
-    starts = f" from {share} {result.starts:,} starts (up to translation)" * (
-        result.start != "given"
-    )
+    starts = ""
+    if result.start != "given":
+        starts = f" from {share} {result.starts:,} starts (up to translation)"
     if result.error_vanishes is None:
         lines.append(
             "Undecided: the phases' lengths, or their periods, are too intricate to follow."

@@ -1,4 +1,4 @@
-"""Results for other programs."""
+"""Formats results for other programs, as CSV or LaTeX."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def as_latex(results: Measurements) -> str:
-    """A tabular that needs no package."""
+    """Return the scores as a LaTeX tabular that needs no package."""
     (title, rows, note), keys = score_table(results)
 
     def line(cells: Iterable[str]) -> str:

@@ -1,4 +1,4 @@
-"""What all pictures share: colours, style and saving. No display is needed."""
+"""Holds what all pictures share: colours, style and saving. No display is needed."""
 
 import base64
 import io
@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from majorca.common.arithmetic import ceil_div
 from majorca.common.errors import MajorcaError
 from majorca.common.files import FilePath, check_writable, write_whole
 
@@ -48,7 +49,10 @@ def picture_format(path: FilePath, allowed: tuple[str, ...] = STILL) -> str:
 
 @contextmanager
 def style(overrides: Any = None) -> Iterator[None]:
-    """Our style on Matplotlib's defaults. A user's settings could flip a lattice or hide text."""
+    """Apply our style to Matplotlib's defaults.
+
+    A user's settings could flip a lattice or hide text.
+    """
     from matplotlib.style import context
 
     with context(["default", _STYLE, overrides or {}]), warnings.catch_warnings():
@@ -74,7 +78,7 @@ def image_tag(data: bytes, kind: str = "png") -> str:
 
 
 def lattice_png(cells: Any) -> bytes:
-    """Black on white, scaled by a whole factor to suit a notebook.
+    """Return a PNG of the cells in black on white, scaled by a whole factor to suit a notebook.
 
     Of a [layer, row, column] array, up to four evenly spaced layers are drawn side by side.
     """
@@ -88,7 +92,7 @@ def _layer_picture(cells: Any, most_pixels: int = 600) -> Any:
     from PIL import Image, ImageOps
 
     side = max(cells.shape)
-    stride = -(-side // most_pixels) | 1  # an odd one keeps the look of an alternating row
+    stride = ceil_div(side, most_pixels) | 1  # an odd one keeps the look of an alternating row
     zoom = max(1, min(16, 2 * most_pixels // 3 // side))
     pixels = (cells[::stride, ::stride] == 0).repeat(zoom, 0).repeat(zoom, 1)
     return ImageOps.expand(Image.fromarray(pixels).convert("L"), 1, 128)

@@ -1,4 +1,4 @@
-"""Any text as ASCII that pdflatex sets with no package, in its default fonts."""
+"""Escapes any text as ASCII that pdflatex sets with no package, in its default fonts."""
 
 import unicodedata
 import warnings
@@ -46,7 +46,7 @@ _ACCENTS = _ABOVE | {"\u0323": "d", "\u0327": "c", "\u0331": "b"}
 
 
 def _command(char: str) -> str | None:
-    """None if the default fonts cannot show the character."""
+    """Return the LaTeX for a character, or None if the default fonts cannot show it."""
     if char in _SYMBOLS or char.isascii():
         return _SYMBOLS.get(char, char)
     letter, *marks = list(unicodedata.normalize("NFD", char))

@@ -44,19 +44,22 @@ class Table(NamedTuple):
 
 
 def printable(text: str) -> str:
-    """Without control characters, which a terminal would obey."""
+    """Escape the control characters in a text, since a terminal would obey them."""
     return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
 
 
 def _shortened(text: str) -> str:
-    """A table's digits are too many to read, but what is left must still tell it from others."""
+    """Shorten a long name, such as a table's digits, and add a hash that keeps it distinct."""
     if len(text) <= _LONGEST_NAME or " " in text.strip():
         return text
     return f"{text[: _LONGEST_NAME - 8]}...#{hashlib.sha256(text.encode()).hexdigest()[:4]}"
 
 
 def _parts(widths: dict[str, int], width: int, gap: int) -> list[list[str]]:
-    """Columns that fit side by side. Each part repeats those that say which row is which."""
+    """Split the columns into parts that fit the width.
+
+    Each part repeats the columns that say which row is which.
+    """
     keys = list(takewhile(_KEYS.__contains__, widths))
     parts = [keys.copy()]
     for title in list(widths)[len(keys) :]:
@@ -82,7 +85,8 @@ def render(table: Table, width: int = WIDTH) -> str:
     gap = 1 if len(_parts(widths, width, 1)) < len(_parts(widths, width, 2)) else 2
     lines = textwrap.wrap(printable(table.title), width, break_on_hyphens=False)
     for number, part in enumerate(_parts(widths, width, gap)):
-        lines += [""] if number else []
+        if number:
+            lines.append("")
         for row in rows:
             wrapped = (
                 textwrap.wrap(row[t], widths[t] or 1) if t == "description" else [row[t]]

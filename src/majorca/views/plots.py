@@ -1,4 +1,4 @@
-"""Plots of measurements: scores or errors against what was swept, or the time to consensus."""
+"""Plots measurements: scores or errors against what was swept, or the time to consensus."""
 
 import math
 import textwrap
@@ -27,7 +27,7 @@ _SCORE_TITLES = {
 
 
 class _Curves:
-    """The curves of a plot, each named by what tells it from the others."""
+    """Holds the curves of a plot, and names each by what tells it from the others."""
 
     def __init__(self, rows: Sequence[Measurement], axis: Axis | None) -> None:
         found = curves_of([row for row in rows if row.trials], axis)
@@ -45,7 +45,7 @@ class _Curves:
 
 @contextmanager
 def drawing(ax: Any, width: float = 5.2, height: float = 3.5) -> Iterator[Any]:
-    """The user's own axes, in their style, or else those of a new figure, in ours."""
+    """Give the user's own axes in their style, or else the axes of a new figure in ours."""
     if ax is None:
         with style():
             yield new_figure(width, height).add_subplot()
@@ -57,7 +57,10 @@ def drawing(ax: Any, width: float = 5.2, height: float = 3.5) -> Iterator[Any]:
 
 
 def add_legend(plot: Any, names: dict[Any, str], own_figure: bool) -> None:
-    """On our own figure it lies below the axes, where it covers nothing, in as few rows as fit."""
+    """Add a legend.
+
+    On our own figure it lies below the axes, where it covers nothing, in as few rows as fit.
+    """
     if not names:
         return
     if not own_figure:
@@ -81,7 +84,7 @@ def add_legend(plot: Any, names: dict[Any, str], own_figure: bool) -> None:
 
 
 def whole_ticks(plot: Any) -> None:
-    """For an x axis that counts, even if only one whole number is in view."""
+    """Put the ticks of the x axis at whole numbers, even if only one is in view."""
     locator = MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
     plot.xaxis.set_major_locator(locator)
     plot.ticklabel_format(axis="x", useOffset=False)
@@ -92,13 +95,15 @@ def _colour(k: int) -> str:
 
 
 def _line_style(k: int) -> dict[str, str]:
-    """When the colours run out, they come again with another dash."""
+    """Return the style of curve k. When the colours run out, they come again with another dash."""
     return {"color": _colour(k), "linestyle": _DASHES[k // len(LINE_COLOURS) % len(_DASHES)]}
 
 
 def _scaled(scores: Iterable[float], show: str) -> list[float]:
-    """A log axis has no place for an error rate of 0."""
-    return [100 * each if show == "score" else 1 - each or math.nan for each in scores]
+    """Return scores as percentages or error rates. A rate of 0 becomes NaN, for a log axis."""
+    if show == "score":
+        return [100 * score for score in scores]
+    return [math.nan if score == 1 else 1 - score for score in scores]
 
 
 def _interval(rows: list[Measurement], show: str) -> tuple[list[float], list[float]]:
@@ -108,7 +113,7 @@ def _interval(rows: list[Measurement], show: str) -> tuple[list[float], list[flo
 
 
 def _draw_scores(plot: Any, curves: _Curves, axis: Axis | None, show: str) -> dict[Any, str]:
-    """Along the swept axis or, with none, one line for each row. Returns the legend."""
+    """Draw the curves along the axis or, with none, a line for each row. Return the legend."""
     legend = {}
 
     def mark(places: list[Any], values: list[float], **style: Any) -> Any:
@@ -145,11 +150,15 @@ def _draw_scores(plot: Any, curves: _Curves, axis: Axis | None, show: str) -> di
             [], [], marker="v" if axis else "<", color="black", linewidth=0, fillstyle="none"
         )
         legend[bound] = "no error: upper bound"
-    return legend if len(legend) > bool(axis) else {}
+    is_lone_curve = axis is not None and len(legend) == 1
+    return {} if is_lone_curve else legend
 
 
 def _evenly_spaced(values: list[float]) -> bool:
-    """A longer sweep may begin with a short gap, as 1, 50, 100, 150 or 10, 100, 200, 300 do."""
+    """Return whether sorted values have about equal gaps.
+
+    A longer sweep may begin with a short gap, as 1, 50, 100, 150 or 10, 100, 200, 300 do.
+    """
     gaps = np.diff(values)
     if len(gaps) > 2 and gaps[0] < gaps[1]:
         gaps = gaps[1:]
@@ -157,13 +166,14 @@ def _evenly_spaced(values: list[float]) -> bool:
 
 
 def _scale_sweep(plot: Any, axis: Axis, values: list[float]) -> None:
-    """Linear, unless the values are spread unevenly over a wide range."""
+    """Keep the x axis linear, unless the values are spread unevenly over a wide range."""
     wide = values[0] > 0 and values[-1] >= 8 * values[0]
     if wide and not _evenly_spaced(values) and not {"start", "group"} & {*axis.replaces}:
         plot.set_xscale("log")
         ticks, room = values[:1], (values[-1] / values[0]) ** (1 / 9)
         for value in values:
-            ticks += [value] if value >= room * ticks[-1] else []
+            if value >= room * ticks[-1]:
+                ticks.append(value)
         plot.set_xticks(ticks, [f"{value:.10g}" for value in ticks])
         plot.xaxis.set_minor_locator(NullLocator())
     elif all(value == int(value) for value in values):

@@ -1,4 +1,4 @@
-"""The one door from reports to views. A report imports it only when it is asked to show itself.
+"""Reports reach views only through this module, which they import when asked to show themselves.
 
 Matplotlib and Rich are slow to import, so the views that use them wait until they are needed.
 """
@@ -14,7 +14,8 @@ from majorca.views import exports, figures, tables, traces
 from majorca.views.curves import sweep_axis
 from majorca.views.exact import describe_limit, describe_performance
 from majorca.views.figures import lattice_png
-from majorca.views.tables import as_text, describe_classification, describe_search, describe_stack
+from majorca.views.runs import describe_classification, describe_stack
+from majorca.views.tables import as_text, describe_search
 from majorca.views.traces import describe_trace
 
 if TYPE_CHECKING:

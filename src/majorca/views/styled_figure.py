@@ -1,4 +1,4 @@
-"""A figure that keeps its style. This module imports Matplotlib, so import it only to draw."""
+"""Defines a figure that keeps its style. This imports Matplotlib, so import it only to draw."""
 
 from typing import Any
 

@@ -1,11 +1,11 @@
-"""Results as text and HTML. A user's names stay text in both."""
+"""Formats measurements as tables, in text and in HTML. A user's names stay text in both."""
 
 from __future__ import annotations
 
 import html
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import TYPE_CHECKING
 
 from majorca.common.errors import describe_count
@@ -13,34 +13,42 @@ from majorca.plans.conditions import DECLARED, Conditions
 from majorca.views.layout import Table, printable, render
 
 if TYPE_CHECKING:
-    from majorca.reports.measurements import Measurement, Measurements
-    from majorca.reports.runs import Classification, Recording, Sample
+    from majorca.reports.measurements import Comparison, Measurement, Measurements
     from majorca.reports.searches import Found
-    from majorca.reports.stacks import Classifications
 
-_MOST_LISTED = 20
+_FAILURES_LISTED = 5
+_DIFFERS = (
+    "* differs from the published value by more than sampling error (Fisher's test, p < 0.05)"
+)
 
 
 def percent(row: Measurement, value: float) -> str:
-    """With enough digits that one failure shows."""
-    digits = max(2, math.ceil(math.log10(max(row.trials, 1))) - 2)
-    near_an_end = min(row.correct, row.trials - row.correct) * 1000 < row.trials
-    return f"{100 * value:.{digits if near_an_end else min(digits, 3)}f}" if row.trials else "-"
+    """Format a share as a percentage. Near 0 or 100, it has enough digits for one trial to show."""
+    if not row.trials:
+        return "-"
+    digits = max(2, math.ceil(math.log10(row.trials)) - 2)
+    rarer_outcome = min(row.correct, row.trials - row.correct)
+    if rarer_outcome * 1000 >= row.trials:
+        digits = min(digits, 3)
+    return f"{100 * value:.{digits}f}"
 
 
 def _group_name(row: Measurement) -> str:
-    return (
-        f"margin {row.group}" if row.by == "margin" else f"more {('zeros', 'ones')[row.group or 0]}"
-    )
+    if row.by == "margin":
+        return f"margin {row.group}"
+    return "more ones" if row.group else "more zeros"
+
+
+def _without(cells: dict[str, str], titles: Container[str]) -> dict[str, str]:
+    return {title: text for title, text in cells.items() if title not in titles}
 
 
 def phrase(key: str, value: str) -> str:
     """Return a part of a row's identity as a title says it. A default goes without saying."""
     if key in DECLARED:
         condition = DECLARED[key]
-        return (
-            "" if value == condition.as_text(condition.default) else condition.phrase.format(value)
-        )
+        is_default = value == condition.as_text(condition.default)
+        return "" if is_default else condition.phrase.format(value)
     special = {
         ("T", "unused"): "",
         ("seed", "several"): "several seeds",
@@ -51,6 +59,7 @@ def phrase(key: str, value: str) -> str:
 
 
 def identity(row: Measurement) -> dict[str, str]:
+    """Return the cells that say which experiment a row is, by the titles of their columns."""
     return {
         "scheme": row.label,
         "size": str(row.shape),
@@ -78,31 +87,42 @@ def _score(row: Measurement, published: bool) -> dict[str, str]:
 
 
 def _consensus(row: Measurement) -> dict[str, str]:
+    """Return the cells that give a row's steps to consensus, and its first failing trials."""
     values = row.as_dict()
-    names = {"mean": "mean", "median": "median", "99%": "p99", "largest": "max"}
-    found = {title: values[f"consensus_{key}"] for title, key in names.items()}
-    more = " ..." if row.trials - row.correct > 5 else ""
-    return {title: "-" if value is None else f"{value:.0f}" for title, value in found.items()} | {
-        "first failing trials": " ".join(map(str, row.failures[:5])) + more
-    }
+    cells = {}
+    for title, key in {"mean": "mean", "median": "median", "99%": "p99", "largest": "max"}.items():
+        steps = values[f"consensus_{key}"]
+        cells[title] = "-" if steps is None else f"{steps:.0f}"
+    failures = " ".join(map(str, row.failures[:_FAILURES_LISTED]))
+    if row.trials - row.correct > _FAILURES_LISTED:
+        failures += " ..."
+    cells["first failing trials"] = failures
+    return cells
 
 
 def score_table(results: Measurements) -> tuple[Table, list[dict[str, str]]]:
-    """The scores, and what tells each row from the others. What they share goes in the title."""
-    keys = [identity(row) for row in results]
-    shared = {k: v for k, v in keys[0].items() if all(key[k] == v for key in keys)}
-    keys = [{k: v for k, v in key.items() if k not in shared} for key in keys]
-    title = ", ".join(filter(None, (phrase(key, value) for key, value in shared.items())))
+    """Return the table of scores, and each row's key: the cells that tell it from the other rows.
+
+    What all the rows have in common goes in the title instead.
+    """
+    identities = [identity(row) for row in results]
+    shared = {
+        name: value
+        for name, value in identities[0].items()
+        if all(each[name] == value for each in identities)
+    }
+    keys = [_without(each, shared) for each in identities]
+    phrases = [phrase(name, value) for name, value in shared.items()]
+    title = ", ".join(filter(None, phrases))
+
     published = any(row.published for row in results)
-    note = (
-        "* differs from the published value by more than sampling error (Fisher's test, p < 0.05)"
-    )
     rows = [key | _score(row, published) for key, row in zip(keys, results)]
-    return Table(title, rows, note if any(row.differs for row in results) else ""), keys
+    note = _DIFFERS if any(row.differs for row in results) else ""
+    return Table(title, rows, note), keys
 
 
-def _is_unfair(results: Measurements) -> bool:
-    """Whether one T stands for unequal work, or for none."""
+def _needs_work_table(results: Measurements) -> bool:
+    """Return whether T misleads: some rows do unequal work for one T, or do not use T at all."""
     work = defaultdict(set)
     for row in results:
         if row.work:
@@ -120,44 +140,50 @@ def _work(row: Measurement) -> dict[str, str]:
 
 
 def _worse_majorities(results: Measurements, keys: list[dict[str, str]]) -> list[dict[str, str]]:
-    pairs = defaultdict(list)
+    """Return a line for each experiment, with the majority on which it scored lower."""
+    rows_by_experiment = defaultdict(list)
     for key, row in zip(keys, results):
-        pairs[tuple(item for item in key.items() if item[0] != "group")].append(row)
-    worse = {key: min(rows, key=lambda row: row.performance) for key, rows in pairs.items()}
-    return [
-        dict(key) | {"group": _group_name(row), "% correct": percent(row, row.performance)}
-        for key, row in worse.items()
-    ]
+        experiment = tuple(_without(key, ["group"]).items())
+        rows_by_experiment[experiment].append(row)
+    lines = []
+    for experiment, rows in rows_by_experiment.items():
+        worse = min(rows, key=lambda row: row.performance)
+        cells = {"group": _group_name(worse), "% correct": percent(worse, worse.performance)}
+        lines.append(dict(experiment) | cells)
+    return lines
+
+
+def _paired(comparison: Comparison) -> dict[str, str]:
+    """Return the cells that compare a row with the first scheme's."""
+    return {
+        "against": comparison.first.label,
+        "won": f"{comparison.only_second:,}",
+        "lost": f"{comparison.only_first:,}",
+        "gain, points": f"{100 * comparison.difference:+.3f}",
+        "95% interval": f"{100 * comparison.low:+.3f} to {100 * comparison.high:+.3f}",
+        "p": f"{comparison.p_value:.2g}" if comparison.p_value > 1e-300 else "<1e-300",
+    }
 
 
 def _tables(results: Measurements) -> list[Table]:
+    """Return the tables that apply to some results, in the order in which they are shown."""
     if not results:
         return []
     scores, keys = score_table(results)
-    keys = [{k: v for k, v in key.items() if k != "trials"} for key in keys]
-    steps = [key | _consensus(row) for key, row in zip(keys, results)]
-    tables = [scores, Table("Steps of the last phase to consensus", steps)]
+    tables = [scores]
+    keys = [_without(key, ["trials"]) for key in keys]
     if results[0].by == "majority":
-        tables.insert(1, Table("The worse of the two majorities", _worse_majorities(results, keys)))
-    if _is_unfair(results):
+        tables.append(Table("The worse of the two majorities", _worse_majorities(results, keys)))
+    steps = [key | _consensus(row) for key, row in zip(keys, results)]
+    tables.append(Table("Steps of the last phase to consensus", steps))
+    if _needs_work_table(results):
         work = [key | _work(row) for key, row in zip(keys, results)]
         tables.append(Table("Work of a trial: at most, and on average up to consensus", work))
-    key_of = {id(row): key for key, row in zip(keys, results)}
-    paired = [
-        key_of[id(each.second)]
-        | {
-            "against": each.first.label,
-            "won": f"{each.only_second:,}",
-            "lost": f"{each.only_first:,}",
-            "gain, points": f"{100 * each.difference:+.3f}",
-            "95% interval": f"{100 * each.low:+.3f} to {100 * each.high:+.3f}",
-            "p": f"{each.p_value:.2g}" if each.p_value > 1e-300 else "<1e-300",
-        }
-        for each in results.comparisons
-    ]
-    return tables + [Table("Paired on the same starts (McNemar's exact test)", paired)] * bool(
-        paired
-    )
+    if results.comparisons:
+        key_of = {id(row): key for key, row in zip(keys, results)}
+        paired = [key_of[id(each.second)] | _paired(each) for each in results.comparisons]
+        tables.append(Table("Paired on the same starts (McNemar's exact test)", paired))
+    return tables
 
 
 def as_text(results: Measurements) -> str:
@@ -165,7 +191,7 @@ def as_text(results: Measurements) -> str:
 
 
 def as_paper(results: Measurements) -> str:
-    """The scores alone, and what they mean for the paper."""
+    """Return the scores alone, with a note on what they mean for the paper."""
     marked = [row for row in results if row.differs and row.published]
     lower = sum(row.performance < row.published.score for row in marked if row.published)
     note = "No value differs from the paper's by more than sampling error."
@@ -179,89 +205,19 @@ def as_paper(results: Measurements) -> str:
     return render(score_table(results)[0]._replace(note=note + more))
 
 
+def _html_row(tag: str, cells: Sequence[str]) -> str:
+    return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+
 def as_html(results: Measurements) -> str:
-    def line(tag: str, cells: Sequence[str]) -> str:
-        return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
-
-    return "".join(
-        f'<table class="tex2jax_ignore mathjax_ignore"><caption>{html.escape(title)}</caption>'
-        + line("th", list(rows[0]))
-        + "".join(line("td", list(row.values())) for row in rows)
-        + f"</table><p>{html.escape(note)}</p>"
-        for title, rows, note in _tables(results)
-    )
-
-
-def outcome(result: Classification) -> str:
-    if result.majority is None:
-        return "TIED, so no verdict is right"
-    if result.verdict is None:
-        return "UNDECIDED, with no verdict"
-    return "correct" if result.correct else "WRONG, the minority won"
-
-
-def caption(recording: Recording, frame: Sample, named: bool = True) -> str:
-    if not frame.step:
-        return "start"
-    name = next(span.name for span in recording.phases if span.number == frame.phase)
-    return f"step {frame.step}, phase {frame.phase}" + f": {printable(name)[:40]}" * bool(
-        named and name
-    )
-
-
-def describe_classification(result: Classification) -> str:
-    cells, names = result.shape.cells, {0: "zeros", 1: "ones"}
-    seed = "" if result.seed is None else f", seed {result.seed}"
-    if result.verdict is None:
-        verdict = (
-            f"none: the lattice is not uniform after {describe_count(result.steps_taken, 'step')}"
-        )
-    else:
-        share = "all" if result.final.min() == result.final.max() else "mostly"
-        verdict = (
-            f"{share} {names[result.verdict]}, after {describe_count(result.steps_taken, 'step')}"
-        )
-    return (
-        f"lattice   {result.shape}, "
-        f"{describe_count(result.ones, 'one')} in {describe_count(cells, 'cell')}\n"
-        f"scheme    {printable(result.scheme)}, T = {result.steps}{seed}\n"
-        f"majority  {'none' if result.majority is None else names[result.majority]}\n"
-        f"verdict   {verdict}\n"
-        f"result    {outcome(result)}"
-    )
-
-
-def describe_stack(results: Classifications) -> str:
-    """The first lattices, and a count of them all."""
-    count, names = len(results), {0: "zeros", 1: "ones", None: "none"}
-    title = (
-        f"{describe_count(count, 'lattice')} of {results.shape}, "
-        f"{results.scheme}, T = {results.steps}, seed {results.seed}"
-    )
-    if not count:
-        return printable(title)
-    rows = [
-        {
-            "lattice": str(k),
-            "ones": f"{each.ones:,}",
-            "majority": names[each.majority],
-            "verdict": names[each.verdict],
-            "steps": f"{each.steps_taken:,}",
-            "result": outcome(each).partition(",")[0],
-        }
-        for k, each in enumerate(results[:_MOST_LISTED])
-    ]
-    tied = results.majority < 0
-    kinds = {
-        "correct": results.correct,
-        "wrong": ~tied & (results.verdict == 1 - results.majority),
-        "undecided": ~tied & (results.verdict < 0),
-        "tied": tied,
-    }
-    note = ", ".join(f"{members.sum():,} {kind}" for kind, members in kinds.items())
-    if count > len(rows):
-        note = f"... and {count - len(rows):,} more, which --json or as_dicts() lists\n{note}"
-    return render(Table(title, rows, note))
+    parts = []
+    for title, rows, note in _tables(results):
+        parts.append('<table class="tex2jax_ignore mathjax_ignore">')
+        parts.append(f"<caption>{html.escape(title)}</caption>")
+        parts.append(_html_row("th", list(rows[0])))
+        parts += [_html_row("td", list(row.values())) for row in rows]
+        parts.append(f"</table><p>{html.escape(note)}</p>")
+    return "".join(parts)
 
 
 def describe_search(found: Found) -> str:
@@ -273,4 +229,6 @@ def describe_search(found: Found) -> str:
         f"score    {percent(row, row.performance)}% correct ({percent(row, row.low)} to "
         f"{percent(row, row.high)}) on {describe_count(row.trials, 'fresh trial')}, T = {row.steps}",
     ]
-    return "\n".join(lines + [f"best     {', '.join(found.tied)}"] * bool(found.tied))
+    if found.tied:
+        lines.append(f"best     {', '.join(found.tied)}")
+    return "\n".join(lines)

@@ -1,4 +1,4 @@
-"""A trace as text, as CSV and as a picture."""
+"""Shows a trace as text, as CSV and as a picture."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _MOST_MARKERS = 60
 
 
 def _ensembles(points: Sequence[TracePoint]) -> dict[tuple[str, ...], Curves]:
-    """By the phrases that describe each."""
+    """Group the points by ensemble, under the phrases that describe each, and then by expression."""
     found: dict[tuple[str, ...], Curves] = defaultdict(lambda: defaultdict(list))
     for point in points:
         identity = {
@@ -79,7 +79,10 @@ def as_csv(points: Sequence[TracePoint]) -> str:
 
 
 def _scale_axes(plot: Any, points: Sequence[TracePoint]) -> bool:
-    """Log axes for steps that spread out and for means that span decades. True if the means' is."""
+    """Use log axes for steps that spread out, and for means that span decades.
+
+    Return whether the axis of the means is logarithmic.
+    """
     from majorca.views.plots import whole_ticks
 
     steps = sorted({point.step for point in points})
@@ -119,7 +122,10 @@ def _draw_curve(plot: Any, curve: list[TracePoint], log: bool, look: dict[str, s
 
 
 def draw(points: Sequence[TracePoint], ax: Any = None) -> Any:
-    """A colour for each expression and a dash for each ensemble, unless there are too many."""
+    """Plot a trace.
+
+    Each expression has a colour and each ensemble a dash, unless there are too many.
+    """
     from majorca.views.plots import add_legend, drawing
 
     if not points:

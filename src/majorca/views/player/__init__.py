@@ -1,4 +1,4 @@
-"""The player: one HTML file that replays a run, and runs its scheme live.
+"""The player is one HTML file that replays a run, and runs its scheme live.
 
 `data` turns a recording into JSON, and `page` joins that to `page.html`, `page.css` and `scripts/`.
 In `scripts/`, begin with `types.js` and `main.js`. `scripts/engine/` knows nothing of the page.

@@ -1,4 +1,4 @@
-"""A recording as the data that the page reads. `scripts/types.js` describes it."""
+"""Turns a recording into the data that the page reads, which `scripts/types.js` describes."""
 
 import base64
 import zlib
@@ -20,7 +20,7 @@ def _as_text(data: bytes) -> str:
 
 
 def _bits(frame: Sample, planes: int) -> NDArray[np.uint8]:
-    """Rows of packed bits, one each for s, being in a pair, and every extra plane."""
+    """Return rows of packed bits: one for s, one for being in a pair, and one for each extra plane."""
     assert frame.kinds is not None
     bits = [frame.kinds & 1, frame.kinds >> 1]
     if frame.planes is not None:

@@ -17,7 +17,7 @@ _IMPORT = re.compile(r"^import [^;]*;\n", re.MULTILINE)
 
 
 def joined_scripts(folder: str = "scripts") -> str:
-    """The modules as one, so they need no imports, and no two may define the same name."""
+    """Return the modules as one script, without their imports. No two may define the same name."""
     paths = sorted((_HERE / folder).rglob("*.js"), key=lambda path: (path.stem == "main", path))
     return "\n".join(_IMPORT.sub("", path.read_text("utf-8")) for path in paths)
 
@@ -46,7 +46,10 @@ def save(recording: Recording, path: FilePath, fps: float) -> None:
 
 
 def as_iframe(recording: Recording) -> str:
-    """For notebooks. The sandbox keeps players apart from each other and from the notebook."""
+    """Return the player for a notebook.
+
+    The sandbox keeps players apart from each other and from the notebook.
+    """
     return (
         '<iframe title="majorca player" sandbox="allow-scripts allow-downloads" '
         f'style="width: 100%; height: 760px; border: 0" srcdoc="{html.escape(as_page(recording))}">'

@@ -1,4 +1,4 @@
-"""Pictures of a run.
+"""This folder draws pictures of a run.
 
 `colours` says how each cell looks, `panels` draws lattices and space-time diagrams, `charts` draws
 counts against steps, and `sheets` lays them out on a page. `animation` makes a GIF of them, and

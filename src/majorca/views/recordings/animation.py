@@ -1,4 +1,4 @@
-"""A recorded run as a GIF, and saving it as that or as a sheet."""
+"""Saves a recorded run as a GIF, or as a sheet of snapshots."""
 
 import io
 from collections.abc import Iterator
@@ -14,14 +14,14 @@ from majorca.views.figures import style
 from majorca.views.recordings.colours import BLANK, is_ring, key
 from majorca.views.recordings.panels import Mosaic
 from majorca.views.recordings.sheets import scene, sheet
-from majorca.views.tables import caption, outcome
+from majorca.views.runs import caption, outcome
 
 _CURSOR = "#009e73"
 _RING_FRAMES = 80
 
 
 def _pictures(recording: Recording) -> Iterator[Any]:
-    """Only what changes is drawn again for each frame."""
+    """Yield the image of each frame. Only what changes is drawn again."""
     figure, image, panels = scene(recording)
     plot, canvas, frames = image.axes, figure.canvas, recording.frames
     title = plot.set_title(" ")
@@ -49,7 +49,7 @@ def _pictures(recording: Recording) -> Iterator[Any]:
 
 
 def _palette(recording: Recording) -> Any:
-    """The cells' colours, and each ink fading to white, which covers smoothed text and lines."""
+    """Return a palette of the cells' colours, and of each ink fading to white for smoothed text."""
     colours = [ImageColor.getrgb(colour) for colour in key(recording).colours]
     inks = [(0, 0, 0), ImageColor.getrgb(_CURSOR), *colours[2:]]
     fades = [[c + (255 - c) * k // 9 for c in ink] for ink in inks for k in range(9)]

@@ -1,4 +1,4 @@
-"""The density and the counts of marked cells against steps, with a panel for each phase."""
+"""Charts the density and the counts of marked cells against steps, with a panel for each phase."""
 
 from typing import Any, NamedTuple
 

@@ -1,4 +1,4 @@
-"""How the cells of a recording look. A look is an index into a list of colours:
+"""Decides how the cells of a recording look. A look is an index into a list of colours:
 
     look    without extra planes    with them
     0, 1    a lone 0 or 1           a 0 or 1 with no plane set
@@ -22,7 +22,7 @@ BLANK = 255
 
 
 class Key(NamedTuple):
-    """The colour and the name of each look."""
+    """Holds the colour and the name of each look."""
 
     colours: tuple[str, ...]
     names: tuple[str, ...]
@@ -40,7 +40,7 @@ def key(recording: Recording) -> Key:
 
 
 def looks(recording: Recording, frame: Sample) -> Any:
-    """An array of the shape of `frame.kinds`."""
+    """Return the look of each cell, in an array of the shape of `frame.kinds`."""
     assert frame.kinds is not None
     if frame.planes is None:
         return frame.kinds
@@ -51,7 +51,7 @@ def looks(recording: Recording, frame: Sample) -> Any:
 
 
 def layers(recording: Recording, frame: Sample) -> Any:
-    """The looks as [layer, row, column], with one layer for a flat lattice."""
+    """Return the looks as [layer, row, column], with one layer for a flat lattice."""
     cells = looks(recording, frame)
     return cells.reshape(-1, *cells.shape[-2:])
 

@@ -1,4 +1,4 @@
-"""A lattice, its layers or a ring's history, drawn on one pair of axes."""
+"""Draws a lattice, its layers or a ring's history on one pair of axes."""
 
 import textwrap
 from typing import Any
@@ -25,7 +25,7 @@ def phase_title(span: Span, inches: float, lines: int = 2) -> str:
 
 
 class Mosaic:
-    """The layers of a frame as one image. They lie side by side or, if wide, one below another.
+    """Joins the layers of a frame into one image, side by side or, if wide, one below another.
 
     +---------+ gap +---------+
     |         |     |         |
@@ -56,7 +56,7 @@ class Mosaic:
         return whole
 
     def draw(self, plot: Any, frame: Sample) -> Any:
-        """Returns the image, whose data an animation replaces."""
+        """Draw a frame, and return the image, whose data an animation replaces."""
         image = _image(plot, self.recording, self.pixels(frame))
         plot.set_box_aspect(self.ratio)
         plot.spines[:].set_visible(False)
@@ -103,7 +103,10 @@ def _image(plot: Any, recording: Recording, pixels: Any) -> Any:
 
 
 def space_time(plot: Any, recording: Recording) -> Any:
-    """A row for each frame. Cells are square, unless that would leave only a strip."""
+    """Draw a ring's history, a row for each frame.
+
+    Cells are square, unless that would leave only a strip.
+    """
     frames = recording.frames
     pixels = np.concatenate([looks(recording, frame) for frame in frames])
     image = _image(plot, recording, pixels)
@@ -122,7 +125,7 @@ def space_time(plot: Any, recording: Recording) -> Any:
 
 
 def _name_phases(plot: Any, recording: Recording) -> None:
-    """Down the right side, for each phase that has rows enough for a label."""
+    """Write down the right side the name of each phase that has rows enough for a label."""
     frames, names = recording.frames, {}
     if len(recording.phases) < 2:
         return

@@ -1,4 +1,4 @@
-"""Pages: a sheet of snapshots, and the scene of one picture with its charts."""
+"""Lays out pages: a sheet of snapshots, or a scene of one picture with its charts."""
 
 import math
 from typing import Any, NamedTuple
@@ -11,8 +11,8 @@ from majorca.views.layout import printable
 from majorca.views.recordings.charts import Panel, charts
 from majorca.views.recordings.colours import is_ring, key, layer_names
 from majorca.views.recordings.panels import EDGE, Mosaic, phase_title, space_time
+from majorca.views.runs import outcome
 from majorca.views.styled_figure import new_figure
-from majorca.views.tables import outcome
 
 _SNAPSHOTS = 12
 _LAYERED_SNAPSHOTS = 5
@@ -43,7 +43,7 @@ def _decorate(figure: Any, recording: Recording, ending: str) -> None:
 
 
 def scene(recording: Recording, ending: str = "") -> Scene:
-    """The start or the space-time diagram, beside the charts or, if it is wide, above them."""
+    """Draw the start or the space-time diagram, beside the charts or, if it is wide, above them."""
     mosaic, ring = Mosaic(recording), is_ring(recording)
     if not ring and mosaic.ratio < 0.5:
         height = _USABLE_WIDTH * mosaic.ratio + _CAPTION_HEIGHT
@@ -63,7 +63,7 @@ def scene(recording: Recording, ending: str = "") -> Scene:
 
 
 def _snapshots(recording: Recording, most: int) -> list[Sample]:
-    """The start, and an equal number from each phase, ending with its last."""
+    """Choose the start, and an equal number of frames from each phase, ending with its last."""
     frames, phases = recording.frames, len(recording.phases)
     chosen = frames[:1]
     for k, span in enumerate(recording.phases):
@@ -87,7 +87,7 @@ def _caption(recording: Recording, frame: Sample, inches: float) -> str:
 
 
 def _columns(ratio: float, snapshots: int) -> int:
-    """How many snapshots go in a row, given one's height over its width."""
+    """Return how many snapshots go in a row, given the ratio of their height to their width."""
     for least, columns in ((5, 12), (2, 6), (0.5, 4)):
         if ratio >= least:
             return min(columns, snapshots)

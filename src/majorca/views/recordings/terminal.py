@@ -10,11 +10,12 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
+from majorca.common.arithmetic import ceil_div
 from majorca.reports.runs import Recording
 from majorca.views.figures import KIND_COLOURS, KIND_NAMES
 from majorca.views.layout import printable
 from majorca.views.recordings.colours import BLANK, is_ring, key, layer_names, layers, looks
-from majorca.views.tables import caption
+from majorca.views.runs import caption
 
 _BARS = " ▁▂▃▄▅▆▇█"
 # A character for each look, where there is no colour.
@@ -34,19 +35,25 @@ def _letters(recording: Recording) -> str:
 
 
 def _stride(length: int, room: int) -> int:
-    """An odd one keeps the look of an alternating row."""
-    return -(-length // max(1, room)) | 1
+    """Return how many cells to step over to fit the room.
+
+    It is odd, so alternating rows still show.
+    """
+    return ceil_div(length, max(1, room)) | 1
 
 
 def _history(recording: Recording, upto: int, rows: int, columns: int) -> Any:
-    """A ring's latest frames, so that it scrolls."""
+    """Return a ring's latest frames, one a row, so that the picture scrolls."""
     frames = recording.frames[max(0, upto + 1 - rows) : upto + 1]
     cells = np.concatenate([looks(recording, frame) for frame in frames])
     return cells[:, :: _stride(cells.shape[1], columns)]
 
 
 def _lattice(recording: Recording, upto: int, rows: int, columns: int) -> tuple[str, Any]:
-    """A line of labels, and the layers side by side. Both sides shrink alike, to keep the shape."""
+    """Return a line of labels, and the layers side by side.
+
+    Both sides shrink alike, to keep the shape.
+    """
     cells, names = layers(recording, recording.frames[upto]), layer_names(recording)
     count, height, width = cells.shape
     room = (columns - _LAYER_GAP * (count - 1)) // count
@@ -91,7 +98,7 @@ def _key(recording: Recording, console: Console) -> Text:
 
 def _charts(recording: Recording, upto: int, console: Console) -> Text:
     frames, cells, text = recording.frames, recording.result.final.size, Text()
-    now, past = frames[upto], frames[: upto + 1 : -(-len(frames) // _CHART_WIDTH)]
+    now, past = frames[upto], frames[: upto + 1 : ceil_div(len(frames), _CHART_WIDTH)]
 
     def chart(name: str, value: object, heights: list[float], ink: str = "") -> None:
         bars = "".join(_BARS[math.ceil(8 * height)] for height in heights)

@@ -2,7 +2,7 @@
 
 /** @import {Picture, Sample} from "./types.js" */
 /** @import {Plan} from "./engine/plan.js" */
-import { Course } from "./engine/course.js";
+import { Run } from "./engine/run.js";
 
 const MOST_PIXELS = 1024; // a side
 const SAMPLES_AN_OCTAVE = 64;
@@ -32,30 +32,30 @@ export class Live {
     this.columns = Math.ceil(width / this.stride);
     this.rows = Math.ceil(height / this.stride);
     this.ringRows = Math.max(RING_ROWS.least, Math.min(width, RING_ROWS.most));
-    this.course = new Course(plan, start);
+    this.run = new Run(plan, start);
     this.remember();
   }
 
   get over() {
-    return this.course.over;
+    return this.run.over;
   }
 
   get majority() {
-    return this.course.majority;
+    return this.run.majority;
   }
 
   get verdict() {
-    return this.course.verdict;
+    return this.run.verdict;
   }
 
   get phaseName() {
-    return this.plan.stageAt(this.course.step).phase.name;
+    return this.plan.stageAt(this.run.step).phase.name;
   }
 
   /** The last charted step of each phase so far. A cap may be far off, so a chart grows with the run. */
   get chartEnds() {
-    const step = Math.max(1, this.course.step);
-    const begun = this.plan.legs.filter(({ first, last }) => first < Math.min(step, last));
+    const step = Math.max(1, this.run.step);
+    const begun = this.plan.sections.filter(({ first, last }) => first < Math.min(step, last));
     return begun.map(({ first, last }) => {
       const room = 2 ** Math.ceil(Math.log2(Math.max(16, step - first)));
       return Math.min(last, first + room);
@@ -63,17 +63,17 @@ export class Live {
   }
 
   sample() {
-    return this.course.sample();
+    return this.run.sample();
   }
 
   advance() {
     if (this.over) return;
-    this.course.advance();
+    this.run.advance();
     this.remember();
   }
 
   restart() {
-    this.course = new Course(this.plan, this.start);
+    this.run = new Run(this.plan, this.start);
     this.samples = [];
     this.history = [];
     this.remember();
@@ -81,28 +81,28 @@ export class Live {
 
   /** The lattice as it is, with these cells set, becomes the start. @param {number[][]} cells @param {number} value */
   draw(cells, value) {
-    this.start = this.course.planes.s.slice();
-    for (const [row, column] of cells) this.course.grid.set(this.start, row, column, value);
+    this.start = this.run.planes.s.slice();
+    for (const [row, column] of cells) this.run.grid.set(this.start, row, column, value);
     this.restart();
   }
 
   /** @param {number} row @param {number} column */
   cellAt(row, column) {
-    return this.course.grid.get(this.course.planes.s, row, column);
+    return this.run.grid.get(this.run.planes.s, row, column);
   }
 
   remember() {
-    const step = this.course.step;
+    const step = this.run.step;
     // Samples thin out as a phase goes on, and begin afresh with the next.
-    const leg = this.plan.legs.find(({ last }) => step <= last);
-    const gap = 2 ** Math.floor(Math.log2(1 + (step - (leg?.first ?? 0)) / SAMPLES_AN_OCTAVE));
-    if (step % gap === 0 || step === leg?.last || this.over) this.samples.push(this.sample());
+    const section = this.plan.sections.find(({ last }) => step <= last);
+    const gap = 2 ** Math.floor(Math.log2(1 + (step - (section?.first ?? 0)) / SAMPLES_AN_OCTAVE));
+    if (step % gap === 0 || step === section?.last || this.over) this.samples.push(this.sample());
     if (this.isRing) this.history.push({ step, codes: this.codes() });
     if (this.history.length > this.ringRows) this.history.shift();
   }
 
   codes() {
-    const { grid, planes } = this.course;
+    const { grid, planes } = this.run;
     const [left, paired] = [grid.blank(), grid.blank()];
     grid.shift(planes.s, [-1, 0, 0], left);
     grid.shift(planes.s, [1, 0, 0], paired);

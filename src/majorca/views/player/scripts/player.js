@@ -9,7 +9,7 @@ import { control, element, withCommas, write } from "./dom.js";
 import { Legend } from "./legend.js";
 import { cellText, pictureNote, showReadings } from "./readings.js";
 
-/** @typedef {Replay | Live} Run */
+/** @typedef {Replay | Live} Playback */
 
 // The milliseconds of stepping between two repaints. The rest is left for the controls.
 const BUSY_MS = 10;
@@ -30,7 +30,7 @@ export class Player {
   constructor(data, replay) {
     this.data = data;
     this.replay = replay;
-    /** @type {Run} */
+    /** @type {Playback} */
     this.run = replay;
     this.picture = replay.picture();
     this.legend = new Legend(data, () => this.paint());
@@ -52,7 +52,7 @@ export class Player {
     write("unit", isLive ? "steps a second" : "frames a second");
   }
 
-  /** @param {Run} run */
+  /** @param {Playback} run */
   open(run) {
     this.run = run;
     this.spot = null;

@@ -1,13 +1,13 @@
 // What the page says of a run: its figures, its charts and the cell under the cursor.
 
 /** @import {Spot} from "./board.js" */
-/** @import {Run} from "./player.js" */
+/** @import {Playback} from "./player.js" */
 /** @import {Picture, Sample} from "./types.js" */
 import { element, make, withCommas, write } from "./dom.js";
 
 const MOST_TICKS = 5;
 
-/** @param {Run} run */
+/** @param {Playback} run */
 function verdictText({ over, verdict, majority }) {
   if (!over) return "not yet";
   if (verdict === null) return "undecided";
@@ -17,7 +17,7 @@ function verdictText({ over, verdict, majority }) {
 
 /**
  * Both charts are 1000 wide and 100 high. Each phase gets the same width, or a short one would vanish.
- * @param {Run} run @param {number} step @param {number} cells
+ * @param {Playback} run @param {number} step @param {number} cells
  */
 function showCharts({ samples, chartEnds }, step, cells) {
   const edges = [0, ...(chartEnds.length ? chartEnds : [1])];
@@ -51,7 +51,7 @@ function showCharts({ samples, chartEnds }, step, cells) {
   element("axis").replaceChildren(...labels);
 }
 
-/** @param {Run} run */
+/** @param {Playback} run */
 export function showReadings(run) {
   const [step, phase, ones, pairs00, pairs11] = run.sample();
   const cells = run.shape.width * run.shape.height * run.shape.depth;

@@ -17,7 +17,7 @@
  * @property {string} name
  * @property {Tree} steps
  * @property {Circuit[]} rules Noise is among them.
- * @property {boolean[]} final Whether all zeros, and all ones, end a run whose last phase this is.
+ * @property {boolean[]} absorbing Whether all zeros, and all ones, end a run whose last phase this is.
  */
 
 /**

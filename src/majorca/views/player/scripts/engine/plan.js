@@ -7,8 +7,8 @@ import { exactly, Refusal, roundDown, toFloat, workOut } from "./arithmetic.js";
 /**
  * @typedef {{circuit: Circuit, chances: number[]}} Rule
  * @typedef {{phase: Phase, rules: Rule[], steps: number}} Stage
- * @typedef {{stages: Stage[], round: number, first: number, last: number}} Leg
- *   A phase or a repeated group, between two steps. A round is one pass through its stages.
+ * @typedef {{stages: Stage[], repetitionSteps: number, first: number, last: number}} Section
+ *   A phase or a repeated group, between two steps. A repetition is one pass through its stages.
  */
 
 const MOST_STEPS = 1e12;
@@ -48,20 +48,20 @@ export class Plan {
     if (givenT !== null) this.values.set("T", exactly(checkedCount(givenT, "T")));
     this.T = this.count(["name", "T"], "T");
     this.setup = this.rule(program.setup);
-    /** @type {Leg[]} */
-    this.legs = [];
+    /** @type {Section[]} */
+    this.sections = [];
     this.length = 0;
     for (const group of program.groups) {
       const stages = group.phases.map((phase) => this.stage(phase));
       const times = this.count(group.times, "The number of repetitions");
-      const round = stages.reduce((sum, stage) => sum + stage.steps, 0);
+      const repetitionSteps = stages.reduce((sum, stage) => sum + stage.steps, 0);
       const first = this.length;
-      this.length += checkedCount(times * round, "The steps of all repetitions");
-      if (times) this.legs.push({ stages, round, first, last: this.length });
+      this.length += checkedCount(times * repetitionSteps, "The steps of all repetitions");
+      if (times) this.sections.push({ stages, repetitionSteps, first, last: this.length });
     }
     const idle = { phase: program.groups[0].phases[0], rules: [], steps: 0 };
-    this.firstStage = this.legs[0]?.stages[0] ?? idle;
-    this.lastStage = this.legs.at(-1)?.stages.at(-1) ?? idle;
+    this.firstStage = this.sections[0]?.stages[0] ?? idle;
+    this.lastStage = this.sections.at(-1)?.stages.at(-1) ?? idle;
   }
 
   /** @param {string} name @returns {Fraction} */
@@ -96,11 +96,11 @@ export class Plan {
 
   /** The stage that takes a step. The start is in the first. @param {number} step */
   stageAt(step) {
-    const leg = this.legs.find((each) => each.first < step && step <= each.last);
-    if (!leg) return this.firstStage;
-    let left = (step - leg.first - 1) % leg.round;
+    const section = this.sections.find((each) => each.first < step && step <= each.last);
+    if (!section) return this.firstStage;
+    let left = (step - section.first - 1) % section.repetitionSteps;
     let index = 0;
-    while (left >= leg.stages[index].steps) left -= leg.stages[index++].steps;
-    return leg.stages[index];
+    while (left >= section.stages[index].steps) left -= section.stages[index++].steps;
+    return section.stages[index];
   }
 }

@@ -13,7 +13,7 @@ function commoner(ones, cells) {
   return 2 * ones > cells ? 1 : 0;
 }
 
-export class Course {
+export class Run {
   /** @param {Plan} plan @param {Int32Array} start @param {Toss} toss */
   constructor(plan, start, toss = tossCoins) {
     this.plan = plan;
@@ -54,7 +54,7 @@ export class Course {
     const { length, lastStage } = this.plan;
     if (this.step === length) return true;
     const inLastStage = this.step >= length - lastStage.steps;
-    return inLastStage && this.consensus !== null && lastStage.phase.final[this.consensus];
+    return inLastStage && this.consensus !== null && lastStage.phase.absorbing[this.consensus];
   }
 
   get verdict() {
@@ -68,7 +68,7 @@ export class Course {
     this.grid.shift(s, [1, 0, 0], both);
     for (let k = 0; k < both.length; k++) both[k] &= s[k];
     const pairs11 = countOnes(both);
-    // On a ring, 11s less 00s is ones less zeros.
+    // In a row that wraps around, 11s outnumber 00s as ones outnumber zeros.
     const pairs00 = pairs11 + this.plan.cells - 2 * this.ones;
     return [this.step, this.plan.stageAt(this.step).phase.number, this.ones, pairs00, pairs11];
   }
