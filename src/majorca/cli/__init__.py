@@ -1,4 +1,4 @@
-"""The command line: one module a command, which parses, calls the library and prints.
+"""The command line has a module for each command, which parses, calls the library and prints.
 
 `options` has the flags that commands share, `reading` loads their lattices, and `output` does their
 printing. A command imports what it needs only when it runs.
@@ -74,9 +74,8 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     if hasattr(sys.stdout, "reconfigure") and not sys.stdout.isatty():
-        sys.stdout.reconfigure(
-            encoding="utf-8", errors="backslashreplace"
-        )  # as a scheme file must be
+        # The output may be a scheme file, which must be UTF-8.
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     stop_on_sigterm()
     notes = logging.getLogger("majorca")
     notes.handlers, notes.propagate = [_Notes()], False

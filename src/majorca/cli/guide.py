@@ -1,4 +1,4 @@
-"""`help` and `completion`, and the hints for a command line that went wrong."""
+"""Defines `help` and `completion`, and the hints for a command line that went wrong."""
 
 import re
 from itertools import pairwise

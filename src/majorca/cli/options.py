@@ -1,18 +1,14 @@
-"""Options that several commands share."""
+"""Defines the options that several commands share."""
 
 from collections.abc import Callable
-from functools import reduce
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 from click.shell_completion import CompletionItem
 
 from majorca.common.errors import MajorcaError, quote, warn
 from majorca.common.outputs import File
-
-if TYPE_CHECKING:
-    pass
 
 Decorator = Callable[[Any], Any]
 
@@ -35,7 +31,14 @@ def flag(name: str, text: str) -> Decorator:
 
 
 def together(*decorators: Decorator) -> Decorator:
-    return lambda function: reduce(lambda f, decorate: decorate(f), reversed(decorators), function)
+    """Return one decorator that adds several options, which the help lists in this order."""
+
+    def add_all(function: Any) -> Any:
+        for decorate in reversed(decorators):
+            function = decorate(function)
+        return function
+
+    return add_all
 
 
 def _settings(context: Any, parameter: Any, given: tuple[str, ...]) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""Printing results and messages."""
+"""Prints results and messages."""
 
 from __future__ import annotations
 
@@ -47,7 +47,7 @@ def leave_interrupted(message: str) -> NoReturn:
 
 
 def print_json(value: Any) -> None:
-    """A list is printed one row a line."""
+    """Print a value as JSON. A list is printed one row a line."""
     if isinstance(value, list):
         print("[\n" + ",\n".join(f"  {json.dumps(row)}" for row in value) + "\n]")
     else:
@@ -134,8 +134,10 @@ def _print_rows(results: Measurements, form: str) -> None:
     elif not results:
         tell("no rows match")
     else:
-        print(
-            {"csv": exports.as_csv, "latex": exports.as_latex, "table": as_text, "paper": as_paper}[
-                form
-            ](results)
-        )
+        formats = {
+            "csv": exports.as_csv,
+            "latex": exports.as_latex,
+            "table": as_text,
+            "paper": as_paper,
+        }
+        print(formats[form](results))

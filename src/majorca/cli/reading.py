@@ -34,7 +34,10 @@ def lattice_and_scheme(
     given: dict[str, Any],
     each: bool = False,
 ) -> tuple[Any, "Scheme | None"]:
-    """Each is None if it is not given. The scheme says whether the file's frames are a cube."""
+    """Return a command's lattice and scheme, each None if it is not given.
+
+    The scheme says whether the file's frames are a cube.
+    """
     from majorca.spaces import arrays
 
     chosen = majorca.load_scheme(scheme, **parameters) if scheme else None
@@ -52,7 +55,7 @@ def lattice_and_scheme(
 def _only_start(
     starts: str, file: str | None, given: dict[str, Any], scheme: "Scheme | None"
 ) -> Any:
-    """The lattice of --start FILE, for a command that runs just one."""
+    """Return the lattice of --start FILE, for a command that runs just one."""
     if file is not None or given.get("trial") is not None:
         other = (
             "--trial replays a drawn start" if file is None else f"{file} is the lattice already"
@@ -103,7 +106,7 @@ def load_lattice(
 
 
 def start_file(start: str | tuple[str, ...] | None) -> str | None:
-    """The file that --start names, if that is all it names."""
+    """Return the file that --start names, if it names one file and nothing else."""
     from majorca.starts.parsing import is_file
 
     starts = (start,) if isinstance(start, str) else start or ()
@@ -137,7 +140,7 @@ def load_starts(given: dict[str, Any], dimensions: Callable[[], set[int | None]]
 
 
 def load_start_files(schemes: tuple[str, ...], given: dict[str, Any]) -> None:
-    """The same, for a command that takes several schemes and settings."""
+    """Do as `load_starts` does, for a command that takes several schemes and settings."""
 
     def dimensions() -> set[int | None]:
         from majorca.campaigns.rows import variants

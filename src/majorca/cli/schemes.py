@@ -17,7 +17,7 @@ _ANSWERS = {True: "yes", False: "no", None: "unknown"}
 
 
 def _show(facts: dict[str, Any], settings: dict[str, str]) -> None:
-    """A scheme file, with what follows from it in comments."""
+    """Print a scheme's file, and then its properties as comments."""
     from majorca.schemes.writer import dump
 
     definition = facts["definition"]

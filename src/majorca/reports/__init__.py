@@ -1,6 +1,6 @@
-"""Every kind of result. They are plain data, and show themselves through `views.show` alone.
+"""This folder defines every kind of result. They are plain data, shown only through `views.show`.
 
-`tally` counts outcomes and `statistics` draws intervals round them; `measurements` are what `measure`
-returns. `runs`, `traces`, `exact` and `searches` hold the results of the folders of those names, and
-`stacks` those of many lattices.
+`tally` counts outcomes, and `statistics` puts intervals around them. `measurements` are what
+`measure` returns, and `stored` is how a store holds them. `runs`, `traces`, `exact` and `searches`
+hold the results of the folders of those names, and `stacks` holds those of many lattices.
 """

@@ -1,4 +1,4 @@
-"""What exact analysis gives."""
+"""Defines what exact analysis returns."""
 
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
@@ -51,7 +51,7 @@ class ExactPerformance(Sides):
 
 
 class Counterexample(Protocol):
-    """A witness, which can run itself and so lives with the analysis."""
+    """Describes `Witness`, which can run itself and so is defined with the analysis."""
 
     def check(self) -> Classification: ...
     def watch(self, *, frames: int = 80) -> Recording: ...

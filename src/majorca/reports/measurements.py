@@ -1,4 +1,4 @@
-"""What `measure` returns."""
+"""Defines what `measure` returns."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -16,7 +16,10 @@ from majorca.schemes.scheme import Published, label
 
 
 def tell_apart(named: Sequence[tuple[Hashable, str]]) -> list[str]:
-    """For each (name, digest), a variant: empty unless that name also has another digest."""
+    """Return a variant for each (name, digest).
+
+    It is empty unless that name has several digests.
+    """
     digests = Counter(name for name, _ in set(named))
     return [digest[:6] if digests[name] > 1 else "" for name, digest in named]
 
@@ -30,7 +33,10 @@ def _counts(tally: Tally) -> dict[str, Any]:
 
 
 class Work(NamedTuple):
-    """What a trial takes if it runs to the end. Noise is no rule of the scheme."""
+    """Says what a trial takes if it runs to the end.
+
+    Noise does not count as a rule of the scheme.
+    """
 
     steps: int
     applications: int
@@ -106,7 +112,7 @@ class Measurement(Sides):
     stream_version: int = field(default=streams.VERSION, repr=False)
 
     def __post_init__(self) -> None:
-        """These are fields, and no properties, so that pandas and `repr` show them."""
+        """Fill in the derived values. They are fields so that pandas and `repr` show them."""
         low, high = statistics.wilson(self.correct, self.trials)
         performance = self.correct / self.trials if self.trials else float("nan")
         undecided = self.trials - self.correct - self.wrong
@@ -297,7 +303,7 @@ class Measurements(list[Measurement]):
 
 
 def split_by_group(rows: Measurements) -> Measurements:
-    """A row, and a comparison, for each group of trials."""
+    """Return a row, and a comparison, for each group of trials."""
     parts = {(id(row), key): row.of_group(key) for row in rows for key in row.groups}
     comparisons = [
         Comparison(parts[id(each.first), key], parts[id(each.second), key], **vars(counts))

@@ -1,4 +1,4 @@
-"""What a run on one lattice gives."""
+"""Defines the results of a run on one lattice."""
 
 from __future__ import annotations
 
@@ -108,7 +108,7 @@ class Sample(NamedTuple):
 
 
 class Span(NamedTuple):
-    """A phase that took at least one step."""
+    """Gives the steps of a phase that took at least one."""
 
     number: int
     name: str

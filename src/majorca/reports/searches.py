@@ -1,4 +1,4 @@
-"""What a search gives."""
+"""Defines what a search returns."""
 
 from dataclasses import dataclass, field
 from typing import Any

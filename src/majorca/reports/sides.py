@@ -1,10 +1,10 @@
-"""What every result about one size of lattice has."""
+"""Gives a `shape` to every result that concerns one size of lattice."""
 
 from majorca.common.shapes import Shape
 
 
 class Sides:
-    """No dataclass itself, so each result keeps its own order of fields."""
+    """This mixin is not itself a dataclass, so that each result keeps its own order of fields."""
 
     width: int
     height: int

@@ -1,4 +1,4 @@
-"""What `classify` gives for a stack of lattices."""
+"""Defines what `classify` returns for a stack of lattices."""
 
 from __future__ import annotations
 

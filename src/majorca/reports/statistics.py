@@ -1,4 +1,4 @@
-"""Intervals and tests on counts.
+"""Computes intervals and tests on counts.
 
 SciPy has Wilson's and Fisher's too, but importing `scipy.stats` takes longer than a short run.
 """
@@ -12,12 +12,12 @@ Z95 = 1.959963984540054
 
 
 def half_width(successes: Any, trials: Any) -> Any:
-    """Of Wilson's interval, for numbers or arrays."""
+    """Return half the width of Wilson's 95% interval, for numbers or for arrays."""
     return Z95 * (successes / trials * (trials - successes) + Z95**2 / 4) ** 0.5 / (trials + Z95**2)
 
 
 def wilson(successes: int, trials: int) -> tuple[float, float]:
-    """Wilson's 95% score interval."""
+    """Return Wilson's 95% score interval."""
     if not trials:
         return 0.0, 1.0
     centre, spread = (successes + Z95**2 / 2) / (trials + Z95**2), half_width(successes, trials)
@@ -26,7 +26,7 @@ def wilson(successes: int, trials: int) -> tuple[float, float]:
 
 
 def paired_p_value(only_first: int, only_second: int) -> float:
-    """McNemar's exact test: the trials on which two schemes differ, against a fair coin."""
+    """Return the p of McNemar's exact test, which compares the two counts with a fair coin's."""
     from scipy.special import betainc
 
     fewer, more = sorted((only_first, only_second))
@@ -34,14 +34,20 @@ def paired_p_value(only_first: int, only_second: int) -> float:
 
 
 def paired_interval(only_first: int, only_second: int, trials: int) -> tuple[float, float]:
-    """A 95% interval for a paired difference: Wald's, with half a trial added to each of 4 cells."""
+    """Return a 95% interval for a paired difference.
+
+    It is Wald's, with half a trial added to each of the four cells of the table.
+    """
     a, b, n = only_first + 0.5, only_second + 0.5, trials + 2
     spread = Z95 * math.sqrt(a + b - (a - b) ** 2 / n)
     return max(-1.0, (a - b - spread) / n), min(1.0, (a - b + spread) / n)
 
 
 def unpaired_p_value(successes: int, trials: int, other_successes: int, other_trials: int) -> float:
-    """Fisher's exact test that two samples have one rate. The second sample is the small one."""
+    """Return the p of Fisher's exact test that two samples have one rate.
+
+    The time grows with the second sample, so that should be the smaller one.
+    """
     total, good = trials + other_trials, successes + other_successes
     least, most = max(0, other_trials - (total - good)), min(other_trials, good)
     ratios = (
@@ -58,7 +64,7 @@ def unpaired_p_value(successes: int, trials: int, other_successes: int, other_tr
 
 
 def quantile(histogram: Mapping[int, int], fraction: float) -> int | None:
-    """The least value that at least this fraction of a histogram does not exceed."""
+    """Return the least value that at least this fraction of a histogram does not exceed."""
     values, need = sorted(histogram), fraction * sum(histogram.values())
     reached = accumulate(histogram[value] for value in values)
     return next((value for value, count in zip(values, reached) if count >= need), None)

@@ -1,4 +1,4 @@
-"""Results as a store holds them.
+"""Defines results as a store holds them.
 
 A store knows an experiment by its family and its seed. The family is a hash of everything else that
 decides the counts: the plan, with its conditions, and the kind of start. The scheme's name is no part
@@ -37,7 +37,7 @@ def doubtful(family: str) -> str:
 
 
 class StoredRow(NamedTuple):
-    """An experiment under one of its labels, with the text of its scheme."""
+    """Holds an experiment under one of its labels, with the text of its scheme."""
 
     family: str
     definition: str
@@ -61,7 +61,7 @@ def _parsed(text: str, settings: tuple[tuple[str, str], ...]) -> Scheme | None:
 
 
 class StoredPair(NamedTuple):
-    """The paired counts of two experiments, which are given by their families."""
+    """Holds the paired counts of two experiments, which are given by their families."""
 
     first: str
     second: str

@@ -1,4 +1,4 @@
-"""Counts over a run of consecutive trials. They add up, however the run was cut."""
+"""Counts the outcomes of consecutive trials. Tallies add up, however the trials were cut."""
 
 from __future__ import annotations
 
@@ -69,7 +69,7 @@ class Tally:
 
 @dataclass
 class PairTally:
-    """The trials that one of two schemes got right and the other did not."""
+    """Counts the trials that one of two schemes got right and the other did not."""
 
     trials: int = 0
     only_first: int = 0

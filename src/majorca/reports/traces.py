@@ -1,4 +1,4 @@
-"""What `trace` returns."""
+"""Defines what `trace` returns."""
 
 import math
 from collections.abc import Mapping
@@ -14,7 +14,10 @@ from majorca.schemes.scheme import label
 
 
 def _student(freedom: int) -> float:
-    """The 97.5% point of Student's t. SciPy is slow to import, so a series serves where it can."""
+    """Return the 97.5% point of Student's t.
+
+    SciPy is slow to import, so a series serves where it can.
+    """
     if freedom < 30:
         from scipy.special import stdtrit
 
@@ -24,7 +27,7 @@ def _student(freedom: int) -> float:
 
 
 def share_interval(total: int, squares: int, trials: int, cells: int) -> tuple[float, float]:
-    """A 95% interval for a mean share, from the sum and the sum of squares of the trials' counts.
+    """Return a 95% interval for a mean share, from the trials' sum of counts and of their squares.
 
     It is Wilson's, for as many independent cells as would give the variance that the trials show.
     So it is Student's for narrow spreads, and leans away from 0 and 1 for rare things.

@@ -1,4 +1,4 @@
-"""The user's own lattices.
+"""This folder runs schemes on the user's own lattices.
 
 `given` reads them. `classifying` gives a verdict, with `resuming` for checkpoints, and `stacks` gives
 many. `stepping` gives states, with `calls` for one quick step, and `watching` a record to draw.

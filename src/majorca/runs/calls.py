@@ -1,4 +1,4 @@
-"""A rule of the plane `s` as a list of NumPy calls, worked out once, for `step` in a loop.
+"""Turns a rule of the plane `s` into a list of NumPy calls, so that `step` is quick in a loop.
 
 Values sit in numbered slots, and each call fills the next. Traffic is
 
@@ -96,7 +96,10 @@ class Calls:
         return inputs[form] if isinstance(form, int) else self._add(np.zeros_like, 0)
 
     def __call__(self, s: Array, coins: Sequence[Array] = ()) -> Array:
-        """A new array. All are boolean, with a lattice's axes last."""
+        """Apply the rule, and return a new array.
+
+        All arrays are boolean, with a lattice's axes last.
+        """
         values: list[Any] = [s, *coins]
         for name in self._tiles:
             values.append(

@@ -1,4 +1,4 @@
-"""`classify`: the verdict on one lattice, or on each of a stack."""
+"""`classify` gives the verdict on one lattice, or on each lattice of a stack."""
 
 from dataclasses import replace
 from typing import Any, Literal, overload

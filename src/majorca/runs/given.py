@@ -1,4 +1,4 @@
-"""The lattice and the scheme that a caller gives, which decide each other's meaning."""
+"""Reads the lattice and the scheme that a caller gives, which decide each other's meaning."""
 
 from typing import Any
 
@@ -22,7 +22,7 @@ def lattice_and_scheme(lattice: Any, scheme: SchemeLike | None) -> tuple[Cells, 
 
 
 def stack_and_scheme(stack: Any, scheme: SchemeLike | None) -> tuple[Cells, Scheme]:
-    """Return the same for a stack."""
+    """Return the checked stack, and the scheme or else the default one for its lattices."""
     chosen = None if scheme is None else load_scheme(scheme)
     cells = arrays.stack_of_lattices(stack, chosen.dimensions if chosen else None)
     chosen = scheme_for(cells[0], chosen)

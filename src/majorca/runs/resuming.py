@@ -1,4 +1,4 @@
-"""A run of `classify` that saves its state as it goes."""
+"""Saves the state of a run of `classify` as it goes, and resumes from it."""
 
 import hashlib
 import time
@@ -21,7 +21,7 @@ _MOST_GROWTH = 30  # of the steps from one save to the next
 def open_checkpoint(
     path: FilePath, scheme: Scheme, plan: Plan, cells: Cells, seed: int | None
 ) -> Checkpoint:
-    """A checkpoint knows its run by the plan's digest, a hash of the start, and the stream version."""
+    """Open a checkpoint, which knows its run by the plan, the start and the stream version."""
     rest = f"{hashlib.sha256(np.ascontiguousarray(cells).data).hexdigest()} {streams.VERSION}"
 
     def is_older_name(identity: str) -> bool:

@@ -1,4 +1,4 @@
-"""`classify(each=True)`: the verdict on every lattice of a stack.
+"""`classify(each=True)` gives the verdict on every lattice of a stack.
 
 Lattice k takes the place, and so the coins, of trial k of `measure`.
 """

@@ -1,4 +1,4 @@
-"""`run` and `step`: a lattice state by state."""
+"""`run` and `step` follow a lattice state by state."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -92,7 +92,10 @@ def _rule_of_s(rule: SchemeLike) -> Rule:
 
 
 def _first_step(scheme: Scheme, shape: Shape) -> Rule:
-    """Return it as a rule of `s` alone. Other planes have their initial values, and are dropped."""
+    """Return a scheme's first step as a rule of `s` alone.
+
+    Other planes have their initial values, and are dropped.
+    """
     plan = scheme.plan_on(shape, None)
     first = next((stage.update.rules for stage in plan.stages if stage.steps), ())
     if len(plan.stages) > 1 or scheme.planes:

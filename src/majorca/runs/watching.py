@@ -1,4 +1,4 @@
-"""`watch`: a bounded record of one run, to be played or drawn."""
+"""`watch` makes a record of one run, of a bounded size, to be played or drawn."""
 
 from __future__ import annotations
 
@@ -42,7 +42,10 @@ def _layers(shape: Shape) -> tuple[int, ...]:
 
 
 def _stride(shape: Shape) -> int:
-    """An odd stride keeps the look of an alternating row."""
+    """Return n such that a picture shows every nth cell.
+
+    It is odd, so alternating rows still show.
+    """
     return ceil_div(max(shape.width, shape.height), _MOST_PIXELS) | 1
 
 
@@ -50,7 +53,8 @@ def _sample(run: Run, step: int, phase: int, picture: bool) -> Sample:
     cells, *extra_planes = run.read()[0]
     equal = cells == np.roll(cells, -1, -1)
     pairs, ones = np.count_nonzero(equal), np.count_nonzero(cells)
-    pairs_11 = (pairs + 2 * ones - cells.size) // 2  # on a ring, 11s less 00s is ones less zeros
+    # In a row that wraps around, the 11 pairs outnumber the 00 pairs as the ones outnumber the zeros.
+    pairs_11 = (pairs + 2 * ones - cells.size) // 2
     kinds = planes = None
     if picture:
         stride = _stride(run.plan.shape)
@@ -179,9 +183,7 @@ def watch(
         cells, chosen = lattice_and_scheme(lattice, scheme)
         plan = chosen.plan_on(Shape.of_array(cells.shape), steps).under(conditions)
         run = run_of(cells, plan, seed, engine, ("s", *chosen.planes))
-    remarks = [
-        *conditions.phrases(),
-        f"seed {seed}",
-        *([] if trial is None else [f"trial {trial}"]),
-    ]
+    remarks = [*conditions.phrases(), f"seed {seed}"]
+    if trial is not None:
+        remarks.append(f"trial {trial}")
     return record(run, chosen, seed, "".join(f", {each}" for each in remarks), frames, progress)

@@ -1,4 +1,4 @@
-"""Result stores: the files in which `measure` keeps its counts.
+"""This folder reads and writes stores, the files in which `measure` keeps its counts.
 
 `reports/stored.py` says what a store holds. `database` is the SQLite file, and `columns` is how a
 record is written in it. `saving` writes during a run, and `opening` reads a store of any release.

@@ -1,4 +1,4 @@
-"""How records are written in a store's columns, and read from them."""
+"""Converts records to the columns of a store, and back."""
 
 import json
 from collections import Counter
@@ -77,7 +77,10 @@ def read_pair(found: Mapping[str, Any]) -> StoredPair:
 
 
 def _read_conditions(found: Mapping[str, Any]) -> dict[str, Any]:
-    """Version 2 has a column for the noise and one for the verdict, and version 1 has neither."""
+    """Return a row's conditions.
+
+    Version 2 has a column for the noise and one for the verdict, and version 1 has neither.
+    """
     defaults = Conditions().as_dict()
     if "conditions" in found:
         given = dict(json.loads(found["conditions"]))
@@ -92,7 +95,7 @@ def _read_conditions(found: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def read_row(found: Mapping[str, Any]) -> StoredRow:
-    """Version 1 has no depth, groups or work."""
+    """Return the row in some columns. A store of version 1 has no depth, groups or work."""
     published, work = json.loads(found["published"]), json.loads(found.get("work") or "null")
     row = Measurement.of(
         read_tally(found),

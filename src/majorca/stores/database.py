@@ -6,6 +6,9 @@
 
 Two records of one experiment are nested, since both begin at trial 0, and the longer replaces the
 shorter. That is why no order of crashes, merges or concurrent runs can count a trial twice.
+The table of experiments is named `tasks` because released stores name it so. It has nothing to do
+with the type `Task`.
+
 A store of an older version is read as it is, and migrated when it is written.
 """
 
@@ -110,7 +113,7 @@ def _conditions_of(noise: float, verdict: str) -> str:
 
 
 class Store:
-    """`found_version` is the version that the file had when the latest transaction began."""
+    """Opens a store. `found_version` is the file's version when the latest transaction began."""
 
     def __init__(self, path: FilePath, write: bool) -> None:
         self.path, self.write = path, write
@@ -210,9 +213,9 @@ class Store:
     def rows(self) -> list[StoredRow]:
         found = self.db.execute("SELECT * FROM tasks ORDER BY rowid").fetchall()
         if self._version > 1:
-            tasks = {(task["family"], task["seed"]): task for task in found}
+            experiments = {(each["family"], each["seed"]): each for each in found}
             labels = self.db.execute("SELECT * FROM labels ORDER BY rowid")
-            found = [tasks[label["family"], label["seed"]] | label for label in labels]
+            found = [experiments[label["family"], label["seed"]] | label for label in labels]
         return [read_row(each) for each in found]
 
     def clear(self) -> None:

@@ -21,7 +21,7 @@ _LAST_WAIT = 3  # seconds
 
 
 class StoreWriter:
-    """`plans` are those of the run, by their families."""
+    """Saves one run in a store. `plans` are those of the run, by their families."""
 
     def __init__(self, path: FilePath, plans: Mapping[str, Plan]) -> None:
         self._store, self._plans = Store(path, write=True), plans

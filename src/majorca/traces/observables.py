@@ -1,4 +1,4 @@
-"""The expressions that a trace follows, as one rule that writes each into a plane of its own."""
+"""Turns the expressions of a trace into one rule, which writes each into a plane of its own."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -20,7 +20,7 @@ _USUAL = {"density": s, "pairs_00": ~s & ~s[1, 0], "pairs_11": s & s[1, 0]}
 
 
 def named_expressions(of: Any) -> dict[str, Any]:
-    """Text that is given without a name is its own."""
+    """Return the expressions by name. Text that is given without a name is its own name."""
     if of is None:
         return dict(_USUAL)
     of = [of] if isinstance(of, str) else of
@@ -34,7 +34,7 @@ def named_expressions(of: Any) -> dict[str, Any]:
 
 
 def _bits(expressions: Mapping[str, Any], scheme: Scheme, shape: Shape) -> dict[str, Bit]:
-    """Text may use every name that the scheme's file defines."""
+    """Evaluate each expression to a bit. Text may use every name that the scheme's file defines."""
     bits: dict[str, Bit] = {}
     definitions = None
     for name, value in expressions.items():

@@ -1,4 +1,4 @@
-"""The steps at which a trace looks, counted from the start of the run."""
+"""Chooses the steps at which a trace looks, counted from the start of the run."""
 
 from bisect import bisect_left
 from collections.abc import Iterator

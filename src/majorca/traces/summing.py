@@ -1,4 +1,4 @@
-"""The job and the series of `trace`, which sum the counts of some observables over the trials."""
+"""Defines the job and the series of `trace`, which sum the observables' counts over the trials."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -32,7 +32,7 @@ def _sums_of(counts: NDArray[np.int64]) -> Sums:
 
 @dataclass(frozen=True, eq=False)
 class TraceJob(Job[Sums]):
-    """`steps` are in rising order, and within the run."""
+    """Sums the counts of some trials at `steps`, which are in rising order and within the run."""
 
     plan: Plan
     observables: Observables
@@ -48,7 +48,7 @@ class TraceJob(Job[Sums]):
 
 
 class TraceSeries(Series[TraceJob]):
-    """The trials of one row. `sums` always covers trials 0 to `added`."""
+    """Adds up the trials of one row. `sums` always covers trials 0 to `added`."""
 
     def __init__(
         self, row: Row, observables: Observables, steps: list[int], seed: int, goal: int

@@ -1,4 +1,4 @@
-"""`trace`: the mean of some expressions over an ensemble, at chosen steps."""
+"""`trace` follows the mean of some expressions over an ensemble, at chosen steps."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
