@@ -212,10 +212,7 @@ class Scheme:
 
     @property
     def digest(self) -> str:
-        """Return a hash that ignores names and comments.
-
-        It is the same for schemes that run alike on every size.
-        """
+        """The same for schemes that run alike on every size, whatever their names and comments."""
         phases = [
             ([rule.digest for rule in phase.rules], "".join(phase.steps.split()), phase.until)
             for phase in self.written
@@ -231,7 +228,7 @@ class Scheme:
 
     @property
     def uses_steps(self) -> bool:
-        """Return whether T sets the length of any phase, or how often a group runs."""
+        """Whether T sets the length of any phase, or how often a group runs."""
         lengths = [phase.steps for phase in self.written]
         return "T" in self._names_behind(lengths + [t for _, t in groups(self.written) if t])
 
