@@ -7,6 +7,7 @@
     TallySeries   the series of `measure`: the plans that share starts, each with a Tally   tallying
 
 Read `measuring` first, and then those. `feeding` hands jobs to workers, `pacing` sizes them, and
-`stopping` ends rows early. `outcomes/` keeps each trial's outcome, and `pooling` reads stores.
+`stopping` ends rows early. `outcomes/` keeps each trial's outcome, and `pooling` and `selecting`
+read stores.
 `trace` and stacks have series of their own, and are fed by the same code.
 """

@@ -11,7 +11,7 @@ from majorca.campaigns.jobs import Job, Timed
 from majorca.campaigns.pacing import Pacer, local_slots
 from majorca.campaigns.series import Series
 from majorca.common.cores import usable_cores
-from majorca.common.progress import Progress
+from majorca.common.progress import Progress, uninterrupted
 from majorca.runtime.dispatcher import Dispatcher
 from majorca.runtime.workers import Workers, open_workers
 
@@ -113,8 +113,9 @@ class _Feeder:
             self._progress.show(max(self._fraction(), (now - self._began) / most_seconds))
             self._shown_at = now
         if self._has_unsaved_results and now > self._saved_at + _SAVE_SECONDS:
-            self._has_unsaved_results = False
-            self._save()
+            with uninterrupted():  # or Ctrl-C could undo a save that is taken as done
+                self._has_unsaved_results = False
+                self._save()
             self._saved_at = time.perf_counter()
         return bool(self._unfinished) and now < self._began + most_seconds
 

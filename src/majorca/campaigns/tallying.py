@@ -127,8 +127,8 @@ class TallySeries(Series[TallyJob]):
         first, outcomes = job.trials.start, result.outcomes
         for number, later in result.plans.items():
             so_far = self.tallies[number]
-            if not so_far.trials == first < self._goal_of(number):
-                continue
+            if so_far.trials != first or first >= self._goal_of(number):
+                continue  # this tally has these trials already, or has been stopped
             if self._stop and (end := self._stop.cut(so_far, outcomes[number].correct)):
                 later = job.tally(outcomes[number].cut(slice(end - first)))
             later.seconds = seconds / len(result.plans)
@@ -136,7 +136,8 @@ class TallySeries(Series[TallyJob]):
                 self.on_outcomes(number, first, outcomes[number].cut(slice(later.trials)))
             self.tallies[number] += later
         for pair, counts in result.pairs.items():
-            if not self.pairs[pair].trials == first < (end := self._goal_of(*pair)):
+            end = self._goal_of(*pair)
+            if self.pairs[pair].trials != first or first >= end:
                 continue
             if self._stop:
                 counts = job.pair_tally(*(outcomes[k].cut(slice(end - first)) for k in pair))

@@ -10,11 +10,9 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
-from majorca.common.errors import Interrupted, MajorcaError
+from majorca.common.errors import Interrupted, MajorcaError, printable
 from majorca.common.outputs import File, check_outputs
 from majorca.common.progress import say
-from majorca.views.layout import printable
-from majorca.views.tables import as_paper, as_text
 
 if TYPE_CHECKING:
     from majorca.reports.measurements import Measurements
@@ -127,7 +125,7 @@ def report(
 
 
 def _print_rows(results: Measurements, form: str) -> None:
-    from majorca.views import exports
+    from majorca.views import exports, tables
 
     if form == "json":
         print_json(results.as_dicts())
@@ -137,7 +135,7 @@ def _print_rows(results: Measurements, form: str) -> None:
         formats = {
             "csv": exports.as_csv,
             "latex": exports.as_latex,
-            "table": as_text,
-            "paper": as_paper,
+            "table": tables.as_text,
+            "paper": tables.as_paper,
         }
         print(formats[form](results))

@@ -7,7 +7,7 @@ import click
 import majorca
 from majorca.cli import options
 from majorca.cli.output import print_json
-from majorca.views.layout import Table, printable, render
+from majorca.common.errors import printable
 
 _FORMS = (
     "Print just its table: bits, hex, wolfram, reversed (CellPyLib's default order), totalistic, "
@@ -17,6 +17,8 @@ _ANSWERS = {True: "yes", False: "no", None: "unknown"}
 
 
 def _show(facts: dict[str, Any], settings: dict[str, str]) -> None:
+    from majorca.views.layout import Table, render
+
     """Print a scheme's file, and then its properties as comments."""
     from majorca.schemes.writer import dump
 
@@ -84,4 +86,6 @@ def command(scheme: str | None, parameters: dict[str, str], form: str | None, js
         {"name": each.name, "size": each.about["size"], "description": each.about["description"]}
         for each in catalogue
     ]
+    from majorca.views.layout import Table, render
+
     print(render(Table("", rows)))

@@ -45,6 +45,11 @@ def warn(message: str) -> None:
     warnings.warn(message, MajorcaWarning, stacklevel=level)
 
 
+def printable(text: str) -> str:
+    """Escape the control characters in a text, since a terminal would obey them."""
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+
+
 def quote(value: object, limit: int = 40) -> str:
     """Show a user's value in a message: short, and with no control characters."""
     if isinstance(value, int) and value.bit_length() > 4 * limit:

@@ -1,4 +1,4 @@
-"""Every random bit comes from this module. Any change to these draws needs a new `VERSION`.
+"""Every random bit of a trial comes from here. Any change to these draws needs a new `VERSION`.
 
 A seed and a purpose give a Philox key. Philox can jump to any position, so each block of trials
 finds its own words at once. Coins come from SFC64 streams whose states are such words.

@@ -56,7 +56,11 @@ def _declare(default: float | str, **details: Any) -> Any:
 
 @dataclass(frozen=True)
 class Conditions:
-    """One value of each condition. In a sweep, the condition that is declared first varies fastest."""
+    """One value of each condition.
+
+    The conditions are applied in the order in which they are declared, so a new one goes last. In a
+    sweep, the one that is declared first varies fastest.
+    """
 
     noise: float = _declare(
         0.0, parse=parse_noise, changes=Update, apply=with_noise, phrase="noise {}"

@@ -142,6 +142,6 @@ def program_of(scheme: Scheme, plan: Plan, start: Cells) -> dict[str, Any]:
         "setup": as_circuit(sized._setup),
         "groups": _groups(sized, plan),
         "byMajority": not plan.task.needs_consensus,
-        "noise": plan.conditions.noise,
+        "conditions": plan.conditions.phrases(),
         "start": np.packbits(start).tobytes() if start.size <= MAX_LIVE_CELLS else None,
     }

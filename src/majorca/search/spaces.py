@@ -11,9 +11,11 @@ from majorca.common.errors import MajorcaError, quote, whole
 from majorca.common.lattices import Cells
 from majorca.common.shapes import Offset, Shape
 from majorca.plans.plan import Plan
+from majorca.plans.updates import Update
 from majorca.rules import choices, geometry
 from majorca.rules.bits import Bit
 from majorca.rules.evaluation import rolling_on
+from majorca.rules.properties import keeps_uniform
 from majorca.rules.rule import Rule, apply_rule, fuse
 from majorca.schemes.fit import USUAL_SIZES
 from majorca.schemes.phases import Phase
@@ -133,9 +135,10 @@ class Tables(BitSpace):
         return shell
 
     def as_candidates(self, candidates: Cells, plan: Plan) -> list[Candidate]:
-        # Every candidate keeps the uniform states, so without noise to stop at one changes nothing.
-        stays = not plan.conditions.noise
-        return super().as_candidates(candidates, replace(plan, stated_absorbing=(stays, stays)))
+        # Every candidate keeps both uniform states, so only the conditions' rules can leave one.
+        added = plan.conditions.applied_to(Update((Rule(),))).circuit
+        absorbing = bool(keeps_uniform(added, 0)), bool(keeps_uniform(added, 1))
+        return super().as_candidates(candidates, replace(plan, stated_absorbing=absorbing))
 
     def mirrored(self, candidate: Cells) -> Cells:
         lower = np.arange(len(candidate)) < self.partner
@@ -179,10 +182,10 @@ class Tables(BitSpace):
             level(easy, f"margin:{max(1, round(share * easy.cells))}")
             for share in (0.4, 0.25, 0.14)
         ]
-        # With noise, a shorter run is another problem and no cheaper copy of this one.
+        # Under a condition such as noise, a shorter run is another problem, not a cheaper copy.
         last = (
             plan
-            if is_ring or plan.conditions.noise
+            if is_ring or plan.last.update.added_rules
             else cut(plan.shape, 8 * plan.shape.dimensions * max(plan.shape) // 2)
         )
         return [level(easy, "uniform"), *margins, real._replace(plan=last)]

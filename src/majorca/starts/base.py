@@ -56,7 +56,10 @@ class Source(Protocol):
 
 @dataclass(frozen=True)
 class Start(ABC):
-    """A kind of start. Its `name` says all about it, in the one way that stores know it by."""
+    """A kind of start.
+
+    Stores know it by its `name`, so the name must hold every argument, each in one standard form.
+    """
 
     name: str
 

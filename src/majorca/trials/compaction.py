@@ -51,8 +51,8 @@ class Lanes:
         masks = from_lanes(self.running.reshape(-1, BLOCK)).reshape(-1, self._unit // BLOCK)
         running_in_unit = np.bitwise_count(masks).sum(1, dtype=np.int64)
         in_use = np.flatnonzero(running_in_unit)
-        is_moving, filling = self._plan_moves(in_use, running_in_unit[in_use], most_share)
-        is_kept = ~is_moving | (filling > 0)
+        is_moving, to_place = self._plan_moves(in_use, running_in_unit[in_use], most_share)
+        is_kept = ~is_moving | (to_place > 0)
         if np.count_nonzero(is_kept) == len(masks):
             return
 
@@ -65,7 +65,7 @@ class Lanes:
         if is_moving.any():
             # The kept units of a moving group are emptied, and then filled from their first lane.
             is_refilled, sources = is_moving[is_kept], in_use[is_moving]
-            running[is_refilled] = np.arange(self._unit) < filling[is_kept & is_moving, None]
+            running[is_refilled] = np.arange(self._unit) < to_place[is_kept & is_moving, None]
             new_lanes = np.flatnonzero(running & is_refilled[:, None])
             trials[is_refilled] = -1
             trials.ravel()[new_lanes] = old_trials[sources][old_running[sources]]
@@ -80,7 +80,7 @@ class Lanes:
         """Decide what becomes of each unit in use, given the trials that are running in each.
 
         Return whether its group is compacted, and how many of the group's trials are then still to
-        be placed when its turn comes. A unit that is left with none is dropped.
+        be placed when its turn comes. A unit for which that is 0 or less is dropped.
         """
         group_numbers = self.trials[in_use * self._unit] // self._group
         _, first_unit, group_of_unit, units = np.unique(

@@ -7,9 +7,9 @@ from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
 
+from majorca.common.errors import printable
 from majorca.plans.conditions import DECLARED
 from majorca.reports.measurements import Measurement
-from majorca.views.layout import printable
 from majorca.views.tables import identity, phrase
 
 # The kinds of start whose first argument is a margin.

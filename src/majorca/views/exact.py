@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from majorca.common.errors import printable
 from majorca.common.lattices import as_digits
-from majorca.views.layout import Table, printable, render
+from majorca.views.layout import Table, render
 
 if TYPE_CHECKING:
     from majorca.reports.exact import ExactLimit, ExactPerformance

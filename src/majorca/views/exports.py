@@ -7,8 +7,8 @@ import io
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+from majorca.common.errors import printable
 from majorca.views import latex
-from majorca.views.layout import printable
 from majorca.views.tables import score_table
 
 if TYPE_CHECKING:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import takewhile, zip_longest
 from typing import NamedTuple
 
+from majorca.common.errors import printable
 from majorca.plans.conditions import DECLARED
 
 WIDTH = 80
@@ -41,11 +42,6 @@ class Table(NamedTuple):
     title: str
     rows: Sequence[dict[str, str]]
     note: str = ""
-
-
-def printable(text: str) -> str:
-    """Escape the control characters in a text, since a terminal would obey them."""
-    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
 
 
 def _shortened(text: str) -> str:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from majorca.common.errors import describe_count
-from majorca.views.layout import Table, printable, render
+from majorca.common.errors import describe_count, printable
+from majorca.views.layout import Table, render
 
 if TYPE_CHECKING:
     from majorca.reports.runs import Classification, Recording, Sample

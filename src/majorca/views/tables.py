@@ -8,9 +8,9 @@ from collections import defaultdict
 from collections.abc import Container, Sequence
 from typing import TYPE_CHECKING
 
-from majorca.common.errors import describe_count
+from majorca.common.errors import describe_count, printable
 from majorca.plans.conditions import DECLARED, Conditions
-from majorca.views.layout import Table, printable, render
+from majorca.views.layout import Table, render
 
 if TYPE_CHECKING:
     from majorca.reports.measurements import Comparison, Measurement, Measurements

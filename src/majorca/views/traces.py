@@ -8,11 +8,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from majorca.common.errors import MajorcaError
+from majorca.common.errors import MajorcaError, printable
 from majorca.plans.conditions import Conditions
 from majorca.views.exports import spreadsheet_safe
 from majorca.views.figures import LINE_COLOURS
-from majorca.views.layout import Table, printable, render
+from majorca.views.layout import Table, render
 from majorca.views.tables import phrase
 
 if TYPE_CHECKING:

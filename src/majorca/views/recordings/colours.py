@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from majorca.common.errors import printable
 from majorca.reports.runs import Recording, Sample
 from majorca.views.figures import KIND_COLOURS, KIND_NAMES, PLANE_COLOURS
-from majorca.views.layout import printable
 
 BLANK = 255
 """The look of a place where there is no cell."""

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Rectangle
 
+from majorca.common.errors import printable
 from majorca.reports.runs import Recording, Sample, Span
-from majorca.views.layout import printable
 from majorca.views.recordings.colours import BLANK, key, layer_names, layers, looks
 
 EDGE = "#888888"

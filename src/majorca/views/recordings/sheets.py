@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from matplotlib.patches import Patch
 
+from majorca.common.errors import printable
 from majorca.reports.runs import Recording, Sample
 from majorca.views.figures import style
-from majorca.views.layout import printable
 from majorca.views.recordings.charts import Panel, charts
 from majorca.views.recordings.colours import is_ring, key, layer_names
 from majorca.views.recordings.panels import EDGE, Mosaic, phase_title, space_time

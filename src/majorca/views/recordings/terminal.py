@@ -11,9 +11,9 @@ from rich.live import Live
 from rich.text import Text
 
 from majorca.common.arithmetic import ceil_div
+from majorca.common.errors import printable
 from majorca.reports.runs import Recording
 from majorca.views.figures import KIND_COLOURS, KIND_NAMES
-from majorca.views.layout import printable
 from majorca.views.recordings.colours import BLANK, is_ring, key, layer_names, layers, looks
 from majorca.views.runs import caption
 

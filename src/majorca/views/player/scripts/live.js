@@ -24,8 +24,8 @@ export class Live {
     this.shape = plan.shape;
     this.length = plan.length;
     const size = depth > 1 ? `${width}x${height}x${depth}` : `${width}x${height}`;
-    const noise = plan.program.noise ? `, noise ${plan.program.noise}` : "";
-    this.title = `${plan.program.name}, ${size}, T = ${plan.T}${noise}, live`;
+    const { name, conditions } = plan.program;
+    this.title = [name, size, `T = ${plan.T}`, ...conditions, "live"].join(", ");
     this.isRing = height === 1 && depth === 1;
     // An odd stride keeps the look of an alternating row.
     this.stride = Math.ceil(Math.max(width, height) / MOST_PIXELS) | 1;

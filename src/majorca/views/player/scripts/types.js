@@ -34,7 +34,7 @@
  * @property {Circuit} setup Gives the extra planes their initial values.
  * @property {{times: Tree, phases: Phase[]}[]} groups
  * @property {boolean} byMajority
- * @property {number} noise
+ * @property {string[]} conditions How a title says those that differ from their defaults.
  * @property {string | null} start Packed bits, deflated, in base 64. Null if too large to run.
  */
 
