@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -8,6 +9,9 @@ from hypothesis import settings
 
 settings.register_profile("quick", derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
+
+# Tests change the compiler's settings, so no kernel of theirs may outlive them.
+os.environ["MAJORCA_CACHE"] = "off"
 
 # A shell's background job ignores Ctrl-C, and so would the commands that tests must interrupt.
 if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
@@ -41,6 +45,18 @@ class Cli:
     def error(self, *arguments, **options):
         assert self(*arguments, code=2, **options) == ""
         return self.stderr
+
+
+@pytest.fixture
+def own_kernels(monkeypatch):
+    """Give every update a kernel of its own, which small tests would otherwise never get."""
+    monkeypatch.setattr("majorca.engine.llvm.general.is_quicker", lambda *_: False)
+
+
+@pytest.fixture(params=["general kernel", "own kernels"])
+def each_tier(request, monkeypatch):
+    is_general = request.param == "general kernel"
+    monkeypatch.setattr("majorca.engine.llvm.general.is_quicker", lambda *_: is_general)
 
 
 @pytest.fixture

@@ -6,9 +6,9 @@ from circuits import random_lattices, random_rule
 
 from majorca.common.shapes import Shape
 from majorca.engine import layout
-from majorca.engine.llvm import kernels, target
+from majorca.engine.llvm import kernels, native, target
 from majorca.engine.llvm.compiled import Compiled
-from majorca.engine.llvm.schedule import Storage
+from majorca.engine.llvm.schedule import Storage, in_turn
 from majorca.engine.reference import Reference
 from majorca.notation import Rule, box, coin, hex_table, majority, mix, move, s, table, up, wolfram
 from majorca.plans.plan import Plan, Stage
@@ -81,10 +81,10 @@ def test_instruction_sets_that_this_machine_runs(name, packed):
 def test_every_instruction_set_gets_vector_code(name, register, packed):
     chosen = target.named(name)
     rule = fuse((*PAPER, Rule(s ^ coin(0.01))))
-    text, _ = kernels.emit(
-        (rule,), Storage(("s",), Shape(100, 100), 100, packed), chosen, chosen.widest
-    )
-    assert target.assembly(text, chosen).count(register) > 50
+    storage = Storage(("s",), Shape(100, 100), 100, packed, is_shared=packed)
+    schedules = in_turn((rule,), storage, chosen.has_ternary(chosen.widest))
+    text = kernels.emit(schedules, chosen, chosen.widest)
+    assert native.assembly(text, chosen).count(register) > 50
 
 
 @pytest.mark.parametrize("final", [(True, True), (False, True), (False, False)])

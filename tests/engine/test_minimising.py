@@ -84,7 +84,7 @@ def test_a_kernel_is_replaced_once_it_has_run_for_long():
     kernels._tiers(rule, host).seconds_run = tiers.TIERS[1][0] - 0.1
     kernels._tiers(rule, host).seconds_compiling = 0.1
     second = kernels.compile_kernel((rule,), STORAGE, host, 4)
-    assert cost(second.schedule, False) < 0.7 * cost(first.schedule, False)
+    assert cost(second.memory, False) < 0.7 * cost(first.memory, False)
     assert kernels.compile_kernel((rule,), STORAGE, host, 4) is second
 
 

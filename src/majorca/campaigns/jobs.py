@@ -24,6 +24,7 @@ class Assignment(NamedTuple):
     packed: bool
     engine: str
     threads: int
+    jobs_alike: float  # how many such jobs it would take to finish the series
 
 
 class Timed(NamedTuple):
@@ -41,7 +42,8 @@ class Job(ABC, Generic[Result]):
 
     def __call__(self, tick: Tick = no_tick) -> Timed:
         began = time.perf_counter()
-        result = self.work(make_engine(self.assignment.engine, self.assignment.threads), tick)
+        own = self.assignment
+        result = self.work(make_engine(own.engine, own.threads, own.jobs_alike), tick)
         return Timed(result, time.perf_counter() - began)
 
     @abstractmethod
@@ -49,5 +51,5 @@ class Job(ABC, Generic[Result]):
         """Run the trials."""
 
     def starts(self, plan: Plan, engine: Engine) -> Iterator[Drawn]:
-        start, seed, trials, packed, _, _ = self.assignment
-        return draw_starts(start, plan, seed, trials, engine, packed)
+        own = self.assignment
+        return draw_starts(own.start, plan, own.seed, own.trials, engine, own.packed)

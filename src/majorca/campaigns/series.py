@@ -88,7 +88,12 @@ class Series(ABC, Generic[OwnJob]):
         self._issued = min(self.goal, end_for(first), *later)
         trials = range(first, self._issued)
         start = self.start.part(whole_batches(trials, self.plans[0].cells))
-        job = self.make_job(Assignment(start, self.seed, trials, self.is_packed, engine, threads))
+        # A stopping rule may end the series at any moment, but it has probably as far again to go.
+        expected_end = min(self.goal, 2 * trials.stop) if self.may_stop_early else self.goal
+        jobs_alike = (expected_end - first) / len(trials)
+        job = self.make_job(
+            Assignment(start, self.seed, trials, self.is_packed, engine, threads, jobs_alike)
+        )
         self.under_way[job] = None
         return job
 

@@ -11,7 +11,8 @@ def check_engine(name: str) -> str:
     return name
 
 
-def make_engine(name: str, threads: int = 1) -> Engine:
+def make_engine(name: str, threads: int = 1, jobs_alike: float = 1) -> Engine:
+    """`jobs_alike` is how many jobs like this engine's are expected."""
     if check_engine(name) == "reference":
         from majorca.engine.reference import Reference
 
@@ -19,6 +20,6 @@ def make_engine(name: str, threads: int = 1) -> Engine:
     from majorca.engine.llvm.compiled import Compiled
 
     if threads > 1:
-        # They spin at a barrier at every step, so one that waits for a core holds up them all.
+        # They spin at a barrier when they meet, so one that waits for a core holds up them all.
         threads = min(threads, usable_cores())
-    return Compiled(threads)
+    return Compiled(threads, jobs_alike)

@@ -4,14 +4,37 @@ import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Protocol
 
 import numpy as np
 
-from majorca.engine.llvm.schedule import Schedule
 from majorca.engine.streams import Words
 
 _CALL_SECONDS = 0.1
 _HUGE_PAGE = 2**21 // 8
+
+
+class Memory(Protocol):
+    """How a kernel lays out a group of lattices, in vectors. `Schedule` draws it."""
+
+    planes: int
+    rows: int
+    columns: int
+    top: int
+    left: int
+    stored_rows: int
+    pitch: int
+    slack: int  # the vectors before its memory that it may read
+    scratch_size: int
+    choices: int  # how many truth tables it takes as data
+
+    @property
+    def origin(self) -> tuple[int, int]:
+        """The row and the column of the lattice that it holds first."""
+
+    @property
+    def operations(self) -> int:
+        """About the machine instructions of one step of one group."""
 
 
 def aligned(*shape: int, slack: int = 0) -> Words:
@@ -26,19 +49,19 @@ def aligned(*shape: int, slack: int = 0) -> Words:
     return raw[start : start + size].reshape(shape)
 
 
-def workspace(schedule: Schedule, groups: int, vector_words: int) -> Words:
+def workspace(memory: Memory, groups: int, vector_words: int) -> Words:
     """Return room for states with their ghost cells: [group, plane, row, column, lane]."""
-    shape = groups, len(schedule.storage.planes), schedule.stored_rows, schedule.pitch, vector_words
-    return aligned(*shape, slack=schedule.slack * vector_words)
+    shape = groups, memory.planes, memory.stored_rows, memory.pitch, vector_words
+    return aligned(*shape, slack=memory.slack * vector_words)
 
 
-def interior(schedule: Schedule, work: Words) -> Words:
-    rows, columns = schedule.storage.rows, schedule.storage.columns
-    return work[:, :, schedule.top : schedule.top + rows, schedule.left : schedule.left + columns]
+def interior(memory: Memory, work: Words) -> Words:
+    rows = slice(memory.top, memory.top + memory.rows)
+    return work[:, :, rows, memory.left : memory.left + memory.columns]
 
 
-def scratch(schedule: Schedule, vector_words: int) -> Words:
-    return aligned(schedule.scratch_size, vector_words, slack=schedule.slack * vector_words)
+def scratch(memory: Memory, vector_words: int) -> Words:
+    return aligned(memory.scratch_size, vector_words, slack=memory.slack * vector_words)
 
 
 def absorbing_masks(absorbing: tuple[bool, bool]) -> dict[str, int]:
@@ -48,10 +71,9 @@ def absorbing_masks(absorbing: tuple[bool, bool]) -> dict[str, int]:
 class CallSizer:
     """Sizes native calls so that they return several times a second."""
 
-    def __init__(self, schedule: Schedule) -> None:
-        operations = len(schedule.gates) + 12 * sum(how.words for how in schedule.recipes) + 4
+    def __init__(self, memory: Memory) -> None:
         # A slow first guess, corrected by measurement. Fast calls may be ones that ended early.
-        self.steps = max(1, int(1e8 / (operations * schedule.plane_size + 100)))
+        self.steps = max(1, int(1e8 / (memory.operations + 100)))
         self._most = 8 * self.steps
 
     @contextmanager

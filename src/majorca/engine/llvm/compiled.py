@@ -1,23 +1,23 @@
 """The compiled engine: chooses the vectors' size and threads, and hands over to a layout's driver."""
 
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from majorca.common.arithmetic import ceil_div
 from majorca.engine import reference
 from majorca.engine.base import Counter, Endings, Moves, Observables, Tick, no_tick
 from majorca.engine.coins import drawn_together
 from majorca.engine.layout import BLOCK, Lattices
-from majorca.engine.llvm import gathering, rings, sliced
-from majorca.engine.llvm.kernels import Kernel, compile_kernel
-from majorca.engine.llvm.packed import Bands, band_unit
+from majorca.engine.llvm import general, kernels, sliced
+from majorca.engine.llvm.kernels import Kernel
 from majorca.engine.llvm.schedule import Storage
 from majorca.engine.llvm.target import Target, host
 from majorca.engine.streams import Words
 from majorca.plans.plan import Absorbing
 from majorca.plans.updates import Update
+from majorca.rules.properties import keeps_uniform
 from majorca.rules.rule import fuse
 
 _FEWEST_BAND_UNITS = 2
@@ -26,12 +26,24 @@ _WORTH_A_KERNEL = 50_000  # cells to move
 
 @dataclass(frozen=True)
 class Compiled:
-    """No field changes a result. `threads` share one packed lattice."""
+    """No field changes a result.
+
+    Attributes:
+        threads: The threads that may share one packed lattice.
+        jobs_alike: How many jobs like this engine's are expected, which may repay a compilation.
+        general: Whether to use the general kernel wherever it can be used. By default, only short
+            work gets it.
+        vector_words: The words of a vector. By default they are chosen to suit the work.
+        target: The CPU to compile for.
+        words_per_thread: A lattice gets a thread for each so many words.
+    """
 
     threads: int = 1
+    jobs_alike: float = 1
+    general: bool | None = None
     vector_words: int | None = None
     target: Target = field(default_factory=host)
-    words_per_thread: int = 4096  # below this, meeting at each step costs more than it saves
+    words_per_thread: int = 4096
 
     takes_shortcuts = True
 
@@ -44,6 +56,8 @@ class Compiled:
         if work < _WORTH_A_KERNEL or words[0].size < self.target.widest:
             reference.gather(words, moves, into)
         else:
+            from majorca.engine.llvm import gathering  # short runs never need it
+
             gathering.gather(words, moves, into, self.target)
 
     def counter(self, observables: Observables, tick: Tick = no_tick) -> Counter:
@@ -76,18 +90,23 @@ class Compiled:
             value, taken = -1, -1
         return Endings(np.array([value], np.int8), np.array([taken], np.int64))
 
-    def _kernel(
-        self, lattices: Lattices, update: Update, vector_words: int, bands: int, tick: Tick
-    ) -> Kernel:
-        shape = lattices.shape
-        unit = band_unit(shape)
-        rows = unit * ceil_div(shape.rows, unit * bands)
-        storage = Storage(lattices.planes, shape, rows, lattices.packed)
-        # A packed row has its own stream, so there the rules draw in turn even when fused.
-        sweeps = drawn_together(update.rules, by_rule=shape.depth > 1 and not lattices.packed)
-        return compile_kernel(tuple(map(fuse, sweeps)), storage, self.target, vector_words, tick)
-
     def _sliced_kernel(self, lattices: Lattices, update: Update, steps: int, tick: Tick) -> Kernel:
+        """Return the general kernel or the update's own, whichever is quicker for these steps."""
+        shape = lattices.shape
+        circuits = tuple(map(fuse, drawn_together(update.rules, by_rule=shape.depth > 1)))
+        storage = Storage(lattices.planes, shape, shape.rows, packed=False)
+        own = circuits, storage, self.target, self._sliced_vector_words(lattices, update, steps)
+
+        widest = self.vector_words or self.target.widest
+        if self.general is not False and general.suits(lattices, update):
+            is_on_disk = partial(kernels.is_on_disk, *own)
+            if self.general or general.is_quicker(
+                lattices, update, steps, widest, self.jobs_alike, is_on_disk
+            ):
+                return general.kernel_for(lattices, update, self.target, widest)
+        return kernels.compile_kernel(*own, tick)
+
+    def _sliced_vector_words(self, lattices: Lattices, update: Update, steps: int) -> int:
         blocks, words = len(lattices.words), lattices.words[0].size
         # A light circuit on lattices far beyond the L2 cache waits for memory, so less is more.
         vector_words = 4 if words > 2**16 and update.circuit.gates < 16 else 8
@@ -95,23 +114,26 @@ class Compiled:
         # gain only on CPUs that take a vector in halves, so they must wait for more work.
         if blocks <= 4 and steps * words > 10**6:
             vector_words = 2 if blocks <= 2 and steps * words > 5 * 10**6 else 4
-        vector_words = min(vector_words, self.target.widest)
-        return self._kernel(lattices, update, self.vector_words or vector_words, 1, tick)
-
-    def _bands(self, lattices: Lattices, update: Update, tick: Tick) -> Bands:
-        shape = lattices.shape
-        most_bands = max(1, shape.rows // (_FEWEST_BAND_UNITS * band_unit(shape)))
-        power_of_two = 1 << most_bands.bit_length() - 1
-        vector_words = self.vector_words or min(self.target.widest, power_of_two)
-        worthwhile_threads = lattices.words[0, 0].size // self.words_per_thread
-        threads = max(1, min(self.threads, worthwhile_threads, most_bands // vector_words))
-        kernel = self._kernel(lattices, update, vector_words, vector_words * threads, tick)
-        return Bands(lattices, kernel, vector_words, threads)
+        return self.vector_words or min(vector_words, self.target.widest)
 
     def _run_packed(
         self, lattices: Lattices, update: Update, steps: int, absorbing: Absorbing, tick: Tick
     ) -> int:
         """Take up to so many steps, and return the number taken."""
+        from majorca.engine.llvm import bands, packed, rings  # ensembles seldom need these
+
         if rings.suits(lattices, update):
             return rings.run(lattices, update, steps, absorbing, tick, self.threads, self.target)
-        return self._bands(lattices, update, tick).run(steps, absorbing, tick)
+        shape, circuit = lattices.shape, update.circuit
+        most_bands = max(1, shape.rows // (_FEWEST_BAND_UNITS * bands.band_unit(shape)))
+        power_of_two = 1 << most_bands.bit_length() - 1
+        vector_words = self.vector_words or min(self.target.widest, power_of_two)
+        worthwhile_threads = lattices.words[0, 0].size // self.words_per_thread
+        threads = max(1, min(self.threads, worthwhile_threads, most_bands // vector_words))
+        partition = bands.Partition(shape, circuit, threads, vector_words)
+
+        # A packed row has its own stream, so there the rules draw in turn even when they are fused.
+        storage = Storage(lattices.planes, shape, partition.band_rows, True, threads > 1)
+        kernel = kernels.compile_kernel((circuit,), storage, self.target, vector_words, tick)
+        lasts = all(keeps_uniform(circuit, value) for value in (0, 1) if absorbing[value])
+        return packed.Bands(lattices, kernel, partition).run(steps, absorbing, lasts, tick)

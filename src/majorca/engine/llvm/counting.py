@@ -48,7 +48,7 @@ class CompiledCounter(PlainCounter):
         counter = self._population_count(lattices, kernel.vector_words)
         for steps in stretches:
             groups.run(steps, (False, False), tick)
-            yield counter.count(buffers.interior(kernel.schedule, groups.work), lattices.planes)
+            yield counter.count(buffers.interior(kernel.memory, groups.work), lattices.planes)
         groups.write_back()
 
     def _count_ones(self, words: Words) -> Counts:

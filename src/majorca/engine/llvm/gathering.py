@@ -18,7 +18,7 @@ import numpy as np
 
 from majorca.engine.base import Moves
 from majorca.engine.layout import BLOCK
-from majorca.engine.llvm import target as targets
+from majorca.engine.llvm import native
 from majorca.engine.llvm.emit.builder import Code, Pointer, Value
 from majorca.engine.llvm.signatures import W
 from majorca.engine.llvm.target import Target
@@ -94,9 +94,11 @@ def _emit(code: Code) -> None:
 
 @cache
 def _kernel(target: Target) -> Callable[..., int]:
-    code = Code(target, target.widest)
-    _emit(code)
-    return targets.load(str(code.module), target, len(GatherCall._fields))
+    def emit() -> str:
+        _emit(code := Code(target, target.widest))
+        return str(code.module)
+
+    return native.load(("gather",), emit, target, len(GatherCall._fields))
 
 
 def gather(words: Words, moves: Moves, into: Words, target: Target) -> None:
@@ -111,4 +113,6 @@ def gather(words: Words, moves: Moves, into: Words, target: Target) -> None:
         places=places.ctypes.data,
         moves=len(blocks),
     )
-    _kernel(target)(*call)
+    with native.compiling:
+        kernel = _kernel(target)
+    kernel(*call)

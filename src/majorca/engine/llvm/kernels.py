@@ -4,15 +4,13 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from majorca.common.progress import announce
 from majorca.engine.base import Tick, no_tick
-from majorca.engine.llvm import target as targets
-from majorca.engine.llvm.emit.builder import Code, has_ternary
-from majorca.engine.llvm.emit.packed_loop import emit_packed
-from majorca.engine.llvm.emit.sliced_loop import emit_sliced
+from majorca.engine.llvm import native
+from majorca.engine.llvm.buffers import Memory
 from majorca.engine.llvm.schedule import Schedule, Storage, in_turn
 from majorca.engine.llvm.signatures import PackedCall, SlicedCall
 from majorca.engine.llvm.target import Target
@@ -21,28 +19,37 @@ from majorca.rules.rule import Rule
 
 _LARGE = 200  # operations
 _announced: set[str] = set()
-_compiling = threading.Lock()
-
 
 Circuits = tuple[Rule, ...]  # one for each sweep of a step
 
 
 class Kernel(NamedTuple):
     run: Callable[..., int]
-    schedule: Schedule
+    memory: Memory
     vector_words: int
+    program: int = 0  # for the general kernel, the address of what it interprets
 
 
-def emit(
-    circuits: Circuits, storage: Storage, target: Target, vector_words: int
-) -> tuple[str, Schedule]:
+def emit(schedules: list[Schedule], target: Target, vector_words: int) -> str:
+    """Return the IR of a kernel. The emitters are imported only if it is not on disk."""
+    from majorca.engine.llvm.emit.builder import Code
+    from majorca.engine.llvm.emit.packed_loop import emit_packed
+    from majorca.engine.llvm.emit.sliced_loop import emit_sliced
+
     code = Code(target, vector_words)
-    schedules = in_turn(circuits, storage, code.ternary)
-    if storage.packed:
+    if schedules[0].storage.packed:
         emit_packed(code, *schedules)
     else:
         emit_sliced(code, schedules)
-    return str(code.module), schedules[0]
+    return str(code.module)
+
+
+def _description(circuits: Circuits, storage: Storage, vector_words: int) -> native.Description:
+    return "sweep", [circuit.digest for circuit in circuits], storage, vector_words
+
+
+def is_on_disk(circuits: Circuits, storage: Storage, target: Target, vector_words: int) -> bool:
+    return native.is_on_disk(_description(circuits, storage, vector_words), target)
 
 
 @lru_cache(maxsize=256)
@@ -59,28 +66,33 @@ def _compile(
     vector_words: int,
 ) -> Kernel:
     began = time.perf_counter()
-    text, schedule = emit(circuits, storage, target, vector_words)
+    schedules = in_turn(circuits, storage, target.has_ternary(vector_words))
     signature = PackedCall if storage.packed else SlicedCall
-    run = targets.load(text, target, len(signature._fields))
+    run = native.load(
+        _description(circuits, storage, vector_words),
+        partial(emit, schedules, target, vector_words),
+        target,
+        len(signature._fields),
+    )
     for each in tiers:
         each.seconds_compiling = time.perf_counter() - began
         run = each.timed(run)
-    return Kernel(run, schedule, vector_words)
+    return Kernel(run, schedules[0], vector_words)
 
 
 def _improved(rule: Rule, storage: Storage, target: Target, vector_words: int) -> Tiers:
-    with _compiling:  # threads that want the same kernel wait for one compilation
+    with native.compiling:
         tiers = _tiers(rule, target)
         effort = tiers.claim()
     # Meanwhile other threads carry on with the circuit that they have.
     if effort:
-        tiers.best = tiers.search(effort, storage, has_ternary(target, vector_words))
+        tiers.best = tiers.search(effort, storage, target.has_ternary(vector_words))
     return tiers
 
 
 def _best_kernel(circuits: Circuits, storage: Storage, target: Target, vector_words: int) -> Kernel:
     tiers = tuple(_improved(rule, storage, target, vector_words) for rule in circuits)
-    with _compiling:
+    with native.compiling:
         return _compile(tiers, tuple(each.best for each in tiers), storage, target, vector_words)
 
 

@@ -6,13 +6,16 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
-from majorca.common.shapes import Shape
 from majorca.engine.base import Tick
 from majorca.engine.layout import Lattices
 from majorca.engine.llvm import buffers
+from majorca.engine.llvm.bands import Partition, Places
 from majorca.engine.llvm.kernels import Kernel
-from majorca.engine.llvm.signatures import ABORT, FLAGS, LINE, PackedCall
+from majorca.engine.llvm.schedule import Schedule
+from majorca.engine.llvm.signatures import ABORT, FLAGS, LINE, MIXED, PackedCall
+from majorca.plans.plan import Absorbing
 
 
 @cache
@@ -25,102 +28,136 @@ def _yield_address() -> int:
     return ctypes.cast(function, ctypes.c_void_p).value or 0
 
 
-def band_unit(shape: Shape) -> int:
-    """A band is whole rows or, in 3D, whole layers, so that a vector's words reach an edge together."""
-    return shape.height if shape.depth > 1 else 1
-
-
 class Bands:
-    """Bands are equally high, so they may overlap. A row's copies share one stream, and stay equal."""
+    """One lattice in a kernel's vectors. A row's copies have equal streams, which stay equal."""
 
-    def __init__(self, lattices: Lattices, kernel: Kernel, vector_words: int, threads: int) -> None:
-        self.lattices, self.kernel, self.threads = lattices, kernel, threads
-        schedule, height = kernel.schedule, lattices.shape.rows
-        bands, unit = threads * vector_words, band_unit(lattices.shape)
-        starts = np.arange(bands) * (height // unit) // bands * unit
-        self.rows = (starts[:, None] + np.arange(schedule.stored_rows) - schedule.top) % height
-        self.work = buffers.workspace(schedule, threads, vector_words)
-        self.streams = buffers.aligned(threads, schedule.stored_rows, 4, vector_words)
-        self.scratch = [buffers.scratch(schedule, vector_words) for _ in range(threads)]
-        self.shared = buffers.aligned(FLAGS + LINE * threads)
-        self.own = self.rows[:, schedule.top : schedule.top + schedule.storage.rows]
-        for band, rows in enumerate(self.rows):
-            thread, word = divmod(band, vector_words)
-            buffers.interior(schedule, self.work)[thread, ..., word] = lattices.words[0][
-                :, self.own[band]
-            ]
-            self.streams[thread, ..., word] = lattices.streams[rows]
+    def __init__(self, lattices: Lattices, kernel: Kernel, partition: Partition) -> None:
+        assert isinstance(kernel.memory, Schedule)
+        self._lattices, self._kernel, self._partition = lattices, kernel, partition
+        self._schedule = schedule = kernel.memory
+        threads, vector_words = partition.threads, kernel.vector_words
+        self._work = buffers.workspace(schedule, threads, vector_words)
+        self._streams = buffers.aligned(threads, schedule.stored_rows, 4, vector_words)
+        self._scratch = [buffers.scratch(schedule, vector_words) for _ in range(threads)]
+        self._shared = buffers.aligned(FLAGS + LINE * threads)
 
-        def offset(band: np.ndarray, row: np.ndarray) -> np.ndarray:
-            first = (
-                band // vector_words * schedule.group_size + row * schedule.pitch
-            ) * vector_words + band % vector_words
-            return np.add.outer(
-                first, np.arange(len(lattices.planes)) * schedule.plane_size * vector_words
-            )
+        cells, height = buffers.interior(schedule, self._work), lattices.shape.rows
+        for (thread, band), first in np.ndenumerate(partition.first_rows):
+            own_rows = (first + np.arange(schedule.rows)) % height
+            stored_rows = (first - schedule.top + np.arange(schedule.stored_rows)) % height
+            cells[thread, ..., band] = lattices.words[0][:, own_rows]
+            self._streams[thread, ..., band] = lattices.streams[stored_rows]
 
-        ghosts = schedule.top + np.array(schedule.ghost_rows, np.intp)
-        wanted = self.rows[:, ghosts]
-        owner = np.searchsorted(starts, wanted, side="right") - 1
-        to = offset(np.arange(len(starts))[:, None], ghosts)
-        source = offset(owner, wanted - starts[owner] + schedule.top)
-        self.copies = np.stack([to, source], -1).astype(np.int64).reshape(threads, -1)
-
-    def write_back(self) -> None:
-        schedule, vector_words = self.kernel.schedule, self.work.shape[-1]
-        for band, rows in enumerate(self.own):
-            thread, word = divmod(band, vector_words)
-            self.lattices.words[0][:, rows] = buffers.interior(schedule, self.work)[
-                thread, ..., word
-            ]
-        # Every row of coins from the first to the last that a band draws is stepped on once.
-        drawn = slice(
-            schedule.top + schedule.coin_box.least.dy,
-            schedule.top + schedule.coin_box.least.dy + schedule.storage.rows,
+        ghosts, self._ghost_copies, self._halo_copies = (
+            np.array(schedule.ghost_rows, np.intp),
+            [],
+            [],
         )
-        for band, rows in enumerate(self.rows):
-            self.lattices.streams[rows[drawn]] = self.streams[
-                band // vector_words, drawn, :, band % vector_words
-            ]
+        for thread in range(threads):
+            self._ghost_copies.append(self._as_offsets(*partition.ghost_copies(thread, ghosts)))
+            if threads > 1:
+                self._halo_copies.append(self._as_offsets(*partition.halo_copies(thread, ghosts)))
 
-    def _call(self, steps: int, absorbing: tuple[bool, bool], pool: ThreadPoolExecutor) -> int:
+    def _as_offsets(self, to: Places, sources: Places) -> NDArray[np.int64]:
+        """Return [copy, 2]: the word at which each row of each plane begins, and its source does."""
+        schedule, vector_words = self._schedule, self._kernel.vector_words
+        planes = np.arange(schedule.planes) * schedule.plane_size
+
+        def offsets(places: Places) -> NDArray[np.intp]:
+            rows = (
+                places.threads * schedule.group_size + (places.rows + schedule.top) * schedule.pitch
+            )
+            return (rows[:, None] + planes) * vector_words + places.bands[:, None]
+
+        return np.stack([offsets(to), offsets(sources)], -1).astype(np.int64).reshape(-1, 2)
+
+    def _write_back(self) -> None:
+        """Write the bands into the lattice. The halos must have just been copied."""
+        schedule, lattices = self._schedule, self._lattices
+        cells, height = buffers.interior(schedule, self._work), lattices.shape.rows
+        # A band steps the streams of so many rows as it has, from the first coin that it draws.
+        first_coin = schedule.coin_box.least.dy
+        drawn = slice(schedule.top + first_coin, schedule.top + first_coin + schedule.rows)
+        for (thread, band), first in np.ndenumerate(self._partition.first_rows):
+            rows = first + np.arange(schedule.rows)
+            lattices.words[0][:, rows % height] = cells[thread, ..., band]
+            lattices.streams[(rows + first_coin) % height] = self._streams[thread, drawn, :, band]
+
+    def _call(
+        self, steps: int, absorbing: Absorbing, interval: int, pool: ThreadPoolExecutor
+    ) -> int:
+        """Call the kernel on every thread, and return the steps taken."""
+        threads = self._partition.threads
+
         def work(me: int) -> int:
+            ghosts = self._ghost_copies[me]
+            halos = self._halo_copies[me] if threads > 1 else ghosts[:0]
             call = PackedCall(
-                work=self.work.ctypes.data,
-                scratch=self.scratch[me].ctypes.data,
-                streams=self.streams.ctypes.data,
-                copies=self.copies[me].ctypes.data,
-                shared=self.shared.ctypes.data,
+                work=self._work.ctypes.data,
+                scratch=self._scratch[me].ctypes.data,
+                streams=self._streams.ctypes.data,
+                ghost_copies=ghosts.ctypes.data,
+                ghost_copy_count=len(ghosts),
+                halo_copies=halos.ctypes.data,
+                halo_copy_count=len(halos),
+                shared=self._shared.ctypes.data,
                 **buffers.absorbing_masks(absorbing),
                 stop=steps,
+                interval=interval,
                 me=me,
-                threads=self.threads,
+                threads=threads,
                 pause=_yield_address(),
             )
-            return self.kernel.run(*call)
+            return self._kernel.run(*call)
 
-        self.shared[:] = 0
+        self._shared[:] = 0
         try:
-            helpers = [pool.submit(work, me) for me in range(1, self.threads)]
+            helpers = [pool.submit(work, me) for me in range(1, threads)]
             taken = work(0)
         except BaseException:
-            self.shared[ABORT] = 1  # or the others would wait at the barrier for ever
+            self._shared[ABORT] = 1  # or the others would wait at the barrier for ever
             raise
         for helper in helpers:
             helper.result()
         return taken
 
-    def run(self, steps: int, absorbing: tuple[bool, bool], tick: Tick) -> int:
-        """Take up to so many steps, and return the number taken."""
-        sizer, done = buffers.CallSizer(self.kernel.schedule), 0
-        with ThreadPoolExecutor(self.threads) as pool:
+    def _is_absorbed(self, absorbing: Absorbing) -> bool:
+        """Return whether the last call, which looked for these absorbing states, ended in one."""
+        first, *others = self._shared[FLAGS::LINE].tolist()
+        return first != MIXED and absorbing[first] and all(flag == first for flag in others)
+
+    def _take_steps(
+        self, steps: int, absorbing: Absorbing, interval: int, pool: ThreadPoolExecutor
+    ) -> int:
+        """Take up to so many steps, and stop at the very step that reaches an absorbing state."""
+        if self._partition.threads == 1 or interval == 1 or not any(absorbing):
+            return self._call(steps, absorbing, interval, pool)
+        work, streams = self._work.copy(), self._streams.copy()
+        taken = self._call(steps, absorbing, interval, pool)
+        if not (taken and self._is_absorbed(absorbing)):
+            return taken
+        # It was absorbed since the last meeting but one. Go there again, and then meet at each step.
+        self._work[:], self._streams[:] = work, streams
+        last_mixed = (taken - 1) // interval * interval
+        self._call(last_mixed, (False, False), interval, pool)
+        return last_mixed + self._call(taken - last_mixed, absorbing, 1, pool)
+
+    def run(self, steps: int, absorbing: Absorbing, consensus_lasts: bool, tick: Tick) -> int:
+        """Take up to so many steps, and return the number taken.
+
+        Unless the rules keep the absorbing states, a consensus could come and go between meetings,
+        so the threads then meet at every step.
+        """
+        interval = self._partition.interval if consensus_lasts else 1
+        sizer, done = buffers.CallSizer(self._schedule), 0
+        with ThreadPoolExecutor(self._partition.threads) as pool:
             while done < steps:
                 asked = min(sizer.steps, steps - done)
                 with sizer.timing(asked):
-                    taken = self._call(asked, absorbing, pool)
+                    taken = self._take_steps(asked, absorbing, interval, pool)
                 done += taken
                 tick(taken)
                 if taken < asked:
                     break
-        self.write_back()
+        self._write_back()
         return done

@@ -10,7 +10,6 @@ Full adders press each sixteen vectors of results into one, whose bits are worth
 four digits over at the end. Only those go to the slower counter of lanes.
 """
 
-import threading
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Generic, NamedTuple
@@ -21,7 +20,7 @@ from numpy.typing import NDArray
 from majorca.common.arithmetic import ceil_div
 from majorca.common.shapes import HERE, Offset, Shape
 from majorca.engine.layout import Lattices
-from majorca.engine.llvm import buffers, target
+from majorca.engine.llvm import buffers, native, target
 from majorca.engine.llvm.emit.builder import Code, Pointer, Value, Variable
 from majorca.engine.llvm.signatures import W
 from majorca.engine.llvm.starts.drawer import CompiledDrawer
@@ -33,8 +32,6 @@ _DIGITS = 4
 _CHUNK = 1 << _DIGITS  # vectors
 _CACHED_WORDS = 1 << 16
 _MOST_GATES = 12  # a gate is computed again at each offset, and its code is written sixteen times
-
-_compiling = threading.Lock()
 
 
 class PopulationCall(NamedTuple, Generic[W]):
@@ -115,9 +112,12 @@ def _emit(code: Code, rule: Rule, output: str, planes: tuple[str, ...]) -> None:
 
 @lru_cache(maxsize=128)
 def _kernel(rule: Rule, output: str, planes: tuple[str, ...]) -> Callable[..., int]:
-    code = Code(target.host(), target.host().widest)
-    _emit(code, rule, output, planes)
-    return target.load(str(code.module), target.host(), len(PopulationCall._fields))
+    def emit() -> str:
+        _emit(code := Code(target.host(), target.host().widest), rule, output, planes)
+        return str(code.module)
+
+    description = "population count", rule.digest, output, planes
+    return native.load(description, emit, target.host(), len(PopulationCall._fields))
 
 
 def suits(lattices: Lattices, rule: Rule) -> bool:
@@ -150,7 +150,7 @@ class PopulationCount:
         outputs: tuple[str, ...],
         cell_size: int = 1,
     ) -> None:
-        with _compiling:
+        with native.compiling:
             self._kernels = [_kernel(rule, output, planes) for output in outputs]
         self._planes, self._reach = planes, rule.reach
         rx, ry = rule.reach

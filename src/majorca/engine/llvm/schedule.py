@@ -42,6 +42,7 @@ class Storage(NamedTuple):
     shape: Shape
     rows: int
     packed: bool
+    is_shared: bool = False  # whether several threads step one packed lattice
 
     @property
     def columns(self) -> int:
@@ -101,6 +102,7 @@ class Schedule:
         self, rule: Rule, storage: Storage, ternary: bool, shared: Shared | None = None
     ) -> None:
         self.storage = storage
+        self.planes, self.rows, self.columns = len(storage.planes), storage.rows, storage.columns
         self.recipes = [recipe(p) for p in rule.coins]
         ops, outputs = lower(rule, storage.shape, ternary), rule.outputs
         if storage.shape.depth > 1:
@@ -149,6 +151,11 @@ class Schedule:
         self._plan_work()
         self._plan_scratch()
         self._plan_pieces()
+
+    @property
+    def operations(self) -> int:
+        """About the machine instructions of one step of one group."""
+        return (len(self.gates) + 12 * sum(how.words for how in self.recipes) + 4) * self.plane_size
 
     @property
     def ghost_rows(self) -> list[int]:

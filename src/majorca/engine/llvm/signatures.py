@@ -22,7 +22,7 @@ class SlicedCall(NamedTuple, Generic[W]):
     streams: W
     marks: W
     when: W  # for each trial, the step at which it ended
-    choices: W
+    data: W  # the candidates' choices or, for the general kernel, its program
     zeros_end: W  # all bits set if a lattice of zeros ends its trial, else 0
     ones_end: W
     start: W
@@ -33,6 +33,7 @@ class SlicedCall(NamedTuple, Generic[W]):
 
 # Words of the array that a packed lattice's threads share, a cache line or two apart.
 ARRIVED, ABORT, FLAGS, LINE = 0, 16, 32, 16
+MIXED = 2  # a thread's flag is this, or else the value that fills its bands
 
 
 class PackedCall(NamedTuple, Generic[W]):
@@ -41,11 +42,15 @@ class PackedCall(NamedTuple, Generic[W]):
     work: W
     scratch: W
     streams: W
-    copies: W  # the word offsets (to, from) of this thread's ghost rows
+    ghost_copies: W  # the word offsets (to, from) of the rows to copy at every step
+    ghost_copy_count: W
+    halo_copies: W  # and of those to copy when the threads meet
+    halo_copy_count: W
     shared: W
     zeros_end: W
     ones_end: W
     stop: W
+    interval: W  # the steps from one meeting to the next
     me: W
     threads: W
     pause: W  # the system's function that gives up a time slice

@@ -16,11 +16,11 @@ class Groups:
     """Blocks gathered into vectors, with the ghost cells that a kernel needs."""
 
     def __init__(self, lattices: Lattices, kernel: Kernel) -> None:
-        schedule, vector_words = kernel.schedule, kernel.vector_words
+        memory, vector_words = kernel.memory, kernel.vector_words
         self.lattices, self.kernel, self.vector_words = lattices, kernel, vector_words
         self.count = ceil_div(len(lattices.words), vector_words)
-        self.work = buffers.workspace(schedule, self.count, vector_words)
-        self.scratch = buffers.scratch(schedule, vector_words)
+        self.work = buffers.workspace(memory, self.count, vector_words)
+        self.scratch = buffers.scratch(memory, vector_words)
         self.streams = buffers.aligned(self.count, 4, vector_words)
         self.marks = buffers.aligned(self.count, len(Mark), vector_words)
         self.when = np.full(self.count * vector_words * BLOCK, -1, np.int64)
@@ -28,10 +28,10 @@ class Groups:
         given = (
             np.zeros((1, 0))
             if lattices.candidates is None
-            else lattices.candidates.tables[::vector_words, : schedule.choices]
+            else lattices.candidates.tables[::vector_words, : memory.choices]
         )
         self.choices = np.ascontiguousarray(given, np.int64) * vector_words
-        self.sizer = buffers.CallSizer(schedule)
+        self.sizer = buffers.CallSizer(memory)
         for outside, inside in self._views():
             inside[...] = outside
         self.marks[
@@ -40,11 +40,11 @@ class Groups:
 
     def _views(self) -> list[tuple[Words, Words]]:
         """Return matching parts of the lattices and of the vectors."""
-        schedule, words = self.kernel.schedule, self.lattices.words
-        cells = buffers.interior(schedule, self.work)
+        memory, words = self.kernel.memory, self.lattices.words
+        cells = buffers.interior(memory, self.work)
         rows, columns = (
             [(slice(turn, None), slice(size - turn)), (slice(turn), slice(size - turn, None))]
-            for turn, size in zip(schedule.origin, words.shape[2:])
+            for turn, size in zip(memory.origin, words.shape[2:])
         )
         pairs = [(words[:, :, y, x], cells[:, :, v, u]) for y, v in rows for x, u in columns]
         pairs.append((self.lattices.streams, self.streams))
@@ -68,10 +68,10 @@ class Groups:
         return self.marks[:, which].reshape(-1)[: len(self.lattices.words)]
 
     def run(self, stop: int, absorbing: tuple[bool, bool], tick: Tick) -> None:
-        arrays = ("work", "scratch", "streams", "marks", "when", "choices")
-        fixed = {
-            name: getattr(self, name).ctypes.data for name in arrays
-        } | buffers.absorbing_masks(absorbing)
+        arrays = ("work", "scratch", "streams", "marks", "when")
+        fixed = {name: getattr(self, name).ctypes.data for name in arrays}
+        fixed |= buffers.absorbing_masks(absorbing)
+        fixed["data"] = self.kernel.program or self.choices.ctypes.data
         start = 0
         while True:
             end, first = min(stop, start + self.sizer.steps), 0

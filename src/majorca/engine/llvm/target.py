@@ -1,9 +1,7 @@
-"""The CPU to compile for, and turning IR into callable machine code."""
+"""The CPU to compile for."""
 
-import ctypes
-from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import llvmlite.binding as llvm
 
@@ -20,6 +18,12 @@ class Target(NamedTuple):
     def widest(self) -> int:
         """The number of words in a vector register."""
         return 8 if self.has("avx512f") else 4 if self.has("avx2") else 2
+
+    def has_ternary(self, vector_words: int) -> bool:
+        """Return whether any gate of three inputs is one instruction."""
+        if vector_words == 8:
+            return self.has("avx512f")
+        return vector_words > 1 and self.has("avx512f") and self.has("avx512vl")
 
     @property
     def is_x86(self) -> bool:
@@ -44,41 +48,3 @@ def named(name: str) -> Target:
         "avx512": Target(x86, "skylake-avx512", "+avx2,+avx512f,+avx512vl"),
         "aarch64": Target("aarch64-unknown-linux-gnu", "generic", "+neon"),
     }[name]
-
-
-def _prepare(ir: str, target: Target, **options: Any) -> tuple[Any, Any]:
-    if target.triple == host().triple:
-        llvm.initialize_native_target()
-        llvm.initialize_native_asmprinter()
-    else:
-        llvm.initialize_all_targets()
-        llvm.initialize_all_asmprinters()
-    machine = llvm.Target.from_triple(target.triple).create_target_machine(
-        cpu=target.cpu, features=target.features, opt=2, **options
-    )
-    module = llvm.parse_assembly(ir)
-    module.triple, module.data_layout = target.triple, str(machine.target_data)
-    module.verify()
-    # The emitter has already unrolled and simplified; the full pipeline only adds compile time.
-    passes = llvm.create_new_module_pass_manager()
-    passes.add_always_inliner_pass()
-    passes.add_sroa_pass()
-    passes.add_aggressive_dce_pass()
-    passes.add_simplify_cfg_pass()
-    passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(1)))
-    return module, machine
-
-
-def assembly(ir: str, target: Target) -> str:
-    module, machine = _prepare(ir, target, codemodel="small", reloc="pic")
-    return str(machine.emit_assembly(module))
-
-
-def load(ir: str, target: Target, arguments: int) -> Callable[..., int]:
-    """Compile, and return the function `run`. Calls through ctypes release the GIL."""
-    engine = llvm.create_mcjit_compiler(*_prepare(ir, target, jit=True))
-    engine.finalize_object()
-    signature = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * arguments)
-    function: Any = signature(engine.get_function_address("run"))
-    function.engine = engine  # the code lives as long as its engine
-    return function

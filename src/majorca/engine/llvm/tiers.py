@@ -8,8 +8,6 @@ import time
 from collections.abc import Callable
 from functools import cached_property
 
-from majorca.engine.llvm.minimise import cones
-from majorca.engine.llvm.minimise.estimate import cost
 from majorca.engine.llvm.schedule import Schedule, Storage
 from majorca.rules.rule import Rule
 
@@ -44,6 +42,8 @@ class Tiers:
 
     @cached_property
     def _least_work(self) -> int:
+        from majorca.engine.llvm.minimise import cones  # only long runs need the minimiser
+
         return cones.least_work(self.rule)
 
     def claim(self) -> int:
@@ -65,6 +65,9 @@ class Tiers:
 
         Drop the later tiers that are unlikely to do better.
         """
+        from majorca.engine.llvm.minimise import cones
+        from majorca.engine.llvm.minimise.estimate import cost
+
         found = cones.minimised(self.rule, effort)
         original, best, new = (
             cost(Schedule(rule, storage, ternary), ternary)

@@ -115,13 +115,6 @@ class Variable:
         self.code.ir.store(value.raw, self._slot)
 
 
-def has_ternary(target: Target, vector_words: int) -> bool:
-    """Return whether any gate of three inputs is one instruction."""
-    return target.has("avx512f") and (
-        vector_words == 8 or (vector_words > 1 and target.has("avx512vl"))
-    )
-
-
 class Code:
     """A module under construction."""
 
@@ -131,7 +124,7 @@ class Code:
         self.vector = ir.VectorType(WORD, vector_words)
         self.zero = Value(self, self.vector([0] * vector_words))
         self.ir: Any = None
-        self.ternary = has_ternary(target, vector_words)
+        self.ternary = target.has_ternary(vector_words)
         self.scope = ""  # begins the names of called functions
 
     def word(self, value: Value | int) -> Value:

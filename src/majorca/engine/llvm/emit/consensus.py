@@ -19,7 +19,10 @@ class ConsensusCheck:
         self.sweep, self.is_checking = sweep, is_checking
         code = sweep.code
         self.differs, self.open = code.variable(ignored), code.variable(is_checking)
-        with code.loop(0, sweep.storage.rows) as y:
+        self.every_row()
+
+    def every_row(self) -> None:
+        with self.sweep.code.loop(0, self.sweep.storage.rows) as y:
             self.row(y)
 
     def value(self) -> Value:

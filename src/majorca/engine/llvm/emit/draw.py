@@ -66,19 +66,24 @@ class Replay:
             now.set(furthest.get())
 
 
-def _scramble(word: Value) -> Value:
+def scramble(word: Value) -> Value:
     z = word + SCRAMBLE[0]
     z = (z ^ z >> 30) * SCRAMBLE[1]
     z = (z ^ z >> 27) * SCRAMBLE[2]
     return z ^ z >> 31
 
 
+def with_hit(code: Code, coins: Value, word: Value, threshold: Value | int, place: Value) -> Value:
+    """Where the word is below the threshold, set the coin that the low six bits of `place` name."""
+    one = word.like(1)
+    bit = one.rotate(place) if code.ternary else one << (place & 63)
+    return word.below(threshold).select(coins | bit, coins)
+
+
 def _with_hits(code: Code, coins: Value, word: Value, thresholds: tuple[int, ...]) -> Value:
     def hit(coins: Value, k: int, places: Value) -> Value:
         shift = 6 * (k if k < DIRECT_HITS else k - DIRECT_HITS)
-        one = word.like(1)
-        bit = one.rotate(places >> shift) if code.ternary else one << (places >> shift & 63)
-        return word.below(thresholds[k]).select(coins | bit, coins)
+        return with_hit(code, coins, word, thresholds[k], places >> shift)
 
     usual = sum(threshold > _WORTH_INLINING for threshold in thresholds[:DIRECT_HITS])
     for k in range(usual):
@@ -87,7 +92,7 @@ def _with_hits(code: Code, coins: Value, word: Value, thresholds: tuple[int, ...
         return coins
     result = code.variable(coins)
     with code.when(word.below(thresholds[usual]).any(), likely=False):
-        hashed = _scramble(word)
+        hashed = scramble(word)
         for k in range(usual, len(thresholds)):
             coins = hit(coins, k, word if k < DIRECT_HITS else hashed)
         result.set(coins)

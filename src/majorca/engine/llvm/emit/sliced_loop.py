@@ -22,12 +22,13 @@ def _record(code: Code, ended: Pointer, when: Pointer, step: Value) -> None:
             bits.set(word & (word - 1))
 
 
-def _mark_ended(
-    code: Code, call: SlicedCall[Value], check: ConsensusCheck, group: Value, step: Value
+def mark_ended(
+    code: Code, call: SlicedCall[Value], group: Value, step: Value, differs: Value, value: Value
 ) -> None:
-    marks, value = code.vectors(call.marks) + group * len(Mark), check.value()
+    """Mark the trials that are absorbed, given the lanes that differ and the value of one cell."""
+    marks = code.vectors(call.marks) + group * len(Mark)
     ends = value & code.splat(call.ones_end) | ~value & code.splat(call.zeros_end)
-    new = ~check.differs.get() & ends
+    new = ~differs & ends
     with code.when(new.test("!=", 0).any()):
         marks[Mark.ENDED] |= new
         marks[Mark.VALUE] |= new & value
@@ -66,7 +67,7 @@ def emit_sliced(code: Code, schedules: list[Schedule]) -> None:
             work = code.vectors(call.work) + group * schedule.group_size
             sweeps = [Sweep(code, each, work, call.scratch) for each in schedules]
             for sweep in sweeps:
-                sweep.choices = code.vectors(call.choices).words + group * schedule.choices
+                sweep.choices = code.vectors(call.data).words + group * schedule.choices
             marks, counter = code.vectors(call.marks) + group * len(Mark), code.variable(call.start)
             check = ConsensusCheck(
                 sweeps[-1], (call.zeros_end | call.ones_end).test("!=", 0), marks[Mark.ENDED]
@@ -74,7 +75,7 @@ def emit_sliced(code: Code, schedules: list[Schedule]) -> None:
             with code.block(repeat=True) as leave_if:
                 step = counter.get()
                 with code.when(check.is_checking):
-                    _mark_ended(code, call, check, group, step)
+                    mark_ended(code, call, group, step, check.differs.get(), check.value())
                     leave_if(~marks[Mark.ENDED].test("!=", -1).any())
                 leave_if(step.test("==", call.stop))
                 check.reset(marks[Mark.ENDED])

@@ -1,6 +1,5 @@
 """This module calls the kernels that make starts. Each is compiled when first needed, for all sizes."""
 
-import threading
 from collections.abc import Callable
 from functools import cache, lru_cache
 
@@ -10,25 +9,25 @@ from numpy.typing import NDArray
 from majorca.common.arithmetic import ceil_div
 from majorca.engine import streams
 from majorca.engine.layout import BLOCK
-from majorca.engine.llvm import buffers, target
+from majorca.engine.llvm import buffers, native, target
 from majorca.engine.llvm.emit.builder import Code
 from majorca.engine.llvm.starts import kernels, philox
 from majorca.engine.llvm.starts.philox import GROUP
 from majorca.engine.streams import Purpose, Words
 
-_compiling = threading.Lock()
-
 
 @cache
 def _compile(emit: Callable[..., None], arguments: int, *constants: int) -> Callable[..., int]:
-    code = Code(target.host(), kernels.OCTETS)
-    emit(code, *constants)
-    return target.load(str(code.module), target.host(), arguments)
+    def as_ir() -> str:
+        emit(code := Code(target.host(), kernels.OCTETS), *constants)
+        return str(code.module)
+
+    return native.load(("starts", emit.__name__, constants), as_ir, target.host(), arguments)
 
 
 def _run(emit: Callable[..., None], call: tuple[int, ...], *constants: int) -> None:
     """Call the kernel that `emit` writes for these constants, and compile it first if need be."""
-    with _compiling:
+    with native.compiling:
         kernel = _compile(emit, len(call), *constants)
     kernel(*call)
 

@@ -1,0 +1,79 @@
+"""Threads that share one lattice, and meet only once in several steps."""
+
+import numpy as np
+import pytest
+from circuits import random_lattices, random_rule
+
+from majorca.common.shapes import Shape
+from majorca.engine import layout
+from majorca.engine.llvm import bands
+from majorca.engine.llvm.compiled import Compiled
+from majorca.engine.reference import Reference
+from majorca.notation import Rule, coin, majority, move, plane, s, up
+from majorca.plans.updates import Update
+
+
+@pytest.fixture(autouse=True)
+def wide_halos(monkeypatch):
+    """Small lattices would otherwise have no halo."""
+    monkeypatch.setattr(bands, "_HALO_SHARE", 0.6)
+
+
+def assert_same(lattices, update, threads, steps):
+    assert bands.Partition(lattices.shape, update.circuit, threads, 2).interval > 1
+    expected = lattices.copy()
+    Reference().advance(expected, update, steps)
+    Compiled(threads, vector_words=2, words_per_thread=1).advance(lattices, update, steps)
+    np.testing.assert_array_equal(lattices.words, expected.words)
+    np.testing.assert_array_equal(lattices.streams, expected.streams)
+
+
+@pytest.mark.parametrize(("height", "threads"), [(41, 2), (50, 3), (97, 5)])
+def test_random_circuits(height, threads):
+    planes = ("s", "a")
+    # The exclusive or carries any wrong cell on, at the full reach of the rule.
+    rules = (random_rule(height, planes, gates=3, reach=1), Rule(s ^ s[1, 1] ^ s[0, -1]))
+    assert_same(random_lattices(1, 67, height, planes), Update(rules), threads, 23)
+
+
+@pytest.mark.parametrize("rule", [s[0, 3], s[1, -2] ^ coin()[0, 4], s[1] ^ coin(0.1)], ids=repr)
+def test_rules_that_look_one_way(rule):
+    assert_same(random_lattices(1, 5, 43), Update((Rule(rule),)), 2, 37)
+
+
+def test_a_cube():
+    cube = np.random.default_rng(1).integers(0, 2, (23, 3, 5), np.uint8)
+    update = Update((Rule(s[0, 1, 1] ^ s[1, -1, -1] ^ coin()[0, 1, 1]),))
+    assert_same(layout.packed(cube, ("s",), 1), update, 2, 19)
+
+
+@pytest.mark.parametrize("steps", [500, "exactly", "one short"])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_consensus_is_found_at_its_very_step(seed, steps):
+    start = (np.random.default_rng(seed).random((83, 70)) < 0.35).astype(np.uint8) ^ seed % 2
+    update = Update((Rule(move(up, when=s[1] & coin())), Rule(majority(s, s[1], s[0, 1]))))
+    [needed] = Reference().settle(layout.packed(start, ("s",), 3), update, 500, (True, True)).steps
+    assert needed > 2
+    steps = {"exactly": needed, "one short": needed - 1}.get(steps, steps)
+    ours, theirs = (layout.packed(start, ("s",), 3) for _ in range(2))
+    expected = Reference().settle(theirs, update, steps, (True, True))
+    found = Compiled(2, words_per_thread=1).settle(ours, update, steps, (True, True))
+    np.testing.assert_array_equal(found, expected)
+    np.testing.assert_array_equal(ours.words, theirs.words)
+    np.testing.assert_array_equal(ours.streams, theirs.streams)
+
+
+def test_a_consensus_that_passes_is_not_missed():
+    """The lattice is all ones for just the third step."""
+    lattices = layout.packed(np.eye(60, dtype=np.uint8), ("s", "a", "b"), 1)
+    a, b = plane("a"), plane("b")
+    update = Update((Rule(a=~a, b=b ^ a, s=b & ~a | ~(b & a) & s[0, 1] | b & a & coin()),))
+    endings = Compiled(2, words_per_thread=1).settle(lattices, update, 50, (True, True))
+    assert (endings.verdicts[0], endings.steps[0]) == (1, 3)
+
+
+def test_a_large_lattice_has_a_thin_halo(monkeypatch):
+    monkeypatch.undo()
+    partition = bands.Partition(Shape(1402, 1500), Rule(s[0, 1]), 2, 4)
+    assert partition.interval > 10
+    assert 2 * 4 * partition.band_rows < 1.06 * 1500
