@@ -17,9 +17,9 @@ _ANSWERS = {True: "yes", False: "no", None: "unknown"}
 
 
 def _show(facts: dict[str, Any], settings: dict[str, str]) -> None:
+    """Print a scheme's file, and then its properties as comments."""
     from majorca.views.layout import Table, render
 
-    """Print a scheme's file, and then its properties as comments."""
     from majorca.schemes.writer import dump
 
     definition = facts["definition"]
