@@ -53,6 +53,6 @@ def test_counts_beyond_sixteen_bits(monkeypatch):
 
 def test_kernels_wait_for_work_that_repays_them():
     choice, [start] = drawing._DrawerChoice(), parse_starts("uniform")
-    drawers = [choice.drawer_for(start, 149, range(160)) for _ in range(100)]
+    drawers = [choice.drawer_for(start, 149, range(160), 1) for _ in range(100)]
     assert isinstance(drawers[0], NumpyDrawer)
     assert isinstance(drawers[-1], CompiledDrawer)

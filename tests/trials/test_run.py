@@ -56,8 +56,9 @@ def test_pauses_and_readings_change_nothing(name, verdict):
         expected[step] = plain.read().copy()
 
     paused = begin(plan, Compiled(), trials)
-    for step, cells in zip(looks, paused.read_at(looks), strict=True):
-        np.testing.assert_array_equal(cells, expected[step], f"step {step}")
+    for step in looks:
+        paused.go_to(step)
+        np.testing.assert_array_equal(paused.read(), expected[step], f"step {step}")
     read_last, unread = begin(plan, Compiled(), trials), begin(plan, Compiled(), trials, False)
     for run in (paused, read_last, unread):
         np.testing.assert_array_equal(run.finish(), plain.finish())

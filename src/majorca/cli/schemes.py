@@ -18,9 +18,8 @@ _ANSWERS = {True: "yes", False: "no", None: "unknown"}
 
 def _show(facts: dict[str, Any], settings: dict[str, str]) -> None:
     """Print a scheme's file, and then its properties as comments."""
-    from majorca.views.layout import Table, render
-
     from majorca.schemes.writer import dump
+    from majorca.views.layout import Table, render
 
     definition = facts["definition"]
     if settings:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -51,11 +51,6 @@ class Counter(Protocol):
     def count(self, lattices: Lattices) -> NDArray[np.int64]:
         """Return the counts as [observable, trial]."""
 
-    def count_while_running(
-        self, lattices: Lattices, update: Update, stretches: Sequence[int], tick: Tick
-    ) -> Iterator[NDArray[np.int64]]:
-        """Take each stretch of steps, and yield the counts after it. It must be run to its end."""
-
 
 class Moves(NamedTuple):
     """Of each block, the lanes in its mask go to consecutive lanes that begin at its place."""
@@ -69,6 +64,10 @@ class Engine(Protocol):
     @property
     def takes_shortcuts(self) -> bool:
         """Whether work may be skipped. The reference skips none, so that it can check the rest."""
+
+    @property
+    def jobs_alike(self) -> float:
+        """How many jobs like this engine's are expected, which may repay a compilation."""
 
     @property
     def lanes_per_table(self) -> int:

@@ -1,6 +1,5 @@
 """Counts the cells at which some observables hold, with nothing but an engine's `advance`."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -30,13 +29,6 @@ class PlainCounter:
             planes = self._outputs(lattices, blocks)
             pieces.append([self._count_ones(words.reshape(len(words), -1)) for words in planes])
         return np.concatenate(pieces, axis=1)
-
-    def count_while_running(
-        self, lattices: Lattices, update: Update, stretches: Sequence[int], tick: Tick
-    ) -> Iterator[Counts]:
-        for steps in stretches:
-            self._engine.advance(lattices, update, steps, tick)
-            yield self.count(lattices)
 
     def _count_ones(self, words: Words) -> Counts:
         return count_ones(words)

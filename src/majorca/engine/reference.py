@@ -75,6 +75,7 @@ def gather(words: Words, moves: Moves, into: Words) -> None:
 
 class Reference:
     takes_shortcuts = False
+    jobs_alike = 1.0
     lanes_per_table = BLOCK
     gather = staticmethod(gather)
 

@@ -17,7 +17,7 @@ from majorca.starts.sliced import Drawer, NumpyDrawer, SlicedSource
 
 _PIECE = 1 << 15  # words at a time, so that the temporary arrays stay in cache
 # NumPy draws about this many random words in the time that the kernels take to compile.
-_WORTH_COMPILING = 8 * 10**6
+_WORTH_COMPILING = 2 * 10**6
 _WORDS_A_FLIPPED_BLOCK = 8000  # a block's flips cost NumPy as much as this many words
 
 
@@ -35,15 +35,16 @@ class _DrawerChoice:
     def __init__(self) -> None:
         self._words = 0
 
-    def drawer_for(self, start: Start, cells: int, blocks: range) -> Drawer:
-        self._words += len(blocks) * (
-            cells + (_WORDS_A_FLIPPED_BLOCK if start.flips_many else BLOCK)
-        )
+    def drawer_for(self, start: Start, cells: int, blocks: range, jobs_alike: float) -> Drawer:
+        words = len(blocks) * (cells + (_WORDS_A_FLIPPED_BLOCK if start.flips_many else BLOCK))
+        expected = self._words + words * jobs_alike
+        self._words += words
         # The kernels count Philox's position in one word, and no cell takes 64 words.
-        if self._words < _WORTH_COMPILING or blocks.stop * cells * 64 >= 2**63:
+        if expected < _WORTH_COMPILING or blocks.stop * cells * 64 >= 2**63:
             return NumpyDrawer()
         from majorca.engine.llvm.starts.drawer import CompiledDrawer
 
+        self._words = _WORTH_COMPILING  # once they are compiled, they are always the quicker
         return CompiledDrawer()
 
 
@@ -62,7 +63,7 @@ def _draw_sliced(start: Start, plan: Plan, seed: int, trials: range, engine: Eng
     blocks = range(drawn_trials.start // BLOCK, drawn_trials.stop // BLOCK)
     drawer: Drawer = NumpyDrawer()
     if engine.takes_shortcuts:
-        drawer = _choice.drawer_for(start, shape.cells, blocks)
+        drawer = _choice.drawer_for(start, shape.cells, blocks, engine.jobs_alike)
 
     at_a_time = max(1, _PIECE // shape.cells)
     pieces = [

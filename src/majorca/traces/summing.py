@@ -43,7 +43,9 @@ class TraceJob(Job[Sums]):
         sums = _no_sums(self.steps, self.observables)
         for starts in self.starts(self.plan, engine):
             run = Run(starts.lattices, self.plan, engine, starts.wanted, reader)
-            sums += np.stack([_sums_of(counts) for counts in run.read_at(self.steps, tick)])
+            for look, step in enumerate(self.steps):
+                run.go_to(step, tick)
+                sums[look] += _sums_of(run.read())
         return sums
 
 

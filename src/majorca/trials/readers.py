@@ -1,16 +1,14 @@
 """What a run can be asked to look at: the cells themselves, or counts of them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from majorca.common.lattices import Cells
-from majorca.engine.base import Counter, Engine, Tick
+from majorca.engine.base import Counter
 from majorca.engine.layout import Lattices
-from majorca.plans.updates import Update
 
 
 class Reader(ABC):
@@ -21,20 +19,6 @@ class Reader(ABC):
     @abstractmethod
     def read(self, lattices: Lattices, lanes: NDArray[np.intp]) -> NDArray[Any]:
         """Return an array whose first axis has an entry for each of some lanes."""
-
-    def read_while_running(
-        self,
-        engine: Engine,
-        lattices: Lattices,
-        update: Update,
-        stretches: Sequence[int],
-        lanes: NDArray[np.intp],
-        tick: Tick,
-    ) -> Iterator[NDArray[Any]]:
-        """Take each stretch of steps in turn, and yield a reading after it."""
-        for steps in stretches:
-            engine.advance(lattices, update, steps, tick)
-            yield self.read(lattices, lanes)
 
 
 class CellReader(Reader):
@@ -57,15 +41,3 @@ class CountReader(Reader):
 
     def read(self, lattices: Lattices, lanes: NDArray[np.intp]) -> NDArray[np.int64]:
         return self._counter.count(lattices)[:, lanes].T
-
-    def read_while_running(
-        self,
-        engine: Engine,
-        lattices: Lattices,
-        update: Update,
-        stretches: Sequence[int],
-        lanes: NDArray[np.intp],
-        tick: Tick,
-    ) -> Iterator[NDArray[np.int64]]:
-        for counts in self._counter.count_while_running(lattices, update, stretches, tick):
-            yield counts[:, lanes].T

@@ -9,10 +9,7 @@ Up to the last phase, all the trials take every step together. In the last phase
 early, and is then read as it was when it ended.
 """
 
-from collections import deque
-from collections.abc import Iterable, Iterator
 from copy import copy
-from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
@@ -92,25 +89,6 @@ class Run:
             return self._last_phase.read()
         return self._reader.read(self._lattices, self._wanted)
 
-    def read_at(self, steps: Iterable[int], tick: Tick = no_tick) -> Iterator[NDArray[Any]]:
-        """Go to each of some rising steps, and yield what `read` gives there."""
-        assert self._reader is not None
-        ahead = deque(steps)
-        while ahead:
-            self.go_to(ahead.popleft(), tick)
-            yield self.read()
-            # While the same update is applied to every trial, a reader may look without a stop.
-            stops, limit = [self.step], self._end_of_plain_steps()
-            while ahead and self.step < ahead[0] <= limit:
-                stops.append(ahead.popleft())
-            if len(stops) > 1:
-                [stage] = self.plan.section_at(stops[1]).stages
-                stretches = [later - earlier for earlier, later in pairwise(stops)]
-                yield from self._reader.read_while_running(
-                    self._engine, self._lattices, stage.update, stretches, self._wanted, tick
-                )
-                self._steps_together = stops[-1]
-
     def copy(self) -> Self:
         """Return a run that goes on from here by itself. No trial may have had a chance to end."""
         assert self._last_phase is None
@@ -138,15 +116,6 @@ class Run:
 
     def _end_of_steps_together(self) -> int:
         return self.plan.before_last if self._trials_can_leave() else self.plan.length
-
-    def _end_of_plain_steps(self) -> int:
-        """Return the step up to which one update is applied, with no trial ended or step skipped."""
-        if self._last_phase is not None or self.step == self.plan.length:
-            return 0
-        section = self.plan.section_at(self.step + 1)
-        if len(section.stages) > 1 or cycles.may_skip(self._engine, section.stages[0].update):
-            return 0
-        return min(section.ends, self._end_of_steps_together())
 
     def _has_reached_last_phase(self) -> bool:
         return self._trials_can_leave() and self._steps_together >= self.plan.before_last

@@ -15,22 +15,14 @@ _HUGE_PAGE = 2**21 // 8
 
 
 class Memory(Protocol):
-    """How a kernel lays out a group of lattices, in vectors. `Schedule` draws it."""
+    """The vectors that a kernel needs for one group of lattices. `Schedule` draws them."""
 
     planes: int
-    rows: int
-    columns: int
-    top: int
-    left: int
     stored_rows: int
     pitch: int
     slack: int  # the vectors before its memory that it may read
     scratch_size: int
     choices: int  # how many truth tables it takes as data
-
-    @property
-    def origin(self) -> tuple[int, int]:
-        """The row and the column of the lattice that it holds first."""
 
     @property
     def operations(self) -> int:
@@ -53,11 +45,6 @@ def workspace(memory: Memory, groups: int, vector_words: int) -> Words:
     """Return room for states with their ghost cells: [group, plane, row, column, lane]."""
     shape = groups, memory.planes, memory.stored_rows, memory.pitch, vector_words
     return aligned(*shape, slack=memory.slack * vector_words)
-
-
-def interior(memory: Memory, work: Words) -> Words:
-    rows = slice(memory.top, memory.top + memory.rows)
-    return work[:, :, rows, memory.left : memory.left + memory.columns]
 
 
 def scratch(memory: Memory, vector_words: int) -> Words:

@@ -63,7 +63,7 @@ class Compiled:
     def counter(self, observables: Observables, tick: Tick = no_tick) -> Counter:
         from majorca.engine.llvm.counting import CompiledCounter  # only a trace needs it
 
-        return CompiledCounter(observables, self, tick, self._sliced_kernel)
+        return CompiledCounter(observables, self, tick)
 
     def advance(self, lattices: Lattices, update: Update, steps: int, tick: Tick = no_tick) -> None:
         if steps and lattices.packed:

@@ -37,15 +37,17 @@ class Bands:
         self._schedule = schedule = kernel.memory
         threads, vector_words = partition.threads, kernel.vector_words
         self._work = buffers.workspace(schedule, threads, vector_words)
+        rows = slice(schedule.top, schedule.top + schedule.rows)
+        self._cells = self._work[:, :, rows, schedule.left : schedule.left + schedule.columns]
         self._streams = buffers.aligned(threads, schedule.stored_rows, 4, vector_words)
         self._scratch = [buffers.scratch(schedule, vector_words) for _ in range(threads)]
         self._shared = buffers.aligned(FLAGS + LINE * threads)
 
-        cells, height = buffers.interior(schedule, self._work), lattices.shape.rows
+        height = lattices.shape.rows
         for (thread, band), first in np.ndenumerate(partition.first_rows):
             own_rows = (first + np.arange(schedule.rows)) % height
             stored_rows = (first - schedule.top + np.arange(schedule.stored_rows)) % height
-            cells[thread, ..., band] = lattices.words[0][:, own_rows]
+            self._cells[thread, ..., band] = lattices.words[0][:, own_rows]
             self._streams[thread, ..., band] = lattices.streams[stored_rows]
 
         ghosts, self._ghost_copies, self._halo_copies = (
@@ -74,13 +76,13 @@ class Bands:
     def _write_back(self) -> None:
         """Write the bands into the lattice. The halos must have just been copied."""
         schedule, lattices = self._schedule, self._lattices
-        cells, height = buffers.interior(schedule, self._work), lattices.shape.rows
+        height = lattices.shape.rows
         # A band steps the streams of so many rows as it has, from the first coin that it draws.
         first_coin = schedule.coin_box.least.dy
         drawn = slice(schedule.top + first_coin, schedule.top + first_coin + schedule.rows)
         for (thread, band), first in np.ndenumerate(self._partition.first_rows):
             rows = first + np.arange(schedule.rows)
-            lattices.words[0][:, rows % height] = cells[thread, ..., band]
+            lattices.words[0][:, rows % height] = self._cells[thread, ..., band]
             lattices.streams[(rows + first_coin) % height] = self._streams[thread, drawn, :, band]
 
     def _call(

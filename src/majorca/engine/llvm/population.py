@@ -37,11 +37,10 @@ _MOST_GATES = 12  # a gate is computed again at each offset, and its code is wri
 class PopulationCall(NamedTuple, Generic[W]):
     """The kernel takes these arguments. Sizes are in words, and `pitch` is that of a row."""
 
-    words: W  # the first cell of [block, plane, row, column, word], with borders
+    words: W  # the first cell of [block, plane, row, column], with borders
     mask: W
     blocks: W
     chunks: W
-    cell_size: W
     pitch: W
     plane_size: W
     carries: W  # [block, chunk] vectors
@@ -79,7 +78,7 @@ class _Chunk:
     def _load(self, plane: str, offset: Offset, vector: int) -> Value:
         code, call = self._code, self._call
         row = self._first + call.plane_size * self._planes.index(plane) + call.pitch * -offset.dy
-        at = row + call.cell_size * offset.dx + vector * code.vector_words
+        at = row + (offset.dx + vector * code.vector_words)
         return Value(code, code.ir.load(at.raw, "", 8, code.vector))
 
     def add(self, output: str, digits: list[Variable], vector: int = 0) -> Value:
@@ -136,11 +135,7 @@ def suits(lattices: Lattices, rule: Rule) -> bool:
 
 
 class PopulationCount:
-    """This holds the kernels and buffers for one shape, and a coinless rule that reads only `planes`.
-
-    `cell_size` is the words that a cell takes. That is one in `Lattices`, and in a kernel's vectors it
-    is one for each block of the group.
-    """
+    """This holds the kernels and buffers for one shape, and a coinless rule that reads only `planes`."""
 
     def __init__(
         self,
@@ -148,32 +143,30 @@ class PopulationCount:
         rule: Rule,
         planes: tuple[str, ...],
         outputs: tuple[str, ...],
-        cell_size: int = 1,
     ) -> None:
         with native.compiling:
             self._kernels = [_kernel(rule, output, planes) for output in outputs]
         self._planes, self._reach = planes, rule.reach
         rx, ry = rule.reach
         rows, columns = shape.height + 2 * ry, shape.width + 2 * rx
-        pitch, vector = columns * cell_size, target.host().widest
+        pitch, vector = columns, target.host().widest
         chunks = ceil_div(shape.height * pitch, _CHUNK * vector)
         self._mask = buffers.aligned(chunks * _CHUNK * vector)
         by_row = self._mask[: shape.height * pitch].reshape(-1, pitch)
-        by_row[:, : shape.width * cell_size] = ~np.uint64(0)
+        by_row[:, : shape.width] = ~np.uint64(0)
         blocks = max(1, _CACHED_WORDS // (len(planes) * rows * pitch))
         size = blocks * len(planes) * rows * pitch
         # The last chunk reads on past the last block.
-        memory = buffers.aligned(size + _CHUNK * vector + 2 * rx * cell_size)
-        self._padded = memory[:size].reshape(blocks, len(planes), rows, columns, cell_size)
+        memory = buffers.aligned(size + _CHUNK * vector + 2 * rx)
+        self._padded = memory[:size].reshape(blocks, len(planes), rows, columns)
         self._carries = buffers.aligned(len(outputs), blocks, chunks * vector)
         self._digits = buffers.aligned(len(outputs), blocks, _DIGITS, vector)
         self._calls = [
             PopulationCall(
-                words=self._padded[0, 0, ry, rx].ctypes.data,
+                words=self._padded[0, 0, ry, rx:].ctypes.data,
                 mask=self._mask.ctypes.data,
                 blocks=blocks,
                 chunks=chunks,
-                cell_size=cell_size,
                 pitch=pitch,
                 plane_size=rows * pitch,
                 carries=carries.ctypes.data,
@@ -184,7 +177,7 @@ class PopulationCount:
 
     def _copy_with_borders(self, words: Words, planes: tuple[str, ...]) -> None:
         """Copy the planes that the rule reads into the buffer, and fill its ghost cells."""
-        blocks, _, height, width, _ = words.shape
+        blocks, _, height, width = words.shape
         padded, (rx, ry) = self._padded[:blocks], self._reach
         inner = padded[:, :, ry : ry + height]
         for k, name in enumerate(self._planes):
@@ -195,18 +188,12 @@ class PopulationCount:
         padded[:, :, ry + height :] = padded[:, :, ry : 2 * ry]
 
     def _count_lanes(self, words: Words) -> NDArray[np.int64]:
-        """Count the ones in each lane, from [..., word] to [..., lane].
-
-        Each word of a cell has 64 lanes.
-        """
-        outer = words.shape[:-1]
-        apart = words.reshape(*outer, -1, self._padded.shape[-1]).swapaxes(-1, -2)
-        return CompiledDrawer().count(apart.reshape(-1, apart.shape[-1])).reshape(*outer, -1)
+        """Count the ones in each lane, from [..., word] to [..., lane]."""
+        counts = CompiledDrawer().count(words.reshape(-1, words.shape[-1]))
+        return counts.reshape(*words.shape[:-1], -1)
 
     def count(self, words: Words, planes: tuple[str, ...]) -> NDArray[np.int64]:
-        """Return the counts as [output, trial], for words laid out as [block, plane, row, column,
-        word].
-        """
+        """Return the counts as [output, trial], for [block, plane, row, column] words."""
         pieces = []
         for first in range(0, len(words), len(self._padded)):
             piece = words[first : first + len(self._padded)]

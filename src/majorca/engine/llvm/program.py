@@ -148,17 +148,14 @@ def vectors_needed(update: Update, planes: tuple[str, ...], space: Space) -> int
 class Program:
     """An update on one space, as the general kernel reads it from `address`.
 
-    It is also the `Memory` of that kernel, whose lattices have no ghost cells.
+    It is also the `Memory` of that kernel, which keeps even the planes in its scratch.
     """
 
     def __init__(self, update: Update, planes: tuple[str, ...], space: Space) -> None:
-        self._space, shape = space, space.shape
+        self._space = space
         self._arrays: list[NDArray[np.integer]] = []  # whatever the program points at must live on
         self.planes = len(planes)
-        self.top = self.left = self.slack = self.choices = 0
-        self.origin = (0, 0)
-        self.rows = self.stored_rows = shape.rows
-        self.columns = self.pitch = shape.width
+        self.stored_rows = self.pitch = self.slack = self.choices = 0
         self.operations = operations_a_cell(update) * space.cells
 
         steps, slot_count = _steps(update.circuit, planes)

@@ -15,16 +15,22 @@ class Mark(IntEnum):
 
 
 class SlicedCall(NamedTuple, Generic[W]):
-    """Takes some groups, each a vector of blocks, from one step to another."""
+    """Takes some groups, each a vector of blocks, from step `start` to step `stop` of `steps`.
 
+    If that is not all the steps, there is just one group, which waits in `work` for the next call.
+    """
+
+    words: W  # those of the lattices
+    streams: W
+    blocks: W
     work: W
     scratch: W
-    streams: W
     marks: W
     when: W  # for each trial, the step at which it ended
     data: W  # the candidates' choices or, for the general kernel, its program
     zeros_end: W  # all bits set if a lattice of zeros ends its trial, else 0
     ones_end: W
+    steps: W
     start: W
     stop: W
     first_group: W

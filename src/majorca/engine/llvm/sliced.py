@@ -1,4 +1,8 @@
-"""Runs the compiled kernel on blocks of trials."""
+"""Runs a kernel on blocks of trials.
+
+The kernel takes the blocks a group at a time: as many as a vector has words. It copies a group into
+its workspace, takes all the steps there, where the group stays in cache, and copies it back.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,107 +13,103 @@ from majorca.engine.layout import BLOCK, Lattices, from_lanes, lanes
 from majorca.engine.llvm import buffers
 from majorca.engine.llvm.kernels import Kernel
 from majorca.engine.llvm.signatures import Mark, SlicedCall
-from majorca.engine.streams import Words
+from majorca.plans.plan import Absorbing
+
+_ALL_LANES = ~np.uint64(0)
 
 
-class Groups:
-    """Blocks gathered into vectors, with the ghost cells that a kernel needs."""
+class _Groups:
+    """Some lattices as a kernel's groups, with the memory that the kernel needs for them."""
 
-    def __init__(self, lattices: Lattices, kernel: Kernel) -> None:
+    def __init__(self, lattices: Lattices, kernel: Kernel, running: NDArray[np.bool_] | None):
+        assert lattices.words.flags.c_contiguous and lattices.streams.flags.c_contiguous
+        self._lattices, self._kernel = lattices, kernel
         memory, vector_words = kernel.memory, kernel.vector_words
-        self.lattices, self.kernel, self.vector_words = lattices, kernel, vector_words
-        self.count = ceil_div(len(lattices.words), vector_words)
-        self.work = buffers.workspace(memory, self.count, vector_words)
-        self.scratch = buffers.scratch(memory, vector_words)
-        self.streams = buffers.aligned(self.count, 4, vector_words)
-        self.marks = buffers.aligned(self.count, len(Mark), vector_words)
-        self.when = np.full(self.count * vector_words * BLOCK, -1, np.int64)
+        self._count = ceil_div(len(lattices.words), vector_words)
+        self._work = buffers.workspace(memory, 1, vector_words)
+        self._scratch = buffers.scratch(memory, vector_words)
+        self._sizer = buffers.CallSizer(memory)
+
+        # Lanes that are not waited for, and those past the last block, count as having ended.
+        ended = np.full(self._count * vector_words, _ALL_LANES)
+        ended[: len(lattices.words)] = (
+            0 if running is None else ~from_lanes(running.reshape(-1, BLOCK))
+        )
+        self._marks = buffers.aligned(self._count, len(Mark), vector_words)
+        self._marks[:, Mark.ENDED] = ended.reshape(-1, vector_words)
+        self._end_steps = np.empty(0, np.int64)
+
         # A choice is passed as the word offset of its function among those that the kernel stores.
-        given = (
-            np.zeros((1, 0))
-            if lattices.candidates is None
-            else lattices.candidates.tables[::vector_words, : memory.choices]
-        )
-        self.choices = np.ascontiguousarray(given, np.int64) * vector_words
-        self.sizer = buffers.CallSizer(memory)
-        for outside, inside in self._views():
-            inside[...] = outside
-        self.marks[
-            -1, Mark.ENDED, len(lattices.words) - (self.count - 1) * vector_words :
-        ] = ~np.uint64(0)
+        self._choices = np.zeros(0, np.int64)
+        if lattices.candidates is not None:
+            tables = lattices.candidates.tables[::vector_words, : memory.choices]
+            self._choices = np.ascontiguousarray(tables, np.int64) * vector_words
 
-    def _views(self) -> list[tuple[Words, Words]]:
-        """Return matching parts of the lattices and of the vectors."""
-        memory, words = self.kernel.memory, self.lattices.words
-        cells = buffers.interior(memory, self.work)
-        rows, columns = (
-            [(slice(turn, None), slice(size - turn)), (slice(turn), slice(size - turn, None))]
-            for turn, size in zip(memory.origin, words.shape[2:])
-        )
-        pairs = [(words[:, :, y, x], cells[:, :, v, u]) for y, v in rows for x, u in columns]
-        pairs.append((self.lattices.streams, self.streams))
-        full, spare = divmod(len(words), self.vector_words)
-        views = []
-        for outside, inside in pairs:
-            grouped = outside[: full * self.vector_words].reshape(
-                full, self.vector_words, *outside.shape[1:]
+    def run(self, steps: int, absorbing: Absorbing, tick: Tick) -> None:
+        """Take each group through the steps, in calls that return several times a second."""
+        if any(absorbing):
+            self._end_steps = np.full(self._marks[:, Mark.ENDED].size * BLOCK, -1, np.int64)
+        call = self._call(steps, absorbing)
+        group = step = reported = 0
+        while group < self._count:
+            # A call takes many short groups whole, or one long group some of the way.
+            groups = (
+                1 if step else min(self._count - group, max(1, self._sizer.steps // (steps + 1)))
             )
-            views.append((np.moveaxis(grouped, 1, -1), inside[:full]))
-            if spare:
-                views.append((np.moveaxis(outside[-spare:], 0, -1), inside[-1, ..., :spare]))
-        return views
+            stop = min(steps, step + self._sizer.steps)
+            with self._sizer.timing(groups * (stop - step + 1)):
+                part = call._replace(
+                    start=step, stop=stop, first_group=group, end_group=group + groups
+                )
+                self._kernel.run(*part)
+            has_ended = any(absorbing) and (self._marks[group, Mark.ENDED] == _ALL_LANES).all()
+            group, step = (group + groups, 0) if stop == steps or has_ended else (group, stop)
+            mean_steps = (group * steps + step) // self._count
+            tick(mean_steps - reported)
+            reported = mean_steps
 
-    def write_back(self) -> None:
-        for outside, inside in self._views():
-            outside[...] = inside
+    def endings(self) -> Endings:
+        blocks, trials = len(self._lattices.words), self._lattices.trials
+        if not len(self._end_steps):
+            return Endings(np.full(trials, -1, np.int8), np.full(trials, -1, np.int64))
+        ended, values = (
+            lanes(self._marks[:, which].reshape(-1)[:blocks]).ravel()
+            for which in (Mark.ENDED, Mark.VALUE)
+        )
+        verdicts = (ended + values).view(np.int8) - np.int8(1)
+        return Endings(verdicts, self._end_steps[:trials])
 
-    def mark(self, which: Mark) -> Words:
-        """Return one word for each block."""
-        return self.marks[:, which].reshape(-1)[: len(self.lattices.words)]
-
-    def run(self, stop: int, absorbing: tuple[bool, bool], tick: Tick) -> None:
-        arrays = ("work", "scratch", "streams", "marks", "when")
-        fixed = {name: getattr(self, name).ctypes.data for name in arrays}
-        fixed |= buffers.absorbing_masks(absorbing)
-        fixed["data"] = self.kernel.program or self.choices.ctypes.data
-        start = 0
-        while True:
-            end, first = min(stop, start + self.sizer.steps), 0
-            while first < self.count:
-                last = min(self.count, first + max(1, self.sizer.steps // (end - start + 1)))
-                with self.sizer.timing((last - first) * (end - start + 1)):
-                    call = SlicedCall(
-                        **fixed, start=start, stop=end, first_group=first, end_group=last
-                    )
-                    self.kernel.run(*call)
-                first = last
-                tick(end - start if last == self.count else 0)
-            start = end
-            if start == stop or (any(absorbing) and not (~self.mark(Mark.ENDED)).any()):
-                return
+    def _call(self, steps: int, absorbing: Absorbing) -> SlicedCall[int]:
+        return SlicedCall(
+            words=self._lattices.words.ctypes.data,
+            streams=self._lattices.streams.ctypes.data,
+            blocks=len(self._lattices.words),
+            work=self._work.ctypes.data,
+            scratch=self._scratch.ctypes.data,
+            marks=self._marks.ctypes.data,
+            when=self._end_steps.ctypes.data,
+            data=self._kernel.program or self._choices.ctypes.data,
+            **buffers.absorbing_masks(absorbing),
+            steps=steps,
+            start=0,
+            stop=steps,
+            first_group=0,
+            end_group=self._count,
+        )
 
 
 def advance(lattices: Lattices, kernel: Kernel, steps: int, tick: Tick) -> None:
-    groups = Groups(lattices, kernel)
-    groups.run(steps, (False, False), tick)
-    groups.write_back()
+    _Groups(lattices, kernel, None).run(steps, (False, False), tick)
 
 
 def settle(
     lattices: Lattices,
     kernel: Kernel,
     steps: int,
-    absorbing: tuple[bool, bool],
+    absorbing: Absorbing,
     tick: Tick,
     running: NDArray[np.bool_] | None,
 ) -> Endings:
-    groups = Groups(lattices, kernel)
-    if running is not None:
-        groups.marks[:, Mark.ENDED] |= np.resize(
-            ~from_lanes(running.reshape(-1, BLOCK)), (groups.count, groups.vector_words)
-        )
+    groups = _Groups(lattices, kernel, running)
     groups.run(steps, absorbing, tick)
-    groups.write_back()
-    ended, values = (lanes(groups.mark(k)).ravel() for k in (Mark.ENDED, Mark.VALUE))
-    verdicts = (ended + values).view(np.int8) - np.int8(1)
-    return Endings(verdicts, groups.when[: lattices.trials])
+    return groups.endings()

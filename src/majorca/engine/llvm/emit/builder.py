@@ -162,6 +162,10 @@ class Code:
         if self.ternary and len(inputs) == 3:
             name = f"llvm.x86.avx512.pternlog.q.{64 * self.vector_words}"
             return self.intrinsic(name, *inputs[::-1], Value(self, INT32(table)))
+        if table == logic.MAJORITY and len(inputs) == 3:
+            # In this form, the majorities of adjacent columns share an exclusive or.
+            left, middle, right = inputs
+            return middle ^ (left ^ middle) & (middle ^ right)
         return logic.apply(table, inputs, self.zero)
 
     @contextmanager

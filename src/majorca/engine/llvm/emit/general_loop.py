@@ -8,9 +8,9 @@ from typing import Any
 from majorca.engine.coins import DIRECT_HITS, MOST_HITS
 from majorca.engine.llvm.emit.builder import Code, Pointer, Value
 from majorca.engine.llvm.emit.draw import Generator, scramble, with_hit
-from majorca.engine.llvm.emit.sliced_loop import mark_ended
+from majorca.engine.llvm.emit.groups import Group, Stretch
 from majorca.engine.llvm.program import Draw, Header, Instruction, PackedRecipe
-from majorca.engine.llvm.signatures import Mark, SlicedCall
+from majorca.engine.llvm.signatures import SlicedCall
 
 
 def _record_at(code: Code, kind: Any, address: Value, number: Value | int = 0) -> Any:
@@ -21,11 +21,6 @@ def _record_at(code: Code, kind: Any, address: Value, number: Value | int = 0) -
 
 def _mask_of_bit(code: Code, word: Value, bit: Value | int) -> Value:
     return code.splat(code.word(0) - (word >> bit & 1))
-
-
-def _copy(code: Code, to: Pointer, source: Pointer, count: Value) -> None:
-    with code.loop(0, count) as k:
-        to[k] = source[k]
 
 
 def _with_hits(code: Code, coins: Value, word: Value, thresholds: Pointer) -> Value:
@@ -89,20 +84,20 @@ def _differing_lanes(code: Code, cells: Pointer, count: Value, ignored: Value) -
 def emit_general(code: Code) -> None:
     with code.entry(SlicedCall) as call:
         program, slots = _record_at(code, Header, call.data), code.vectors(call.scratch)
-        is_checking = (call.zeros_end | call.ones_end).test("!=", 0)
-        with code.loop(call.first_group, call.end_group) as group:
-            state = code.vectors(call.work) + group * program.state_size
-            marks, counter = code.vectors(call.marks) + group * len(Mark), code.variable(call.start)
-            _copy(code, slots, state, program.state_size)
+        planes = Stretch(0, slots, program.state_size)
+        with code.loop(call.first_group, call.end_group) as number:
+            group = Group(code, call, number, program.state_size)
+            group.load(lambda copy: copy(planes))
+            counter = code.variable(call.start)
             with code.block(repeat=True) as leave_if:
                 step = counter.get()
-                with code.when(is_checking):
-                    differs = _differing_lanes(code, slots, program.cells, marks[Mark.ENDED])
-                    mark_ended(code, call, group, step, differs, slots[0])
-                    leave_if(~marks[Mark.ENDED].test("!=", -1).any())
+                with code.when(group.is_checking):
+                    differs = _differing_lanes(code, slots, program.cells, group.ended)
+                    group.mark_absorbed(step, differs, slots[0])
+                    leave_if(group.all_have_ended())
                 leave_if(step.test("==", call.stop))
-                _toss_coins(code, program, slots, code.vectors(call.streams) + group * 4)
+                _toss_coins(code, program, slots, group.streams)
                 _compute_gates(code, program, slots)
                 counter.set(step + 1)
-            _copy(code, state, slots, program.state_size)
+            group.store(lambda copy: copy(planes))
         code.finish()

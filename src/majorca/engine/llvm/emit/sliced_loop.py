@@ -1,40 +1,30 @@
-"""Emits the kernel for blocks of trials: steps, ghost rows, and the marking of ended trials."""
+"""Emits a circuit's own kernel for blocks of trials: its steps, and its ghost rows."""
 
-from majorca.engine.layout import BLOCK
-from majorca.engine.llvm.emit.builder import FLAG, Code, Pointer, Value
+from collections.abc import Callable
+from functools import partial
+
+from majorca.engine.llvm.emit.builder import Code, Pointer
 from majorca.engine.llvm.emit.consensus import ConsensusCheck
+from majorca.engine.llvm.emit.groups import Group, Stretch
 from majorca.engine.llvm.emit.sweep import Sweep
 from majorca.engine.llvm.schedule import Schedule
-from majorca.engine.llvm.signatures import Mark, SlicedCall
+from majorca.engine.llvm.signatures import SlicedCall
 
 _MOST_UNROLLED_ROWS = 16
 
 
-def _record(code: Code, ended: Pointer, when: Pointer, step: Value) -> None:
-    """Write the step for each trial whose bit is set."""
-    with code.loop(0, code.vector_words) as block:
-        bits = code.variable(ended.words[block])
-        with code.block(repeat=True) as leave_if:
-            word = bits.get()
-            leave_if(word.test("==", 0))
-            lane = code.intrinsic("llvm.cttz.i64", word, Value(code, FLAG(1)))
-            when[block * 64 + lane] = step
-            bits.set(word & (word - 1))
-
-
-def mark_ended(
-    code: Code, call: SlicedCall[Value], group: Value, step: Value, differs: Value, value: Value
-) -> None:
-    """Mark the trials that are absorbed, given the lanes that differ and the value of one cell."""
-    marks = code.vectors(call.marks) + group * len(Mark)
-    ends = value & code.splat(call.ones_end) | ~value & code.splat(call.zeros_end)
-    new = ~differs & ends
-    with code.when(new.test("!=", 0).any()):
-        marks[Mark.ENDED] |= new
-        marks[Mark.VALUE] |= new & value
-        marks[Mark.JUST_ENDED] = new
-        when = code.vectors(call.when).words + group * (BLOCK * code.vector_words)
-        _record(code, marks + Mark.JUST_ENDED, when, step)
+def _stretches(schedule: Schedule, work: Pointer, copy: Callable[[Stretch], None]) -> None:
+    """Emit a loop over a block's rows. In the workspace, the lattice is shifted to its origin."""
+    code, rows, columns = work.code, schedule.rows, schedule.columns
+    first_row, first_column = schedule.origin
+    with code.loop(0, schedule.planes) as plane, code.loop(0, rows) as y:
+        row = y + first_row
+        word = (plane * rows + row.test("<", rows).select(row, row - rows)) * columns
+        vectors = work + plane * schedule.plane_size + (y + schedule.top) * schedule.pitch
+        vectors += schedule.left
+        copy(Stretch(word + first_column, vectors, columns - first_column))
+        if first_column:
+            copy(Stretch(word, vectors + (columns - first_column), first_column))
 
 
 def _copy_rows(plane: Pointer, schedule: Schedule, first: int, stop: int) -> None:
@@ -62,27 +52,28 @@ def _fill_ghost_rows(sweep: Sweep) -> None:
 
 def emit_sliced(code: Code, schedules: list[Schedule]) -> None:
     schedule = schedules[0]
+    block_size = schedule.planes * schedule.rows * schedule.columns
     with code.entry(SlicedCall) as call:
-        with code.loop(call.first_group, call.end_group) as group:
-            work = code.vectors(call.work) + group * schedule.group_size
+        work = code.vectors(call.work)
+        with code.loop(call.first_group, call.end_group) as number:
+            group = Group(code, call, number, block_size)
+            group.load(partial(_stretches, schedule, work))
             sweeps = [Sweep(code, each, work, call.scratch) for each in schedules]
             for sweep in sweeps:
-                sweep.choices = code.vectors(call.data).words + group * schedule.choices
-            marks, counter = code.vectors(call.marks) + group * len(Mark), code.variable(call.start)
-            check = ConsensusCheck(
-                sweeps[-1], (call.zeros_end | call.ones_end).test("!=", 0), marks[Mark.ENDED]
-            )
+                sweep.choices = code.vectors(call.data).words + number * schedule.choices
+            check = ConsensusCheck(sweeps[-1], group.is_checking, group.ended)
+            counter = code.variable(call.start)
             with code.block(repeat=True) as leave_if:
                 step = counter.get()
-                with code.when(check.is_checking):
-                    mark_ended(code, call, group, step, check.differs.get(), check.value())
-                    leave_if(~marks[Mark.ENDED].test("!=", -1).any())
+                with code.when(group.is_checking):
+                    group.mark_absorbed(step, check.differs.get(), check.value())
+                    leave_if(group.all_have_ended())
                 leave_if(step.test("==", call.stop))
-                check.reset(marks[Mark.ENDED])
+                check.reset(group.ended)
                 for k, sweep in enumerate(sweeps):
                     code.scope = f"sweep{k}"
                     _fill_ghost_rows(sweep)
-                    after_row = check.row if sweep is sweeps[-1] else lambda _: None
-                    sweep.step(code.vectors(call.streams) + group * 4, after_row)
+                    sweep.step(group.streams, check.row if sweep is sweeps[-1] else lambda _: None)
                 counter.set(step + 1)
+            group.store(partial(_stretches, schedule, work))
         code.finish()

@@ -1,0 +1,113 @@
+"""Emits what every sliced kernel does around its steps: the copying of a group, and its marks.
+
+A group's blocks lie one after another in `Lattices`, and side by side in the kernel's vectors:
+
+    blocks      a0 a1 a2 ...    b0 b1 b2 ...
+    vectors     a0 b0 | a1 b1 | a2 b2 | ...
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from majorca.engine.layout import BLOCK
+from majorca.engine.llvm.emit.builder import FLAG, Code, Pointer, Value
+from majorca.engine.llvm.signatures import Mark, SlicedCall
+
+_STREAM_WORDS = 4
+
+
+class Stretch(NamedTuple):
+    """Some consecutive words of a block, and the vectors that hold them."""
+
+    first_word: Value | int
+    vectors: Pointer
+    length: Value | int
+
+
+# Emits a loop over the stretches that make up a block, and calls its argument for each.
+Stretches = Callable[[Callable[[Stretch], None]], None]
+
+
+class Group:
+    """Emits the handling of one group, whose block has `block_size` words.
+
+    Attributes:
+        streams: Points at the group's streams, as vectors.
+        is_checking: Whether any state is absorbing.
+    """
+
+    def __init__(self, code: Code, call: SlicedCall[Value], number: Value, block_size: Value | int):
+        self._code, self._call, self._number, self._block_size = code, call, number, block_size
+        self._marks = code.vectors(call.marks) + number * len(Mark)
+        self._first_block = number * code.vector_words
+        self.streams = code.array(_STREAM_WORDS)
+        self.is_checking = (call.zeros_end | call.ones_end).test("!=", 0)
+
+    @property
+    def ended(self) -> Value:
+        """The lanes whose trials have ended, or are not waited for."""
+        return self._marks[Mark.ENDED]
+
+    def all_have_ended(self) -> Value:
+        return ~self.ended.test("!=", -1).any()
+
+    def load(self, stretches: Stretches) -> None:
+        """Copy the group into the vectors, unless the last call left it there."""
+        self._copy(self._call.streams, _STREAM_WORDS, Stretch(0, self.streams, _STREAM_WORDS), True)
+        with self._code.when(self._call.start.test("==", 0)):
+            stretches(lambda stretch: self._copy(self._call.words, self._block_size, stretch, True))
+
+    def store(self, stretches: Stretches) -> None:
+        """Copy the group back, unless the next call will go on with it."""
+        call = self._call
+        self._copy(call.streams, _STREAM_WORDS, Stretch(0, self.streams, _STREAM_WORDS), False)
+        is_done = call.stop.test("==", call.steps) | self.is_checking & self.all_have_ended()
+        with self._code.when(is_done):
+            stretches(lambda stretch: self._copy(call.words, self._block_size, stretch, False))
+
+    def _copy(
+        self, blocks: Value, block_size: Value | int, stretch: Stretch, inwards: bool
+    ) -> None:
+        code, stride = self._code, self._code.vector_words
+        blocks_left = self._call.blocks - self._first_block
+        with code.loop(0, blocks_left.test("<", stride).select(blocks_left, stride)) as word:
+            offset = (self._first_block + word) * block_size + stretch.first_word
+            outside, inside = code.vectors(blocks).words + offset, stretch.vectors.words + word
+
+            def copy(first: Value, count: int) -> None:
+                near, far = inside + first * stride, outside + first
+                for k in range(count):
+                    if inwards:
+                        near[k * stride] = far[k]
+                    else:
+                        far[k] = near[k * stride]
+
+            if isinstance(stretch.length, int):
+                code.repeat(stretch.length, 4, copy)
+            else:
+                with code.loop(0, stretch.length) as x:
+                    copy(x, 1)
+
+    def mark_absorbed(self, step: Value, differs: Value, value: Value) -> None:
+        """Mark the trials that end now, given the lanes that differ and the value of any one cell."""
+        code, call, marks = self._code, self._call, self._marks
+        ends = value & code.splat(call.ones_end) | ~value & code.splat(call.zeros_end)
+        new = ~differs & ends
+        with code.when(new.test("!=", 0).any()):
+            marks[Mark.ENDED] |= new
+            marks[Mark.VALUE] |= new & value
+            marks[Mark.JUST_ENDED] = new
+            self._record(step)
+
+    def _record(self, step: Value) -> None:
+        """Write the step for each trial that has just ended."""
+        code = self._code
+        when = code.vectors(self._call.when).words + self._first_block * BLOCK
+        with code.loop(0, code.vector_words) as block:
+            bits = code.variable((self._marks + Mark.JUST_ENDED).words[block])
+            with code.block(repeat=True) as leave_if:
+                word = bits.get()
+                leave_if(word.test("==", 0))
+                lane = code.intrinsic("llvm.cttz.i64", word, Value(code, FLAG(1)))
+                when[block * BLOCK + lane] = step
+                bits.set(word & (word - 1))
