@@ -3,10 +3,9 @@
 from collections import defaultdict
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from majorca.campaigns.outcomes.files import Add
-from majorca.campaigns.outcomes.memory import Kept
+from majorca.campaigns.outcomes.memory import Add, Kept
 from majorca.campaigns.rows import Row
 from majorca.campaigns.stopping import Stop
 from majorca.campaigns.tallying import Pair, TallySeries
@@ -14,8 +13,10 @@ from majorca.engine.streams import choose_seed
 from majorca.reports.measurements import Comparison, Measurement, Measurements, tell_apart
 from majorca.reports.stored import Records, StoredPair, StoredRow, grouped
 from majorca.reports.tally import PairTally
-from majorca.stores.database import Store
 from majorca.trials.outcomes import Outcomes
+
+if TYPE_CHECKING:
+    from majorca.stores.database import Store
 
 
 class _Place(NamedTuple):
@@ -91,7 +92,7 @@ class Campaign:
     def _pair_tally(self, row: Row) -> PairTally:
         return self._places[row].series.pairs[self._pair(row)]
 
-    def resume(self, store: Store) -> Records:
+    def resume(self, store: "Store") -> Records:
         """Take seeds and counts from a store, and return what it should now hold."""
         if self._seed is None:
             self._lay_out([store.seed(row.family) for row in self.rows])

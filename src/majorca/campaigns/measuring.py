@@ -3,11 +3,10 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from majorca.campaigns.campaign import Campaign
 from majorca.campaigns.feeding import Resources, feed
-from majorca.campaigns.outcomes import files
 from majorca.campaigns.outcomes.memory import Kept
 from majorca.campaigns.rows import DEFAULT_TRIALS, check_grouping, parse_rows, warn_of_misfits
 from majorca.campaigns.stopping import Stop
@@ -24,7 +23,9 @@ from majorca.plans.conditions import parse_conditions
 from majorca.reports.measurements import Measurements, split_by_group
 from majorca.schemes.fit import warn_of_noise
 from majorca.schemes.loading import SchemeLike, load_scheme
-from majorca.stores.saving import StoreWriter
+
+if TYPE_CHECKING:
+    from majorca.campaigns.outcomes import files
 
 
 @contextmanager
@@ -33,6 +34,8 @@ def _saving(campaign: Campaign, store: FilePath | None) -> Iterator[Callable[[],
     if store is None:
         yield lambda: None
         return
+    from majorca.stores.saving import StoreWriter
+
     with closing(StoreWriter(store, {row.family: row.plan for row in campaign.rows})) as writer:
         writer.begin(campaign.resume)
         if any(row.trials > campaign.goal for row in campaign.results()):
@@ -74,7 +77,7 @@ def _run(
 
 
 def _finish_outcomes(
-    writer: files.Writer, earlier: KeyboardInterrupt | MajorcaError | None
+    writer: "files.Writer", earlier: KeyboardInterrupt | MajorcaError | None
 ) -> KeyboardInterrupt | MajorcaError | None:
     """Complete the file of outcomes, and return all that has gone wrong so far as one exception."""
     try:
@@ -152,6 +155,8 @@ def measure(
     kept, writer, add_outcomes = None, None, None
     with ExitStack() as stack:
         if isinstance(outcomes, str | os.PathLike):
+            from majorca.campaigns.outcomes import files
+
             files.check_name(outcomes)
             check_outputs([File("outcomes", outcomes), File("store", store)])
             writer = stack.enter_context(closing(files.Writer(outcomes)))

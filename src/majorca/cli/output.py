@@ -125,17 +125,15 @@ def report(
 
 
 def _print_rows(results: Measurements, form: str) -> None:
-    from majorca.views import exports, tables
+    from majorca.views import tables
 
     if form == "json":
         print_json(results.as_dicts())
     elif not results:
         tell("no rows match")
+    elif form in ("csv", "latex"):
+        from majorca.views import exports
+
+        print(exports.as_csv(results) if form == "csv" else exports.as_latex(results))
     else:
-        formats = {
-            "csv": exports.as_csv,
-            "latex": exports.as_latex,
-            "table": tables.as_text,
-            "paper": tables.as_paper,
-        }
-        print(formats[form](results))
+        print(tables.as_paper(results) if form == "paper" else tables.as_text(results))

@@ -1,6 +1,5 @@
 """Defines the errors and warnings that every part of the package shares."""
 
-import difflib
 import logging
 import operator
 import sys
@@ -60,7 +59,9 @@ def quote(value: object, limit: int = 40) -> str:
 
 def suggest(name: str, known: Iterable[str]) -> str:
     """Return a clause that offers the nearest known name, or "" if none is near."""
-    close = difflib.get_close_matches(name[:80], list(known), n=1)
+    from difflib import get_close_matches
+
+    close = get_close_matches(name[:80], list(known), n=1)
     return f" (did you mean {close[0]}?)" if close else ""
 
 

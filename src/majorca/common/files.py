@@ -2,7 +2,6 @@
 
 import codecs
 import os
-import secrets
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -116,7 +115,7 @@ def check_writable(path: FilePath) -> None:
 
 
 def _draft_of(target: Path) -> Path:
-    return target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.part")
+    return target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.part")
 
 
 def _patiently(change: Callable[[], object]) -> None:

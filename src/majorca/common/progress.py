@@ -1,6 +1,5 @@
 """Shows a bar with the time left, on standard error or in a notebook. Short work shows nothing."""
 
-import html
 import importlib
 import math
 import os
@@ -100,6 +99,8 @@ class _NotebookBar:
         self.drawn = -math.inf
 
     def draw(self, fraction: float, text: str) -> None:
+        import html
+
         if time.monotonic() - self.drawn < 1 / _REDRAWS_A_SECOND:
             return
         self.drawn = time.monotonic()

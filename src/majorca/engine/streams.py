@@ -4,7 +4,7 @@ A seed and a purpose give a Philox key. Philox can jump to any position, so each
 finds its own words at once. Coins come from SFC64 streams whose states are such words.
 """
 
-import secrets
+import os
 from enum import IntEnum
 from functools import lru_cache
 from typing import Any
@@ -35,7 +35,9 @@ class Purpose(IntEnum):
 
 def choose_seed(seed: int | None) -> int:
     """Check the seed that was given, or make one up if none was."""
-    return secrets.randbits(40) if seed is None else whole("the seed", seed, 0, MAX_SEED)
+    if seed is None:
+        return int.from_bytes(os.urandom(5))
+    return whole("the seed", seed, 0, MAX_SEED)
 
 
 @lru_cache(maxsize=64)

@@ -7,7 +7,6 @@ import os
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from difflib import get_close_matches
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -62,6 +61,8 @@ def parse_start(text: str) -> Start:
 
 def _likely_meaning(text: str) -> str | None:
     """Return what a mistyped start was probably meant to be, as density:0.4 for density=0.4."""
+    from difflib import get_close_matches
+
     typed, arguments = re.split(r"(?![a-z])[\s:=(_/-]*", text.lower().rstrip(")"), maxsplit=1)
     words = ["density"] if typed in ("", "p", "rho") else get_close_matches(typed[:80], KINDS, n=1)
     if not words:

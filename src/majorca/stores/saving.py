@@ -5,7 +5,6 @@ run ends first, in a small store beside the real one, which every later reader a
 """
 
 import os
-import secrets
 from collections.abc import Callable, Mapping
 from contextlib import closing, suppress
 from pathlib import Path
@@ -106,7 +105,7 @@ class StoreWriter:
             warn(f"{self._store.path}: another program has it open, so counts will be saved later")
 
     def _set_aside(self, records: Records) -> None:
-        name = f"{os.fspath(self._store.path)}.{secrets.token_hex(4)}.unsaved"
+        name = f"{os.fspath(self._store.path)}.{os.urandom(4).hex()}.unsaved"
         with closing(Store(f"{name}.part", write=True)) as aside, aside.transaction():
             aside.put(*records)
         Path(f"{name}.part").replace(name)

@@ -2,7 +2,7 @@
 
 import tempfile
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
@@ -10,13 +10,11 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from majorca.campaigns.outcomes.memory import COLUMNS
+from majorca.campaigns.outcomes.memory import COLUMNS, Add
 from majorca.common.errors import MajorcaError
 from majorca.common.files import FilePath, blame, check_writable, drafting
 from majorca.common.lattices import Cells
 from majorca.trials.outcomes import Outcomes
-
-Add = Callable[[int, int, Outcomes], None]
 
 _LINES = 1 << 16  # at a time
 

@@ -1,5 +1,6 @@
 """Keeps each trial's outcome in memory, for `row.outcomes`."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,9 @@ from majorca.trials.outcomes import Outcomes
 
 MAX_KEPT = 2 * 10**8
 COLUMNS = np.dtype([("ones", np.int32), ("verdict", np.int8), ("steps", np.int64)])
+
+# Takes the number of a row, the number of a trial, and the outcomes of the trials from that one on.
+Add = Callable[[int, int, Outcomes], None]
 
 
 class Kept:

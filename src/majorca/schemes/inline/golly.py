@@ -27,12 +27,13 @@ _HEXAGONAL_MAP = _HEXAGONAL._replace(
     spelling="[s[0, -1], s[1, -1], s[-1], s, s[1], s[-1, 1], s[0, 1]]"
 )
 
+# These patterns are left as text, since to compile them would slow the start of every command.
 _SOME = r"(?:[0-9]-?[aceijkmnopqrtwyz]*)"
 _B, _S = f"(?P<born>{_SOME}*)", f"(?P<survive>{_SOME}*)"
 _END = r"(?P<cells>[VH]?)(?:/[CG]?(?P<states>[0-9]{1,3})(?P<last>[VH]?))?"
 # Unless both halves have their letter there must be a digit, so that s/2 and / are not rules.
 _LIFE = [
-    re.compile(pattern + _END, re.IGNORECASE)
+    f"(?i){pattern}{_END}"
     for pattern in (
         f"B{_B}[/_]?S{_S}",
         f"S{_S}[/_]?B{_B}",
@@ -42,17 +43,15 @@ _LIFE = [
         f"(?=[0-9]){_S}/B{_B}",
     )
 ]
-_MAP = re.compile(r"MAP([A-Za-z0-9+/]{6,})=*")
+_MAP = r"MAP([A-Za-z0-9+/]{6,})=*"
 _N = "[0-9]{1,7}"
-_LARGER = re.compile(
+_LARGER = (
     rf"(?i)R(?P<radius>{_N}),C(?P<states>{_N}),M(?P<middle>[01]),"
     rf"S(?P<s_low>{_N})\.\.(?P<s_high>{_N}),B(?P<b_low>{_N})\.\.(?P<b_high>{_N}),N(?P<shape>[MNC])"
 )
-_EVANS = re.compile(
-    rf"(?P<radius>{_N}),(?P<b_low>{_N}),(?P<b_high>{_N}),(?P<s_low>{_N}),(?P<s_high>{_N})"
-)
-_NEAR_LARGER = re.compile(r"(?i)R[0-9]+, ?C[0-9]+,.*")
-_NEAR_LIFE = re.compile(r"(?i)B[0-8][-0-8a-z]*/S[-0-8a-z]*(/.*)?")
+_EVANS = rf"(?P<radius>{_N}),(?P<b_low>{_N}),(?P<b_high>{_N}),(?P<s_low>{_N}),(?P<s_high>{_N})"
+_NEAR_LARGER = r"(?i)R[0-9]+, ?C[0-9]+,.*"
+_NEAR_LIFE = r"(?i)B[0-8][-0-8a-z]*/S[-0-8a-z]*(/.*)?"
 _GRIDS = {"P": "a plane with edges", "K": "a Klein bottle", "C": "a cross-surface", "S": "a sphere"}
 
 
@@ -61,7 +60,7 @@ def matches(text: str) -> bool:
     rule, _, grid = text.partition(":")
     patterns = (*_LIFE, _MAP, _LARGER, _EVANS, _NEAR_LARGER, _NEAR_LIFE)
     is_grid = re.fullmatch(r"(?i)([TPKCS][-+*,0-9]*)?", grid)
-    return bool(is_grid) and any(pattern.fullmatch(rule) for pattern in patterns)
+    return bool(is_grid) and any(re.fullmatch(pattern, rule) for pattern in patterns)
 
 
 def _check_states(states: int) -> None:
@@ -164,13 +163,13 @@ def _bounded_grid(rule: str, grid: str) -> MajorcaError:
 
 def _unbounded(rule: str) -> Understood:
     for pattern in _LIFE:
-        if life := pattern.fullmatch(rule):
+        if life := re.fullmatch(pattern, rule):
             return _life(life)
-    if letters := _MAP.fullmatch(rule):
+    if letters := re.fullmatch(_MAP, rule):
         return _map(letters[1])
-    if larger := _LARGER.fullmatch(rule) or _EVANS.fullmatch(rule):
+    if larger := re.fullmatch(_LARGER, rule) or re.fullmatch(_EVANS, rule):
         return _larger_than_life(larger)
-    if _NEAR_LARGER.fullmatch(rule):
+    if re.fullmatch(_NEAR_LARGER, rule):
         raise MajorcaError(
             "a rule of Larger than Life is read with one range each for S and B, and with NM, NN "
             "or NC, as in R4,C0,M1,S41..81,B41..81,NM"
