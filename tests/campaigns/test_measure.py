@@ -111,7 +111,9 @@ def test_paper_has_every_cell_and_marks_the_short_runs():
     assert (rows[7].published.score, rows[7].differs, rows[6].differs) == (0.399, True, False)
 
 
-@pytest.mark.parametrize(("k", "n"), [(0, 10), (10, 10), (1, 1), (37, 100), (999_999, 10**6)])
+@pytest.mark.parametrize(
+    ("k", "n"), [(0, 10), (10, 10), (1, 1), (37, 100), (140, 300), (140, 301), (999_999, 10**6)]
+)
 def test_statistics_against_scipy(k, n):
     interval = stats.binomtest(k, n).proportion_ci(method="wilson")
     np.testing.assert_allclose(statistics.wilson(k, n), interval, atol=1e-12)

@@ -8,7 +8,7 @@ from faults import FAULTS
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
-@pytest.mark.parametrize("command", ["measure --trials 512", "classify ring.txt --scheme"])
+@pytest.mark.parametrize("command", ["measure --trials 1000000", "classify ring.txt --scheme"])
 @pytest.mark.slow
 def test_a_long_compilation_is_said_and_can_be_interrupted(cli, command):
     (cli.folder / "ring.txt").write_text("011" * 49)

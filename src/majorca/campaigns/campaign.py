@@ -6,11 +6,11 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from majorca.campaigns.outcomes.memory import Add, Kept
-from majorca.campaigns.rows import Row
+from majorca.campaigns.rows import Row, variant_names
 from majorca.campaigns.stopping import Stop
 from majorca.campaigns.tallying import Pair, TallySeries
 from majorca.engine.streams import choose_seed
-from majorca.reports.measurements import Comparison, Measurement, Measurements, tell_apart
+from majorca.reports.measurements import Comparison, Measurement, Measurements
 from majorca.reports.stored import Records, StoredPair, StoredRow, grouped
 from majorca.reports.tally import PairTally
 from majorca.trials.outcomes import Outcomes
@@ -43,7 +43,7 @@ class Campaign:
     ) -> None:
         self.rows, self.goal = rows, goal
         self._seed, self._stop, self._by, self._on_outcomes = seed, stop, by, on_outcomes
-        self._variants = tell_apart([(row.scheme.label, row.scheme.digest) for row in rows])
+        self._variants = variant_names(rows)
         self._lay_out([seed] * len(rows))
 
     def _lay_out(self, seeds: list[int | None]) -> None:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -13,7 +14,7 @@ from majorca.common.errors import MajorcaError, quote, warn
 from majorca.common.limits import MAX_TRIALS
 from majorca.plans.conditions import Conditions
 from majorca.plans.plan import Plan
-from majorca.reports.measurements import Work
+from majorca.reports.measurements import Work, tell_apart
 from majorca.reports.stored import family_of
 from majorca.schemes.fit import lattice_shape, warn_of_misfit
 from majorca.schemes.loading import load_scheme, load_schemes
@@ -144,6 +145,14 @@ def size_and_trials(start: Start, size: Any, trials: Any, usual: int) -> tuple[A
         most = usual = len(start.stack)
         size = start.shape if size is None else size
     return size, integer("trials", usual if trials is None else trials, 1, most)
+
+
+def variant_names(rows: Sequence[Row]) -> list[str]:
+    """Return what tells each row's scheme from the others of its name, or "" if there are none."""
+    # A digest needs the scheme's circuits, so it is taken only where a name is shared.
+    namesakes = Counter(scheme.label for scheme in {row.scheme for row in rows})
+    labelled = ((row.scheme.label, row.scheme) for row in rows)
+    return tell_apart([(name, it.digest if namesakes[name] > 1 else "") for name, it in labelled])
 
 
 def warn_of_misfits(rows: list[Row]) -> None:

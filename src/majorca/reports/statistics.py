@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from itertools import accumulate
 from typing import Any
 
+_MOST_SUMMED = 300  # tosses, whose binomial tail is summed sooner than SciPy is imported
 Z95 = 1.959963984540054
 
 
@@ -27,10 +28,12 @@ def wilson(successes: int, trials: int) -> tuple[float, float]:
 
 def paired_p_value(only_first: int, only_second: int) -> float:
     """Return the p of McNemar's exact test, which compares the two counts with a fair coin's."""
+    fewer, more = sorted((only_first, only_second))
+    if (tosses := fewer + more) <= _MOST_SUMMED:
+        return min(1.0, 2 * sum(math.comb(tosses, k) for k in range(fewer + 1)) / 2**tosses)
     from scipy.special import betainc
 
-    fewer, more = sorted((only_first, only_second))
-    return min(1.0, 2 * float(betainc(more, fewer + 1, 0.5))) if more else 1.0
+    return min(1.0, 2 * float(betainc(more, fewer + 1, 0.5)))
 
 
 def paired_interval(only_first: int, only_second: int, trials: int) -> tuple[float, float]:

@@ -3,6 +3,6 @@
 Read `bits` (the values of the notation), then `rule` (a finished circuit), then `evaluation` (the one
 way to run a circuit). The words are in `geometry`, `counts`, `chance`, `tables` and `tiles`;
 `adders`, `diagrams` and `logic` turn them into gates. `properties` proves things of a circuit,
-and `choices` makes a table data. `expressions` reads the notation as text, and `typos` explains
-what is wrong with it.
+`choices` makes a table data, and `deferred` puts off building a table's circuit. `expressions` reads
+the notation as text, and `typos` explains what is wrong with it.
 """

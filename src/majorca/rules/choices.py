@@ -8,8 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from majorca.common.lattices import Cells
+from majorca.common.shapes import Offset
 from majorca.rules import logic
 from majorca.rules.bits import Bit, choice, gate
+from majorca.rules.deferred import DeferredTable
+from majorca.rules.evaluation import roll
 from majorca.rules.rule import Rule, apply_rule
 
 
@@ -46,10 +49,27 @@ def neighbourhoods(cells: int) -> NDArray[np.int64]:
     return np.arange(1 << cells)[:, None] >> np.arange(cells)[::-1] & 1
 
 
+@lru_cache(maxsize=8)
+def _all_tori(reach: tuple[int, ...]) -> NDArray[np.bool_]:
+    """Return the torus, just as large as `box(*reach)`, that selects each entry of a table."""
+    axes = [2 * each + 1 for each in reversed(reach)]
+    return neighbourhoods(math.prod(axes)).reshape(-1, *axes) == 1
+
+
+def _centres(tori: NDArray[np.bool_]) -> Cells:
+    return tori.reshape(len(tori), -1)[:, tori[0].size // 2].astype(np.uint8)
+
+
+@lru_cache(maxsize=8)
+def _entries_selected(offsets: tuple[Offset, ...], reach: tuple[int, ...]) -> NDArray[np.int64]:
+    """Return the entry of a table over some cells, for each entry of one over `box(*reach)`."""
+    values = np.stack([_centres(roll(_all_tori(reach), offset)) for offset in offsets], axis=1)
+    return values @ (1 << np.arange(len(offsets))[::-1])
+
+
 @lru_cache(maxsize=4096)
 def tabulate(rule: Rule, reach: tuple[int, ...]) -> Cells:
     """Return a rule's table over `box(*reach)`, read from the centres of tori just that large."""
-    axes = [2 * each + 1 for each in reversed(reach)]
-    around = neighbourhoods(math.prod(axes)).reshape(-1, *axes) == 1
-    after = apply_rule(rule, {"s": around}, [])["s"]
-    return after.reshape(len(after), -1)[:, math.prod(axes) // 2].astype(np.uint8)
+    if isinstance(rule, DeferredTable):
+        return np.frombuffer(rule.entries, np.uint8)[_entries_selected(rule.offsets, reach)]
+    return _centres(apply_rule(rule, {"s": _all_tori(reach)}, [])["s"])

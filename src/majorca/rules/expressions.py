@@ -105,8 +105,8 @@ class Budget:
     def __init__(self) -> None:
         self.left = _MAX_WORK
 
-    def spend(self, work: int) -> None:
-        self.left -= work
+    def spend_on(self, value: Any) -> None:
+        self.left -= _size(value)
         if self.left < 0:
             raise MajorcaError("the scheme is too large: use fewer or smaller tables and counts")
 
@@ -115,6 +115,8 @@ def _size(value: Any) -> int:
     """Return the work that a value counts for: about one for each item, character, term or gate."""
     if isinstance(value, list | tuple):
         return 1 + sum(map(_size, value))
+    if hasattr(value, "entries"):  # a deferred table, whose gates are not to be built for this
+        return len(value.entries)
     parts = value if isinstance(value, str) else getattr(value, "terms", getattr(value, "ops", ()))
     return 1 + len(parts)
 
@@ -203,14 +205,14 @@ class Expression:
         part: ast.expr | None = None,
     ) -> Any:
         """Return the value of the whole expression, or of one part of its tree."""
-        spend = (budget or Budget()).spend
+        spend_on = (budget or Budget()).spend_on
 
         def visit(node: ast.expr, depth: int) -> Any:
             try:
                 if depth > MAX_DEPTH:
                     raise MajorcaError(f"the expression is nested more than {MAX_DEPTH} deep")
                 result = self._apply(node, lambda part: visit(part, depth + 1), values, functions)
-                spend(_size(result))
+                spend_on(result)
                 return result
             except _PlacedError:
                 raise

@@ -17,6 +17,7 @@ from majorca.common.shapes import Offset, Shape
 from majorca.rules import logic
 from majorca.rules.bits import Bit, Place, as_bit, s
 from majorca.rules.chance import coin
+from majorca.rules.deferred import DeferredTable
 from majorca.rules.evaluation import roll, rolling_on
 from majorca.rules.rule import Rule, apply_rule
 from majorca.rules.tiles import is_tile, period, spread_tile, tiles_among
@@ -82,6 +83,8 @@ def keeps_uniform(rule: Rule, value: int) -> bool | None:
 
     Return None if the circuit is too wide to tell.
     """
+    if isinstance(rule, DeferredTable):
+        return rule.entries[-1 if value else 0] == value
     return _always(_output(rule, as_bit(value)), value)
 
 

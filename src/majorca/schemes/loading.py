@@ -11,6 +11,7 @@ from typing import Any
 from majorca.common.errors import MajorcaError, at, note, quote, suggest, warn
 from majorca.common.files import blame, decode_file, display_name, read_bytes
 from majorca.rules.bits import Bit
+from majorca.rules.deferred import deferred_table
 from majorca.rules.rule import Rule
 from majorca.schemes.files.document import MAX_BYTES
 from majorca.schemes.files.scheme_file import parse_scheme
@@ -21,6 +22,8 @@ from majorca.schemes.scheme import Scheme
 from majorca.schemes.table_files.request import MAX_BYTES as MAX_TABLE_BYTES
 from majorca.schemes.table_files.request import Request, locate
 from majorca.schemes.writer import dump
+
+_MOST_DOUBTS = 3  # that are spelled out for one file
 
 SchemeLike = Scheme | Rule | Bit | str | os.PathLike[str]
 
@@ -50,17 +53,27 @@ def file_of(scheme: object) -> str | os.PathLike[str] | None:
     return spec if isinstance(spec, os.PathLike) else None
 
 
-def _scheme_of(understood: Understood, name: str, settings: Mapping[str, str]) -> Scheme:
-    for doubt in understood.doubts:
-        warn(f"{quote(name)}: {doubt}")
+def _scheme_of(
+    understood: Understood, name: str, settings: Mapping[str, str], words: Mapping[str, Any] = {}
+) -> Scheme:
+    """Return the scheme of an inline form. `words` replace those of the notation."""
     document: dict[str, Any] = {"version": 1, "description": understood.description}
     document |= {"dimensions": understood.dimensions, "rules": {"rule": understood.expression}}
-    return parse_scheme(dump(document), name, name, settings)
+    return parse_scheme(dump(document), name, name, settings, words)
+
+
+def _warn_of_doubts(tables: Iterable[tuple[str, Understood]]) -> None:
+    doubts = [f"{quote(name)}: {doubt}" for name, table in tables for doubt in table.doubts]
+    if len(doubts) > _MOST_DOUBTS + 1:
+        doubts[_MOST_DOUBTS:] = [f"there are {len(doubts) - _MOST_DOUBTS:,} more such doubts"]
+    for doubt in doubts:
+        warn(doubt)
 
 
 def _from_form(form: str, settings: Mapping[str, str]) -> Scheme:
     with at(quote(form, 60)):
         understood = understand(form)
+    _warn_of_doubts([(form, understood)])
     scheme = _scheme_of(understood, form, settings)
     if not re.fullmatch(r"wolfram:[0-9]+", form):
         note(f"{quote(form)}: {understood.description}")
@@ -110,7 +123,9 @@ def _from_file(request: Request, settings: Mapping[str, str]) -> list[Scheme]:
 
     with blame(path):
         contents = read(request, data)
-    schemes = [_scheme_of(understood, name, settings) for name, understood in contents.tables]
+    _warn_of_doubts(contents.tables)
+    words = {"table": deferred_table} if len(contents.tables) > 1 else {}
+    schemes = [_scheme_of(table, name, settings, words) for name, table in contents.tables]
     tell = warn if contents.is_guess else note
     tell(f"{display_name(path)}: {contents.said}")
     return schemes

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from majorca.campaigns.feeding import Resources, feed
-from majorca.campaigns.rows import DEFAULT_TRIALS, Row, parse_rows, warn_of_misfits
+from majorca.campaigns.rows import DEFAULT_TRIALS, Row, parse_rows, variant_names, warn_of_misfits
 from majorca.common.cores import thread_count
 from majorca.common.errors import Interrupted, MajorcaError
 from majorca.common.progress import Progress
@@ -12,7 +12,6 @@ from majorca.common.shapes import Size
 from majorca.engine.choosing import check_engine
 from majorca.engine.streams import choose_seed
 from majorca.plans.conditions import parse_conditions
-from majorca.reports.measurements import tell_apart
 from majorca.reports.traces import Trace, TracePoint
 from majorca.rules.bits import Bit
 from majorca.schemes.loading import SchemeLike
@@ -122,7 +121,7 @@ def trace(
     warn_of_misfits(list(looks))
 
     def results() -> Trace:
-        variants = tell_apart([(row.scheme.label, row.scheme.digest) for row in looks])
+        variants = variant_names(list(looks))
         return Trace(
             point
             for each, variant in zip(series, variants)

@@ -160,5 +160,5 @@ class Definitions:
         value = self.evaluate(key, expression)
         with at(f"rules.{text}" if self.section.get(text) == "rules" else key):
             rule = as_rule(value)
-            self.budget.spend(len(rule.ops))
+            self.budget.spend_on(rule)
             return rule
