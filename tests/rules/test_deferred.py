@@ -59,7 +59,7 @@ def counts(rows):
 @pytest.mark.parametrize("options", [{}, {"noise": 0.1, "verdict": "majority"}])
 def test_a_file_is_measured_as_its_tables_are(tables, options, monkeypatch):
     file, forms = tables
-    options = {"size": "3x4", "steps": 9, "trials": 200, "seed": 1, **options}
+    options = {"size": "3x3", "steps": 30, "trials": 999, "seed": 1, **options}
     wanted = counts(majorca.measure(forms, **options, engine="reference"))
     if "noise" not in options:
         monkeypatch.delattr("majorca.rules.deferred.from_entries")  # no circuit may be built
