@@ -14,6 +14,8 @@ from typing import Any, NamedTuple
 
 HERE = Path(__file__).parent
 SCRATCH = tempfile.TemporaryDirectory()
+# The user's own cache of kernels is left alone, and no run depends on what it holds.
+os.environ["MAJORCA_CACHE"] = SCRATCH.name
 
 
 class Unavailable(Exception):
@@ -30,9 +32,13 @@ class Process(NamedTuple):
         return json.loads(self.out)
 
 
-def timed(*command: object, source: Path | None = None) -> Process:
-    """With `source`, Python finds majorca in that folder, not where it is installed."""
-    environment = None if source is None else os.environ | {"PYTHONPATH": str(source)}
+def timed(*command: object, source: Path | None = None, is_cold: bool = False) -> Process:
+    """With `source`, Python finds majorca in that folder. A cold process has an empty cache."""
+    environment = os.environ.copy()
+    if source is not None:
+        environment["PYTHONPATH"] = str(source)
+    if is_cold:
+        environment["MAJORCA_CACHE"] = tempfile.mkdtemp(dir=SCRATCH.name)
     began = time.perf_counter()
     words = list(map(str, command))
     with subprocess.Popen(
@@ -46,8 +52,8 @@ def timed(*command: object, source: Path | None = None) -> Process:
     return Process(out, time.perf_counter() - began, usage.ru_maxrss * unit / 1e6)
 
 
-def majorca(*arguments: object, source: Path | None = None) -> Process:
-    return timed(sys.executable, "-m", "majorca", *arguments, source=source)
+def majorca(*arguments: object, source: Path | None = None, is_cold: bool = False) -> Process:
+    return timed(sys.executable, "-m", "majorca", *arguments, source=source, is_cold=is_cold)
 
 
 def user_program(name: str, *arguments: object, source: Path | None = None) -> Process:
@@ -56,14 +62,22 @@ def user_program(name: str, *arguments: object, source: Path | None = None) -> P
 
 
 @cache
-def _program(cpu: str) -> Path:
-    program = Path(SCRATCH.name, f"baseline-{cpu}")
-    subprocess.run(["cc", "-O3", f"-march={cpu}", HERE / "baseline.c", "-o", program], check=True)
-    return program
+def _programs(cpu: str) -> list[Path]:
+    """Build the baseline for 256-bit vectors and, if the CPU has AVX-512, for 512-bit ones."""
+    compiler = ["cc", "-O3", f"-march={cpu}"]
+    macros = subprocess.check_output([*compiler, "-dM", "-E", "-x", "c", os.devnull], text=True)
+    programs = []
+    for words in (4, 8) if "__AVX512F__" in macros else (4,):
+        programs.append(program := Path(SCRATCH.name, f"baseline-{cpu}-{words}"))
+        source = HERE / "baseline.c"
+        subprocess.run([*compiler, f"-DWORDS={words}", source, "-o", program], check=True)
+    return programs
 
 
 def baseline(size: int, steps: int, trials: int, cpu: str = "native") -> Process:
-    return timed(_program(cpu), size, steps, trials)
+    """Run each build of the baseline, and return the faster one's process."""
+    processes = [timed(program, size, steps, trials) for program in _programs(cpu)]
+    return min(processes, key=lambda process: process.seconds)
 
 
 def baseline_rate(cpu: str = "native") -> float:

@@ -1,4 +1,4 @@
-"""Release 0.1.0 as a peer, unpacked from this repository's history."""
+"""Release 0.2.0 as a peer, unpacked from this repository's history."""
 
 import io
 import subprocess
@@ -9,7 +9,7 @@ from pathlib import Path
 
 from harness import HERE, SCRATCH, Unavailable, timed
 
-COMMIT = "377bccb"
+COMMIT = "83f5654"
 
 
 @cache

@@ -15,6 +15,15 @@ from harness import Unavailable, against_baseline, ratio
 
 Row = Callable[[int], str]
 
+JOBS_AGAINST_C = [  # the size, T and the trials
+    (21, 882, 500_000),
+    (50, 250, 200_000),
+    (50, 4000, 32_768),
+    (100, 250, 40_960),
+    (100, 16_000, 4096),
+    (400, 1000, 1024),
+]
+
 
 def rate(work: Callable[..., float], *arguments: object) -> Row:
     return partial(against_baseline, partial(work, *arguments))
@@ -25,24 +34,26 @@ def two_threads(work: Callable[..., float], *arguments: object) -> Row:
 
 
 def jobs_against_release(quick: bool) -> dict[str, Row]:
-    def measure(*arguments: object, trials: int, quickly: int, release: int | None = None) -> Row:
-        """`release` and `quickly` are the trials that are timed, where not all are."""
-        timed = jobs.Timed(quickly, quickly) if quick else jobs.Timed(trials, release or trials)
-        return partial(jobs.measuring, arguments, trials, timed)
+    def measure(*arguments: object, trials: int, quickly: int | None = None) -> Row:
+        return partial(jobs.measuring, arguments, quickly if quick and quickly else trials)
 
     elementary = [f"wolfram:{number}" for number in range(256)]
-    gkl = partial(measure, "gkl", "--start", trials=2 * 10**7, release=4 * 10**6, quickly=10**6)
+    gkl = partial(measure, "gkl", "--start", trials=2 * 10**7, quickly=10**6)
     return {
         "release: majority-moore 100x100": measure(
             "majority-moore", "--size", 100, trials=10**4, quickly=2048
         ),
         "release: gkl, uniform starts": gkl("uniform"),
         "release: gkl, margin:41": gkl("margin:41"),
-        f"release: {32 if quick else 256} elementary rules": partial(
-            jobs.measuring,
-            (*elementary[:: 8 if quick else 1], "--size", 149),
-            1000,
-            jobs.Timed(1000, 1000),
+        "release: 256 elementary rules": measure(*elementary, "--size", 149, trials=1000),
+        "release: sweep of 20 noise levels": measure(
+            "gkl", "--noise", "0.0025..0.05:0.0025", "--verdict", "majority", trials=1000
+        ),
+        "release: sweep of 20 sizes": measure(
+            "fuks-2d", "--size", "10..48:2", "--steps", 100, trials=512
+        ),
+        "release: sweep of 200 Moore tables": measure(
+            w.random_moore_tables(200), "--size", 21, "--steps", 20, trials=64
         ),
         "release: wolz-oliveira-4": measure("wolz-oliveira-4", trials=10**7, quickly=10**6),
         "release: found-2d": measure("found-2d", trials=4 * 10**6, quickly=400_000),
@@ -52,10 +63,8 @@ def jobs_against_release(quick: bool) -> dict[str, Row]:
         "release: ten Moore tables mixed": measure(
             w.ten_table_mixture(), "--size", 21, trials=20_480, quickly=2048
         ),
-        "release: score, 2,000 tables": partial(jobs.looping, "score", 2000, 20 if quick else 200),
-        "release: classify, 10,000 rings": partial(
-            jobs.looping, "classify", 10_000, 500 if quick else 5000
-        ),
+        "release: score, 2,000 tables": partial(jobs.program, "score_at_once", 2000),
+        "release: classify, 10,000 rings": partial(jobs.program, "classify_at_once", 10_000),
         "release: search, candidate trials a second": partial(jobs.searching, 2 if quick else 12),
         "memory, score": partial(jobs.score_memory, (10**4, 10**5) if quick else (10**5, 10**6)),
         **{
@@ -86,12 +95,10 @@ ROWS: dict[str, Row] = {
     "memory, cube 400x400x400": cubes.memory,
     "load 2^20 one-cell rows against a square": partial(loading.against_square, 1, 2**20, ""),
     "load a one-line CSV of 10^7 against a square": partial(loading.against_square, 10**7, 1, ","),
-    "ensemble fuks-2d 21x21": rate(w.ensemble, "fuks-2d", 21, 882, 1_500_000),
-    "ensemble fuks-2d 50x50": rate(w.ensemble, "fuks-2d", 50, 4000, 81_920),
-    "ensemble fuks-2d 100x100": rate(w.ensemble, "fuks-2d", 100, 16_000, 4096),
-    "ensemble fuks-2d 100x100, long": rate(w.ensemble, "fuks-2d", 100, 16_000, 16_384),
-    "ensemble fuks-2d 400x400, T = 4000": rate(w.ensemble, "fuks-2d", 400, 4000, 512),
-    "ensemble fuks-2d 400x400, T = 1000": rate(w.ensemble, "fuks-2d", 400, 1000, 1536),
+    **{
+        f"against C: {size}x{size}, T = {steps}": partial(jobs.against_c, size, steps, trials)
+        for size, steps, trials in JOBS_AGAINST_C
+    },
     "fuks-3d 20x20x20 against fuks-2d 90x90": cubes.against_squares,
     "lattice 100x100": rate(w.one_lattice, 100, 100, 8_000_000),
     "lattice 1001x1000": rate(w.one_lattice, 1001, 1000, 300_000),
@@ -108,7 +115,7 @@ ROWS: dict[str, Row] = {
     ),
     "kernel for AVX2, baseline also AVX2": partial(rate(w.kernel_for, "avx2"), cpu="haswell"),
     "threads, two against one: ensemble": two_threads(w.ensemble, "fuks-2d", 100, 16_000, 8192),
-    "threads, two against one: 2048x2048": two_threads(w.one_lattice, 2048, 2048, 200_000),
+    "threads, two against one: 1402x1500": two_threads(w.one_lattice, 1402, 1500, 150_000),
     "threads, two baselines at once against one": w.two_baselines,
     "paper on two threads, time against baseline": w.paper_against_baseline,
     "scaling, cost at 3200x3200 against 1000x1000": partial(
@@ -118,7 +125,9 @@ ROWS: dict[str, Row] = {
     ),
     "start-up, --help against import numpy": partial(w.against_numpy_import, "--help"),
     "start-up, classify against import numpy": partial(w.against_numpy_import, "classify FILE"),
-    "start-up, measure against import numpy": partial(w.against_numpy_import, "measure --size 10"),
+    "start-up, measure against import numpy": partial(
+        w.against_numpy_import, "measure fuks-2d --size 10 --trials 64 --threads 1"
+    ),
     **{
         f"load 4000x4000 .{end} against loadtxt": partial(w.loading, end)
         for end in ("txt", "csv", "rle")

@@ -1,18 +1,18 @@
 """Short programs as a user would write them, each timed as a process: `user_programs.py NAME ARGS`.
 
-Each prints JSON. The loops use only what the release has, and report the time spent in looping.
+Each prints JSON.
 """
 
 import json
 import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 import majorca
-from majorca.notation import Phase, Rule, Scheme, box, row, table, wolfram
+from majorca.notation import Phase, Rule, Scheme, box, table, wolfram
 
 TRIALS = {"size": 149, "steps": 298, "trials": 100, "seed": 1, "threads": 1}
 
@@ -22,24 +22,8 @@ def random_rows(count: str, length: int) -> np.ndarray:
     return np.random.default_rng(1).integers(0, 2, (int(count), length), np.uint8)
 
 
-def looped(work: Callable[[Any], object], items: Iterable[Any]) -> dict[str, Any]:
-    """The first call, which pays for imports and a kernel, does not count as looping."""
-    first, *rest = items
-    results = [work(first)]
-    began = time.perf_counter()
-    results += map(work, rest)
-    return {"results": results, "seconds_each": (time.perf_counter() - began) / len(rest)}
-
-
 def score_at_once(count: str) -> dict[str, Any]:
     return {"results": majorca.score(random_rows(count, 128), **TRIALS).tolist()}
-
-
-def score_in_a_loop(count: str) -> dict[str, Any]:
-    def performance(entries: np.ndarray) -> float:
-        return majorca.measure(Scheme([Phase(table(row(3), entries))]), **TRIALS)[0].performance
-
-    return looped(performance, random_rows(count, 128))
 
 
 def score_briefly(count: str) -> dict[str, Any]:
@@ -51,10 +35,6 @@ def score_briefly(count: str) -> dict[str, Any]:
 def classify_at_once(count: str) -> dict[str, Any]:
     rings = random_rows(count, 149)[:, None]
     return {"results": majorca.classify(rings, each=True, threads=1).verdict.tolist()}
-
-
-def classify_in_a_loop(count: str) -> dict[str, Any]:
-    return looped(lambda ring: majorca.classify(ring, threads=1).verdict, random_rows(count, 149))
 
 
 def stack_against_measure(count: str) -> float:

@@ -1,25 +1,13 @@
-"""Whole jobs, on one thread, as so many times the speed of the release. Their results must agree.
-
-Where only a share of a job is timed, the row says so. What a process costs before its first trials
-is timed apart and counted once, so that scaling does not multiply it.
-"""
+"""Whole jobs, on one thread, as so many times the speed of a peer: tuned C, or the last release."""
 
 import sys
 from pathlib import Path
-from typing import NamedTuple
 
 import release
-from harness import SCRATCH, Process, majorca, summary, user_program
+from harness import SCRATCH, Process, baseline, majorca, summary, user_program
 
 FEWEST_TRIALS = 512
 COUNTS = ("correct", "wrong", "undecided", "consensus")
-
-
-class Timed(NamedTuple):
-    """The trials that are really run."""
-
-    today: int
-    release: int
 
 
 def require_equal(ours: object, theirs: object) -> None:
@@ -27,43 +15,46 @@ def require_equal(ours: object, theirs: object) -> None:
         sys.exit("the results differ from the peer's")
 
 
-def measuring(arguments: tuple[object, ...], trials: int, timed: Timed, repeats: int) -> str:
-    def run(count: int, source: Path | None) -> Process:
-        options = ("--trials", count, "--threads", 1, "--seed", 1, "--json")
-        return majorca("measure", *arguments, *options, source=source)
+def against_c(size: int, steps: int, trials: int, repeats: int) -> str:
+    """The same job in both programs, with the cache of kernels full and then empty."""
+    options = ("--size", size, "--steps", steps, "--trials", trials, "--threads", 1, "--seed", 1)
+    majorca("measure", "fuks-2d", *options)
+    warm, cold = [], []
+    for _ in range(repeats):
+        ours = majorca("measure", "fuks-2d", *options)
+        theirs = baseline(size, steps, trials)
+        warm.append(theirs.seconds / ours.seconds)
+        cold.append(theirs.seconds / majorca("measure", "fuks-2d", *options, is_cold=True).seconds)
+    return f"{summary(warm)}, {ours.seconds:.3g} s; with an empty cache {summary(cold)}"
 
-    def whole_seconds(share: Process, count: int, source: Path | None) -> float:
-        if count == trials:
-            return share.seconds
-        least = run(FEWEST_TRIALS, source).seconds
-        each = max(0, share.seconds - least) / (count - FEWEST_TRIALS)
-        return share.seconds + each * (trials - count)
+
+def measuring(arguments: tuple[object, ...], trials: int, repeats: int) -> str:
+    """Each run begins with an empty cache, and must give the release's counts."""
+
+    def run(source: Path | None) -> Process:
+        options = ("--trials", trials, "--threads", 1, "--seed", 1, "--json")
+        return majorca("measure", *arguments, *options, source=source, is_cold=True)
 
     def counts(process: Process) -> list[object]:
         return [row[key] for row in process.json for key in COUNTS]
 
-    source, ratios, peak = release.source(), [], 0.0
+    ratios = []
     for _ in range(repeats):
-        theirs, ours = run(timed.release, source), run(timed.today, None)
-        seconds = whole_seconds(ours, timed.today, None)
-        ratios.append(whole_seconds(theirs, timed.release, source) / seconds)
-        peak = max(peak, ours.megabytes)
-    alike = ours if timed.today == timed.release else run(timed.release, None)
-    require_equal(counts(alike), counts(theirs))
-    scaled = [f"; {who} scaled from {n:,}" for who, n in timed._asdict().items() if n != trials]
-    return f"{summary(ratios)}, {seconds:.3g} s, {peak:.0f} MB, {trials:,} trials{''.join(scaled)}"
+        theirs, ours = run(release.source()), run(None)
+        require_equal(counts(ours), counts(theirs))
+        ratios.append(theirs.seconds / ours.seconds)
+    return f"{summary(ratios)}, {ours.seconds:.3g} s, {ours.megabytes:.0f} MB, {trials:,} trials"
 
 
-def looping(function: str, count: int, looped: int, repeats: int) -> str:
-    """One call today, against a loop in the release."""
-    source, ratios = release.source(), []
+def program(function: str, count: int, repeats: int) -> str:
+    """One of the user's programs, which must give the release's results."""
+    ratios = []
     for _ in range(repeats):
-        theirs = user_program(f"{function}_in_a_loop", looped, source=source)
-        ours = user_program(f"{function}_at_once", count)
-        require_equal(ours.json["results"][:looped], theirs.json["results"])
-        rest = theirs.json["seconds_each"] * (count - looped)
-        ratios.append((theirs.seconds + rest) / ours.seconds)
-    return f"{summary(ratios)}, {ours.seconds:.3g} s; release scaled from {looped:,}"
+        theirs = user_program(function, count, source=release.source())
+        ours = user_program(function, count)
+        require_equal(ours.json, theirs.json)
+        ratios.append(theirs.seconds / ours.seconds)
+    return f"{summary(ratios)}, {ours.seconds:.3g} s"
 
 
 def searching(generations: int, repeats: int) -> str:

@@ -28,6 +28,12 @@ def random_moore_table() -> Path:
     return scheme_file("moore", f"hex_table('{np.random.default_rng(1).bytes(64).hex()}', box(1))")
 
 
+def random_moore_tables(count: int) -> str:
+    rng = np.random.default_rng(1)
+    (path := FOLDER / "tables.txt").write_text("\n".join(rng.bytes(64).hex() for _ in range(count)))
+    return f"moore:{path}"
+
+
 def fixed_traffic_majority() -> Path:
     return scheme_file("mixture", "mix((0.01, wolfram(232)), (0.99, wolfram(184)))")
 
