@@ -50,7 +50,9 @@ class RowEmitter:
         self._emit_lead_in(gates)
         looped = self.schedule.storage.columns - len(self._lead_in_coins)
         together = _COLUMNS_PER_CHOICE if self.schedule.choices else 1
-        unroll = 1 if len(gates) > 40 else 2 if len(gates) > 16 or not writes else 4
+        # A stream's state takes four registers, and then a fourth column would spill some.
+        most = 3 if self.schedule.coin_in_sweep else 4
+        unroll = 1 if len(gates) > 40 else 2 if len(gates) > 16 or not writes else most
 
         def emit_columns(first: Value, count: int, toss: Toss = self._toss) -> None:
             stretch = _Stretch(self, first, writes, toss)
