@@ -14,6 +14,7 @@ from harness import SCRATCH, baseline, majorca, ratio, seconds, timed
 
 import majorca as library
 from majorca.campaigns import pacing
+from majorca.plans.tasks import Task
 from majorca.plans.updates import Update
 
 FOLDER = Path(SCRATCH.name)
@@ -169,7 +170,10 @@ def candidates_against_measure(batches: int, repeats: int) -> str:
     from majorca.starts.parsing import parse_starts
     from majorca.trials.candidates import CandidateJob
 
-    space, scheme = Tables("table-1d", 3, None, None), library.load_scheme("wolz-oliveira-4")
+    space, scheme = (
+        Tables("table-1d", 3, None, None, Task()),
+        library.load_scheme("wolz-oliveira-4"),
+    )
     job = CandidateJob(
         replace(space.shell.plan(149, 1), stated_absorbing=(True, True)),
         encode(np.array([space.read(scheme)] * (200 // batches))),

@@ -1,9 +1,9 @@
 """The vocabulary of rules. Scheme files use the same words."""
 
-from majorca.rules.bits import plane, s, where
-from majorca.rules.chance import asynchronous, coin, mix
+from majorca.rules.bits import answer, plane, s, where
+from majorca.rules.chance import asynchronous, coin, mix, pick
 from majorca.rules.counts import count, majority
-from majorca.rules.geometry import box, diamond, down, left, move, right, row, up
+from majorca.rules.geometry import box, diamond, down, left, move, neighbours, right, row, up
 from majorca.rules.rule import Rule
 from majorca.rules.tables import hex_table, outer_totalistic, table, totalistic, wolfram
 from majorca.rules.tiles import tile
@@ -15,6 +15,7 @@ __all__ = [
     "Repeat",
     "Rule",
     "Scheme",
+    "answer",
     "asynchronous",
     "box",
     "coin",
@@ -26,7 +27,9 @@ __all__ = [
     "majority",
     "mix",
     "move",
+    "neighbours",
     "outer_totalistic",
+    "pick",
     "plane",
     "right",
     "row",

@@ -15,14 +15,28 @@ from majorca.starts import parsing
 from majorca.starts.counted import Counted
 from majorca.views.curves import sweep_axis
 
-FUNCTIONS = [majorca.measure, majorca.trace, majorca.watch, majorca.search_rules, majorca.results]
-COMMANDS = ["measure", "trace", "watch", "search", "results"]
+FUNCTIONS = {
+    "measure": majorca.measure,
+    "trace": majorca.trace,
+    "watch": majorca.watch,
+    "results": majorca.results,
+    "search": majorca.search_rules,
+    "classify": majorca.classify,
+    "exact": majorca.exact_performance,
+}
+LEFT_OUT = {
+    "search": ("order", "rewire"),
+    "classify": ("noise", "verdict"),
+    "exact": ("noise", "verdict", "rewire"),
+}
 
 
 @pytest.mark.parametrize("name", DECLARED)
 def test_a_condition_is_in_every_public_signature(name):
-    assert all(name in inspect.signature(function).parameters for function in FUNCTIONS)
-    assert all(name in [flag.name for flag in app.commands[each].params] for each in COMMANDS)
+    for command, function in FUNCTIONS.items():
+        is_taken = name not in LEFT_OUT.get(command, ())
+        assert (name in inspect.signature(function).parameters) == is_taken
+        assert (name in [flag.name for flag in app.commands[command].params]) == is_taken
     assert all(name in [each.name for each in fields(row)] for row in (Measurement, TracePoint))
 
 

@@ -36,9 +36,9 @@ window.follow = ({ program, shape, T, start, coins, steps }) => {
   while (steps === null ? !run.over : run.step < steps) run.advance();
   const named = Object.entries(run.planes).map(([name, plane]) => [name, digits(plane)]);
   const planes = Object.fromEntries(named);
-  const { verdict, majority } = run;
+  const { verdict, answer } = run;
   const [step, phase] = run.sample();
-  return { planes, chances, length: plan.length, step, phase, verdict, majority };
+  return { planes, chances, length: plan.length, step, phase, verdict, answer };
 };
 window.floorOf = (tree) => String(roundDown(workOut(tree, () => exactly(100))));
 window.heads = (chance) => {
@@ -137,7 +137,17 @@ def test_another_size_and_T_with_repeats_tiles_chances_and_noise(engine, shape, 
     assert_steps_as_reference(engine, scheme, plan, recorded)
 
 
-@pytest.mark.parametrize("verdict", ["uniform", "majority"])
+@pytest.mark.parametrize(
+    "conditions",
+    [
+        {},
+        {"verdict": "majority"},
+        {"task": "threshold:1/3"},
+        {"task": "parity"},
+        {"task": "synchronise"},
+    ],
+    ids=str,
+)
 @pytest.mark.parametrize(
     ("scheme", "shape"),
     [
@@ -149,13 +159,13 @@ def test_another_size_and_T_with_repeats_tiles_chances_and_noise(engine, shape, 
         (Scheme([Phase(wolfram(254), steps=9), Phase(~s, steps=3)]), (9,)),
     ],
 )
-def test_runs_end_when_and_as_majorca_ends_them(engine, scheme, shape, verdict):
+def test_runs_end_when_and_as_majorca_ends_them(engine, scheme, shape, conditions):
     scheme, shape = majorca.load_scheme(scheme), Shape(*shape)
-    plan = scheme.plan_on(shape).under(Conditions(0.0, verdict))
+    plan = scheme.plan_on(shape).under(Conditions(**conditions))
     start = np.random.default_rng(3).integers(0, 2, shape.axes)
-    result = majorca.watch(start, scheme, verdict=verdict, frames=1).result
+    result = majorca.watch(start, scheme, **conditions, frames=1).result
     got = follow(engine, scheme, plan, start)
-    assert (got["verdict"], got["majority"]) == (result.verdict, result.majority)
+    assert (got["verdict"], got["answer"]) == (result.verdict, result.answer)
     assert (got["step"], got["planes"]["s"]) == (result.steps_taken, digits(result.final))
 
 

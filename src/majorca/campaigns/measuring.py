@@ -99,6 +99,10 @@ def measure(
     parameters: Mapping[str, Any] | None = None,
     noise: Any = None,
     verdict: str | Sequence[str] = "uniform",
+    task: str | Sequence[str] | None = None,
+    boundary: Any = None,
+    order: Any = None,
+    rewire: Any = None,
     by: str | None = None,
     outcomes: bool | FilePath = False,
     seed: int | None = None,
@@ -114,8 +118,8 @@ def measure(
     """Measure each scheme at each size, T, kind of start and parameter value.
 
     Schemes of one size get the same starts, and each is compared with the first. `size`, `steps`,
-    `start`, `noise`, `verdict` and the values of `parameters` take lists, and text may hold ranges
-    such as "10..50:10". Ctrl-C raises `Interrupted`, whose `results` are the rows so far. If
+    `start`, the arguments from `noise` to `rewire`, and the values of `parameters` take lists. Text may
+    hold ranges such as "10..50:10". Ctrl-C raises `Interrupted`, whose `results` are the rows so far. If
     a cluster or a disk fails part-way, the `MajorcaError` has such `results` too.
 
     Args:
@@ -131,6 +135,11 @@ def measure(
         noise: The probability that a cell is flipped after each step.
         verdict: "uniform": the lattice must end uniform. "majority": the commoner value at the end
             is the answer.
+        task: "density", "threshold:R", "parity" or "synchronise". By default, the scheme's usual one.
+        boundary: "wrap", "0", "1", "0:1" or "copy". By default, the scheme's usual one.
+        order: "synchronous", "random", "shuffled", "sweep", "ranks:DIGITS", "ranks:FILE" or an array
+            of ranks. By default, the scheme's usual one.
+        rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
         by: "majority" or "margin", for a row for each such group of trials.
         outcomes: True keeps each trial's outcome in `row.outcomes`. A .csv or .npz path writes them
             there.
@@ -149,9 +158,16 @@ def measure(
     stop = Stop(positive("the precision", precision, 0.5), max_failures)
     minutes = positive("minutes", minutes, MAX_MINUTES)
     resources = Resources(check_engine(engine), thread_count(threads), cluster)
-    conditions, by = parse_conditions(noise=noise, verdict=verdict), check_grouping(by)
+    conditions = parse_conditions(
+        noise=noise, verdict=verdict, task=task, boundary=boundary, order=order, rewire=rewire
+    )
+    by = check_grouping(by)
     usual = MAX_TRIALS if stop or minutes else DEFAULT_TRIALS
     rows, goal = parse_rows(schemes, parameters, size, steps, start, conditions, trials, usual)
+    if by == "majority" and any(row.plan.task.wants_blinking for row in rows):
+        raise MajorcaError(
+            "the task synchronise has no answer to group by: group by margin instead"
+        )
     kept, writer, add_outcomes = None, None, None
     with ExitStack() as stack:
         if isinstance(outcomes, str | os.PathLike):

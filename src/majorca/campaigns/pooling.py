@@ -13,9 +13,10 @@ from majorca.campaigns.rows import check_grouping
 from majorca.campaigns.selecting import RowFilter, label_of, labelled, select
 from majorca.common.files import FilePath
 from majorca.common.shapes import Size
+from majorca.reports.batches import BatchSums
 from majorca.reports.measurements import Comparison, Measurement, Measurements, split_by_group
 from majorca.reports.stored import StoredPair, StoredRow
-from majorca.reports.tally import PairTally, add_groups
+from majorca.reports.tally import PairTally, add_groups, closed, closed_groups
 from majorca.stores.opening import add_to, read
 
 
@@ -48,7 +49,8 @@ def _added_up(rows: list[Measurement]) -> Measurement:
         for key in ("trials", "correct", "wrong", "seconds")
     }
     consensus = sum((Counter(row.consensus) for row in rows), Counter[int]())
-    groups = reduce(add_groups, (row.groups for row in rows))
+    sums["batch_sums"] = sum((row.batch_sums.closed() for row in rows), BatchSums())
+    groups = reduce(add_groups, (closed_groups(row.groups) for row in rows))
     sums["groups"] = {key: replace(each, failures=[]) for key, each in groups.items()}
     return replace(
         rows[0], seed=None, failures=(), consensus=dict(sorted(consensus.items())), **sums
@@ -97,7 +99,9 @@ def _pooled_comparisons(
 
     totals: defaultdict[tuple[_Pool, _Pool], PairTally] = defaultdict(PairTally)
     for pair in pairs:
-        totals[pool_of[pair.first, pair.seed], pool_of[pair.second, pair.seed]] += pair.counts
+        totals[pool_of[pair.first, pair.seed], pool_of[pair.second, pair.seed]] += closed(
+            pair.counts
+        )
 
     comparisons = []
     for (first, second), counts in totals.items():
@@ -114,6 +118,10 @@ def results(
     start: str | None = None,
     noise: Any = None,
     verdict: str | None = None,
+    task: str | None = None,
+    boundary: Any = None,
+    order: Any = None,
+    rewire: Any = None,
     seed: int | None = None,
     by: str | None = None,
     by_seed: bool = False,
@@ -129,12 +137,23 @@ def results(
         start: Only the kinds of start that match a pattern.
         noise: Only these levels of noise.
         verdict: Only "uniform", or only "majority".
+        task: Only these tasks.
+        boundary: Only these boundaries.
+        order: Only these orders.
+        rewire: Only these chances of rewiring.
         seed: Only this seed.
         by: "majority" or "margin", for the rows that were measured so, a row a group.
         by_seed: Give each seed its own row. Otherwise seeds are pooled.
         merge: Also add the chosen rows to this store.
     """
-    conditions = {"noise": noise, "verdict": verdict or None}
+    conditions = {
+        "noise": noise,
+        "verdict": verdict or None,
+        "task": task,
+        "boundary": boundary,
+        "order": order,
+        "rewire": rewire,
+    }
     wanted = RowFilter(scheme, size, steps, start, conditions, seed)
     check_grouping(by)
 

@@ -12,11 +12,18 @@ from majorca.common.arguments import integer, listed, sizes
 from majorca.common.commas import minding_commas, warn_of_two_chances
 from majorca.common.errors import MajorcaError, quote, warn
 from majorca.common.limits import MAX_TRIALS
-from majorca.plans.conditions import Conditions
+from majorca.plans.conditions import Asked
 from majorca.plans.plan import Plan
 from majorca.reports.measurements import Work, tell_apart
 from majorca.reports.stored import family_of
-from majorca.schemes.fit import lattice_shape, warn_of_misfit
+from majorca.schemes.fit import (
+    conditions_for,
+    lattice_shape,
+    plan_under,
+    warn_of_misfit,
+    warn_of_order,
+)
+from majorca.schemes.inline.forms import meant_for
 from majorca.schemes.loading import load_scheme, load_schemes
 from majorca.schemes.scheme import Published, Scheme
 from majorca.spaces.arrays import warn_of_misread_stack
@@ -26,7 +33,6 @@ from majorca.starts.independent import UNBIASED
 from majorca.starts.parsing import parse_starts
 
 MAX_ROWS = 2000
-_PLAIN = (Conditions(),)
 DEFAULT_TRIALS = 10_000
 
 
@@ -60,7 +66,7 @@ def _check_rows(count: int) -> None:
 
 def _published(scheme: Scheme, plan: Plan, start: Start) -> Published | None:
     """Return the score that the literature gives for exactly this experiment, if there is one."""
-    if scheme.settings or start != UNBIASED or plan.conditions != Conditions():
+    if scheme.settings or start != UNBIASED or plan.conditions != conditions_for(scheme, {}):
         return None
     same_size = [
         each for each in scheme.published if lattice_shape(each.size, scheme) == plan.shape
@@ -116,14 +122,14 @@ def combinations(
     size: Any,
     steps: Any,
     starts: list[Start],
-    conditions: Sequence[Conditions] = _PLAIN,
+    conditions: Sequence[Asked] = ({},),
 ) -> list[Row]:
     """Return a row for each combination of scheme, size, start, conditions and T."""
     axes: tuple[Sequence[Any], ...] = schemes, sizes(size), starts, conditions, listed(steps)
     _check_rows(math.prod(map(len, axes)))
     rows = []
     for scheme, one_size, start, condition, length in itertools.product(*axes):
-        plan = scheme.plan_on(lattice_shape(one_size, scheme), length).under(condition)
+        plan = plan_under(scheme, lattice_shape(one_size, scheme), length, condition)
         start.check(plan.space, plan.task)
         rows.append(Row(scheme, plan, start, length))
     return rows
@@ -158,6 +164,8 @@ def variant_names(rows: Sequence[Row]) -> list[str]:
 def warn_of_misfits(rows: list[Row]) -> None:
     for scheme, shape in dict.fromkeys((row.scheme, row.plan.shape) for row in rows):
         warn_of_misfit(scheme, shape)
+    for row in {(row.scheme, row.plan.conditions.order): row for row in rows}.values():
+        warn_of_order(row.scheme.name, row.plan)
     if isinstance(start := rows[0].start, Given):
         for dimensions, name in {row.scheme.dimensions: row.scheme.name for row in rows}.items():
             warn_of_misread_stack(start.stack, name, dimensions, as_start=True)
@@ -169,12 +177,13 @@ def parse_rows(
     size: Any,
     steps: Any,
     start: Any,
-    conditions: Sequence[Conditions],
+    conditions: Sequence[Asked],
     trials: Any,
     usual_trials: int,
 ) -> tuple[list[Row], int]:
     """Return the rows that the arguments of `measure` or `trace` ask for, and the trials of each."""
-    chosen = minding_commas("parameter value", parameters or {}, partial(variants, schemes))
+    with meant_for([asked.get("task") for asked in conditions]):
+        chosen = minding_commas("parameter value", parameters or {}, partial(variants, schemes))
     dimensions = [scheme.dimensions for scheme in chosen]
     starts = minding_commas("start", start, lambda given: parse_starts(given, dimensions))
     warn_of_two_chances("start", start)

@@ -23,6 +23,7 @@ from majorca.common.progress import Progress
 from majorca.common.shapes import Size
 from majorca.engine.layout import BLOCK, MOST_SLICED_CELLS
 from majorca.engine.streams import choose_seed
+from majorca.plans.conditions import one_set_of_conditions
 from majorca.rules import choices, logic
 from majorca.rules.bits import Bit
 from majorca.rules.geometry import row
@@ -117,6 +118,9 @@ def score(
     steps: int | float | str | None = None,
     trials: int | float | str | None = None,
     start: Any = "unbiased",
+    task: str | None = None,
+    boundary: int | str | None = None,
+    right_cells: bool = False,
     seed: int | None = None,
     threads: int | None = None,
     progress: bool = False,
@@ -133,6 +137,10 @@ def score(
         steps: T. By default, twice the cells of the lattice.
         trials: By default 10,000, or one for each of your own starts.
         start: One kind of start, or your own lattices, as in `measure`.
+        task: "density", "threshold:R", "parity" or "synchronise". By default "density".
+        boundary: "wrap", "0", "1", "0:1" or "copy". By default "wrap".
+        right_cells: Give the mean share of cells that end with the right answer, in place of the
+            performance. It equals a trace of `s == answer` at the last step.
         seed: Fixes the starts and the coins. By default one is picked.
         threads: By default, the cores that this process may use.
         progress: Show a progress bar on standard error.
@@ -143,7 +151,10 @@ def score(
     placeholder.about = {"size": USUAL_SIZES[placeholder.dimensions or 1]}
     starts = parse_starts(start, [placeholder.dimensions])
     size, count = size_and_trials(starts[0], size, trials, DEFAULT_TRIALS)
-    [asked, *others] = combinations([placeholder], size, steps, starts)
+    conditions = one_set_of_conditions(task=task, boundary=boundary)
+    [asked, *others] = combinations([placeholder], size, steps, starts, [conditions])
+    if right_cells and asked.plan.task.wants_blinking:
+        raise MajorcaError("the task synchronise has no answer for a cell to hold")
     if others:
         raise MajorcaError("score takes one size, one T and one kind of start")
     shape, seed = asked.plan.shape, choose_seed(seed)
@@ -155,6 +166,7 @@ def score(
 
     def supply() -> Iterator[CandidateJob]:
         for numbers, job in _jobs(asked, tables, cells, count, seed, threads):
+            job = replace(job, counts_cells=right_cells)
             tables_of[job] = numbers
             yield job
 
@@ -163,4 +175,4 @@ def score(
         for job, right in run_all(workers, supply()):
             correct[tables_of.pop(job)] += right
             tick(len(right) * len(job.trials))
-    return correct / count
+    return correct / (count * shape.cells if right_cells else count)

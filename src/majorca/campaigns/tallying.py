@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from majorca.campaigns.jobs import Assignment, Job
 from majorca.campaigns.series import Series
 from majorca.campaigns.stopping import Stop
 from majorca.engine.base import Engine, Tick
+from majorca.engine.layout import sharing_trials
 from majorca.plans.plan import Plan
 from majorca.reports.tally import Grouping, PairTally, Tally
 from majorca.starts.base import Start
@@ -40,16 +43,23 @@ class TallyJob(Job[Tallies]):
     def work(self, engine: Engine, tick: Tick) -> Tallies:
         outcomes = self._outcomes(engine, tick)
         return Tallies(
-            {number: self.tally(each) for number, each in outcomes.items()},
-            {(a, b): self.pair_tally(outcomes[a], outcomes[b]) for a, b in self.pairs},
+            {number: self.tally(number, each) for number, each in outcomes.items()},
+            {(a, b): self.pair_tally(a, outcomes[a], outcomes[b]) for a, b in self.pairs},
             outcomes if self.keeps_outcomes else {},
         )
 
-    def tally(self, outcomes: Outcomes) -> Tally:
-        return Tally.of(outcomes, self.trials.start, self._groups(outcomes))
+    def tally(self, number: int, outcomes: Outcomes) -> Tally:
+        """Count the outcomes of one plan's trials, from the job's first on."""
+        batch = sharing_trials(self.plans[number])
+        return Tally.of(outcomes, self.trials.start, self._groups(outcomes), batch)
 
-    def pair_tally(self, first: Outcomes, second: Outcomes) -> PairTally:
-        return PairTally.of(first, second, self._groups(first))
+    def pair_tally(self, number: int, first: Outcomes, second: Outcomes) -> PairTally:
+        """Compare a plan's outcomes with those of another, which has the same conditions."""
+        gains, batch = (
+            second.correct.astype(np.int8) - first.correct,
+            sharing_trials(self.plans[number]),
+        )
+        return PairTally.of(gains, self.trials.start, self._groups(first), batch)
 
     @property
     def _any_plan(self) -> Plan:
@@ -129,8 +139,9 @@ class TallySeries(Series[TallyJob]):
             so_far = self.tallies[number]
             if so_far.trials != first or first >= self._goal_of(number):
                 continue  # this tally has these trials already, or has been stopped
-            if self._stop and (end := self._stop.cut(so_far, outcomes[number].correct)):
-                later = job.tally(outcomes[number].cut(slice(end - first)))
+            batch = sharing_trials(self.plans[number])
+            if self._stop and (end := self._stop.cut(so_far, outcomes[number].correct, batch)):
+                later = job.tally(number, outcomes[number].cut(slice(end - first)))
             later.seconds = seconds / len(result.plans)
             if self.on_outcomes:
                 self.on_outcomes(number, first, outcomes[number].cut(slice(later.trials)))
@@ -140,7 +151,9 @@ class TallySeries(Series[TallyJob]):
             if self.pairs[pair].trials != first or first >= end:
                 continue
             if self._stop:
-                counts = job.pair_tally(*(outcomes[k].cut(slice(end - first)) for k in pair))
+                counts = job.pair_tally(
+                    pair[0], *(outcomes[k].cut(slice(end - first)) for k in pair)
+                )
             self.pairs[pair] += counts
 
     @cached_property

@@ -13,6 +13,7 @@ from majorca.common.shapes import Shape
 @click.command("classify", epilog=f"FILE is {options.FILE_HELP}.")
 @click.argument("file")
 @options.together(options.scheme, options.steps, options.settings, options.seed)
+@options.together(options.task, options.boundary, options.order, options.rewire)
 @options.each
 @options.option("--out", "FILE", "Save the final lattice; with --each, all of them.")
 @options.checkpoint

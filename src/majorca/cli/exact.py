@@ -20,6 +20,7 @@ from majorca.common.outputs import File, check_outputs
     "KIND",
     "As in measure, but no pattern, and from a file one start. Default: unbiased.",
 )
+@options.together(options.task, options.boundary, options.order)
 @options.option("--lattice", "FILE", "Analyse only the start in this file, which --size then pads.")
 @options.flag("--limit", "Decide whether the error tends to zero as T grows.")
 @options.option("--witness", "FILE", "With --limit, save the counterexample. `watch` plays it.")
@@ -53,13 +54,19 @@ def command(
         return
     if (limit or witness) and steps is not None:
         raise majorca.MajorcaError("give either --steps, or --limit and --witness")
+    conditions = {name: given.pop(name) for name in ("task", "boundary", "order")}
+    if (limit or witness) and any(conditions.values()):
+        raise majorca.MajorcaError(
+            "--limit takes no --task, --boundary or --order: compute a given T with --steps instead"
+        )
     read = File("lattice", lattice or reading.start_file(given["start"]))
     check_outputs([File("witness", witness)], [read, options.scheme_file(scheme)])
     cells, chosen = reading.lattice_and_scheme(lattice, scheme, parameters, given)
     chosen = chosen or majorca.load_scheme(scheme, **parameters)
     given = given | {"lattice": cells, "progress": True}
     if not (limit or witness):
-        print_result(majorca.exact_performance(chosen, steps=steps, threads=threads, **given), json)
+        given |= conditions | {"steps": steps, "threads": threads}
+        print_result(majorca.exact_performance(chosen, **given), json)
         return
     result = majorca.exact_limit(chosen, **given)
     with printing(result, json):

@@ -47,8 +47,9 @@ def command(
 ) -> None:
     """Measure how often schemes classify random starts correctly.
 
-    --size, --steps, --start, --noise, --verdict and the values of --set take comma lists, and ranges
-    such as 100..1000:100 (a step), 16..256:x2 (a factor) or 0..0.1@6 (six points).
+    --size, --steps, --start, --noise, --verdict, --task, --boundary, --order, --rewire and the values
+    of --set take comma lists. Numbers also take ranges, such as 100..1000:100 (a step), 16..256:x2
+    (a factor) or 0..0.1@6 (six points).
 
     Several schemes run on the same starts, and each is compared with the first. Ctrl-C prints the
     counts so far.

@@ -64,6 +64,15 @@ def _steps(context: Any, parameter: Any, given: str | None) -> int | str | None:
     return integer("steps", given, 0, MAX_STEPS)
 
 
+def _task(context: click.Context, parameter: Any, given: str | None) -> str | None:
+    """Some commands load their scheme before they pass the task on, so it is made known at once."""
+    if given is not None and not context.resilient_parsing:
+        from majorca.schemes.inline.forms import meant_for
+
+        context.with_resource(meant_for(given))
+    return given
+
+
 def _show(context: Any, parameter: Any, given: str | None) -> str:
     if given and not context.params.get("plot"):
         warn("--show chooses what --plot draws, and does nothing without it: add --plot FILE")
@@ -160,7 +169,28 @@ reporting = together(
     flag("--csv", "Print CSV."),
     flag("--latex", "Print a LaTeX table."),
 )
-conditions = together(
+task = option(
+    "--task",
+    "TASK",
+    "density, threshold:R, parity or synchronise. Default: the scheme's usual task, or density.",
+    callback=_task,
+)
+boundary = option(
+    "--boundary",
+    "EDGE",
+    "Beyond the edges: wrap, 0, 1, 0:1 (0 left and below, 1 right and above) or copy. "
+    "Default: the scheme's usual boundary, or wrap.",
+)
+order = option(
+    "--order",
+    "ORDER",
+    "The order of the cells: synchronous, random, shuffled, sweep, ranks:DIGITS or ranks:FILE. "
+    "Default: the scheme's usual order, or synchronous.",
+)
+rewire = option(
+    "--rewire", "P", "Send each read of a neighbour to a random cell with this probability."
+)
+noise_and_verdict = together(
     option("--noise", "P", "After every step, flip each cell with this probability."),
     option(
         "--verdict",
@@ -169,6 +199,7 @@ conditions = together(
         default="uniform",
     ),
 )
+conditions = together(noise_and_verdict, task, boundary, order, rewire)
 by = option("--by", "GROUP", "Give a row for each true `majority`, or for each `margin`.")
 cluster = option(
     "--cluster", "WHERE", "Run on Dask: a scheduler's address or file, or `local` to start one."

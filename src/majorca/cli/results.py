@@ -16,6 +16,10 @@ from majorca.common.outputs import File
 @options.option("--start", "PATTERN", "Only these kinds of start.")
 @options.option("--noise", "P", "Only these levels of noise.")
 @options.option("--verdict", "HOW", "Only this verdict: uniform or majority.")
+@options.option("--task", "TASK", "Only these tasks.")
+@options.option("--boundary", "EDGE", "Only these boundaries.")
+@options.option("--order", "ORDER", "Only these orders.")
+@options.option("--rewire", "P", "Only these chances of rewiring.")
 @options.by
 @options.option("--seed", "N", "Only this seed.", type=int)
 @options.flag("--by-seed", "Give each seed its own row, and do not pool them.")

@@ -16,7 +16,7 @@ from majorca.cli.output import leave_interrupted, printing
 @options.option(
     "--start", "KIND", "As in measure, but no file. Default: unbiased.", default="unbiased"
 )
-@options.conditions
+@options.together(options.noise_and_verdict, options.task, options.boundary)
 @options.option("--minutes", "M", "Search this long, over all resumptions. Default: 5.", type=float)
 @options.option(
     "--generations", "N", "Search for N generations, which with a seed fix the result.", type=int

@@ -12,7 +12,7 @@ from majorca.common.outputs import File, check_outputs
 
 _OF = (
     "An expression to follow, in the notation of scheme files; repeat the flag for more. "
-    "Default: the density, and 00 and 11 pairs."
+    "The word answer is the trial's right answer. Default: the density, and 00 and 11 pairs."
 )
 _AT = (
     "Steps from the start of the run: a comma list, with ranges such as 0..100:10 or 1..4096:x2. "
@@ -47,6 +47,10 @@ def _expressions(context: Any, parameter: Any, given: tuple[str, ...]) -> dict[s
     ),
     options.settings,
     options.conditions,
+    options.flag(
+        "--moments",
+        "Add the means of |m|, m^2 and m^4, and the Binder cumulant, for m = 2 share - 1.",
+    ),
     options.seed,
     options.cluster,
     options.reading_starts,

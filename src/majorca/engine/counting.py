@@ -40,5 +40,8 @@ class PlainCounter:
         words = np.stack(inputs + [np.zeros_like(inputs[0])] * len(outputs), axis=1)
         streams = lattices.streams[blocks].copy()
         copy = replace(lattices, words=words, streams=streams, planes=reads + outputs)
+        if lattices.batches is not None:
+            copy.batches = lattices.batches[blocks]
+        copy.candidates = None  # an observable has no tables
         self._engine.advance(copy, Update((rule,)), 1, lambda _: self._tick(0))
         return [copy.words[:, len(reads) + k] for k in range(len(outputs))]

@@ -31,6 +31,7 @@ from majorca.common.limits import MAX_HEIGHT
 from majorca.common.shapes import Shape
 from majorca.engine import streams
 from majorca.engine.streams import Purpose, Words
+from majorca.plans.plan import Plan
 from majorca.spaces.space import Space
 
 BLOCK = 64
@@ -46,6 +47,11 @@ def batch_size(cells: int) -> int:
     return 1 if cells > MOST_SLICED_CELLS else BLOCK if cells > 2**14 else 8 * BLOCK
 
 
+def sharing_trials(plan: Plan) -> int:
+    """Return how many consecutive trials have one order or rewiring, and so are not independent."""
+    return batch_size(plan.cells) if plan.shares_within_batches else 1
+
+
 class Candidates(NamedTuple):
     """The truth tables of a search, which are the same for all the blocks of a vector."""
 
@@ -57,7 +63,9 @@ class Candidates(NamedTuple):
 class Lattices:
     """The cells of some trials, and their coin streams.
 
-    `words` is [block, plane, row, column]. In the packed layout it has one block.
+    `words` is [block, plane, row, column]. In the packed layout it has one block. `origin` is the seed
+    and the number of the first trial, as they were drawn. `batches` has, for each block, the random
+    words that its batch shares, if it shares any.
     """
 
     words: Words
@@ -66,6 +74,8 @@ class Lattices:
     space: Space
     packed: bool
     candidates: Candidates | None = None
+    origin: tuple[int, int] = (0, 0)
+    batches: Words | None = None
 
     @property
     def shape(self) -> Shape:
@@ -76,13 +86,16 @@ class Lattices:
         return 1 if self.packed else BLOCK * len(self.words)
 
     def copy(self) -> Lattices:
-        return replace(self, words=self.words.copy(), streams=self.streams.copy())
+        batches = None if self.batches is None else self.batches.copy()
+        return replace(self, words=self.words.copy(), streams=self.streams.copy(), batches=batches)
 
     def take(self, blocks: NDArray[np.intp]) -> Lattices:
         """Return a copy of some sliced blocks."""
         taken = replace(self, words=self.words[blocks], streams=self.streams[blocks])
         if self.candidates is not None:
             taken.candidates = self.candidates._replace(tables=self.candidates.tables[blocks])
+        if self.batches is not None:
+            taken.batches = self.batches[blocks]
         return taken
 
     def cached_pieces(self) -> list[slice]:
@@ -126,14 +139,16 @@ def sliced(start: Words, planes: tuple[str, ...], seed: int, first_block: int) -
     shape = Shape.of_array(start.shape[1:])
     states = streams.coin_streams(seed, Purpose.BLOCK_COINS, first_block, len(start))
     words = _with_planes(start.reshape(len(start), shape.rows, shape.width), planes)
-    return Lattices(words, states, planes, Space(shape), packed=False)
+    return Lattices(
+        words, states, planes, Space(shape), packed=False, origin=(seed, BLOCK * first_block)
+    )
 
 
 def packed(start: Cells, planes: tuple[str, ...], seed: int, trial: int = 0) -> Lattices:
     shape = Shape.of_array(start.shape)
     states = streams.coin_streams(seed, Purpose.ROW_COINS, trial * MAX_HEIGHT, shape.rows)
     words = _with_planes(pack(start)[None], planes)
-    return Lattices(words, states, planes, Space(shape), packed=True)
+    return Lattices(words, states, planes, Space(shape), packed=True, origin=(seed, trial))
 
 
 def _with_planes(start: Words, planes: tuple[str, ...]) -> Words:

@@ -87,7 +87,12 @@ class Reference:
 
     def advance(self, lattices: Lattices, update: Update, steps: int, tick: Tick = no_tick) -> None:
         for _ in range(steps):
-            _step(lattices, update.rules, self.draw(lattices, update.rules))
+            if lattices.space.is_torus and update.is_synchronous:
+                _step(lattices, update.rules, self.draw(lattices, update.rules))
+            else:
+                from majorca.engine import reference_passes  # most runs never need it
+
+                reference_passes.step(lattices, update)
             tick(1)
 
     def settle(

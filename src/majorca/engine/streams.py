@@ -31,6 +31,7 @@ class Purpose(IntEnum):
     START_CELLS = 2
     START_PICKS = 3
     SEARCH = 4
+    BATCHES = 5
 
 
 def choose_seed(seed: int | None) -> int:

@@ -17,17 +17,21 @@ from majorca.engine import layout
 from majorca.engine.base import Tick
 from majorca.engine.choosing import make_engine
 from majorca.engine.layout import BLOCK
+from majorca.exact.all_states import ends_of_every_state
 from majorca.exact.branching import Brancher, Floats
 from majorca.exact.chains import DEFAULT_MAX_STATES, Cap, Chain, TooLargeError, repeat
 from majorca.exact.dense import Dense
-from majorca.exact.question import MOST_ENUMERATED_CELLS, Question
+from majorca.exact.question import MOST_CELLS_WITHOUT_TRANSLATION, MOST_ENUMERATED_CELLS, Question
 from majorca.exact.torus import UNDECIDED, States, Torus
+from majorca.plans.conditions import one_set_of_conditions
 from majorca.plans.plan import Plan, Section
 from majorca.reports.exact import ExactPerformance
 from majorca.rules.rule import Rule
 from majorca.rules.tiles import tiles_among
+from majorca.runs.given import run_of
 from majorca.runtime.dispatcher import run_all
 from majorca.runtime.workers import Threads
+from majorca.schemes.fit import plan_for
 from majorca.schemes.loading import SchemeLike
 from majorca.trials.run import Run
 
@@ -123,7 +127,9 @@ class _Orbits:
     chance_by_ones: Floats
 
     def __call__(self, tick: Tick) -> Part:
-        torus = Torus(self.plan.shape, tiles=tiles_among(self.plan.planes))
+        torus = Torus(
+            self.plan.shape, tiles=tiles_among(self.plan.planes), translates=self.plan.is_plain
+        )
         states, sizes = torus.orbits(self.heads)
         chances = sizes * self.chance_by_ones[torus.ones(states)]
         states, chances = states[chances > 0], chances[chances > 0]
@@ -135,15 +141,44 @@ class _Orbits:
 
 def _by_enumeration(question: Question, plan: Plan, threads: int, bar: Progress) -> Iterator[Part]:
     """Run a plan that is not random from every start, and yield the results in any order."""
+    if not plan.is_plain:
+        question.check_cells(MOST_CELLS_WITHOUT_TRANSLATION, "a boundary or an order")
     question.check_cells(MOST_ENUMERATED_CELLS, "a scheme with no coins")
     by_ones = question.chance_by_ones()
-    torus = Torus(plan.shape, tiles=question.tiles)
+    torus = Torus(plan.shape, tiles=question.tiles, translates=plan.is_plain)
     jobs = [_Orbits(plan, heads, by_ones) for heads in torus.head_groups()]
     tick = bar.counter(len(jobs))
     with closing(Threads(threads)) as workers:
         for _, part in run_all(workers, jobs):
             tick(1)
             yield part
+
+
+def _by_all_states(question: Question, plan: Plan, most: int, tick: Tick) -> Part:
+    ends = ends_of_every_state(plan, Cap(most, question.torus, tick))
+    starts, chances = question.starts()
+    return Part(starts, chances, ends[starts.astype(np.int64)])
+
+
+def _by_one_run(question: Question, plan: Plan, tick: Tick) -> Part:
+    """Run a plan that is not random from the one given lattice."""
+    assert question.lattice is not None
+    endings = run_of(question.lattice, plan, 0, make_engine("compiled"), ("s",)).finish(tick)
+    return Part(*question.starts(), np.eye(3)[endings.verdicts])
+
+
+def _parts(
+    question: Question, plan: Plan, most: int, threads: int, bar: Progress
+) -> Iterator[Part]:
+    """Yield the results for all the starts, by the method that suits the plan."""
+    if not plan.is_random and question.lattice is None:
+        yield from _by_enumeration(question, plan, threads, bar)
+    elif plan.is_plain and not plan.task.wants_blinking:
+        yield _by_chains(question, plan, most, bar.counter(plan.length))
+    elif plan.is_random:
+        yield _by_all_states(question, plan, most, bar.counter(plan.length))
+    else:
+        yield _by_one_run(question, plan, bar.counter(plan.length))
 
 
 def exact_performance(
@@ -153,6 +188,9 @@ def exact_performance(
     steps: int | float | str | None = None,
     start: str | None = None,
     lattice: Any = None,
+    task: str | None = None,
+    boundary: int | str | None = None,
+    order: Any = None,
     max_states: int = DEFAULT_MAX_STATES,
     threads: int | None = None,
     progress: bool = False,
@@ -161,25 +199,25 @@ def exact_performance(
 
     Args:
         scheme: What `load_scheme` takes.
-        size: Up to 24 cells, or 36 for a scheme with no coins.
+        size: Up to 24 cells, or 36 for a scheme with no coins. A boundary or an order allows fewer.
         steps: T: a number, or arithmetic such as "64*width". By default, the scheme's own.
         start: One kind of start, as in `measure`, but no pattern. By default "unbiased".
         lattice: An array to analyse alone, in place of `size` and `start`.
+        task: "density", "threshold:R", "parity" or "synchronise". By default, the scheme's usual one.
+        boundary: "wrap", "0", "1", "0:1" or "copy". By default, the scheme's usual one.
+        order: "synchronous", "random", "shuffled", "sweep", "ranks:DIGITS", "ranks:FILE" or an array
+            of ranks. By default, the scheme's usual one.
         max_states: Raise `MajorcaError` rather than explore more states than this.
         threads: By default, the cores that this process may use.
         progress: Show a progress bar on standard error.
     """
-    question = Question(scheme, size, lattice, start)
+    asked = one_set_of_conditions(task=task, boundary=boundary, order=order)
+    question = Question(scheme, size, lattice, start, asked)
     most = whole("max states", max_states, 1, 10**9)
-    plan = question.scheme.plan_on(question.shape, steps)
+    plan = plan_for(question.scheme, question.shape, steps, asked)
     sums, worst = [], []
     with Progress("computing", progress) as bar:
-        if plan.is_random or question.lattice is not None:
-            tick = bar.counter(plan.length)
-            parts = iter([_by_chains(question, plan, most, tick)])
-        else:
-            parts = _by_enumeration(question, plan, thread_count(threads), bar)
-        for starts, chances, ends in parts:
+        for starts, chances, ends in _parts(question, plan, most, thread_count(threads), bar):
             right, rows = question.right_answers(starts), np.arange(len(starts))
             correct = ends[rows, right]
             each_end = correct, ends[rows, 1 - right], ends[:, UNDECIDED]
@@ -200,4 +238,7 @@ def exact_performance(
         undecided=undecided,
         worst_performance=min(least, 1.0),
         worst_start=question.torus.spread(worst_start)[0],
+        task=plan.conditions.task,
+        boundary=plan.conditions.boundary,
+        order=plan.conditions.order,
     )

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from majorca.common.errors import whole
+from majorca.common.errors import MajorcaError, whole
 from majorca.common.lattices import Cells
 from majorca.common.progress import Progress
 from majorca.common.shapes import Size
@@ -268,7 +268,12 @@ def exact_limit(
         max_states: Raise `MajorcaError` rather than explore more states than this.
         progress: Show a progress bar on standard error.
     """
-    question = Question(scheme, size, lattice, start)
+    question = Question(scheme, size, lattice, start, {})
+    if question.task.wants_blinking or not question.translates:
+        raise MajorcaError(
+            f"{question.scheme.name} has {' and '.join(question.conditions.phrases())}, but the limit "
+            "is decided only for consensus on a synchronous torus: compute a given T instead"
+        )
     most = whole("max states", max_states, 1, 10**9)
     question.scheme.plan_on(question.shape, _SOME_T)  # names a length that cannot be read
     all_progressions = progressions(question.scheme, question.shape)

@@ -10,8 +10,10 @@ from majorca.common.errors import MajorcaError
 from majorca.common.shapes import Shape, Size
 from majorca.exact.branching import Floats
 from majorca.exact.torus import States, Torus
+from majorca.plans.conditions import Asked
 from majorca.plans.tasks import Task
-from majorca.schemes.fit import lattice_shape, warn_of_misfit
+from majorca.schemes.fit import conditions_for, lattice_shape, warn_of_misfit
+from majorca.schemes.inline.forms import meant_for
 from majorca.schemes.loading import SchemeLike, load_scheme
 from majorca.spaces.arrays import one_lattice
 from majorca.spaces.space import Space
@@ -19,6 +21,7 @@ from majorca.starts.parsing import is_file, one_drawn_start
 
 MOST_CELLS = 24
 MOST_ENUMERATED_CELLS = 36
+MOST_CELLS_WITHOUT_TRANSLATION = 30
 MOST_GIVEN_CELLS = 2**14
 _NO_PATTERN = "exact takes one kind of start, and no pattern: give that as a lattice"
 
@@ -27,10 +30,13 @@ class Question:
     """A question holds the checked arguments that `exact_performance` and `exact_limit` share."""
 
     def __init__(
-        self, scheme: SchemeLike, size: Size | None, lattice: Any, start: str | None
+        self, scheme: SchemeLike, size: Size | None, lattice: Any, start: str | None, asked: Asked
     ) -> None:
-        self.scheme = load_scheme(scheme)
-        self.task = Task()
+        with meant_for(asked.get("task")):
+            self.scheme = load_scheme(scheme)
+        self.conditions = conditions_for(self.scheme, asked)
+        self.task = self.conditions.applied_to(Task())
+        self.translates = self.conditions.unusual().keys().isdisjoint(("boundary", "order"))
         if is_file(start):
             raise MajorcaError(f"exact takes a kind of start: give lattice={str(start)!r} instead")
         self.lattice = None if lattice is None else one_lattice(lattice, self.scheme.dimensions)
@@ -48,7 +54,7 @@ class Question:
         self.tiles = self.scheme.on(self.shape).tiles
         if self.tiles:
             self.check_cells(MOST_GIVEN_CELLS, "a scheme with tiles")
-        self.torus = Torus(self.shape, ("s", *self.scheme.planes), self.tiles)
+        self.torus = Torus(self.shape, ("s", *self.scheme.planes), self.tiles, self.translates)
         if self.lattice is not None:
             self.check_cells(MOST_GIVEN_CELLS, "one lattice")
             if self.lattice.sum() == self.task.tie(self.cells):
@@ -87,7 +93,7 @@ class Question:
         if self.lattice is not None:
             return self.torus.gather(self.lattice), np.ones(1)
         self.check_cells(MOST_CELLS, "every start")
-        plain = Torus(self.shape, tiles=self.tiles)
+        plain = Torus(self.shape, tiles=self.tiles, translates=self.translates)
         states, sizes = map(np.concatenate, zip(*map(plain.orbits, plain.head_groups())))
         chances = sizes * self.chance_by_ones()[plain.ones(states)]
         return states[chances > 0].astype(self.torus.dtype), chances[chances > 0]

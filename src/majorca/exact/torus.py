@@ -30,8 +30,14 @@ class Torus:
     """A torus knows where each cell lies among the bits of a state, and which states are translates."""
 
     def __init__(
-        self, shape: Shape, planes: tuple[str, ...] = ("s",), tiles: tuple[str, ...] = ()
+        self,
+        shape: Shape,
+        planes: tuple[str, ...] = ("s",),
+        tiles: tuple[str, ...] = (),
+        translates: bool = True,
     ) -> None:
+        """Unless the plan `translates`, as one with a boundary does not, each state is its own orbit."""
+        self._translates = translates
         self.shape, self.planes, self.cells = shape, planes, shape.cells
         self.bits = self.cells * len(planes)
         self.full = (1 << self.cells) - 1
@@ -94,6 +100,8 @@ class Torus:
     @cached_property
     def _translations(self) -> list[Offset]:
         """Return every translation by whole tiles, other than the one that moves nothing."""
+        if not self._translates:
+            return []
         unit = tiling.period(self.tiles)
         across, up, back = (range(0, side, step) for side, step in zip(self.shape, unit))
         return [Offset(dx, dy, dz) for dz in back for dy in up for dx in across][1:]

@@ -23,6 +23,7 @@ from majorca.runs.classifying import conclude
 from majorca.runs.given import run_of
 from majorca.runs.watching import record
 from majorca.schemes.files.scheme_file import parse_scheme
+from majorca.schemes.fit import plan_under
 from majorca.schemes.scheme import Scheme
 from majorca.trials.run import Run
 
@@ -68,7 +69,9 @@ class Witness:
     ending: str
 
     def _run(self) -> Run:
-        plan = self.scheme.plan_on(Shape.of_array(self.start.shape), self.steps)
+        plan = plan_under(self.scheme, Shape.of_array(self.start.shape), self.steps, {})
+        if not plan.is_plain:
+            raise MajorcaError("a witness is a run on a synchronous torus, which its scheme is not")
         if plan.length > _MAX_STEPS:
             raise MajorcaError(f"a witness has at most {_MAX_STEPS:,} steps")
         return run_of(self.start, plan, 0, _Scripted(self.coins), ("s", *self.scheme.planes))

@@ -8,19 +8,26 @@ A condition at its default changes nothing, so rows that were stored before it e
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
 
+import numpy as np
+
 from majorca.common.arguments import listed
 from majorca.common.commas import minding_commas, warn_of_two_chances
-from majorca.common.errors import MajorcaError
+from majorca.common.errors import MajorcaError, quote
 from majorca.plans.noise import parse_noise, with_noise
-from majorca.plans.tasks import Task, parse_verdict, with_verdict
-from majorca.plans.updates import Update
+from majorca.plans.orders import parse_order, with_order
+from majorca.plans.tasks import Task, parse_task, parse_verdict, with_task, with_verdict
+from majorca.plans.updates import SYNCHRONOUS, Update
+from majorca.plans.wiring import parse_boundary, parse_rewire, with_boundary, with_rewire
 from majorca.spaces.space import Space
 
 Part = TypeVar("Part", Space, Task, Update)
+
+# The conditions that a caller gave, by name. A scheme's usual ones, or the defaults, fill in the rest.
+Asked = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -33,6 +40,7 @@ class Declaration:
         changes: The part of a plan that it changes: `Space`, `Task` or `Update`.
         apply: Takes such a part and a value, and returns the changed part.
         phrase: How a title says it, with {} for the value.
+        takes_arrays: Whether an array of numbers is one value, and not a list of values.
     """
 
     default: float | str
@@ -40,6 +48,7 @@ class Declaration:
     changes: type
     apply: Callable[[Any, Any], Any]
     phrase: str
+    takes_arrays: bool = False
 
     @property
     def is_number(self) -> bool:
@@ -67,6 +76,23 @@ class Conditions:
     )
     verdict: str = _declare(
         "uniform", parse=parse_verdict, changes=Task, apply=with_verdict, phrase="verdict by {}"
+    )
+    task: str = _declare(
+        "density", parse=parse_task, changes=Task, apply=with_task, phrase="task {}"
+    )
+    boundary: str = _declare(
+        "wrap", parse=parse_boundary, changes=Space, apply=with_boundary, phrase="boundary {}"
+    )
+    order: str = _declare(
+        SYNCHRONOUS,
+        parse=parse_order,
+        changes=Update,
+        apply=with_order,
+        phrase="order {}",
+        takes_arrays=True,
+    )
+    rewire: float = _declare(
+        0.0, parse=parse_rewire, changes=Space, apply=with_rewire, phrase="rewire {}"
     )
 
     @classmethod
@@ -103,11 +129,30 @@ DECLARED: dict[str, Declaration] = {
 }
 
 
+# The result of one lattice has a field for each of these. Its `verdict` is the answer that it gave.
+OF_ONE_RUN = ("task", "boundary", "order", "rewire")
+
+
+def of_one_run(source: object) -> dict[str, Any]:
+    """Return those conditions, from some `Conditions` or from such a result."""
+    return {name: getattr(source, name) for name in OF_ONE_RUN}
+
+
+def _is_array(given: Any) -> bool:
+    try:
+        return np.asarray(given).dtype.kind in "biuf" and np.ndim(given) > 0
+    except ValueError:  # its parts have unequal lengths
+        return False
+
+
 def parse_values(name: str, given: Any) -> list[Any]:
-    """Return the values of one condition in a list or a range. None stands for its default."""
+    """Return the values of one condition in a list or a range."""
     declaration = DECLARED[name]
-    if given is None:
-        return [declaration.default]
+    if declaration.takes_arrays and _is_array(given):
+        return [declaration.parse(np.asarray(given))]
+
+    if declaration.takes_arrays and isinstance(given, list | tuple):
+        return [value for each in given for value in parse_values(name, each)]
 
     def parse_all(values: Any) -> list[Any]:
         return [declaration.parse(value) for value in listed(values)]
@@ -119,17 +164,16 @@ def parse_values(name: str, given: Any) -> list[Any]:
     return values
 
 
-def parse_conditions(**given: Any) -> list[Conditions]:
-    """Return every combination of the values that are listed for some conditions."""
-    slowest_first = [name for name in reversed(DECLARED) if name in given]
+def parse_conditions(**given: Any) -> list[Asked]:
+    """Return every combination of the values that are listed for some conditions. None gives none."""
+    slowest_first = [name for name in reversed(DECLARED) if given.get(name) is not None]
     combinations = itertools.product(*(parse_values(name, given[name]) for name in slowest_first))
-    found = (Conditions(**dict(zip(slowest_first, values))) for values in combinations)
-    return list(dict.fromkeys(found))
+    return [dict(zip(slowest_first, values)) for values in dict.fromkeys(combinations)]
 
 
-def one_set_of_conditions(**given: Any) -> Conditions:
+def one_set_of_conditions(**given: Any) -> Asked:
     """Parse conditions for a function that takes no sweep."""
-    found = parse_conditions(**given)
-    if len(found) != 1:
-        raise MajorcaError(f"give one {' and one '.join(given)} here")
-    return found[0]
+    for name, value in given.items():
+        if value is not None and len(set(parse_values(name, value))) != 1:
+            raise MajorcaError(f"give one {name} here, not {quote(value)}")
+    return parse_conditions(**given)[0]

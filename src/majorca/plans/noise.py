@@ -25,11 +25,16 @@ def _evaluate(text: str) -> Fraction:
         raise MajorcaError(re.sub(r"(: write '.*)'$", r"\1%'", str(error))) from None
 
 
-def parse_noise(value: Any) -> float:
+def parse_chance(value: Any, name: str, what: str) -> float:
+    """Check the value of a condition that is a probability."""
     if isinstance(value, str):
-        with at(f"noise {quote(value)}"):
+        with at(f"{name} {quote(value)}"):
             value = _evaluate(value.strip())
-    return float(probability(value, "the noise"))
+    return float(probability(value, what))
+
+
+def parse_noise(value: Any) -> float:
+    return parse_chance(value, "noise", "the noise")
 
 
 @lru_cache(maxsize=256)

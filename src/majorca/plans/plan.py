@@ -15,13 +15,18 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from majorca.common.errors import MajorcaError
 from majorca.common.shapes import Shape
+from majorca.plans.absorbing import is_kept
 from majorca.plans.conditions import Conditions
+from majorca.plans.orders import ranks_on
 from majorca.plans.tasks import Task
 from majorca.plans.updates import Update
-from majorca.rules.properties import keeps_uniform
 from majorca.rules.rule import Rule
+from majorca.rules.unrolling import unroll
 from majorca.spaces.space import Space
+
+MAX_TABLED_READS = 2**25
 
 # Whether a lattice of all zeros, and one of all ones, ends a trial.
 Absorbing = tuple[bool, bool]
@@ -113,7 +118,17 @@ class Plan:
     def is_random(self) -> bool:
         """Whether a trial draws any random bits, once it has its start."""
         updates = [Update((self.setup,)), *(stage.update for stage in self.stages)]
-        return any(update.is_random for update in updates)
+        return bool(self.space.rewire) or any(update.is_random for update in updates)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it runs on a torus, and updates all the cells at once."""
+        return self.space.is_torus and self.last.update.is_synchronous
+
+    @property
+    def shares_within_batches(self) -> bool:
+        """Whether the trials of a batch have one rewiring, or one random order of the cells."""
+        return bool(self.space.rewire) or self.last.update.has_random_order
 
     @cached_property
     def sections(self) -> tuple[Section, ...]:
@@ -161,7 +176,7 @@ class Plan:
             return self
         task = conditions.applied_to(self.task)
         stages = (Stage(conditions.applied_to(update), steps) for update, steps in self.stages)
-        return replace(
+        changed = replace(
             self,
             space=conditions.applied_to(self.space),
             stages=tuple(stages),
@@ -170,16 +185,32 @@ class Plan:
             until_consensus=self.until_consensus and task.needs_consensus,
             conditions=conditions,
         )
+        if not changed.is_plain:
+            changed._check_passes()
+        return changed
+
+    def _check_passes(self) -> None:
+        """Refuse ranks that do not fit, and tables of neighbours that would be too large."""
+        steps = [(self.setup,), *(stage.update.rules for stage in self.stages)]
+        reads = max(sum(len(unroll(rule).reads) for rule in rules) for rules in steps)
+        if self.cells * max(reads, len(self.planes)) > MAX_TABLED_READS:
+            raise MajorcaError(
+                f"with a boundary, an order or rewiring, a step makes up to {MAX_TABLED_READS:,} "
+                f"reads, but this one makes {reads:,} at each of {self.cells:,} cells"
+            )
+        if self.last.update.order.startswith("ranks:"):
+            ranks_on(self.shape, self.last.update.order)
 
     @cached_property
     def absorbing(self) -> Absorbing:
         """Whether all zeros, and all ones, end a trial once the last phase has begun."""
-        if self.stated_absorbing:
-            return self.stated_absorbing
+        if self.task.wants_blinking:
+            return False, False
         if self.until_consensus:
             return True, True
-        circuit = self.last.update.circuit
-        return bool(keeps_uniform(circuit, 0)), bool(keeps_uniform(circuit, 1))
+        if stated := self.stated_absorbing:
+            return stated[0] and self.space.shows_only(0), stated[1] and self.space.shows_only(1)
+        return is_kept(self.last.update, self.space, 0), is_kept(self.last.update, self.space, 1)
 
     @property
     def undecided_unless_absorbed(self) -> bool:
@@ -206,4 +237,6 @@ class Plan:
         if self.loops:
             parts.append([tuple(loop) for loop in self.loops])
         parts += sorted(others.items())
+        if not self.last.update.is_synchronous:  # then noise differs from a rule that does the same
+            parts.append([update.ordered_rules for update, _ in self.stages])
         return hashlib.sha256(repr(tuple(parts)).encode()).hexdigest()

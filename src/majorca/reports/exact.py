@@ -26,6 +26,9 @@ class ExactPerformance(Sides):
         undecided: The chance that it does not end uniform.
         worst_performance: The lowest chance, of any start, to end correct.
         worst_start: A start with that chance.
+        task: "density", "threshold:R", "parity" or "synchronise".
+        boundary: "wrap", "0", "1", "0:1" or "copy".
+        order: The order in which the cells are updated.
     """
 
     scheme: str
@@ -39,6 +42,9 @@ class ExactPerformance(Sides):
     undecided: float
     worst_performance: float
     worst_start: Cells = field(repr=False)
+    task: str = "density"
+    boundary: str = "wrap"
+    order: str = "synchronous"
 
     def as_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

@@ -1,5 +1,6 @@
 """Defines what `measure` returns."""
 
+import math
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -8,7 +9,9 @@ from typing import Any, NamedTuple, SupportsIndex, overload
 from majorca.common.files import FilePath
 from majorca.engine import streams
 from majorca.plans.conditions import Conditions
-from majorca.reports import statistics
+from majorca.plans.tasks import Task
+from majorca.reports import batches, statistics
+from majorca.reports.batches import BatchSums
 from majorca.reports.sides import Sides
 from majorca.reports.tally import PairTally, Tally
 from majorca.rules.expressions import as_number
@@ -60,11 +63,11 @@ class Measurement(Sides):
         start: The kind of start.
         seed: None for a row that pools several seeds.
         trials: The trials that were run.
-        correct: Those that ended with the majority's value.
-        wrong: Those that ended with the other value.
+        correct: Those that gave the task's right answer.
+        wrong: Those that gave the other answer.
         undecided: Those that gave no answer.
         performance: `correct` as a share of `trials`.
-        low: The lower end of its 95% Wilson interval.
+        low: The lower end of its 95% interval, which is Wilson's unless there are `batches`.
         high: The upper end.
         seconds: The row's share of the wall time.
         failures: The numbers of the first trials that were not correct, counted from 0.
@@ -76,8 +79,14 @@ class Measurement(Sides):
         label: `name`, with the parameters that were set.
         noise: The probability that a cell is flipped after each step.
         verdict: "uniform" or "majority".
+        task: "density", "threshold:R", "parity" or "synchronise".
+        boundary: "wrap", "0", "1", "0:1" or "copy".
+        order: The order in which the cells are updated.
+        rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
+        batches: If the trials of a batch share an order or a rewiring, the batches on which the
+            interval rests. Otherwise None.
         by: "majority", "margin" or None.
-        group: With `by`, the true majority or the margin of this row's trials.
+        group: With `by`, the right answer or the margin of this row's trials.
         outcomes: If asked for, a NumPy record array of each trial's `ones`, `verdict` and `steps`.
         stream_version: The version of the order in which starts and coins are drawn.
     """
@@ -104,6 +113,12 @@ class Measurement(Sides):
     variant: str = ""
     noise: float = 0.0
     verdict: str = "uniform"
+    task: str = "density"
+    boundary: str = "wrap"
+    order: str = "synchronous"
+    rewire: float = 0.0
+    batches: int | None = field(init=False, compare=False)
+    batch_sums: BatchSums = field(default=BatchSums(), repr=False)
     by: str | None = None
     group: int | None = None
     outcomes: Any = field(default=None, compare=False, repr=False)
@@ -113,10 +128,11 @@ class Measurement(Sides):
 
     def __post_init__(self) -> None:
         """Fill in the derived values. They are fields so that pandas and `repr` show them."""
-        low, high = statistics.wilson(self.correct, self.trials)
+        low, high = batches.rate_interval(self.correct, self.trials, self.batch_sums)
         performance = self.correct / self.trials if self.trials else float("nan")
         undecided = self.trials - self.correct - self.wrong
         vars(self).update(undecided=undecided, performance=performance, low=low, high=high)
+        vars(self).update(batches=self.batch_sums.count or None)
 
     @classmethod
     def of(cls, tally: Tally, **identity: Any) -> "Measurement":
@@ -125,8 +141,12 @@ class Measurement(Sides):
     def of_group(self, key: int) -> "Measurement":
         tally, outcomes = self.groups[key], self.outcomes
         if outcomes is not None:
-            excess = 2 * outcomes.ones - self.shape.cells
-            outcomes = outcomes[(excess > 0 if self.by == "majority" else abs(excess)) == key]
+            cells, task = self.shape.cells, Task(self.task)
+            margins, answers = (
+                abs(2 * outcomes.ones - cells),
+                task.right_answers(outcomes.ones, cells),
+            )
+            outcomes = outcomes[(answers if self.by == "majority" else margins) == key]
         share: dict[str, Any] = {"seconds": self.seconds * tally.trials / self.trials}
         return replace(self, **_counts(tally) | share, group=key, outcomes=outcomes, published=None)
 
@@ -157,7 +177,8 @@ class Measurement(Sides):
         if not (self.published and self.published.trials and self.trials):
             return None
         theirs = round(self.published.score * self.published.trials), self.published.trials
-        return statistics.unpaired_p_value(self.correct, self.trials, *theirs) < 0.05
+        trials = math.ceil(batches.effective_trials(self.correct, self.trials, self.batch_sums))
+        return statistics.unpaired_p_value(round(self.performance * trials), trials, *theirs) < 0.05
 
     def as_dict(self) -> dict[str, Any]:
         """The row that `--json` prints."""
@@ -181,6 +202,7 @@ class Measurement(Sides):
             "stream_version": self.stream_version,
             "variant": self.variant or None,
             **Conditions.of(self).as_dict(),
+            "batches": self.batches,
             "group": self.group,
             "depth": self.depth,
             "total_steps": self.work and self.work.steps,
@@ -211,6 +233,11 @@ class Comparison:
     only_first: int
     only_second: int
     groups: Mapping[int, PairTally] = field(default_factory=dict, compare=False, repr=False)
+    batch_sums: BatchSums = field(default=BatchSums(), repr=False)
+
+    @property
+    def _counts(self) -> tuple[int, int, int, BatchSums]:
+        return self.only_second, self.only_first, self.trials, self.batch_sums
 
     @property
     def difference(self) -> float:
@@ -218,15 +245,15 @@ class Comparison:
 
     @property
     def low(self) -> float:
-        return statistics.paired_interval(self.only_second, self.only_first, self.trials)[0]
+        return batches.paired_interval(*self._counts)[0]
 
     @property
     def high(self) -> float:
-        return statistics.paired_interval(self.only_second, self.only_first, self.trials)[1]
+        return batches.paired_interval(*self._counts)[1]
 
     @property
     def p_value(self) -> float:
-        return statistics.paired_p_value(self.only_first, self.only_second)
+        return batches.paired_p_value(*self._counts)
 
     def as_dict(self) -> dict[str, Any]:
         """What `--json` prints as a row's `comparison`."""

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from majorca.common.errors import MajorcaError
 from majorca.common.files import FilePath
 from majorca.common.lattices import Cells
+from majorca.plans.conditions import OF_ONE_RUN
+from majorca.plans.tasks import Task
 from majorca.reports.sides import Sides
 
 
@@ -51,8 +53,14 @@ class Classification(Sides):
         shape: `width`, `height` and `depth`, as a named tuple.
         ones: The ones in the start.
         majority: The start's commoner value, or None for a tie.
-        verdict: The final value, or None if the lattice did not become uniform.
-        correct: Whether the verdict is the majority. None for a tie, which has no right answer.
+        answer: The task's right answer, or None for a tie. For "synchronise" it is always 1.
+        verdict: The final value, or None if the lattice did not become uniform. For "synchronise", 1
+            if the last step was a blink.
+        correct: Whether the verdict is the right answer. None for a tie.
+        task: "density", "threshold:R", "parity" or "synchronise".
+        boundary: "wrap", "0", "1", "0:1" or "copy".
+        order: The order in which the cells are updated.
+        rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
         seed: The seed of the coins, or None for a witness.
         steps: The scheme's parameter T.
         steps_taken: The steps of all phases, up to the end or to a consensus that cannot change.
@@ -70,16 +78,27 @@ class Classification(Sides):
     steps: int
     steps_taken: int
     final: Cells = field(repr=False)
+    task: str = "density"
+    boundary: str = "wrap"
+    order: str = "synchronous"
+    rewire: float = 0.0
+
+    @property
+    def answer(self) -> int | None:
+        if self.task == "density":
+            return self.majority
+        answer = int(Task(self.task).right_answers(self.ones, self.shape.cells))
+        return None if answer < 0 else answer
 
     @property
     def correct(self) -> bool | None:
         """None for a tie, which has no right answer."""
-        return None if self.majority is None else self.verdict == self.majority
+        return None if self.answer is None else self.verdict == self.answer
 
     def as_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         keys = "scheme width height ones majority verdict correct seed steps steps_taken depth"
-        return {key: getattr(self, key) for key in keys.split()}
+        return {key: getattr(self, key) for key in (*keys.split(), "answer", *OF_ONE_RUN)}
 
     def __str__(self) -> str:
         from majorca.views import show

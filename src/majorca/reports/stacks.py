@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from majorca.common.lattices import Cells
+from majorca.plans.conditions import of_one_run
+from majorca.plans.tasks import Task
 from majorca.reports.runs import Classification
 from majorca.reports.sides import Sides
 
@@ -29,8 +31,13 @@ class Classifications(Sides):
         shape: `width`, `height` and `depth`, as a named tuple.
         ones: The ones in each start.
         majority: Each start's commoner value, or -1 for a tie.
-        verdict: Each one's final value, or -1 where it did not become uniform.
-        correct: Whether each verdict is the majority. False for a tie.
+        answer: The task's right answer for each, or -1 for a tie.
+        verdict: Each one's verdict, as in `Classification`, or -1 where it gave none.
+        correct: Whether each verdict is the right answer. False for a tie.
+        task: "density", "threshold:R", "parity" or "synchronise".
+        boundary: "wrap", "0", "1", "0:1" or "copy".
+        order: The order in which the cells are updated.
+        rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
         seed: The seed of the coins.
         steps: The scheme's parameter T.
         steps_taken: The steps that each one took, in all phases.
@@ -48,11 +55,21 @@ class Classifications(Sides):
     steps: int
     steps_taken: NDArray[np.int64]
     final: Cells = field(repr=False)
+    task: str = "density"
+    boundary: str = "wrap"
+    order: str = "synchronous"
+    rewire: float = 0.0
+
+    @property
+    def answer(self) -> NDArray[np.int8]:
+        if self.task == "density":
+            return self.majority
+        return Task(self.task).right_answers(self.ones, self.shape.cells)
 
     @property
     def correct(self) -> NDArray[np.bool_]:
         """False for a tie, which has no right answer."""
-        return np.asarray((self.verdict == self.majority) & (self.majority >= 0))
+        return np.asarray((self.verdict == self.answer) & (self.answer >= 0))
 
     def __len__(self) -> int:
         return len(self.ones)
@@ -78,6 +95,7 @@ class Classifications(Sides):
             steps=self.steps,
             steps_taken=int(self.steps_taken[k]),
             final=self.final[k],
+            **of_one_run(self),
         )
 
     def __iter__(self) -> Iterator[Classification]:

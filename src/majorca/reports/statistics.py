@@ -17,7 +17,20 @@ def half_width(successes: Any, trials: Any) -> Any:
     return Z95 * (successes / trials * (trials - successes) + Z95**2 / 4) ** 0.5 / (trials + Z95**2)
 
 
-def wilson(successes: int, trials: int) -> tuple[float, float]:
+def student(freedom: int) -> float:
+    """Return the 97.5% point of Student's t.
+
+    SciPy is slow to import, so a series serves where it can.
+    """
+    if freedom < 30:
+        from scipy.special import stdtrit
+
+        return float(stdtrit(freedom, 0.975))
+    z = Z95
+    return z + (z**3 + z) / (4 * freedom) + (5 * z**5 + 16 * z**3 + 3 * z) / (96 * freedom**2)
+
+
+def wilson(successes: float, trials: float) -> tuple[float, float]:
     """Return Wilson's 95% score interval."""
     if not trials:
         return 0.0, 1.0
@@ -36,7 +49,7 @@ def paired_p_value(only_first: int, only_second: int) -> float:
     return min(1.0, 2 * float(betainc(more, fewer + 1, 0.5)))
 
 
-def paired_interval(only_first: int, only_second: int, trials: int) -> tuple[float, float]:
+def paired_interval(only_first: float, only_second: float, trials: int) -> tuple[float, float]:
     """Return a 95% interval for a paired difference.
 
     It is Wald's, with half a trial added to each of the four cells of the table.

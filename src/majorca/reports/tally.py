@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from majorca.reports.batches import BatchSums
 from majorca.trials.outcomes import Outcomes
 
 FAILURES_KEPT = 10
@@ -23,6 +24,15 @@ def add_groups(first: Mapping[int, C], later: Mapping[int, C]) -> dict[int, C]:
     return dict(sorted({**first, **later, **both}.items()))
 
 
+def closed(tally: C) -> C:
+    """Return a tally that can be added to one of another seed, whose batches are other batches."""
+    return replace(tally, batch_sums=tally.batch_sums.closed(), groups=closed_groups(tally.groups))
+
+
+def closed_groups(groups: Mapping[int, C]) -> dict[int, C]:
+    return {key: closed(each) for key, each in groups.items()}
+
+
 @dataclass
 class Tally:
     trials: int = 0
@@ -33,15 +43,17 @@ class Tally:
     seconds: float = 0
     groups: dict[int, Tally] = field(default_factory=dict)
     """The same trials by their true majority or margin, if that was asked for."""
+    batch_sums: BatchSums = BatchSums()  # noqa: RUF009
 
     @classmethod
-    def of(cls, outcomes: Outcomes, first: int, groups: Grouping = ()) -> Tally:
-        whole = cls._of(outcomes, range(first, first + len(outcomes.steps)))
-        whole.groups = {key: cls._of(outcomes.cut(part), first + part) for key, part in groups}
+    def of(cls, outcomes: Outcomes, first: int, groups: Grouping = (), batch: int = 1) -> Tally:
+        """Count the trials from number `first` on. Each `batch` of them share an order or a rewiring."""
+        whole = cls._of(outcomes, range(first, first + len(outcomes.steps)), batch)
+        whole.groups = {key: cls._of(outcomes.cut(at), first + at, batch) for key, at in groups}
         return whole
 
     @classmethod
-    def _of(cls, outcomes: Outcomes, numbers: Any) -> Tally:
+    def _of(cls, outcomes: Outcomes, numbers: Any, batch: int) -> Tally:
         if outcomes.steps.max(initial=0) < 1 << 16:
             counts = np.bincount(outcomes.steps + 1)[1:]
             steps, counts = np.flatnonzero(counts), counts[counts > 0]
@@ -53,6 +65,7 @@ class Tally:
             int(np.count_nonzero(outcomes.wrong)),
             [int(numbers[k]) for k in np.flatnonzero(~outcomes.correct)[:FAILURES_KEPT]],
             Counter(dict(zip(steps.tolist(), counts.tolist()))),
+            batch_sums=BatchSums.of(outcomes.correct, numbers, batch),
         )
 
     def __add__(self, later: Tally) -> Tally:
@@ -64,6 +77,7 @@ class Tally:
             self.consensus + later.consensus,
             self.seconds + later.seconds,
             add_groups(self.groups, later.groups),
+            self.batch_sums + later.batch_sums,
         )
 
 
@@ -75,12 +89,21 @@ class PairTally:
     only_first: int = 0
     only_second: int = 0
     groups: dict[int, PairTally] = field(default_factory=dict)
+    batch_sums: BatchSums = BatchSums()  # noqa: RUF009
 
     @classmethod
-    def of(cls, first: Outcomes, second: Outcomes, groups: Grouping = ()) -> PairTally:
-        a, b = first.correct, second.correct
-        parts = {key: cls.of(first.cut(part), second.cut(part)) for key, part in groups}
-        return cls(len(a), int(np.count_nonzero(a & ~b)), int(np.count_nonzero(b & ~a)), parts)
+    def of(
+        cls, gains: NDArray[np.int8], first: int, groups: Grouping = (), batch: int = 1
+    ) -> PairTally:
+        """A trial's gain is 1 if only the second scheme was right, and -1 if only the first was."""
+        whole = cls._of(gains, range(first, first + len(gains)), batch)
+        whole.groups = {key: cls._of(gains[at], first + at, batch) for key, at in groups}
+        return whole
+
+    @classmethod
+    def _of(cls, gains: NDArray[np.int8], numbers: Any, batch: int) -> PairTally:
+        lost, won = int(np.count_nonzero(gains < 0)), int(np.count_nonzero(gains > 0))
+        return cls(len(gains), lost, won, batch_sums=BatchSums.of(gains, numbers, batch))
 
     def __add__(self, later: PairTally) -> PairTally:
         return PairTally(
@@ -88,4 +111,5 @@ class PairTally:
             self.only_first + later.only_first,
             self.only_second + later.only_second,
             add_groups(self.groups, later.groups),
+            self.batch_sums + later.batch_sums,
         )

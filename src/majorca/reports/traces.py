@@ -9,21 +9,15 @@ from typing import Any
 from majorca.common.files import FilePath
 from majorca.common.shapes import Shape
 from majorca.plans.conditions import DECLARED
-from majorca.reports.statistics import Z95
+from majorca.reports.batches import BatchSums
+from majorca.reports.statistics import student
 from majorca.schemes.scheme import label
 
 
-def _student(freedom: int) -> float:
-    """Return the 97.5% point of Student's t.
-
-    SciPy is slow to import, so a series serves where it can.
-    """
-    if freedom < 30:
-        from scipy.special import stdtrit
-
-        return float(stdtrit(freedom, 0.975))
-    z = Z95
-    return z + (z**3 + z) / (4 * freedom) + (5 * z**5 + 16 * z**3 + 3 * z) / (96 * freedom**2)
+def _without_scatter(mean: float, samples: int) -> tuple[float, float]:
+    # The samples all agree, yet up to this share of others might not.
+    unseen = -math.expm1(math.log(0.025) / samples)
+    return mean * (1 - unseen), mean + (1 - mean) * unseen
 
 
 def share_interval(total: int, squares: int, trials: int, cells: int) -> tuple[float, float]:
@@ -34,14 +28,27 @@ def share_interval(total: int, squares: int, trials: int, cells: int) -> tuple[f
     """
     mean, scatter = total / (trials * cells), trials * squares - total**2
     if not scatter:
-        # The trials all agree, yet up to this share of others might not.
-        unseen = -math.expm1(math.log(0.025) / trials)
-        return mean * (1 - unseen), mean + (1 - mean) * unseen
+        return _without_scatter(mean, trials)
     independent = total * (trials * cells - total) * (trials - 1) / scatter
-    pull = _student(trials - 1) ** 2 / independent
+    return _like_wilson(mean, student(trials - 1) ** 2 / independent)
+
+
+def _like_wilson(mean: float, pull: float) -> tuple[float, float]:
+    """`pull` is the square of the 97.5% point, over the number of independent cells."""
     spread = math.sqrt(pull * mean * (1 - mean) + pull**2 / 4)
     low, high = ((mean + pull / 2 + sign * spread) / (1 + pull) for sign in (-1, 1))
     return max(0.0, low), min(1.0, high)
+
+
+def _share_interval_by_batch(
+    total: int, trials: int, cells: int, sums: BatchSums
+) -> tuple[float, float]:
+    """Return the same kind of interval, from how the batches scatter."""
+    mean = total / (trials * cells)
+    if sums.count == 1 or not (variance := sums.variance_of_mean(total, trials)):
+        return _without_scatter(mean, sums.count)
+    independent = mean * (1 - mean) * cells**2 / variance
+    return _like_wilson(mean, student(sums.count - 1) ** 2 / independent)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +71,16 @@ class TracePoint:
         start: The kind of start.
         noise: The probability that a cell is flipped after each step.
         verdict: "uniform" or "majority".
+        task: "density", "threshold:R", "parity" or "synchronise".
+        boundary: "wrap", "0", "1", "0:1" or "copy".
+        order: The order in which the cells are updated.
+        rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
+        batches: If the trials of a batch share an order or a rewiring, the batches on which the
+            interval rests. Otherwise None.
+        abs_m: With `moments`, the mean of |m|, where m is twice a trial's share, less 1.
+        m2: With `moments`, the mean of m^2.
+        m4: With `moments`, the mean of m^4.
+        binder: With `moments`, the Binder cumulant 1 - m4 / (3 m2^2). None if m2 is 0.
         seed: The seed of the starts and the coins.
         trials: The trials that were run.
         total: The cells, of all the trials, at which the expression holds.
@@ -90,6 +107,22 @@ class TracePoint:
     holding: int
     phase_ends: tuple[int, ...] = field(repr=False)
     variant: str = ""
+    task: str = "density"
+    boundary: str = "wrap"
+    order: str = "synchronous"
+    rewire: float = 0.0
+    abs_m: float | None = None
+    m2: float | None = None
+    m4: float | None = None
+    batch_sums: BatchSums = field(default=BatchSums(), repr=False)
+
+    @property
+    def binder(self) -> float | None:
+        return 1 - self.m4 / (3 * self.m2**2) if self.m2 and self.m4 else None
+
+    @property
+    def batches(self) -> int | None:
+        return self.batch_sums.count or None
 
     @property
     def width(self) -> int:
@@ -115,7 +148,12 @@ class TracePoint:
 
     @cached_property
     def _interval(self) -> tuple[float, float]:
-        return share_interval(self.total, self.squares, self.trials, self.shape.cells)
+        cells = self.shape.cells
+        low, high = share_interval(self.total, self.squares, self.trials, cells)
+        if not self.batch_sums:
+            return low, high
+        by_batch = _share_interval_by_batch(self.total, self.trials, cells, self.batch_sums)
+        return min(low, by_batch[0]), max(high, by_batch[1])
 
     @property
     def low(self) -> float:
@@ -134,9 +172,10 @@ class TracePoint:
     def as_dict(self) -> dict[str, Any]:
         """The row that `--json` prints."""
         keys = ("scheme", "name", "step", "mean", "low", "high", "present")
-        settings = ("steps", "start", "seed", "trials", *DECLARED)
+        settings = ("steps", "start", "seed", "trials", *DECLARED, "batches")
+        moments = () if self.m2 is None else ("abs_m", "m2", "m4", "binder")
         return {
-            **{key: getattr(self, key) for key in keys},
+            **{key: getattr(self, key) for key in (*keys, *moments)},
             **self.shape._asdict(),
             **{key: getattr(self, key) for key in settings},
             "parameters": dict(self.parameters),

@@ -326,3 +326,7 @@ def plane(name: str) -> Bit:
 
 
 s = plane("s")
+
+# A trace provides this plane. No plane of a scheme can have its name.
+ANSWER = "<answer>"
+answer = Bit(Node("plane", ANSWER))

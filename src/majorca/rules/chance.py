@@ -117,6 +117,29 @@ def mix(*options: tuple[Any, Bit | Rule]) -> Bit | Rule:
     return mixture(options, coin)
 
 
+def pick(cells: Sequence[Bit]) -> Bit:
+    """One of the cells, each with the same chance, picked afresh by every cell at every step.
+
+    Args:
+        cells: A list of bits, such as `neighbours()`.
+    """
+    if not isinstance(cells, list | tuple) or not 1 <= len(cells) <= MAX_COINS:
+        raise MajorcaError(f"pick takes a list of 1 to {MAX_COINS} cells, such as neighbours()")
+    return _one_of([as_bit(cell) for cell in cells], {}, 0)
+
+
+def _one_of(cells: list[Bit], coins: dict[tuple[int, Fraction], Bit], depth: int) -> Bit:
+    """Pick a half, and then within it. Only one half is used, so the two can share their coins."""
+    if len(cells) == 1:
+        return cells[0]
+    half = len(cells) // 2
+    key = depth, Fraction(half, len(cells))
+    if key not in coins:
+        coins[key] = coin(key[1])
+    first, second = (_one_of(part, coins, depth + 1) for part in (cells[:half], cells[half:]))
+    return where(coins[key], first, second)
+
+
 def mixture(
     options: Sequence[Any], toss: Callable[[Any], Bit], drop_unused: bool = True
 ) -> Bit | Rule:

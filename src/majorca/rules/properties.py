@@ -85,7 +85,7 @@ def keeps_uniform(rule: Rule, value: int) -> bool | None:
     """
     if isinstance(rule, DeferredTable):
         return rule.entries[-1 if value else 0] == value
-    return _always(_output(rule, as_bit(value)), value)
+    return always_is(_output(rule, as_bit(value)), value)
 
 
 def same_function(first: Rule, second: Rule) -> bool:
@@ -94,10 +94,10 @@ def same_function(first: Rule, second: Rule) -> bool:
         return False
     coins = [coin(p) for p in first.coins]
     ours, theirs = first.build({}, coins), second.build({}, coins)
-    return all(_always(ours[name] ^ theirs[name], 0) for name in ours)
+    return all(always_is(ours[name] ^ theirs[name], 0) for name in ours)
 
 
-def _always(bit: Bit, value: int) -> bool | None:
+def always_is(bit: Bit, value: int) -> bool | None:
     """Say whether a bit always has this value, or return None if the circuit is too wide to tell."""
     for cut, gates in _cuts(bit):
         if len(cut) <= _MOST_ENUMERATED:
@@ -151,6 +151,7 @@ def _balanced(table: NDArray[np.bool_], cut: Cut) -> bool:
     return not any(sums.values())
 
 
+@lru_cache(maxsize=256)
 def conserves_ones(rule: Rule) -> bool | None:
     """Say whether the number of ones in `s` never changes.
 

@@ -12,6 +12,8 @@ from majorca.common.progress import Progress
 from majorca.common.shapes import Shape
 from majorca.engine.choosing import check_engine, make_engine
 from majorca.engine.streams import choose_seed
+from majorca.plans.conditions import of_one_run, one_set_of_conditions
+from majorca.plans.tasks import commoner_value
 from majorca.reports.runs import Classification
 from majorca.reports.stacks import Classifications
 from majorca.runs.given import lattice_and_scheme, run_of, stack_and_scheme
@@ -29,17 +31,18 @@ def conclude(run: Run, scheme: Scheme, ones: int, seed: int | None) -> Classific
     """Finish the run of one trial, whose start had so many ones, and return its result."""
     plan = run.plan
     [verdict] = run.finish().verdicts.tolist()
-    right_answer = int(plan.task.right_answers(ones, plan.cells))
+    majority = int(commoner_value(ones, plan.cells))
     return Classification(
         scheme=scheme.name,
         **plan.shape._asdict(),
         ones=ones,
-        majority=None if right_answer < 0 else right_answer,
+        majority=None if majority < 0 else majority,
         verdict=None if verdict < 0 else verdict,
         seed=seed,
         steps=plan.T,
         steps_taken=run.step,
         final=run.read()[0, 0],
+        **of_one_run(plan.conditions),
     )
 
 
@@ -50,6 +53,10 @@ def classify(
     *,
     each: Literal[False] = False,
     steps: int | float | str | None = None,
+    task: str | None = None,
+    boundary: int | str | None = None,
+    order: Any = None,
+    rewire: float | str | None = None,
     seed: int | None = None,
     checkpoint: FilePath | None = None,
     threads: int | None = None,
@@ -63,6 +70,10 @@ def classify(
     *,
     each: Literal[True],
     steps: int | float | str | None = None,
+    task: str | None = None,
+    boundary: int | str | None = None,
+    order: Any = None,
+    rewire: float | str | None = None,
     seed: int | None = None,
     checkpoint: FilePath | None = None,
     threads: int | None = None,
@@ -75,13 +86,17 @@ def classify(
     *,
     each: bool = False,
     steps: int | float | str | None = None,
+    task: str | None = None,
+    boundary: int | str | None = None,
+    order: Any = None,
+    rewire: float | str | None = None,
     seed: int | None = None,
     checkpoint: FilePath | None = None,
     threads: int | None = None,
     engine: str = "compiled",
     progress: bool = False,
 ) -> Classification | Classifications:
-    """Run a scheme on a lattice, and compare its verdict with the majority.
+    """Run a scheme on a lattice, and compare its verdict with the right answer.
 
     Args:
         lattice: An array of 0s and 1s: [cell], [row, column] or, for a 3D scheme, [layer, row,
@@ -90,6 +105,11 @@ def classify(
         each: The array is a stack: [ring, cell], [lattice, row, column] or [lattice, layer, row,
             column]. The result then has arrays with one entry a lattice.
         steps: T: a number, or arithmetic such as "64*width". By default, the scheme's own.
+        task: "density", "threshold:R", "parity" or "synchronise". By default, the scheme's usual one.
+        boundary: "wrap", "0", "1", "0:1" or "copy". By default, the scheme's usual one.
+        order: "synchronous", "random", "shuffled", "sweep", "ranks:DIGITS", "ranks:FILE" or an array
+            of ranks. By default, the scheme's usual one.
+        rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
         seed: Fixes the coins. By default one is picked.
         checkpoint: Save the run to this file every few seconds, and resume from it. Not with
             `each`.
@@ -97,6 +117,7 @@ def classify(
         engine: "compiled", or "reference" for plain NumPy. Their results are equal.
         progress: Show a progress bar on standard error.
     """
+    asked = one_set_of_conditions(task=task, boundary=boundary, order=order, rewire=rewire)
     if each:
         # Only a stack needs the code that feeds jobs, so it is imported here.
         from majorca.campaigns.feeding import Resources
@@ -104,12 +125,12 @@ def classify(
 
         if checkpoint is not None:
             raise MajorcaError("a checkpoint holds one lattice: give either checkpoint or each")
-        stack, chosen = stack_and_scheme(lattice, scheme)
-        plan = plan_for(chosen, Shape.of_array(stack.shape[1:]), steps)
+        stack, chosen = stack_and_scheme(lattice, scheme, task)
+        plan = plan_for(chosen, Shape.of_array(stack.shape[1:]), steps, asked)
         resources = Resources(check_engine(engine), thread_count(threads))
         return classify_each(stack, chosen.name, plan, choose_seed(seed), resources, progress)
-    cells, chosen = lattice_and_scheme(lattice, scheme)
-    plan = plan_for(chosen, Shape.of_array(cells.shape), steps)
+    cells, chosen = lattice_and_scheme(lattice, scheme, task)
+    plan = plan_for(chosen, Shape.of_array(cells.shape), steps, asked)
     if threads is None and cells.size < _WORTH_COUNTING_CORES:
         threads = 1
     saved = None if checkpoint is None else open_checkpoint(checkpoint, chosen, plan, cells, seed)

@@ -91,12 +91,13 @@ def as_circuit(rule: Rule) -> dict[str, Any]:
 
 def _phase(phase: Phase, plan: Plan, may_be_last: bool) -> dict[str, Any]:
     rules = plan.conditions.applied_to(Update(phase.rules)).rules
+    may_end = may_be_last and not plan.task.wants_blinking
     return {
         "name": phase.name,
         "steps": as_tree(phase.steps),
         "rules": [as_circuit(rule) for rule in rules],
         "absorbing": [
-            may_be_last and (plan.until_consensus or bool(keeps_uniform(fuse(rules), value)))
+            may_end and (plan.until_consensus or bool(keeps_uniform(fuse(rules), value)))
             for value in (0, 1)
         ],
     }
@@ -141,7 +142,9 @@ def program_of(scheme: Scheme, plan: Plan, start: Cells) -> dict[str, Any]:
         ],
         "setup": as_circuit(sized._setup),
         "groups": _groups(sized, plan),
-        "byMajority": not plan.task.needs_consensus,
+        "byMajority": plan.task.verdict == "majority",
+        "task": plan.task.name.partition(":")[0],
+        "threshold": (plan.task.threshold or Fraction(0)).as_integer_ratio(),
         "conditions": plan.conditions.phrases(),
         "start": np.packbits(start).tobytes() if start.size <= MAX_LIVE_CELLS else None,
     }

@@ -15,7 +15,9 @@ from majorca.common.lattices import Cells
 from majorca.common.progress import Progress
 from majorca.engine.base import Engine, Tick
 from majorca.engine.layout import BLOCK
+from majorca.plans.conditions import of_one_run
 from majorca.plans.plan import Plan
+from majorca.plans.tasks import commoner_value
 from majorca.reports.stacks import Classifications
 from majorca.starts.given import Given
 from majorca.trials.outcomes import Outcomes
@@ -78,10 +80,11 @@ def classify_each(
         scheme=name,
         **plan.shape._asdict(),
         ones=outcomes.ones.astype(np.int64),
-        majority=outcomes.right_answer,
+        majority=commoner_value(outcomes.ones, plan.cells),
         verdict=outcomes.verdict,
         seed=seed,
         steps=plan.T,
         steps_taken=outcomes.steps_taken(plan),
         final=series.final,
+        **of_one_run(plan.conditions),
     )

@@ -11,8 +11,10 @@ from majorca.common.lattices import Cells, as_cells, as_stack
 from majorca.common.limits import MAX_STEPS
 from majorca.common.shapes import Shape
 from majorca.engine import layout, reference
+from majorca.engine.base import Engine
 from majorca.engine.choosing import make_engine
 from majorca.engine.streams import choose_seed
+from majorca.plans.conditions import Conditions, one_set_of_conditions
 from majorca.plans.plan import Plan, Stage
 from majorca.plans.updates import Update
 from majorca.reports.runs import State
@@ -22,6 +24,7 @@ from majorca.rules.rule import Array, Rule, as_rule, fuse
 from majorca.rules.tiles import tiles_among
 from majorca.runs.calls import calls_for
 from majorca.runs.given import lattice_and_scheme, run_of
+from majorca.schemes.fit import conditions_for, plan_for, warn_of_order
 from majorca.schemes.loading import SchemeLike, load_scheme
 from majorca.schemes.scheme import Scheme
 from majorca.schemes.sizing import sizes_of, with_chances
@@ -52,6 +55,10 @@ def run(
     *,
     steps: int | float | str | None = None,
     every: int = 1,
+    task: str | None = None,
+    boundary: int | str | None = None,
+    order: Any = None,
+    rewire: float | str | None = None,
     seed: int | None = None,
     threads: int | None = None,
     engine: str = "compiled",
@@ -63,12 +70,18 @@ def run(
         scheme: What `load_scheme` takes. The default is that of `classify`.
         steps: T: a number, or arithmetic such as "64*width". By default, the scheme's own.
         every: The steps from one state to the next.
+        task: "density", "threshold:R", "parity" or "synchronise". By default, the scheme's usual one.
+        boundary: "wrap", "0", "1", "0:1" or "copy". By default, the scheme's usual one.
+        order: "synchronous", "random", "shuffled", "sweep", "ranks:DIGITS", "ranks:FILE" or an array
+            of ranks. By default, the scheme's usual one.
+        rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
         seed: Fixes the coins. By default one is picked.
         threads: By default, the cores that this process may use.
         engine: "compiled", or "reference" for plain NumPy. Their results are equal.
     """
-    cells, chosen = lattice_and_scheme(lattice, scheme)
-    plan = chosen.plan_on(Shape.of_array(cells.shape), steps)
+    asked = one_set_of_conditions(task=task, boundary=boundary, order=order, rewire=rewire)
+    cells, chosen = lattice_and_scheme(lattice, scheme, task)
+    plan = plan_for(chosen, Shape.of_array(cells.shape), steps, asked)
     names = ("s", *chosen.planes)
     begun = run_of(
         cells, plan, choose_seed(seed), make_engine(engine, thread_count(threads)), names
@@ -91,18 +104,28 @@ def _rule_of_s(rule: SchemeLike) -> Rule:
     raise MajorcaError("step takes a rule of the plane s, or a scheme: for other planes, use run")
 
 
-def _first_step(scheme: Scheme, shape: Shape) -> Rule:
-    """Return a scheme's first step as a rule of `s` alone.
-
-    Other planes have their initial values, and are dropped.
-    """
+def _first_step(scheme: Scheme, shape: Shape) -> Plan:
+    """Return the plan of a scheme's first step alone. Its other planes are then dropped."""
     plan = scheme.plan_on(shape, None)
-    first = next((stage.update.rules for stage in plan.stages if stage.steps), ())
+    first = next((stage.update for stage in plan.stages if stage.steps), Update((Rule(),)))
     if len(plan.stages) > 1 or scheme.planes:
         warn(
             f"{scheme.name} has phases or planes, so step gives its first step only: run gives all"
         )
-    whole_step = fuse((plan.setup, *first))
+    return _one_step(plan.space, first, plan.planes, plan.setup)
+
+
+def _one_step(space: Space, update: Update, planes: tuple[str, ...], setup: Rule) -> Plan:
+    """Return a plan that takes its one step even from a uniform lattice."""
+    return Plan(space, planes, setup, (Stage(update, 1),), False, 1, (False, False))
+
+
+def _plan_of_rule(rule: Rule, shape: Shape) -> Plan:
+    return _one_step(Space(shape), Update((rule,)), ("s", *tiles_among(rule.planes)), Rule())
+
+
+def _as_rule_of_s(plan: Plan) -> Rule:
+    whole_step = fuse((plan.setup, *plan.last.update.rules))
     return Rule(whole_step.build({}, [coin(p) for p in whole_step.coins]).get("s", s))
 
 
@@ -126,11 +149,9 @@ def _parts_of(stack: Cells) -> Iterator[range]:
         yield range(first, min(len(stack), first + length))
 
 
-def _step_each_with_own_coins(stack: Cells, rule: Rule, seed: int) -> Array:
+def _step_each_with_own_coins(stack: Cells, plan: Plan, seed: int, engine: Engine) -> Array:
     """Each lattice gets the coins of the same trial of `measure`."""
-    space, planes = Space(Shape.of_array(stack.shape[1:])), ("s", *tiles_among(rule.planes))
-    plan = Plan(space, planes, Rule(), (Stage(Update((rule,)), 1),), False, 1, (False, False))
-    engine, after = reference.Reference(), []
+    after = []
     for part in _parts_of(stack):
         for starts in draw_starts(Given("a stack", stack), plan, seed, part, engine):
             one_step = Run(starts.lattices, plan, engine, starts.wanted, CellReader())
@@ -147,12 +168,25 @@ def _step_each(stack: Cells, rule: Rule, tossed: list[Array]) -> Array:
     return after
 
 
+def _step_cell_by_cell(cells: Cells, plan: Plan, each: bool, seed: int) -> Array:
+    """Take the step of a plan that has a boundary, an order or rewiring."""
+    engine = make_engine("compiled")
+    if each:
+        return _step_each_with_own_coins(cells, plan, seed, engine)
+    one_step = run_of(cells, plan, seed, engine, ("s",))
+    one_step.go_to(1)
+    return one_step.read()
+
+
 def step(
     lattice: Any,
     rule: SchemeLike,
     *,
     each: bool = False,
     coins: Sequence[Any] | None = None,
+    boundary: int | str | None = None,
+    order: Any = None,
+    rewire: float | str | None = None,
     seed: int | None = None,
 ) -> Cells:
     """Apply a rule once. The result has the shape of the lattice.
@@ -162,23 +196,40 @@ def step(
         rule: A rule of the plane `s`, or a scheme, whose first step is taken.
         each: The array is a stack, as in `classify`. Each of its lattices has coins of its own.
         coins: The outcomes of the rule's coins: one array for each, shaped like `lattice`.
-        seed: Fixes the coins, if they are not given.
+            Only for a synchronous torus.
+        boundary: "wrap", "0", "1", "0:1" or "copy". By default, the scheme's usual one.
+        order: "synchronous", "random", "shuffled", "sweep", "ranks:DIGITS", "ranks:FILE" or an array
+            of ranks. By default, the scheme's usual one.
+        rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
+        seed: Fixes the coins, if they are not given, and any random order or rewiring.
     """
     scheme = None if isinstance(rule, (Rule, Bit)) else load_scheme(rule)
     if not isinstance(lattice, np.ndarray):
         lattice = as_array(lattice, scheme.dimensions if scheme else None, each)
     cells = as_stack(lattice) if each else as_cells(lattice, cube=True)
-    axes = cells.shape[1:] if each else cells.shape
-    rule = _rule_of_s(_first_step(scheme, Shape.of_array(axes)) if scheme else rule)
+    shape = Shape.of_array(cells.shape[1:] if each else cells.shape)
+    plan = _first_step(scheme, shape) if scheme else None
+    if scheme or boundary is not None or order is not None or rewire is not None:
+        asked = one_set_of_conditions(boundary=boundary, order=order, rewire=rewire)
+        plan = plan or _plan_of_rule(with_chances(_rule_of_s(rule), sizes_of(shape)), shape)
+        plan = plan.under(conditions_for(scheme, asked) if scheme else Conditions(**asked))
+        if not plan.is_plain:
+            if coins is not None:
+                raise MajorcaError("coins can be given only on a synchronous torus: give a seed")
+            warn_of_order(scheme.name if scheme else "the step", plan)
+            after = _step_cell_by_cell(cells, plan, each, choose_seed(seed))
+            return after.reshape(np.shape(lattice))
+    rule = _rule_of_s(_as_rule_of_s(plan) if scheme and plan else rule)
     if rule.coins:
-        rule = with_chances(rule, sizes_of(Shape.of_array(axes)))
+        rule = with_chances(rule, sizes_of(shape))
     tossed: list[Array] | None = None if rule.coins else []
     if coins is not None:
         tossed = _given_coins(coins, rule, cells, each)
     elif seed is not None:
         seed = choose_seed(seed)
     if each and tossed is None:
-        after = _step_each_with_own_coins(cells, rule, choose_seed(seed))
+        plan, engine = _plan_of_rule(rule, shape), reference.Reference()
+        after = _step_each_with_own_coins(cells, plan, choose_seed(seed), engine)
     elif each:
         after = _step_each(cells, rule, tossed or [])
     else:

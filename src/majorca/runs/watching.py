@@ -21,7 +21,8 @@ from majorca.reports.runs import Recording, Sample, Span
 from majorca.runs.classifying import conclude
 from majorca.runs.given import lattice_and_scheme, run_of
 from majorca.runs.programs import program_of
-from majorca.schemes.fit import lattice_shape, warn_of_misfit
+from majorca.schemes.fit import lattice_shape, plan_for, warn_of_misfit
+from majorca.schemes.inline.forms import meant_for
 from majorca.schemes.loading import SchemeLike, load_scheme
 from majorca.schemes.scheme import Scheme
 from majorca.starts.drawing import draw_starts
@@ -114,7 +115,8 @@ def record(
 ) -> Recording:
     """Record the run of one trial, which must read `s` and then the scheme's extra planes."""
     frames, plan = whole("frames", frames, 1, MAX_FRAMES), run.plan
-    program = program_of(scheme, plan, run.read()[0, 0])
+    # The player's own engine knows only a synchronous torus. It can still replay any other run.
+    program = program_of(scheme, plan, run.read()[0, 0]) if plan.is_plain else None
     with Progress("recording", progress) as bar:
         tick = bar.counter(2 * plan.length)
         # A first run finds where the last phase ends, so that it gets its share of the frames.
@@ -145,6 +147,10 @@ def watch(
     seed: int | None = None,
     noise: float | str | None = None,
     verdict: str = "uniform",
+    task: str | None = None,
+    boundary: int | str | None = None,
+    order: Any = None,
+    rewire: float | str | None = None,
     frames: int = 80,
     threads: int | None = None,
     progress: bool = False,
@@ -163,6 +169,11 @@ def watch(
         noise: The probability that a cell is flipped after each step.
         verdict: "uniform": the lattice must end uniform. "majority": the commoner value at the end
             is the answer.
+        task: "density", "threshold:R", "parity" or "synchronise". By default, the scheme's usual one.
+        boundary: "wrap", "0", "1", "0:1" or "copy". By default, the scheme's usual one.
+        order: "synchronous", "random", "shuffled", "sweep", "ranks:DIGITS", "ranks:FILE" or an array
+            of ranks. By default, the scheme's usual one.
+        rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
         frames: About how many pictures to keep of a 2D or 3D run, up to 500.
         threads: By default, the cores that this process may use.
         progress: Show a progress bar on standard error.
@@ -170,20 +181,24 @@ def watch(
     engine = make_engine("compiled", thread_count(threads))
     if trial is not None and seed is None:
         raise MajorcaError("to replay a trial, give the seed of its run")
-    seed, conditions = choose_seed(seed), one_set_of_conditions(noise=noise, verdict=verdict)
+    seed = choose_seed(seed)
+    asked = one_set_of_conditions(
+        noise=noise, verdict=verdict, task=task, boundary=boundary, order=order, rewire=rewire
+    )
     if lattice is None:
-        chosen = load_scheme("fuks-2d" if scheme is None else scheme)
+        with meant_for(task):
+            chosen = load_scheme("fuks-2d" if scheme is None else scheme)
         trial = whole("the trial", trial or 0, 0, MAX_TRIALS)
         warn_of_misfit(chosen, shape := lattice_shape(size, chosen))
-        plan = chosen.plan_on(shape, steps).under(conditions)
+        plan = plan_for(chosen, shape, steps, asked)
         run = _run_of_trial(plan, start or "unbiased", trial, seed, engine, ("s", *chosen.planes))
     elif (size, start, trial) != (None, None, None):
         raise MajorcaError("give either a lattice, or the size, start and trial of a random one")
     else:
-        cells, chosen = lattice_and_scheme(lattice, scheme)
-        plan = chosen.plan_on(Shape.of_array(cells.shape), steps).under(conditions)
+        cells, chosen = lattice_and_scheme(lattice, scheme, task)
+        plan = plan_for(chosen, Shape.of_array(cells.shape), steps, asked)
         run = run_of(cells, plan, seed, engine, ("s", *chosen.planes))
-    remarks = [*conditions.phrases(), f"seed {seed}"]
+    remarks = [*plan.conditions.phrases(), f"seed {seed}"]
     if trial is not None:
         remarks.append(f"trial {trial}")
     return record(run, chosen, seed, "".join(f", {each}" for each in remarks), frames, progress)

@@ -52,6 +52,8 @@ def _of_node(node: ast.AST, definitions: Definitions) -> int:
             return _of_offset(_argument(node, 0, "direction"), definitions)
         case ast.Call(func=ast.Name(id="tile"), args=[ast.Constant(value=str(pattern))]):
             return 3 if "|" in pattern else 2 if "/" in pattern else 1
+        case ast.Call(func=ast.Name(id="neighbours")):
+            return 2
         case ast.Call(func=ast.Name(id="box" | "diamond" as word)):
             return _of_neighbourhood(node, word == "box")
     return 1

@@ -2,11 +2,18 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from majorca.common.errors import MajorcaError, warn, whole
 from majorca.common.lattices import Cells
 from majorca.common.limits import MAX_STEPS
 from majorca.common.shapes import Shape, Size, parse_size
+from majorca.plans.conditions import Asked, Conditions
+from majorca.plans.orders import ranks_on
 from majorca.plans.plan import Plan
+from majorca.plans.updates import SYNCHRONOUS
+from majorca.rules.properties import conserves_ones
+from majorca.schemes.files.document import USUAL_CONDITIONS
 from majorca.schemes.loading import SchemeLike, load_scheme
 from majorca.schemes.scheme import Scheme
 
@@ -37,19 +44,45 @@ def scheme_for(cells: Cells, scheme: SchemeLike | None) -> Scheme:
     return chosen
 
 
-def plan_for(scheme: Scheme, shape: Shape, steps: int | float | str | None) -> Plan:
-    """Return `scheme.plan_on(...)` from a cache.
+def conditions_for(scheme: Scheme, asked: Asked) -> Conditions:
+    """Return the conditions that were asked for, with the scheme's usual ones for the rest."""
+    usual: Asked = {name: scheme.about[name] for name in USUAL_CONDITIONS if name in scheme.about}
+    return Conditions(**{**usual, **asked})
+
+
+def plan_under(scheme: Scheme, shape: Shape, steps: int | float | str | None, asked: Asked) -> Plan:
+    return scheme.plan_on(shape, steps).under(conditions_for(scheme, asked))
+
+
+def plan_for(scheme: Scheme, shape: Shape, steps: int | float | str | None, asked: Asked) -> Plan:
+    """Return `plan_under(...)` from a cache, and warn if its order spoils a rule.
 
     A scheme can be changed, so its content is the key.
     """
     if steps is not None and not isinstance(steps, str):
         steps = whole("steps", steps, 0, MAX_STEPS)
-    key = (scheme.digest, str(scheme.steps), shape, steps)
+    key = (scheme.digest, str(scheme.steps), shape, steps, conditions_for(scheme, asked))
     if (plan := _plans.get(key)) is None:
         if len(_plans) >= _MOST_PLANS:
             _plans.clear()
-        plan = _plans[key] = scheme.plan_on(shape, steps)
+        plan = _plans[key] = plan_under(scheme, shape, steps, asked)
+    warn_of_order(scheme.name, plan)
     return plan
+
+
+def warn_of_order(name: str, plan: Plan) -> None:
+    """Warn if a rule conserves the ones only when all the cells are updated at once."""
+    order = plan.last.update.order
+    if order == SYNCHRONOUS or (
+        order.startswith("ranks:") and not np.ptp(ranks_on(plan.shape, order))
+    ):
+        return
+    rules = {rule for update, _ in plan.stages for rule in update.rules[: update.own_rules]}
+    if any("s" in rule.outputs and conserves_ones(rule) for rule in rules):
+        warn(
+            f"{name} has a rule that conserves the number of ones when all the cells are "
+            f"updated at once, but need not in the order {order}"
+        )
 
 
 def warn_of_misfit(scheme: Scheme, shape: Shape) -> None:

@@ -14,7 +14,7 @@ from majorca.common.limits import MAX_STEPS, check_size
 from majorca.common.shapes import Offset, Shape
 from majorca.plans.plan import Loop, Plan, Stage
 from majorca.plans.updates import Update
-from majorca.rules.bits import Bit, as_bit
+from majorca.rules.bits import ANSWER, Bit, as_bit
 from majorca.rules.chance import formulas
 from majorca.rules.expressions import Expression, in_order, number
 from majorca.rules.properties import conserves_ones, keeps_uniform
@@ -112,6 +112,8 @@ class Scheme:
         if len(tiles) > MAX_TILES:
             raise MajorcaError(f"a scheme has up to {MAX_TILES} different tiles, not {len(tiles)}")
         used = {name for rule in self._rules for name in rule.planes}
+        if ANSWER in used:
+            raise MajorcaError("only a trace can read the answer: a rule must work it out")
         if unknown := used - {"s", *self.planes, *tiles}:
             raise MajorcaError(f"the plane {min(unknown)} has no initial value: add it to planes")
         if self.dimensions is None:

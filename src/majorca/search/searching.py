@@ -22,10 +22,12 @@ from majorca.compat.old_text import released_text
 from majorca.engine import streams
 from majorca.engine.layout import MOST_SLICED_CELLS
 from majorca.plans.conditions import one_set_of_conditions
+from majorca.plans.tasks import Task
 from majorca.reports.searches import Found
 from majorca.runtime.checkpoints import Checkpoint
 from majorca.runtime.workers import open_workers
-from majorca.schemes.fit import lattice_shape, warn_of_misfit, warn_of_noise
+from majorca.schemes.fit import conditions_for, lattice_shape, warn_of_misfit, warn_of_noise
+from majorca.schemes.inline.forms import meant_for
 from majorca.schemes.loading import SchemeLike, file_of, load_scheme, load_schemes
 from majorca.schemes.scheme import Scheme
 from majorca.search.evolution import Evolution, Exhaustive, Strategy
@@ -47,7 +49,7 @@ _OPTIONS = {
 }
 
 
-def _space(space: SchemeLike, options: dict[str, Any]) -> BitSpace | Template:
+def _space(space: SchemeLike, options: dict[str, Any], task: Task) -> BitSpace | Template:
     """Return the search space that the user named, and refuse options that do not apply to it."""
     name = space if isinstance(space, str) and space in _OPTIONS else ""
     for key, value in options.items():
@@ -56,7 +58,7 @@ def _space(space: SchemeLike, options: dict[str, Any]) -> BitSpace | Template:
     if name == "sequence":
         return Sequences(options["length"])
     if name:
-        return Tables(name, options["radius"], options["neighbourhood"], options["symmetry"])
+        return Tables(name, options["radius"], options["neighbourhood"], options["symmetry"], task)
     if isinstance(space, str) and not Path(space).exists():
         raise MajorcaError(
             f"unknown space {quote(space)}: give {', '.join(_OPTIONS)} or a scheme file"
@@ -175,6 +177,8 @@ def search_rules(
     start: str = "unbiased",
     noise: float | str | None = None,
     verdict: str = "uniform",
+    task: str | None = None,
+    boundary: int | str | None = None,
     trials: int | float | str = 100_000,
     seed: int | None = None,
     out: FilePath | None = None,
@@ -199,11 +203,13 @@ def search_rules(
         neighbourhood: For "table-2d": "moore", the default, or "von-neumann".
         symmetry: Only tables unchanged by complement with "reflection", or with "rotation".
         length: For "sequence": the number of rules. By default 2.
-        start: One kind of start, as in `measure`. Like `noise` and `verdict`, it holds for the
-            search and for the score.
+        start: One kind of start, as in `measure`. Like the four arguments after it, it holds for
+            the search and for the score.
         noise: The probability that a cell is flipped after each step.
         verdict: "uniform": the lattice must end uniform. "majority": the commoner value at the end
             is the answer.
+        task: "density", "threshold:R", "parity" or "synchronise". By default, the scheme's usual one.
+        boundary: "wrap", "0", "1", "0:1" or "copy". By default, the scheme's usual one.
         trials: Fresh trials for the winner's score.
         seed: Fixes the starts and the coins. By default one is picked.
         out: Write the winner here, as a scheme file.
@@ -218,13 +224,21 @@ def search_rules(
         "symmetry": symmetry,
         "length": length,
     }
-    candidates = _space(space, options)
+    asked = one_set_of_conditions(noise=noise, verdict=verdict, task=task, boundary=boundary)
+    with meant_for(task):
+        candidates, known = (
+            _space(space, options, Task(asked.get("task", "density"))),
+            load_schemes(begin),
+        )
     trials = integer("trials", trials, 1, MAX_TRIALS)
-    known = load_schemes(begin)
     shape = lattice_shape(size, candidates.shell)
     kind = one_drawn_start(start, "a search takes one kind of start")
-    goal = Goal(shape, steps, kind, one_set_of_conditions(noise=noise, verdict=verdict))
+    goal = Goal(shape, steps, kind, conditions_for(candidates.shell, asked))
     plan = goal.plan(candidates.shell)
+    if not plan.last.update.is_synchronous:
+        raise MajorcaError(
+            f"a search updates all the cells at once, not in the order {goal.conditions.order}"
+        )
     kind.check(plan.space, plan.task)
     warn_of_misfit(candidates.shell, shape)
     warn_of_noise([plan])

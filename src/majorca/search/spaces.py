@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from majorca.common.errors import MajorcaError, quote, whole
 from majorca.common.lattices import Cells
 from majorca.common.shapes import Offset, Shape
 from majorca.plans.plan import Plan
+from majorca.plans.tasks import Task
 from majorca.plans.updates import Update
 from majorca.rules import choices, geometry
 from majorca.rules.bits import Bit
@@ -98,10 +100,21 @@ class BitSpace:
         raise NotImplementedError
 
 
+def _treats_values_alike(task: Task) -> bool:
+    """Return whether to swap all zeros and ones turns a right answer into a right answer."""
+    return task.wants_blinking or task.threshold == Fraction(1, 2)
+
+
 class Tables(BitSpace):
     def __init__(
-        self, name: str, radius: int | None, neighbourhood: str | None, symmetry: str | None
+        self,
+        name: str,
+        radius: int | None,
+        neighbourhood: str | None,
+        symmetry: str | None,
+        task: Task,
     ) -> None:
+        self.task = task
         if name == "table-1d":
             radius = whole("the radius", 3 if radius is None else radius, 1, 4)
             self.spelling, self.cells = f"row({radius})", geometry.row(radius)
@@ -117,6 +130,8 @@ class Tables(BitSpace):
             )
         if symmetry not in (None, "reflection", "rotation"):
             raise MajorcaError(f"the symmetry is reflection or rotation, not {quote(symmetry)}")
+        if symmetry and not _treats_values_alike(task):
+            raise MajorcaError(f"the task {task.name} tells 0 from 1, so it allows no symmetry")
         self.name = f"{name} {self.spelling} {symmetry}"
         self.symmetric = bool(symmetry)
         size = len(self.cells)
@@ -126,7 +141,8 @@ class Tables(BitSpace):
             for at in places
         ]
         self.digits = choices.neighbourhoods(size)
-        self.partner = (1 - self.digits[:, images]) @ (1 << np.arange(size)[::-1])
+        if _treats_values_alike(task):
+            self.partner = (1 - self.digits[:, images]) @ (1 << np.arange(size)[::-1])
 
     @cached_property
     def shell(self) -> Scheme:
@@ -135,7 +151,7 @@ class Tables(BitSpace):
         return shell
 
     def as_candidates(self, candidates: Cells, plan: Plan) -> list[Candidate]:
-        # Every candidate keeps both uniform states, so only the conditions' rules can leave one.
+        # Unless it is to blink, a candidate keeps both uniform states, so only noise can leave one.
         added = plan.conditions.applied_to(Update((Rule(),))).circuit
         absorbing = bool(keeps_uniform(added, 0)), bool(keeps_uniform(added, 1))
         return super().as_candidates(candidates, replace(plan, stated_absorbing=absorbing))
@@ -145,19 +161,22 @@ class Tables(BitSpace):
         return np.where(lower, candidate, 1 - candidate[self.partner])
 
     def repair(self, candidate: Cells) -> Cells:
-        candidate[0], candidate[-1] = 0, 1
+        candidate[0], candidate[-1] = (1, 0) if self.task.wants_blinking else (0, 1)
         return self.mirrored(candidate) if self.symmetric else candidate
 
     def random(self, rng: np.random.Generator) -> Cells:
-        """Draw a symmetric table that leans to the majority.
+        """Draw a symmetric table that leans to the majority or, if it is to blink, to the minority.
 
         Half the time it reads only a few of the cells.
         """
+        if self.partner is None:
+            return self.repair(super().random(rng))
         size = len(self.cells)
         used = rng.permutation(size)[: rng.integers(3, 6) if rng.random() < 0.5 else size]
         spelled = self.digits[:, used] @ (1 << np.arange(len(used)))
         lean = 0.5 + rng.uniform(0.5, 2) * (self.digits[:, used].mean(1) - 0.5)
         entries = (rng.random(1 << size)[spelled] < lean).astype(np.uint8)
+        entries ^= np.uint8(self.task.wants_blinking)
         # Which half is kept turns on the centre, as in the rules that look one way for each value.
         return self.repair(np.where(self.digits[:, size // 2], 1 - entries[self.partner], entries))
 
@@ -167,6 +186,8 @@ class Tables(BitSpace):
         In two and three dimensions the easy levels are also small and short, since steps cost more
         there.
         """
+        if self.partner is None:  # margins are counted from an even split
+            return super().levels(real)
         plan = real.plan
         [stage] = plan.stages
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from majorca.common.files import FilePath, write_whole
 from majorca.reports.measurements import Measurement
+from majorca.schemes.files.document import USUAL_CONDITIONS, VERSION
 from majorca.schemes.files.scheme_file import parse_scheme
 from majorca.schemes.loading import SchemeLike
 from majorca.schemes.scheme import Scheme
@@ -31,9 +32,13 @@ def command_line(
 
 
 def winner_document(best: Mapping[str, Any], goal: Goal, command: str) -> dict[str, Any]:
-    """Return the best candidate's scheme file, with the size and T at which it was found."""
+    """Return the best candidate's scheme file, with the size, T, task and boundary of its search."""
     inherited = {key: value for key, value in best.items() if key not in _NOT_INHERITED}
     document = {"version": 1, **inherited, "size": str(goal.shape), "found": command}
+    for name in USUAL_CONDITIONS:
+        document.pop(name, None)
+        if name in goal.conditions.unusual():
+            document |= {"version": VERSION, name: getattr(goal.conditions, name)}
     if goal.steps is not None:
         document["steps"] = goal.steps
     return document

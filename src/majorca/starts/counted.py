@@ -107,7 +107,9 @@ class Margin(Counted):
 
     def check(self, space: Space, task: Task) -> None:
         with at(f"start {self.name} on {space}"):
-            self.margin.of(space.cells)
+            either_lead = self.choose_ones(np.arange(2, dtype=np.uint64), space.cells, None)
+            if task.tie(space.cells) in either_lead.tolist():
+                raise MajorcaError(f"that can be a tie for the task {task.name}")
 
     def choose_ones(self, picks: Words, cells: int, tie: int | None) -> Counts:
         leader = (cells + self.margin.of(cells) + 1) // 2

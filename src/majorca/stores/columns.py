@@ -8,6 +8,7 @@ from typing import Any
 
 from majorca.common.errors import MajorcaError, quote
 from majorca.plans.conditions import Conditions
+from majorca.reports.batches import BatchSums, Piece
 from majorca.reports.measurements import Measurement, Work
 from majorca.reports.stored import StoredPair, StoredRow
 from majorca.reports.tally import PairTally, Tally
@@ -18,12 +19,28 @@ def _json(value: Any) -> str:
     return json.dumps(value, separators=(",", ":"))
 
 
+def _batch_column(sums: BatchSums) -> str | None:
+    return _json(astuple(sums)) if sums else None
+
+
+def _read_batch_sums(column: str | None) -> BatchSums:
+    if column is None:
+        return BatchSums()
+    size, count, totals_squared, products, trials_squared, *ends = json.loads(column)
+    first, last = (Piece(*map(int, piece)) for piece in ends)
+    if min(size, count) < 1:
+        raise ValueError
+    sums = int(totals_squared), int(products), int(trials_squared)
+    return BatchSums(int(size), int(count), *sums, first, last)
+
+
 def _count_columns(counts: Tally | Measurement) -> dict[str, Any]:
     return {
         **{name: getattr(counts, name) for name in ("trials", "correct", "wrong", "seconds")},
         "failures": json.dumps(counts.failures),
         "consensus": _json(list(counts.consensus.items())),
         "groups": _json([[key, _count_columns(each)] for key, each in counts.groups.items()]),
+        "batch_sums": _batch_column(counts.batch_sums),
     }
 
 
@@ -50,9 +67,13 @@ def row_columns(stored: StoredRow) -> dict[str, object]:
 
 
 def pair_columns(pair: StoredPair) -> dict[str, object]:
-    groups = [[key, *astuple(each)[:3]] for key, each in pair.counts.groups.items()]
+    groups = [
+        [key, each.trials, each.only_first, each.only_second, _batch_column(each.batch_sums)]
+        for key, each in pair.counts.groups.items()
+    ]
     names = {"first": pair.first, "second": pair.second, "seed": str(pair.seed)}
-    return names | vars(pair.counts) | {"groups": _json(groups)}
+    encoded = {"groups": _json(groups), "batch_sums": _batch_column(pair.counts.batch_sums)}
+    return names | vars(pair.counts) | encoded
 
 
 def read_tally(found: Mapping[str, Any]) -> Tally:
@@ -62,18 +83,19 @@ def read_tally(found: Mapping[str, Any]) -> Tally:
     consensus = Counter({int(steps): int(n) for steps, n in json.loads(found["consensus"])})
     failures = [int(trial) for trial in json.loads(found["failures"])]
     groups = {int(key): read_tally(each) for key, each in json.loads(found.get("groups", "[]"))}
-    return Tally(trials, correct, wrong, failures, consensus, float(found["seconds"]), groups)
+    seconds, sums = float(found["seconds"]), _read_batch_sums(found.get("batch_sums"))
+    return Tally(trials, correct, wrong, failures, consensus, seconds, groups, sums)
+
+
+def _pair_tally(trials: Any, only_first: Any, only_second: Any, sums: Any = None) -> PairTally:
+    return PairTally(int(trials), int(only_first), int(only_second), {}, _read_batch_sums(sums))
 
 
 def read_pair(found: Mapping[str, Any]) -> StoredPair:
-    groups = {
-        int(key): PairTally(int(trials), int(a), int(b))
-        for key, trials, a, b in json.loads(found.get("groups", "[]"))
-    }
-    trials, a, b = (int(found[name]) for name in ("trials", "only_first", "only_second"))
-    return StoredPair(
-        found["first"], found["second"], int(found["seed"]), PairTally(trials, a, b, groups)
-    )
+    counts = _pair_tally(*map(found.get, ("trials", "only_first", "only_second", "batch_sums")))
+    groups = json.loads(found.get("groups", "[]"))
+    counts.groups = {int(key): _pair_tally(*each) for key, *each in groups}
+    return StoredPair(found["first"], found["second"], int(found["seed"]), counts)
 
 
 def _read_conditions(found: Mapping[str, Any]) -> dict[str, Any]:

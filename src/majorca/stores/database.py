@@ -54,13 +54,13 @@ _SCHEMA = (
         start TEXT NOT NULL, published TEXT NOT NULL,
         trials INTEGER NOT NULL, correct INTEGER NOT NULL, wrong INTEGER NOT NULL,
         seconds REAL NOT NULL, failures TEXT NOT NULL, consensus TEXT NOT NULL,
-        groups TEXT NOT NULL, depth INTEGER NOT NULL,
+        groups TEXT NOT NULL, depth INTEGER NOT NULL, batch_sums TEXT,
         PRIMARY KEY (family, seed))""",
     _LABELS,
     """CREATE TABLE pairs (
         first TEXT NOT NULL, second TEXT NOT NULL, seed TEXT NOT NULL,
         trials INTEGER NOT NULL, only_first INTEGER NOT NULL, only_second INTEGER NOT NULL,
-        groups TEXT NOT NULL,
+        groups TEXT NOT NULL, batch_sums TEXT,
         PRIMARY KEY (first, second, seed))""",
     f"PRAGMA application_id = {_APPLICATION}",
     f"PRAGMA user_version = {VERSION}",
@@ -85,6 +85,8 @@ _MIGRATIONS = {
         f"""INSERT INTO labels SELECT {_LABEL}, conditions_of(noise, verdict), work
             FROM old_labels ORDER BY rowid""",
         "DROP TABLE old_labels",
+        "ALTER TABLE tasks ADD COLUMN batch_sums TEXT",
+        "ALTER TABLE pairs ADD COLUMN batch_sums TEXT",
         "PRAGMA user_version = 3",
     ),
 }
@@ -241,9 +243,15 @@ class Store:
         """Keep each record, unless a longer one is there."""
         records, longer = [*map(row_columns, rows)], "excluded.trials > trials"
         self._upsert(
-            "tasks", records, "trials correct wrong seconds failures consensus groups", longer
+            "tasks",
+            records,
+            "trials correct wrong seconds failures consensus groups batch_sums",
+            longer,
         )
         self._upsert("labels", records, "work", "work IS NULL AND excluded.work IS NOT NULL")
         self._upsert(
-            "pairs", [*map(pair_columns, pairs)], "trials only_first only_second groups", longer
+            "pairs",
+            [*map(pair_columns, pairs)],
+            "trials only_first only_second groups batch_sums",
+            longer,
         )

@@ -7,7 +7,7 @@ from majorca.common.errors import MajorcaError, at, quote
 from majorca.common.shapes import Shape
 from majorca.engine.base import Observables
 from majorca.plans.plan import Plan
-from majorca.rules.bits import Bit, as_bit, s
+from majorca.rules.bits import ANSWER, Bit, answer, as_bit, s
 from majorca.rules.expressions import Expression
 from majorca.rules.rule import Rule, own_is_s
 from majorca.rules.tiles import check_tiles, tiles_among
@@ -44,6 +44,7 @@ def _bits(expressions: Mapping[str, Any], scheme: Scheme, shape: Shape) -> dict[
                 document = read_document(scheme.definition)
                 definitions = Definitions(document, scheme.settings, {}, shape)
                 definitions.define_all()
+                definitions.values.setdefault("answer", answer)  # a file's own meaning wins
             with at(key):
                 expression = Expression(value)
             value = definitions.bit(key, expression)
@@ -62,7 +63,8 @@ def make_observables(expressions: Mapping[str, Any], scheme: Scheme, plan: Plan)
             outputs[f"{prefix}{len(outputs)}"] = own_is_s(bit)
         rule = Rule(**outputs)
     reads = tuple(name for name in plan.planes if name == "s" or name in rule.planes)
-    return Observables(rule, tuple(outputs), tuple(dict.fromkeys(reads + tiles_among(rule.planes))))
+    reads += (*tiles_among(rule.planes), *rule.planes & {ANSWER})
+    return Observables(rule, tuple(outputs), tuple(dict.fromkeys(reads)))
 
 
 def _check(rule: Rule, plan: Plan) -> None:
@@ -72,5 +74,7 @@ def _check(rule: Rule, plan: Plan) -> None:
             "to follow a coin, have a rule write it into a plane"
         )
     check_tiles(tiles := tiles_among(rule.planes), plan.shape)
-    if unknown := rule.planes - {*plan.planes, *tiles}:
+    if ANSWER in rule.planes and plan.task.wants_blinking:
+        raise MajorcaError("the task synchronise has no answer for a cell to hold")
+    if unknown := rule.planes - {*plan.planes, *tiles, ANSWER}:
         raise MajorcaError(f"the scheme has no plane {quote(min(unknown))}")

@@ -55,9 +55,17 @@ def _points(series: TraceSeries, names: list[str], variant: str) -> Iterator[Tra
         **row.plan.conditions.as_dict(),
     }
     for k, name in enumerate(names):
-        for step, (total, squares, holding) in zip(series.steps, series.sums[:, k]):
+        for step, sums in zip(series.steps, series.sums[:, k]):
+            moments = sums.moments(series.added, row.plan.cells) if series.has_moments else {}
             yield TracePoint(
-                name=name, step=step, total=total, squares=squares, holding=holding, **shared
+                name=name,
+                step=step,
+                total=sums.total,
+                squares=sums.squares,
+                holding=sums.holding,
+                batch_sums=sums.batch_sums,
+                **moments,
+                **shared,
             )
 
 
@@ -73,6 +81,11 @@ def trace(
     parameters: Mapping[str, Any] | None = None,
     noise: Any = None,
     verdict: str | Sequence[str] = "uniform",
+    task: str | Sequence[str] | None = None,
+    boundary: Any = None,
+    order: Any = None,
+    rewire: Any = None,
+    moments: bool = False,
     seed: int | None = None,
     threads: int | None = None,
     cluster: Any = None,
@@ -87,8 +100,9 @@ def trace(
 
     Args:
         schemes: One or several of what `load_scheme` takes.
-        of: The expressions by name: bits, or text that may use the names in the scheme's file. By
-            default the density, and the 00 and 11 pairs along rows.
+        of: The expressions by name: bits, or text that may use the names in the scheme's file. The
+            word `answer` is the trial's right answer. By default the density,
+            and the 00 and 11 pairs along rows.
         at: Steps from the start of the run, or ranges such as "0..100:10". By default they spread
             out.
         size: As in `measure`.
@@ -100,6 +114,12 @@ def trace(
         noise: The probability that a cell is flipped after each step.
         verdict: "uniform": the lattice must end uniform. "majority": the commoner value at the end
             is the answer.
+        task: "density", "threshold:R", "parity" or "synchronise". By default, the scheme's usual one.
+        boundary: "wrap", "0", "1", "0:1" or "copy". By default, the scheme's usual one.
+        order: "synchronous", "random", "shuffled", "sweep", "ranks:DIGITS", "ranks:FILE" or an array
+            of ranks. By default, the scheme's usual one.
+        rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
+        moments: Also give `abs_m`, `m2`, `m4` and `binder`, where m is twice a trial's share, less 1.
         seed: Fixes the starts and the coins. By default one is picked.
         threads: By default, the cores that this process may use.
         cluster: Run on Dask: a scheduler's address or file, a `Client`, or "local" to start one.
@@ -108,14 +128,19 @@ def trace(
     """
     expressions, asked = named_expressions(of), schedule.parse_steps(at)
     resources = Resources(check_engine(engine), thread_count(threads), cluster)
-    conditions, seed = parse_conditions(noise=noise, verdict=verdict), choose_seed(seed)
+    conditions = parse_conditions(
+        noise=noise, verdict=verdict, task=task, boundary=boundary, order=order, rewire=rewire
+    )
+    seed = choose_seed(seed)
     rows, goal = parse_rows(
         schemes, parameters, size, steps, start, conditions, trials, DEFAULT_TRIALS
     )
     looks = _looks(rows, asked)
     _check_points(len(expressions) * sum(map(len, looks.values())))
     series = [
-        TraceSeries(row, make_observables(expressions, row.scheme, row.plan), chosen, seed, goal)
+        TraceSeries(
+            row, make_observables(expressions, row.scheme, row.plan), chosen, seed, goal, moments
+        )
         for row, chosen in looks.items()
     ]
     warn_of_misfits(list(looks))

@@ -18,16 +18,18 @@ from numpy.typing import NDArray
 from majorca.common.arithmetic import round_down, round_up
 from majorca.common.lattices import Cells
 from majorca.common.shapes import Shape
-from majorca.engine.base import Endings, Engine, Tick, no_tick
+from majorca.engine.base import Endings, Engine, Observables, Tick, no_tick
 from majorca.engine.choosing import make_engine
 from majorca.engine.layout import BLOCK, Candidates, batch_size
 from majorca.plans.plan import Plan, Stage
 from majorca.plans.updates import Update
 from majorca.rules import choices
+from majorca.rules.bits import s
 from majorca.rules.geometry import box
 from majorca.rules.rule import Rule
 from majorca.starts.base import Start
 from majorca.starts.drawing import Drawn, draw_starts
+from majorca.trials.readers import CountReader, Reader
 from majorca.trials.run import Run
 
 _MOST_WORDS = 1 << 18  # at once
@@ -37,8 +39,10 @@ _FEWEST_RULES = 3
 _COMPILATION = 10**9
 
 
-def run_candidates(plan: Plan, tables: Cells, starts: Drawn, engine: Engine, tick: Tick) -> Endings:
-    """Return the endings as [candidate, trial]. `tables` is [candidate, choice]."""
+def _run_of_candidates(
+    plan: Plan, tables: Cells, starts: Drawn, engine: Engine, reader: Reader | None = None
+) -> Run:
+    """Return a run whose trials are [candidate, trial]. `tables` is [candidate, choice]."""
     first_lane = round_down(int(starts.wanted[0]), engine.lanes_per_table)
     end_lane = round_up(int(starts.wanted[-1]) + 1, engine.lanes_per_table)
     # The last vector may reach past the last start. Any start will do there, since none is wanted.
@@ -48,13 +52,18 @@ def run_candidates(plan: Plan, tables: Cells, starts: Drawn, engine: Engine, tic
     lattices = starts.lattices.take(np.tile(blocks, len(tables)))
     lattices.candidates = Candidates(np.repeat(tables, len(blocks), axis=0), trials_each)
     wanted = np.arange(len(tables))[:, None] * trials_each + (starts.wanted - first_lane)
-    endings = Run(lattices, plan, engine, wanted.ravel()).finish(tick)
-    return Endings(endings.verdicts.reshape(wanted.shape), endings.steps.reshape(wanted.shape))
+    return Run(lattices, plan, engine, wanted.ravel(), reader)
+
+
+def run_candidates(plan: Plan, tables: Cells, starts: Drawn, engine: Engine, tick: Tick) -> Endings:
+    """Return the endings as [candidate, trial]."""
+    verdicts, steps = _run_of_candidates(plan, tables, starts, engine).finish(tick)
+    return Endings(verdicts.reshape(len(tables), -1), steps.reshape(len(tables), -1))
 
 
 @dataclass(frozen=True, eq=False)
 class CandidateJob:
-    """A job of `score` or of a search. It counts the trials that each candidate gets right."""
+    """A job of `score` or of a search. It counts each candidate's right trials, or right cells."""
 
     plan: Plan
     tables: Cells
@@ -62,13 +71,20 @@ class CandidateJob:
     seed: int
     trials: range
     engine: str = "compiled"
+    counts_cells: bool = False
 
     def __call__(self, tick: Tick = no_tick) -> NDArray[np.int64]:
         engine = make_engine(self.engine)
         [starts] = draw_starts(self.start, self.plan, self.seed, self.trials, engine)
-        endings = run_candidates(self.plan, self.tables, starts, engine, tick)
         right_answers = self.plan.task.right_answers(starts.ones, self.plan.cells)
-        return np.count_nonzero(endings.verdicts == right_answers, axis=1)
+        if not self.counts_cells:
+            endings = run_candidates(self.plan, self.tables, starts, engine, tick)
+            return np.count_nonzero(endings.verdicts == right_answers, axis=1)
+        reader = CountReader(engine.counter(Observables(Rule(ones=s), ("ones",), ("s",)), tick))
+        run = _run_of_candidates(self.plan, self.tables, starts, engine, reader)
+        run.go_to(self.plan.length, tick)
+        ones = run.read().reshape(len(self.tables), -1)
+        return np.where(right_answers == 1, ones, self.plan.cells - ones).sum(1)
 
 
 def candidates_at_once(shape: Shape, trials: int) -> int:
@@ -80,7 +96,7 @@ def _reach_as_table(plan: Plan) -> tuple[int, int] | None:
     """Return the reach of a plan that is one small table, or None for any other plan."""
     if len(plan.stages) > 1 or plan.loops or len(plan.planes) > 1:
         return None
-    if plan.is_random or not plan.task.needs_consensus:
+    if plan.is_random or not (plan.is_plain and plan.task.needs_consensus):
         return None
     rx, ry, *through_layers = plan.last.update.circuit.reach
     rx = max(rx, 1)

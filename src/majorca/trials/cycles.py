@@ -31,7 +31,7 @@ def may_skip(engine: Engine, update: Update) -> bool:
 
 def stretch(lattices: Lattices, update: Update, step: int) -> int:
     """Return the steps to the next comparison. Longer ones waste steps, and shorter ones pauses."""
-    pause = (_PAUSE_PER_WORD + _PAUSE / lattices.words.size) / (update.circuit.gates + 8)
+    pause = (_PAUSE_PER_WORD + _PAUSE / lattices.words.size) / (update.gates + 8)
     wanted = max(math.sqrt(2 * pause * max(step, 64)), step / 4)
     sides = [2 * side for side in lattices.shape.sides]
     units = [12, 60, math.lcm(12, *sides), math.lcm(840, *sides)]

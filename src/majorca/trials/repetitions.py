@@ -73,6 +73,8 @@ def _joined(stages: Sequence[Stage]) -> Update | None:
     """Return a short repetition as a single update, if it can be one."""
     if sum(stage.steps for stage in stages) > _MOST_STEPS:
         return None
+    if not stages[0].update.is_synchronous:
+        return None
     # A step draws its coins row by row, so to join two random steps would change their coins.
     if sum(stage.steps for stage in stages if stage.update.is_random) > 1:
         return None

@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from majorca.engine.base import Endings, Engine, Tick, no_tick
 from majorca.engine.layout import Lattices
 from majorca.plans.plan import Plan
+from majorca.plans.tasks import read_blinking
 from majorca.trials import cycles, repetitions
 from majorca.trials.last_phase import LastPhase
 from majorca.trials.preparing import prepare
@@ -48,6 +49,7 @@ class Run:
         self._wanted = np.arange(start.trials) if wanted is None else wanted
         self._steps_together = 0
         self._last_phase: LastPhase | None = None
+        self._values_before_last_step = np.full(start.trials, -1, np.int8)
 
     @property
     def step(self) -> int:
@@ -65,6 +67,9 @@ class Run:
     def go_to(self, step: int, tick: Tick = no_tick) -> None:
         """Go on to a step, counted from the start of the run, or to the end if that comes first."""
         step = min(step, self.plan.length)
+        if self.plan.task.wants_blinking and self._steps_together < step == self.plan.length:
+            self.go_to(step - 1, tick)
+            self._values_before_last_step = self._lattices.uniform_values()
         together = min(step, self._end_of_steps_together())
         if self._steps_together < together:
             repetitions.advance(
@@ -79,8 +84,11 @@ class Run:
         self.go_to(self.plan.length, tick)
         if self._has_reached_last_phase():
             return self._examined_last_phase().endings()
-        verdicts = self.plan.task.read_answers(self._lattices, self.plan.cells)[self._wanted]
-        return Endings(verdicts, np.full(len(verdicts), -1, np.int64))
+        if self.plan.task.wants_blinking:
+            verdicts = read_blinking(self._values_before_last_step, self._lattices.uniform_values())
+        else:
+            verdicts = self.plan.task.read_answers(self._lattices, self.plan.cells)
+        return Endings(verdicts[self._wanted], np.full(len(self._wanted), -1, np.int64))
 
     def read(self) -> NDArray[Any]:
         """Return what the reader sees of each trial, as it is now or as it ended."""
@@ -112,6 +120,8 @@ class Run:
 
     def _trials_can_leave(self) -> bool:
         """Return whether a trial can leave the last phase early, by a consensus or by a cycle."""
+        if self.plan.task.wants_blinking:
+            return False
         return any(self.plan.absorbing) or cycles.may_skip(self._engine, self.plan.last.update)
 
     def _end_of_steps_together(self) -> int:

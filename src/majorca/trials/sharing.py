@@ -113,6 +113,11 @@ def _run_the_longest(run: Run, plans: Plans, tick: Tick) -> dict[int, Endings]:
     }
 
 
+def _runs_alone(plan: Plan) -> bool:
+    """Return whether a plan shares no steps: it repeats a group, or must see its last step but one."""
+    return bool(plan.loops) or plan.task.wants_blinking
+
+
 def run_plans(
     start: Lattices, plans: Plans, engine: Engine, wanted: NDArray[np.intp], tick: Tick
 ) -> dict[int, Endings]:
@@ -120,13 +125,17 @@ def run_plans(
 
     def beginning(number: int) -> Hashable:
         plan = plans[number]
-        # A plan with repeated groups shares no steps.
-        return number if plan.loops else (plan.space, plan.planes, plan.setup)
+        if _runs_alone(plan):
+            return number
+        return plan.space, plan.planes, plan.setup, plan.shares_within_batches
 
     groups = _grouped(plans, beginning)
     endings: dict[int, Endings] = {}
     for members, own_start in zip(groups.values(), _copies(start, len(groups))):
         number, plan = next(iter(members.items()))
         run = Run(own_start, plan, engine, wanted)
-        endings |= {number: run.finish(tick)} if plan.loops else _run_from(0, run, members, tick)
+        if _runs_alone(plan):
+            endings[number] = run.finish(tick)
+        else:
+            endings |= _run_from(0, run, members, tick)
     return endings

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from majorca.common.errors import printable
 from majorca.common.lattices import as_digits
+from majorca.plans.conditions import Conditions
 from majorca.views.layout import Table, render
 
 if TYPE_CHECKING:
@@ -18,8 +19,9 @@ def _title(result: ExactPerformance | ExactLimit, steps: str) -> str:
 
 
 def describe_performance(result: ExactPerformance) -> str:
+    conditions = Conditions(task=result.task, boundary=result.boundary, order=result.order)
     lines = [
-        _title(result, f"T = {result.steps}"),
+        ", ".join([_title(result, f"T = {result.steps}"), *conditions.phrases()]),
         f"performance  {result.performance:.10f}",
         f"wrong        {result.wrong:.10g}",
         f"undecided    {result.undecided:.10g}",

@@ -23,7 +23,7 @@ def as_latex(results: Measurements) -> str:
         return " & ".join(latex.escape(printable(cell)) for cell in cells) + r" \\"
 
     columns = "l" * len(keys[0]) + "r" * (len(rows[0]) - len(keys[0]))
-    comments = [f"% {printable(text)}" for text in (title, note) if text]
+    comments = [f"% {printable(text)}" for text in (title, *note.splitlines()) if text]
     body = [line(rows[0]), r"\hline", *(line(row.values()) for row in rows)]
     return "\n".join([*comments, rf"\begin{{tabular}}{{{columns}}}", *body, r"\end{tabular}"])
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from majorca.common.errors import describe_count, printable
+from majorca.plans.conditions import Conditions, of_one_run
 from majorca.views.layout import Table, render
 
 if TYPE_CHECKING:
@@ -15,11 +16,25 @@ _MOST_LISTED = 20  # lattices of a stack
 
 
 def outcome(result: Classification) -> str:
-    if result.majority is None:
+    if result.answer is None:
         return "TIED, so no verdict is right"
     if result.verdict is None:
         return "UNDECIDED, with no verdict"
-    return "correct" if result.correct else "WRONG, the minority won"
+    if result.correct:
+        return "correct"
+    return "WRONG, the minority won" if result.task == "density" else "WRONG"
+
+
+def _answer_title(task: str) -> str:
+    return "majority" if task == "density" else "answer"
+
+
+def _value_names(task: str) -> dict[int | None, str]:
+    return {0: "zeros", 1: "a blink" if task == "synchronise" else "ones", None: "none"}
+
+
+def _conditions(result: Classification | Classifications) -> str:
+    return "".join(f", {each}" for each in Conditions(**of_one_run(result)).phrases())
 
 
 def caption(recording: Recording, frame: Sample, named: bool = True) -> str:
@@ -32,34 +47,34 @@ def caption(recording: Recording, frame: Sample, named: bool = True) -> str:
     return text
 
 
-def describe_classification(result: Classification) -> str:
-    cells, names = result.shape.cells, {0: "zeros", 1: "ones"}
-    seed = "" if result.seed is None else f", seed {result.seed}"
+def _verdict(result: Classification) -> str:
+    after = f"after {describe_count(result.steps_taken, 'step')}"
+    if result.task == "synchronise":
+        return f"{'a blink' if result.verdict else 'none: the lattice does not blink'}, {after}"
     if result.verdict is None:
-        verdict = (
-            f"none: the lattice is not uniform after {describe_count(result.steps_taken, 'step')}"
-        )
-    else:
-        share = "all" if result.final.min() == result.final.max() else "mostly"
-        verdict = (
-            f"{share} {names[result.verdict]}, after {describe_count(result.steps_taken, 'step')}"
-        )
+        return f"none: the lattice is not uniform {after}"
+    share = "all" if result.final.min() == result.final.max() else "mostly"
+    return f"{share} {_value_names(result.task)[result.verdict]}, {after}"
+
+
+def describe_classification(result: Classification) -> str:
+    seed = "" if result.seed is None else f", seed {result.seed}"
     return (
         f"lattice   {result.shape}, "
-        f"{describe_count(result.ones, 'one')} in {describe_count(cells, 'cell')}\n"
-        f"scheme    {printable(result.scheme)}, T = {result.steps}{seed}\n"
-        f"majority  {'none' if result.majority is None else names[result.majority]}\n"
-        f"verdict   {verdict}\n"
+        f"{describe_count(result.ones, 'one')} in {describe_count(result.shape.cells, 'cell')}\n"
+        f"scheme    {printable(result.scheme)}, T = {result.steps}{_conditions(result)}{seed}\n"
+        f"{_answer_title(result.task):10}{_value_names(result.task)[result.answer]}\n"
+        f"verdict   {_verdict(result)}\n"
         f"result    {outcome(result)}"
     )
 
 
 def describe_stack(results: Classifications) -> str:
     """Return a table of the first lattices, and the counts of outcomes over all of them."""
-    count, names = len(results), {0: "zeros", 1: "ones", None: "none"}
+    count, names = len(results), _value_names(results.task)
     title = (
         f"{describe_count(count, 'lattice')} of {results.shape}, "
-        f"{results.scheme}, T = {results.steps}, seed {results.seed}"
+        f"{results.scheme}, T = {results.steps}{_conditions(results)}, seed {results.seed}"
     )
     if not count:
         return printable(title)
@@ -67,17 +82,17 @@ def describe_stack(results: Classifications) -> str:
         {
             "lattice": str(k),
             "ones": f"{each.ones:,}",
-            "majority": names[each.majority],
+            _answer_title(results.task): names[each.answer],
             "verdict": names[each.verdict],
             "steps": f"{each.steps_taken:,}",
             "result": outcome(each).partition(",")[0],
         }
         for k, each in enumerate(results[:_MOST_LISTED])
     ]
-    tied = results.majority < 0
+    tied = results.answer < 0
     kinds = {
         "correct": results.correct,
-        "wrong": ~tied & (results.verdict == 1 - results.majority),
+        "wrong": ~tied & (results.verdict == 1 - results.answer),
         "undecided": ~tied & (results.verdict < 0),
         "tied": tied,
     }

@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from majorca.reports.searches import Found
 
 _FAILURES_LISTED = 5
+BY_BATCH = (
+    "The trials of a batch share their order or rewiring, so the intervals rest on the batches."
+)
 _DIFFERS = (
     "* differs from the published value by more than sampling error (Fisher's test, p < 0.05)"
 )
@@ -36,6 +39,8 @@ def percent(row: Measurement, value: float) -> str:
 def _group_name(row: Measurement) -> str:
     if row.by == "margin":
         return f"margin {row.group}"
+    if row.task != "density":
+        return f"answer {row.group}"
     return "more ones" if row.group else "more zeros"
 
 
@@ -72,7 +77,7 @@ def identity(row: Measurement) -> dict[str, str]:
     }
 
 
-def _score(row: Measurement, published: bool) -> dict[str, str]:
+def _score(row: Measurement, published: bool, by_batch: bool) -> dict[str, str]:
     cells = {
         "correct": f"{row.correct:,}",
         "wrong": f"{row.wrong:,}",
@@ -80,6 +85,8 @@ def _score(row: Measurement, published: bool) -> dict[str, str]:
         "% correct": percent(row, row.performance),
         "95% interval": f"{percent(row, row.low)} to {percent(row, row.high)}",
     }
+    if by_batch:
+        cells["batches"] = f"{row.batches:,}" if row.batches else "-"
     if published:
         cells["published"] = f"{100 * row.published.score:.6g}" if row.published else ""
         cells[""] = "*" if row.differs else ""
@@ -116,8 +123,10 @@ def score_table(results: Measurements) -> tuple[Table, list[dict[str, str]]]:
     title = ", ".join(filter(None, phrases))
 
     published = any(row.published for row in results)
-    rows = [key | _score(row, published) for key, row in zip(keys, results)]
-    note = _DIFFERS if any(row.differs for row in results) else ""
+    by_batch = any(row.batches for row in results)
+    rows = [key | _score(row, published, by_batch) for key, row in zip(keys, results)]
+    notes = [BY_BATCH] * by_batch + [_DIFFERS] * any(row.differs for row in results)
+    note = "\n".join(notes)
     return Table(title, rows, note), keys
 
 
@@ -182,7 +191,12 @@ def _tables(results: Measurements) -> list[Table]:
     if results.comparisons:
         key_of = {id(row): key for key, row in zip(keys, results)}
         paired = [key_of[id(each.second)] | _paired(each) for each in results.comparisons]
-        tables.append(Table("Paired on the same starts (McNemar's exact test)", paired))
+        test = (
+            "by batch"
+            if any(each.batch_sums for each in results.comparisons)
+            else "McNemar's exact test"
+        )
+        tables.append(Table(f"Paired on the same starts ({test})", paired))
     return tables
 
 

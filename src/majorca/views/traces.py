@@ -13,7 +13,7 @@ from majorca.plans.conditions import Conditions
 from majorca.views.exports import spreadsheet_safe
 from majorca.views.figures import LINE_COLOURS
 from majorca.views.layout import Table, render
-from majorca.views.tables import phrase
+from majorca.views.tables import BY_BATCH, phrase
 
 if TYPE_CHECKING:
     from majorca.reports.traces import TracePoint
@@ -47,13 +47,17 @@ def _joined(parts: Sequence[str]) -> str:
 
 
 def _line(point: TracePoint) -> dict[str, str]:
-    return {
+    cells = {
         "name": point.name,
         "step": str(point.step),
         "mean": f"{point.mean:.5g}",
         "95% interval": f"{point.low:.5g} to {point.high:.5g}",
         "present": f"{point.present:.5g}",
     }
+    if point.m2 is not None:
+        moments = {"|m|": point.abs_m, "m^2": point.m2, "m^4": point.m4, "Binder": point.binder}
+        cells |= {name: "-" if value is None else f"{value:.5g}" for name, value in moments.items()}
+    return cells
 
 
 def describe_trace(points: Sequence[TracePoint]) -> str:
@@ -61,8 +65,10 @@ def describe_trace(points: Sequence[TracePoint]) -> str:
     for key, curves in _ensembles(points).items():
         rows = [point for curve in curves.values() for point in curve]
         ends = rows[0].phase_ends
-        note = f"phases end at steps {', '.join(map(str, ends))}" if len(ends) > 1 else ""
-        tables.append(Table(_joined(key), [_line(point) for point in rows], note))
+        notes = [f"phases end at steps {', '.join(map(str, ends))}"] if len(ends) > 1 else []
+        if rows[0].batches:
+            notes.append(f"{BY_BATCH} Batches: {rows[0].batches:,}.")
+        tables.append(Table(_joined(key), [_line(point) for point in rows], "\n".join(notes)))
     return "\n\n".join(map(render, tables))
 
 

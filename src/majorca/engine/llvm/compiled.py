@@ -1,5 +1,7 @@
 """The compiled engine: chooses the vectors' size and threads, and hands over to a layout's driver."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -19,9 +21,22 @@ from majorca.plans.plan import Absorbing
 from majorca.plans.updates import Update
 from majorca.rules.properties import keeps_uniform
 from majorca.rules.rule import fuse
+from majorca.rules.tiles import tiles_among
 
 _FEWEST_BAND_UNITS = 2
 _WORTH_A_KERNEL = 50_000  # cells to move
+
+
+def _can_sweep(lattices: Lattices, update: Update) -> bool:
+    """Return whether a sweep can take the update's steps. If not, they are taken cell by cell."""
+    space = lattices.space
+    if space.rewire or not update.is_synchronous:
+        return False
+    if space.is_torus:
+        return True
+    is_flat = space.shape.depth == 1 and all(len(rule.reach) == 2 for rule in update.rules)
+    has_tiles = bool(tiles_among(lattices.planes))
+    return is_flat and not (lattices.packed or has_tiles or update.is_random)
 
 
 @dataclass(frozen=True)
@@ -66,7 +81,10 @@ class Compiled:
         return CompiledCounter(observables, self, tick)
 
     def advance(self, lattices: Lattices, update: Update, steps: int, tick: Tick = no_tick) -> None:
-        if steps and lattices.packed:
+        if steps and not _can_sweep(lattices, update):
+            with self._by_cell(lattices, update, tick) as (blocks, kernel):
+                sliced.advance(blocks, kernel, steps, tick)
+        elif steps and lattices.packed:
             self._run_packed(lattices, update, steps, (False, False), tick)
         elif steps:
             kernel = self._sliced_kernel(lattices, update, steps, tick)
@@ -81,6 +99,11 @@ class Compiled:
         tick: Tick = no_tick,
         running: NDArray[np.bool_] | None = None,
     ) -> Endings:
+        if not _can_sweep(lattices, update):
+            with self._by_cell(lattices, update, tick) as (blocks, kernel):
+                running = np.arange(BLOCK) == 0 if lattices.packed else running
+                endings = sliced.settle(blocks, kernel, steps, absorbing, tick, running)
+            return Endings(endings.verdicts[: lattices.trials], endings.steps[: lattices.trials])
         if not lattices.packed:
             kernel = self._sliced_kernel(lattices, update, steps, tick)
             return sliced.settle(lattices, kernel, steps, absorbing, tick, running)
@@ -90,11 +113,28 @@ class Compiled:
             value, taken = -1, -1
         return Endings(np.array([value], np.int8), np.array([taken], np.int64))
 
+    @contextmanager
+    def _by_cell(
+        self, lattices: Lattices, update: Update, tick: Tick
+    ) -> Iterator[tuple[Lattices, Kernel]]:
+        """Lend some lattices as blocks, with the kernel that takes them cell by cell."""
+        from majorca.engine.llvm import by_cell  # most runs never need these
+        from majorca.engine.passes import as_blocks
+
+        widest = self.vector_words or self.target.widest
+        with (
+            as_blocks(lattices) as blocks,
+            by_cell.kernel_for(blocks, update, self.target, widest, tick) as kernel,
+        ):
+            yield blocks, kernel
+
     def _sliced_kernel(self, lattices: Lattices, update: Update, steps: int, tick: Tick) -> Kernel:
         """Return the general kernel or the update's own, whichever is quicker for these steps."""
-        shape = lattices.shape
-        circuits = tuple(map(fuse, drawn_together(update.rules, by_rule=shape.depth > 1)))
-        storage = Storage(lattices.planes, shape, shape.rows, packed=False)
+        shape, boundary = lattices.shape, lattices.space.boundary
+        circuits = update.rules  # a boundary is laid afresh for each of them
+        if boundary == "wrap":
+            circuits = tuple(map(fuse, drawn_together(circuits, by_rule=shape.depth > 1)))
+        storage = Storage(lattices.planes, shape, shape.rows, packed=False, boundary=boundary)
         own = circuits, storage, self.target, self._sliced_vector_words(lattices, update, steps)
 
         widest = self.vector_words or self.target.widest
@@ -109,7 +149,7 @@ class Compiled:
     def _sliced_vector_words(self, lattices: Lattices, update: Update, steps: int) -> int:
         blocks, words = len(lattices.words), lattices.words[0].size
         # A light circuit on lattices far beyond the L2 cache waits for memory, so less is more.
-        vector_words = 4 if words > 2**16 and update.circuit.gates < 16 else 8
+        vector_words = 4 if words > 2**16 and update.gates < 16 else 8
         # Narrow vectors are quicker for a few blocks, if the work repays another kernel. Two words
         # gain only on CPUs that take a vector in halves, so they must wait for more work.
         if blocks <= 4 and steps * words > 10**6:

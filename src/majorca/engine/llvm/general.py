@@ -55,7 +55,7 @@ def _interpreter(target: Target, vector_words: int) -> Callable[..., int]:
 
 def suits(lattices: Lattices, update: Update) -> bool:
     """Return whether the general kernel can run an update on some sliced lattices."""
-    if lattices.candidates is not None:
+    if lattices.candidates is not None or not lattices.space.is_torus:
         return False
     return program.vectors_needed(update, lattices.planes, lattices.space) <= _MOST_VECTORS
 

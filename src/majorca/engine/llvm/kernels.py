@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from functools import lru_cache, partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from majorca.common.progress import announce
 from majorca.engine.base import Tick, no_tick
@@ -17,6 +17,8 @@ from majorca.engine.llvm.target import Target
 from majorca.engine.llvm.tiers import Tiers
 from majorca.rules.rule import Rule
 
+T = TypeVar("T")
+
 _LARGE = 200  # operations
 _announced: set[str] = set()
 
@@ -27,7 +29,7 @@ class Kernel(NamedTuple):
     run: Callable[..., int]
     memory: Memory
     vector_words: int
-    program: int = 0  # for the general kernel, the address of what it interprets
+    program: int = 0  # the address of a `Program`, or of a `PassData`
 
 
 def emit(schedules: list[Schedule], target: Target, vector_words: int) -> str:
@@ -99,18 +101,23 @@ def _best_kernel(circuits: Circuits, storage: Storage, target: Target, vector_wo
 def compile_kernel(
     circuits: Circuits, storage: Storage, target: Target, vector_words: int, tick: Tick = no_tick
 ) -> Kernel:
-    """Return the best kernel so far. Ask again at times, since one that runs long may be replaced.
+    """Return the best kernel so far. Ask again at times, since one that runs long may be replaced."""
+    return patiently(partial(_best_kernel, circuits, storage, target, vector_words), circuits, tick)
+
+
+def patiently(compile_it: Callable[[], T], circuits: Circuits, tick: Tick) -> T:
+    """Compile some circuits, and say so if it takes long.
 
     LLVM cannot be interrupted, so a large circuit goes to a thread that can be left behind.
     """
     rule = max(circuits, key=lambda each: len(each.ops))
     if len(rule.ops) < _LARGE:
-        return _best_kernel(circuits, storage, target, vector_words)
-    kernel: Future[Kernel] = Future()
+        return compile_it()
+    kernel: Future[T] = Future()
 
     def work() -> None:
         try:
-            kernel.set_result(_best_kernel(circuits, storage, target, vector_words))
+            kernel.set_result(compile_it())
         except BaseException as error:
             kernel.set_exception(error)
 

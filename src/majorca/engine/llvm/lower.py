@@ -10,10 +10,10 @@ from majorca.rules.evaluation import Op, Wire
 from majorca.rules.rule import Rule
 
 
-def _fold(offset: Offset, shape: Shape) -> Offset:
+def _fold(offset: Offset, torus: Shape | None) -> Offset:
     """Return the shortest offset that leads to the same cell of the torus, with dy pointing down."""
     downwards = offset._replace(dy=-offset.dy)
-    return Offset(*map(shortest, downwards, shape))
+    return Offset(*map(shortest, downwards, torus)) if torus else downwards
 
 
 def _inline(outer: Op, source: int, inner: Op) -> Op | None:
@@ -45,14 +45,14 @@ def _inline(outer: Op, source: int, inner: Op) -> Op | None:
     return Op("gate", table, tuple(wires))
 
 
-def lower(rule: Rule, shape: Shape, ternary: bool) -> list[Op]:
-    """Return the rule's operations, with dy pointing down and offsets folded onto the torus.
+def lower(rule: Rule, torus: Shape | None, ternary: bool) -> list[Op]:
+    """Return the rule's operations, with dy pointing down and offsets folded onto any torus.
 
     Merged gates stay in the list, unused, so that `rule.outputs` still holds. With `ternary`, every
     gate is one instruction, so it also pays to copy a shared gate into each of its readers.
     """
     ops = [
-        op._replace(inputs=tuple(Wire(i, _fold(at, shape)) for i, at in op.inputs))
+        op._replace(inputs=tuple(Wire(i, _fold(at, torus)) for i, at in op.inputs))
         for op in rule.ops
     ]
     readers: defaultdict[int, set[int]] = defaultdict(set)

@@ -127,7 +127,8 @@ def suits(lattices: Lattices, rule: Rule) -> bool:
     rx, ry, *through_layers = rule.reach
     cells = lattices.shape.cells
     return (
-        not (lattices.packed or through_layers or lattices.shape.depth > 1)
+        lattices.space.is_torus
+        and not (lattices.packed or through_layers or lattices.shape.depth > 1)
         and rule.gates <= _MOST_GATES
         and cells >= _CHUNK * target.host().widest
         and (lattices.shape.width + 2 * rx) * (lattices.shape.rows + 2 * ry) <= 2 * cells

@@ -9,7 +9,7 @@ a gate g here, to the left, and in the row below:
 
 g at a and b was computed a row ago, and waits in a line buffer. What was computed earlier in the
 same row waits in registers. A cell that the sweep has overwritten is kept likewise, by a gate that
-copies it. Ghost cells around the lattice stand in for the torus.
+copies it. Ghost cells around the lattice stand in for the torus, or for its boundary.
 """
 
 from collections import defaultdict
@@ -43,6 +43,7 @@ class Storage(NamedTuple):
     rows: int
     packed: bool
     is_shared: bool = False  # whether several threads step one packed lattice
+    boundary: str = "wrap"  # any other is only for sliced rings and squares, without coins or tiles
 
     @property
     def columns(self) -> int:
@@ -104,7 +105,8 @@ class Schedule:
         self.storage = storage
         self.planes, self.rows, self.columns = len(storage.planes), storage.rows, storage.columns
         self.recipes = [recipe(p) for p in rule.coins]
-        ops, outputs = lower(rule, storage.shape, ternary), rule.outputs
+        torus = storage.shape if storage.boundary == "wrap" else None
+        ops, outputs = lower(rule, torus, ternary), rule.outputs
         if storage.shape.depth > 1:
             ops, outputs = unstack(ops, outputs, storage.shape)
         self.outputs = {storage.planes.index(name): k for name, k in outputs.items()}

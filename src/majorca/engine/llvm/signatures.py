@@ -27,7 +27,7 @@ class SlicedCall(NamedTuple, Generic[W]):
     scratch: W
     marks: W
     when: W  # for each trial, the step at which it ended
-    data: W  # the candidates' choices or, for the general kernel, its program
+    data: W  # the candidates' choices or, for the other kernels, their program or `PassData`
     zeros_end: W  # all bits set if a lattice of zeros ends its trial, else 0
     ones_end: W
     steps: W
@@ -35,6 +35,27 @@ class SlicedCall(NamedTuple, Generic[W]):
     stop: W
     first_group: W
     end_group: W
+
+
+class PassData(NamedTuple, Generic[W]):
+    """What the kernel that goes cell by cell finds at `data`. `engine/passes.py` draws the slots."""
+
+    cells: W
+    first_coin: W
+    coin_places: W
+    waiting: W  # the first of the slots in which new values wait
+    ranks: W
+    rank_bounds: W  # where each rank begins among the ordered cells, and where the last one ends
+    ordered_cells: W
+    groups: W  # a `GroupData` for each group
+
+
+class GroupData(NamedTuple, Generic[W]):
+    """The addresses of what one group has of its own, in that kernel."""
+
+    tables: W  # those of all the passes, one after another
+    order_stream: W
+    choices: W  # four words for each choice, all of whose bits are its entries
 
 
 # Words of the array that a packed lattice's threads share, a cache line or two apart.

@@ -30,6 +30,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     **NUMERIC,
     **_TABLES,
     **{f.__name__: f for f in (geometry.box, geometry.row, geometry.diamond, geometry.move)},
+    **{f.__name__: f for f in (geometry.neighbours, chance.pick)},
     **{f.__name__: f for f in (chance.coin, chance.mix, chance.asynchronous)},
     **{f.__name__: f for f in (counts.count, counts.majority, bits.where, tiles.tile)},
 }

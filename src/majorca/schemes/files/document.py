@@ -8,10 +8,11 @@ from typing import Any
 from majorca.common.errors import MajorcaError, at, quote, suggest
 from majorca.rules.expressions import number
 
-VERSION = 2
+VERSION = 3
 MAX_BYTES = 256 * 1024
 
-ABOUT = ("description", "citation", "size", "odd_width", "found")
+USUAL_CONDITIONS = ("task", "boundary", "order")
+ABOUT = ("description", "citation", "size", *USUAL_CONDITIONS, "odd_width", "found")
 SECTIONS = ("parameters", "planes", "values", "rules")
 _KEYS = (
     "version",
@@ -66,7 +67,7 @@ def read_document(text: str) -> dict[str, Any]:
     version = typed("version", document.get("version", VERSION), int)
     if not 1 <= version <= VERSION:
         raise MajorcaError(
-            f"version: this majorca reads scheme files of version 1 or {VERSION}, "
+            f"version: this majorca reads scheme files of versions 1 to {VERSION}, "
             f"not {quote(version)}"
         )
     return known_keys("", document, _KEYS)

@@ -1,5 +1,6 @@
 """Reads scheme files: versioned TOML whose values are expressions."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from decimal import Decimal
@@ -8,9 +9,18 @@ from typing import Any
 
 from majorca.common.errors import MajorcaError, at
 from majorca.common.shapes import Shape, parse_size
+from majorca.plans.conditions import DECLARED
 from majorca.schemes.dimensions import written_dimensions
 from majorca.schemes.files.definitions import Definitions
-from majorca.schemes.files.document import ABOUT, as_expression, known_keys, read_document, typed
+from majorca.schemes.files.document import (
+    ABOUT,
+    USUAL_CONDITIONS,
+    as_expression,
+    known_keys,
+    read_document,
+    typed,
+)
+from majorca.schemes.inline.forms import meant_for
 from majorca.schemes.phases import Phase, Repeat
 from majorca.schemes.scheme import SIZE_NAMES, Published, Resizing, Scheme
 
@@ -62,6 +72,18 @@ def _published(key: str, entry: Any) -> Published:
     return Published(as_expression(f"{key}.size", entry.get("size")), score, source, steps, trials)
 
 
+def _usual_conditions(about: Mapping[str, str]) -> dict[str, str]:
+    """Return the conditions that a file gives, each in its standard form."""
+    usual = {name: about[name].strip() for name in USUAL_CONDITIONS if name in about}
+    # A store keeps a scheme's text, so that must not depend on another file.
+    if not re.fullmatch(r"(?i)[a-z]+|ranks:[0-9]+", usual.get("order", "sweep")):
+        raise MajorcaError("order: give a word such as random, or digits such as ranks:10")
+    for name, text in usual.items():
+        with at(name):
+            usual[name] = DECLARED[name].parse(text)
+    return usual
+
+
 def build_scheme(document: dict[str, Any], name: str, definitions: Definitions) -> Scheme:
     definitions.define_all()
     phases = document.get("phases")
@@ -88,6 +110,7 @@ def build_scheme(document: dict[str, Any], name: str, definitions: Definitions) 
         written = written_dimensions(definitions.applied, definitions.written, varying)
         scheme.dimensions = max(scheme.dimensions or 1, written)
     scheme.about = {key: as_expression(key, document[key]) for key in ABOUT if key in document}
+    scheme.about = {**scheme.about, **_usual_conditions(scheme.about)}
     scheme.published = [
         _published(f"published[{k}]", entry)
         for k, entry in enumerate(typed("published", document.get("published", []), list), 1)
@@ -122,14 +145,15 @@ def parse_scheme(
         document = read_document(text)
         faults = []
         for example in [shape] if shape else _examples(document):
-            definitions = Definitions(document, settings, functions, example)
-            try:
-                scheme = build_scheme(document, name, definitions)
-                break
-            except MajorcaError as fault:
-                if not definitions.uses_size:
-                    raise
-                faults.append(f"{fault} (on {example})")
+            with meant_for(document.get("task")):
+                definitions = Definitions(document, settings, functions, example)
+                try:
+                    scheme = build_scheme(document, name, definitions)
+                    break
+                except MajorcaError as fault:
+                    if not definitions.uses_size:
+                        raise
+                    faults.append(f"{fault} (on {example})")
         else:
             raise MajorcaError(faults[0])
     scheme.text, scheme.origin, scheme.settings = text, origin, dict(settings)

@@ -9,6 +9,9 @@ Advice in a message is a whole form after the word "write", so that it works as 
 """
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from majorca.common.errors import MajorcaError, quote, whole
 from majorca.rules.tables import MAX_INPUTS
@@ -104,6 +107,19 @@ def _listed_entries(form: Form) -> tuple[str, Neighbourhood, list[str]]:
     return digits, cells, doubts
 
 
+@contextmanager
+def meant_for(task: object) -> Iterator[None]:
+    """In this block, a table that turns both uniform states over is no slip if the task wants it."""
+    token = _is_meant_to_blink.set(_is_meant_to_blink.get() or "synchroni" in str(task).lower())
+    try:
+        yield
+    finally:
+        _is_meant_to_blink.reset(token)
+
+
+_is_meant_to_blink = ContextVar("is_meant_to_blink", default=False)
+
+
 def _mirrored(entries: str, cells: int) -> str:
     """Entry k moves to the place that k's binary digits spell backwards."""
     return "".join(entries[int(f"{k:0{cells}b}"[::-1], 2)] for k in range(len(entries)))
@@ -117,7 +133,8 @@ def _from_digits(form: Form) -> Understood:
     if form.mirrored:
         entries = _mirrored(entries, cells.cells)
     # Everyone numbers the elementary rules alike, and a quarter of them turn both states over.
-    if entries[0] + entries[-1] == "10" and (len(entries) > 8 or form.kind != "wolfram"):
+    is_elementary = len(entries) <= 8 and form.kind == "wolfram"
+    if entries[0] + entries[-1] == "10" and not (is_elementary or _is_meant_to_blink.get()):
         other = form._replace(reversed=not form.reversed).typed
         doubts.append(
             f"it keeps neither uniform state, but would in the other bit order: write {other} for that"

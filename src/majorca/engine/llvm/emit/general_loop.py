@@ -13,7 +13,7 @@ from majorca.engine.llvm.program import Draw, Header, Instruction, PackedRecipe
 from majorca.engine.llvm.signatures import SlicedCall
 
 
-def _record_at(code: Code, kind: Any, address: Value, number: Value | int = 0) -> Any:
+def record_at(code: Code, kind: Any, address: Value, number: Value | int = 0) -> Any:
     """Load one of a list of records, each of which is a named tuple of words."""
     words = code.vectors(address).words + number * len(kind._fields)
     return kind(*(words[k] for k in range(len(kind._fields))))
@@ -40,8 +40,8 @@ def _with_hits(code: Code, coins: Value, word: Value, thresholds: Pointer) -> Va
 def _toss_coins(code: Code, program: Header[Value], slots: Pointer, streams: Pointer) -> None:
     generator = Generator(code, streams)
     with code.loop(0, program.draw_count) as number:
-        draw = _record_at(code, Draw, program.draws, number)
-        how = _record_at(code, PackedRecipe, draw.recipe)
+        draw = record_at(code, Draw, program.draws, number)
+        how = record_at(code, PackedRecipe, draw.recipe)
         thresholds = code.vectors(draw.recipe).words + len(PackedRecipe._fields)
         has_rare_event, inverted = thresholds[0].test("!=", 0), code.splat(how.inverted)
         with code.loop(0, draw.cells) as cell:
@@ -57,7 +57,7 @@ def _toss_coins(code: Code, program: Header[Value], slots: Pointer, streams: Poi
 
 def _compute_gates(code: Code, program: Header[Value], slots: Pointer) -> None:
     with code.loop(0, program.instruction_count) as number:
-        terms, output, *inputs = _record_at(code, Instruction, program.instructions, number)
+        terms, output, *inputs = record_at(code, Instruction, program.instructions, number)
         coefficients = [_mask_of_bit(code, terms, k) for k in range(8)]
         sources = [slots + slot for slot in inputs[::2]]
         neighbours = [code.vectors(address).words for address in inputs[1::2]]
@@ -72,9 +72,9 @@ def _compute_gates(code: Code, program: Header[Value], slots: Pointer) -> None:
             (slots + output)[cell] = values[0]
 
 
-def _differing_lanes(code: Code, cells: Pointer, count: Value, ignored: Value) -> Value:
-    """Return the lanes that are not uniform, with the ignored ones. Stop once that is all of them."""
-    differs, first = code.variable(ignored), cells[0]
+def differing_lanes(code: Code, cells: Pointer, count: Value, group: Group) -> Value:
+    """Return the lanes that are not uniform, with the ended ones. Stop once that is all of them."""
+    differs, first = code.variable(group.ended), cells[0]
     with code.block() as leave_if, code.loop(1, count) as cell:
         differs.set(differs.get() | cells[cell] ^ first)
         leave_if(~differs.get().test("!=", -1).any())
@@ -83,21 +83,13 @@ def _differing_lanes(code: Code, cells: Pointer, count: Value, ignored: Value) -
 
 def emit_general(code: Code) -> None:
     with code.entry(SlicedCall) as call:
-        program, slots = _record_at(code, Header, call.data), code.vectors(call.scratch)
+        program, slots = record_at(code, Header, call.data), code.vectors(call.scratch)
         planes = Stretch(0, slots, program.state_size)
         with code.loop(call.first_group, call.end_group) as number:
             group = Group(code, call, number, program.state_size)
             group.load(lambda copy: copy(planes))
-            counter = code.variable(call.start)
-            with code.block(repeat=True) as leave_if:
-                step = counter.get()
-                with code.when(group.is_checking):
-                    differs = _differing_lanes(code, slots, program.cells, group.ended)
-                    group.mark_absorbed(step, differs, slots[0])
-                    leave_if(group.all_have_ended())
-                leave_if(step.test("==", call.stop))
+            with group.each_step(lambda: differing_lanes(code, slots, program.cells, group), slots):
                 _toss_coins(code, program, slots, group.streams)
                 _compute_gates(code, program, slots)
-                counter.set(step + 1)
             group.store(lambda copy: copy(planes))
         code.finish()

@@ -6,7 +6,8 @@ A group's blocks lie one after another in `Lattices`, and side by side in the ke
     vectors     a0 b0 | a1 b1 | a2 b2 | ...
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from majorca.engine.layout import BLOCK
@@ -88,7 +89,23 @@ class Group:
                 with code.loop(0, stretch.length) as x:
                     copy(x, 1)
 
-    def mark_absorbed(self, step: Value, differs: Value, value: Value) -> None:
+    @contextmanager
+    def each_step(self, differing: Callable[[], Value], cells: Pointer) -> Iterator[None]:
+        """Emit the loop of this call's steps, which is left as soon as every trial has ended.
+
+        `differing` emits the lanes that are not uniform, and `cells` points at the first cell of `s`.
+        """
+        code, counter = self._code, self._code.variable(self._call.start)
+        with code.block(repeat=True) as leave_if:
+            step = counter.get()
+            with code.when(self.is_checking):
+                self._mark_absorbed(step, differing(), cells[0])
+                leave_if(self.all_have_ended())
+            leave_if(step.test("==", self._call.stop))
+            yield
+            counter.set(step + 1)
+
+    def _mark_absorbed(self, step: Value, differs: Value, value: Value) -> None:
         """Mark the trials that end now, given the lanes that differ and the value of any one cell."""
         code, call, marks = self._code, self._call, self._marks
         ends = value & code.splat(call.ones_end) | ~value & code.splat(call.zeros_end)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from majorca.engine.llvm.emit import ghosts
 from majorca.engine.llvm.emit.builder import Code, Pointer
 from majorca.engine.llvm.emit.consensus import ConsensusCheck
 from majorca.engine.llvm.emit.groups import Group, Stretch
@@ -38,7 +39,9 @@ def _copy_rows(plane: Pointer, schedule: Schedule, first: int, stop: int) -> Non
 
 def _fill_ghost_rows(sweep: Sweep) -> None:
     code, schedule, storage = sweep.code, sweep.schedule, sweep.storage
-    if len(schedule.ghost_rows) > _MOST_UNROLLED_ROWS:
+    if storage.boundary != "wrap":
+        ghosts.pad_rows(sweep.cells, schedule)
+    elif len(schedule.ghost_rows) > _MOST_UNROLLED_ROWS:
         with code.loop(0, len(storage.planes)) as k:
             plane = sweep.cells + (k * schedule.plane_size - schedule.left)
             _copy_rows(plane, schedule, schedule.ghosts.least.dy, 0)
@@ -62,18 +65,11 @@ def emit_sliced(code: Code, schedules: list[Schedule]) -> None:
             for sweep in sweeps:
                 sweep.choices = code.vectors(call.data).words + number * schedule.choices
             check = ConsensusCheck(sweeps[-1], group.is_checking, group.ended)
-            counter = code.variable(call.start)
-            with code.block(repeat=True) as leave_if:
-                step = counter.get()
-                with code.when(group.is_checking):
-                    group.mark_absorbed(step, check.differs.get(), check.value())
-                    leave_if(group.all_have_ended())
-                leave_if(step.test("==", call.stop))
+            with group.each_step(check.differs.get, sweeps[-1].cells):
                 check.reset(group.ended)
                 for k, sweep in enumerate(sweeps):
                     code.scope = f"sweep{k}"
                     _fill_ghost_rows(sweep)
                     sweep.step(group.streams, check.row if sweep is sweeps[-1] else lambda _: None)
-                counter.set(step + 1)
             group.store(partial(_stretches, schedule, work))
         code.finish()

@@ -88,7 +88,10 @@ class Sweep:
         columns = ghosts.ghost_columns(self.storage, schedule.ghosts)
         for plane in planes:
             row = self.cells + y * schedule.pitch + plane * schedule.plane_size
-            ghosts.fill(row, self.storage, columns)
+            if self.storage.boundary == "wrap":
+                ghosts.fill(row, self.storage, columns)
+            else:
+                ghosts.pad(row, self.storage, plane, columns)
 
     def _slot(self, depth: int, y: Value) -> Pointer:
         """Return where the line buffers of one depth hold row y."""

@@ -40,8 +40,12 @@ export class Live {
     return this.run.over;
   }
 
-  get majority() {
-    return this.run.majority;
+  get task() {
+    return this.run.plan.program.task;
+  }
+
+  get answer() {
+    return this.run.answer;
   }
 
   get verdict() {

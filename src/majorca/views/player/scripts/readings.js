@@ -8,11 +8,12 @@ import { element, make, withCommas, write } from "./dom.js";
 const MOST_TICKS = 5;
 
 /** @param {Playback} run */
-function verdictText({ over, verdict, majority }) {
+function verdictText({ over, verdict, answer, task }) {
   if (!over) return "not yet";
   if (verdict === null) return "undecided";
-  if (majority === null) return `${verdict}, from a tie`;
-  return `${verdict}, ${verdict === majority ? "correct" : "wrong"}`;
+  if (task === "synchronise") return "a blink, correct";
+  if (answer === null) return `${verdict}, from a tie`;
+  return `${verdict}, ${verdict === answer ? "correct" : "wrong"}`;
 }
 
 /**
@@ -61,7 +62,9 @@ export function showReadings(run) {
   write("phase", run.phaseName ? `${phase}: ${run.phaseName}` : `${phase}`);
   write("ones", `${withCommas(ones)} of ${withCommas(cells)} (${share})`);
   write("pairs", `00: ${withCommas(pairs00)}; 11: ${withCommas(pairs11)}`);
-  write("majority", run.majority === null ? "none: a tie" : `${run.majority}`);
+  const answer = run.task === "synchronise" ? "a blink" : `${run.answer ?? "none: a tie"}`;
+  write("answer-title", run.task === "density" ? "True majority" : "Right answer");
+  write("majority", answer);
   write("verdict", verdictText(run));
   showCharts(run, step, cells);
 }

@@ -11,7 +11,8 @@ export class Replay {
     this.shape = { width: data.width, height: data.height, depth: data.depth };
     this.title = data.title;
     this.samples = data.samples;
-    this.majority = data.majority;
+    this.task = data.task;
+    this.answer = data.answer;
     this.verdict = data.verdict;
     this.length = data.samples[data.samples.length - 1][0];
     this.chartEnds = data.phases.map((span) => span.last);

@@ -34,6 +34,8 @@
  * @property {Circuit} setup Gives the extra planes their initial values.
  * @property {{times: Tree, phases: Phase[]}[]} groups
  * @property {boolean} byMajority
+ * @property {string} task Without its threshold.
+ * @property {[numerator: number, denominator: number]} threshold For the tasks that have one.
  * @property {string[]} conditions How a title says those that differ from their defaults.
  * @property {string | null} start Packed bits, deflated, in base 64. Null if too large to run.
  */
@@ -42,7 +44,8 @@
  * @typedef {object} Recorded
  * @property {string} title
  * @property {number} T
- * @property {number | null} majority
+ * @property {string} task Without its threshold.
+ * @property {number | null} answer Null for a tie.
  * @property {number | null} verdict
  * @property {number} fps
  * @property {string[]} planes

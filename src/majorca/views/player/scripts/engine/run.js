@@ -13,6 +13,16 @@ function commoner(ones, cells) {
   return 2 * ones > cells ? 1 : 0;
 }
 
+/** Null for a tie. @param {Plan} plan @param {number} ones */
+function rightAnswer({ program, cells }, ones) {
+  if (program.task === "synchronise") return 1;
+  if (program.task === "parity") return ones % 2;
+  const [numerator, denominator] = program.threshold.map(BigInt);
+  const excess = BigInt(ones) * denominator - BigInt(cells) * numerator;
+  if (excess === 0n) return null;
+  return excess > 0n ? 1 : 0;
+}
+
 export class Run {
   /** @param {Plan} plan @param {Int32Array} start @param {Toss} toss */
   constructor(plan, start, toss = tossCoins) {
@@ -27,7 +37,9 @@ export class Run {
     for (const [name, tile] of plan.program.tiles) this.planes[name] = this.tiled(tile);
     this.machine.apply(plan.setup, this.planes);
     this.ones = countOnes(start);
-    this.majority = commoner(this.ones, plan.cells);
+    this.answer = rightAnswer(plan, this.ones);
+    /** @type {number | null} The consensus before the latest step. */
+    this.consensusBefore = null;
   }
 
   /** @param {number[][][]} tile */
@@ -40,6 +52,7 @@ export class Run {
 
   advance() {
     this.step += 1;
+    this.consensusBefore = this.consensus;
     for (const rule of this.plan.stageAt(this.step).rules) this.machine.apply(rule, this.planes);
     this.ones = countOnes(this.planes.s);
   }
@@ -58,6 +71,9 @@ export class Run {
   }
 
   get verdict() {
+    if (this.plan.program.task === "synchronise") {
+      return this.consensusBefore !== null && this.consensus === 1 - this.consensusBefore ? 1 : null;
+    }
     return this.plan.program.byMajority ? commoner(this.ones, this.plan.cells) : this.consensus;
   }
 
