@@ -24,6 +24,7 @@ nav:
   - Using it:
       - Tutorial: tutorial.md
       - measuring.md
+      - conditions.md
       - tracing.md
       - recipes.md
       - files.md

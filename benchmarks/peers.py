@@ -1,9 +1,20 @@
 """Phase 1 of fuks-2d at 100x100 as other tools compute it. Each returns cell updates a second."""
 
+import subprocess
+
 import numpy as np
-from harness import seconds
+from harness import HERE, Unavailable, seconds
 
 L = 100
+
+
+def graph_tool_voter() -> float:
+    """This one alone is the majority-vote model, and not fuks-2d."""
+    command = ["/usr/bin/python3", HERE / "graph_tool_voter.py"]
+    try:
+        return float(subprocess.run(command, capture_output=True, check=True).stdout)
+    except (OSError, subprocess.CalledProcessError):
+        raise Unavailable("needs Debian's python3-graph-tool") from None
 
 
 def numpy_loop() -> float:

@@ -113,6 +113,12 @@ ROWS: dict[str, Row] = {
     "rule: mixture of ten 512-entry tables": rate(
         w.ensemble, w.ten_table_mixture(), 21, 882, 10_240
     ),
+    "conditions: gkl between zeros against a ring": partial(
+        ratio, partial(w.under, "gkl", 10**7, "--boundary", 0), partial(w.under, "gkl", 10**7)
+    ),
+    "conditions: majority-vote against graph-tool": partial(
+        ratio, partial(w.under, "majority-vote", 40_960), peers.graph_tool_voter
+    ),
     "kernel for AVX2, baseline also AVX2": partial(rate(w.kernel_for, "avx2"), cpu="haswell"),
     "threads, two against one: ensemble": two_threads(w.ensemble, "fuks-2d", 100, 16_000, 8192),
     "threads, two against one: 1402x1500": two_threads(w.one_lattice, 1402, 1500, 150_000),

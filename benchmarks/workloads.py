@@ -60,6 +60,13 @@ def ensemble(scheme: object, size: int, steps: int, trials: int, threads: int = 
     return needed_updates(process.json[0], steps * (scheme == "fuks-2d")) / process.seconds
 
 
+def under(scheme: str, trials: int, *conditions: object) -> float:
+    """The whole process, for a scheme of one phase at its usual size and T."""
+    options = ("--trials", trials, "--threads", 1, "--seed", 1, "--json")
+    process = majorca("measure", scheme, *conditions, *options)
+    return needed_updates(process.json[0], 0) / process.seconds
+
+
 def lattice_file(width: int, height: int) -> Path:
     cells = np.random.default_rng(1).integers(0, 2, (height, width), np.uint8)
     np.save(path := FOLDER / "lattice.npy", cells)

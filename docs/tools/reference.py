@@ -32,8 +32,9 @@ RESULTS = [
 ]
 # Members that only majorca's own folders use, though their names have no underscore.
 INTERNAL = {
-    "Measurement": "groups of of_group work",
-    "Comparison": "groups",
+    "Measurement": "batch_sums groups of of_group work",
+    "Comparison": "batch_sums groups",
+    "TracePoint": "batch_sums",
     "Recording": "program",
     "Rule": "build",
     "Scheme": "on origin plan plan_on resizing text tiles with_lengths written",

@@ -3,7 +3,7 @@ import pytest
 
 import majorca
 from majorca import notation as n
-from majorca.engine.llvm import compiled
+from majorca.engine.llvm.compiled import Compiled
 from majorca.notation import s
 
 
@@ -42,8 +42,8 @@ def test_many_trials_are_split_between_jobs_and_threads():
 def test_measure_runs_many_tables_as_data_with_the_same_rows(monkeypatch):
     schemes = [f"wolfram:{number}" for number in range(0, 256, 5)] + ["gkl", "fuks-1d"]
     options = {"size": 7, "steps": [3, 14], "trials": 600, "seed": 2}
-    asked, real = set(), compiled.compile_kernel
-    monkeypatch.setattr(compiled, "compile_kernel", lambda *a: asked.add(a[0]) or real(*a))
+    asked, real = set(), Compiled._sliced_kernel
+    monkeypatch.setattr(Compiled, "_sliced_kernel", lambda *a: asked.add(a[2]) or real(*a))
     rows = majorca.measure(schemes, **options)
     assert 0 < len(asked) <= 4
     expected = majorca.measure(schemes, **options, engine="reference")

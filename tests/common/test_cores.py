@@ -69,7 +69,7 @@ def test_large_lattices_side_by_side_share_the_cores(monkeypatch):
     options = {"size": "3000001x1", "steps": 1, "trials": 2, "seed": 1}
     real, given = compiled.Compiled, set()
 
-    def spy(threads):
+    def spy(threads, jobs_alike):
         given.add(threads)
         return real(1)
 

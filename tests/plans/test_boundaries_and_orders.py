@@ -71,7 +71,7 @@ def test_every_call_makes_the_same_run(setting, tmp_path):
     assert (last.step, last.lattice.tolist()) == (result.steps_taken, result.final.tolist())
     for other in others:
         assert other.as_dict() == result.as_dict()
-        assert other.final.ravel().tolist() == result.final.tolist()
+        assert other.final.tolist() == result.final.tolist()
     assert setting.items() <= result.as_dict().items()
     _, first, *_ = majorca.run(ring, MEMORY, **options)
     np.testing.assert_array_equal(majorca.step(ring, MEMORY, seed=4, **setting), first.lattice)

@@ -23,6 +23,7 @@ SEEDS = 200
 SPLIT = {"size": 2, "start": "ones:1", "steps": 1, "order": "shuffled", "task": "parity"}
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_where_batches_differ_greatly():
     options, covered = SPLIT | {"trials": 12 * 512, "threads": 1}, np.zeros(4)
     for seed in range(SEEDS):

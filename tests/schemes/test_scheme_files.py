@@ -117,7 +117,7 @@ def test_bad_expressions_name_file_key_and_position(expression, message):
     [
         ("", "no \\[\\[phases"),
         ("rules = [", "not valid TOML"),
-        ("version = 3", "version 1 or 2, not '3'"),
+        ("version = 4", "versions 1 to 3, not '4'"),
         ("[rule]\nr = 's'", "did you mean rules"),
         ("[rules]\na = 'b'\nb = 'a'", "depends on itself"),
         ("[rules.r]\nt = 's'", "rules.r: unknown key 't'"),

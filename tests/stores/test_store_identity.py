@@ -19,7 +19,14 @@ SPELLED = DATA / "stores" / "spelled.toml"
 IN_PYTHON = n.where(n.coin(0.1), n.majority(s[-1], s, s[1]), n.where(s, s[1], s[-1]))
 BASE = {"size": "9x1", "steps": 6, "trials": 300, "seed": 1}
 # A new condition fails the tests below until it has another value here.
-OTHER_VALUES = {"noise": 0.05, "verdict": "majority"}
+OTHER_VALUES = {
+    "noise": 0.05,
+    "verdict": "majority",
+    "task": "parity",
+    "boundary": "copy",
+    "order": "random",
+    "rewire": 0.5,
+}
 CHANGES = [
     *({name: OTHER_VALUES[name]} for name in DECLARED),
     OTHER_VALUES,

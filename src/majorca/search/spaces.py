@@ -100,11 +100,6 @@ class BitSpace:
         raise NotImplementedError
 
 
-def _treats_values_alike(task: Task) -> bool:
-    """Return whether to swap all zeros and ones turns a right answer into a right answer."""
-    return task.wants_blinking or task.threshold == Fraction(1, 2)
-
-
 class Tables(BitSpace):
     def __init__(
         self,
@@ -130,7 +125,8 @@ class Tables(BitSpace):
             )
         if symmetry not in (None, "reflection", "rotation"):
             raise MajorcaError(f"the symmetry is reflection or rotation, not {quote(symmetry)}")
-        if symmetry and not _treats_values_alike(task):
+        is_density = task.threshold == Fraction(1, 2)
+        if symmetry and not (is_density or task.wants_blinking):
             raise MajorcaError(f"the task {task.name} tells 0 from 1, so it allows no symmetry")
         self.name = f"{name} {self.spelling} {symmetry}"
         self.symmetric = bool(symmetry)
@@ -141,7 +137,8 @@ class Tables(BitSpace):
             for at in places
         ]
         self.digits = choices.neighbourhoods(size)
-        if _treats_values_alike(task):
+        # Good classifiers of density are nearly symmetric, but a search for a blink stalls on those.
+        if is_density or symmetry:
             self.partner = (1 - self.digits[:, images]) @ (1 << np.arange(size)[::-1])
 
     @cached_property
@@ -165,18 +162,18 @@ class Tables(BitSpace):
         return self.mirrored(candidate) if self.symmetric else candidate
 
     def random(self, rng: np.random.Generator) -> Cells:
-        """Draw a symmetric table that leans to the majority or, if it is to blink, to the minority.
+        """Draw a table that leans to the majority or, if it is to blink, to the minority.
 
-        Half the time it reads only a few of the cells.
+        Half the time it reads only a few of the cells. It is symmetric if entries have partners.
         """
-        if self.partner is None:
-            return self.repair(super().random(rng))
         size = len(self.cells)
         used = rng.permutation(size)[: rng.integers(3, 6) if rng.random() < 0.5 else size]
         spelled = self.digits[:, used] @ (1 << np.arange(len(used)))
         lean = 0.5 + rng.uniform(0.5, 2) * (self.digits[:, used].mean(1) - 0.5)
         entries = (rng.random(1 << size)[spelled] < lean).astype(np.uint8)
         entries ^= np.uint8(self.task.wants_blinking)
+        if self.partner is None:
+            return self.repair(entries)
         # Which half is kept turns on the centre, as in the rules that look one way for each value.
         return self.repair(np.where(self.digits[:, size // 2], 1 - entries[self.partner], entries))
 
@@ -186,7 +183,7 @@ class Tables(BitSpace):
         In two and three dimensions the easy levels are also small and short, since steps cost more
         there.
         """
-        if self.partner is None:  # margins are counted from an even split
+        if self.task.threshold != Fraction(1, 2):  # a wide margin is easy only for density
             return super().levels(real)
         plan = real.plan
         [stage] = plan.stages

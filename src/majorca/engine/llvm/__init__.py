@@ -9,6 +9,7 @@ kernel that interprets a `program`.
 `buffers` and call a kernel with the arguments named in `signatures`. `bands` shares one lattice among
 threads, and `rings` cuts one long ring into sliced segments. `starts/` draws starts, `gathering` moves
 trials between blocks, and `counting` counts cells for a trace, with the kernel in `population`.
+`by_cell` runs the updates that no sweep can, through a table of neighbours.
 Once `tiers` finds that a rule has run for long, `minimise/` looks for a smaller circuit.
 
 A vector is a few words side by side: blocks when sliced, and bands of rows when packed.
