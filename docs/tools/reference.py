@@ -41,6 +41,7 @@ INTERNAL = {
 }
 # Values have no docstring of their own.
 DIRECTION = "A direction for `move`, or an offset as in `s[{}]`: `{}`."
+ANSWER = "The right answer of each trial, which only an expression of `trace` can read."
 LATTICE = "The plane that holds the input and the answer. Like any expression, it is a `Bit`."
 
 
@@ -149,6 +150,8 @@ def class_blocks(name, cls):
 
 
 def blocks_of(name, thing):
+    if name == "answer":
+        return [f"## {name}", ANSWER]
     if isinstance(thing, Bit):
         return [f"## {name}", LATTICE, markdown(parse(Bit)[0])]
     if isinstance(thing, tuple):

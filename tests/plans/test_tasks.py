@@ -42,6 +42,11 @@ def test_only_a_tie_is_avoided(task, start):
     assert_rate(found.correct, 9000, majorca.exact_performance(ALWAYS_ONES, **options).performance)
 
 
+def test_a_sweep_of_thresholds_is_plotted_along_them():
+    rows = majorca.measure("gkl", size=9, task="threshold:0.3..0.7:0.2", trials=9)
+    assert rows.plot().axes[0].lines[0].get_xdata().tolist() == [0.3, 0.5, 0.7]
+
+
 def test_groups_follow_the_right_answer():
     options = {"size": 6, "task": "parity", "trials": 100, "seed": 1, "outcomes": True}
     even, odd = rows = majorca.measure(ALWAYS_ONES, **options, by="majority")

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from majorca.common.errors import printable
 from majorca.plans.conditions import DECLARED
+from majorca.plans.tasks import Task
 from majorca.reports.measurements import Measurement
 from majorca.views.tables import identity, phrase
 
@@ -97,6 +98,11 @@ def _margin_of_group(row: Measurement) -> float | None:
     return row.group if row.by == "margin" else None
 
 
+def _threshold(row: Measurement) -> float | None:
+    share = Task(row.task).threshold
+    return None if share is None else float(share)
+
+
 def _parameter(name: str, row: Measurement) -> float | None:
     """Return the value of a parameter in a row, if it is a number that can be plotted."""
     value = row.values.get(name)
@@ -109,6 +115,7 @@ def _axes(rows: Sequence[Measurement]) -> list[Axis]:
     return [
         Axis("starting margin", _margin_of_group, ("group",)),
         *(Axis(name, attrgetter(name), (name,)) for name in conditions),
+        Axis("threshold", _threshold, ("task",)),
         Axis("starting density", _density, ("start",)),
         Axis("starting margin (% of the cells)", _margin_in_percent, ("start",)),
         Axis("starting margin", _margin, ("start",)),
