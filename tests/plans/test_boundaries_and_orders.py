@@ -74,7 +74,7 @@ def test_every_call_makes_the_same_run(setting, tmp_path):
         assert other.final.tolist() == result.final.tolist()
     assert setting.items() <= result.as_dict().items()
     _, first, *_ = majorca.run(ring, MEMORY, **options)
-    np.testing.assert_array_equal(majorca.step(ring, MEMORY, seed=4, **setting), first.lattice)
+    np.testing.assert_array_equal(majorca.step(ring, MEMORY, seed=4, **setting), first.lattice[0])
 
 
 @each_setting

@@ -72,7 +72,8 @@ export class Run {
 
   get verdict() {
     if (this.plan.program.task === "synchronise") {
-      return this.consensusBefore !== null && this.consensus === 1 - this.consensusBefore ? 1 : null;
+      const before = this.consensusBefore;
+      return before !== null && this.consensus === 1 - before ? 1 : null;
     }
     return this.plan.program.byMajority ? commoner(this.ones, this.plan.cells) : this.consensus;
   }
