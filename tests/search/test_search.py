@@ -16,6 +16,7 @@ from majorca.engine.llvm import kernels
 from majorca.engine.llvm.compiled import Compiled
 from majorca.engine.reference import Reference
 from majorca.plans.conditions import Conditions
+from majorca.plans.tasks import Task
 from majorca.plans.updates import Update
 from majorca.rules import choices
 from majorca.schemes.writer import dump
@@ -72,7 +73,7 @@ def test_tables_as_data_equal_the_reference_and_compiled_tables(cells, width):
 @pytest.mark.parametrize("size", [49, 121])
 @pytest.mark.slow
 def test_a_job_of_candidates_counts_what_measure_counts(size):
-    space, names = Tables("table-1d", 3, None, None), ["gkl", "das", "phi-exp"]
+    space, names = Tables("table-1d", 3, None, None, Task()), ["gkl", "das", "phi-exp"]
     tables = np.array([space.read(majorca.load_scheme(name)) for name in names])
     job = CandidateJob(space.shell.plan(size, 1), choices.encode(tables), UNBIASED, 7, range(1536))
     expected = [row.correct for row in majorca.measure(names, size=size, trials=1536, seed=7)]
