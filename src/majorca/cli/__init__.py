@@ -4,8 +4,6 @@
 printing. A command imports what it needs only when it runs.
 """
 
-import atexit
-import gc
 import logging
 import os
 import sys
@@ -70,9 +68,6 @@ def _show_warning(message: Any, *_: Any, **__: Any) -> None:
 
 
 def main() -> None:
-    # Imports make many objects and no garbage, and nothing need be collected on the way out.
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
     # Idle BLAS threads would spin on the cores that the kernels need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
