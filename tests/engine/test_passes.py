@@ -12,7 +12,11 @@ from scipy import stats
 from majorca.common.shapes import HERE, Offset, Shape
 from majorca.engine import batches, layout
 from majorca.engine.layout import Candidates
+from majorca.engine.llvm import native, target
 from majorca.engine.llvm.compiled import Compiled
+from majorca.engine.llvm.emit.builder import Code
+from majorca.engine.llvm.emit.pass_loop import emit_passes
+from majorca.engine.passes import passes_of
 from majorca.engine.reference import Reference
 from majorca.notation import Rule, box, coin, majority, plane, s
 from majorca.plans.noise import with_noise
@@ -169,3 +173,12 @@ def test_cells_beyond_the_edge_have_coins_of_their_own():
 def test_a_large_neighbourhood():
     update = ordered((Rule(majority(box(3))),), "shuffled")
     assert_same(lattices_on(Space(Shape(5, 8), "1"), ("s",), 1, 8), update)
+
+
+@pytest.mark.parametrize(
+    ("name", "register"), [("sse2", "%xmm"), ("avx512", "%zmm"), ("aarch64", ".16b")]
+)
+def test_vector_code_for_other_cpus(name, register):
+    cpu, update = target.named(name), ordered(rules_for(1, Shape(5), PLANES, coins=1), "shuffled")
+    emit_passes(code := Code(cpu, cpu.widest), passes_of(with_noise(update, 0.1)), PLANES)
+    assert register in native.assembly(str(code.module), cpu)
