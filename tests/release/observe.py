@@ -201,11 +201,17 @@ def keys(value, path=""):
     return {path}
 
 
+def seeded(line):
+    """Keys such as `failures[]` appear only if some trial fails, which must not be left to chance."""
+    words = line.split()
+    return [*words, "--seed", "1"] if words[0] in ("measure", "paper", "search") else words
+
+
 def output_keys(lines):
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "a.txt").write_text("0110\n1101\n")
         found = {
-            line: sorted(keys(json.loads(command(folder, *line.split(), "--json"))))
+            line: sorted(keys(json.loads(command(folder, *seeded(line), "--json"))))
             for line in lines
         }
         header = command(folder, "results", "a.db", "--csv").splitlines()[0]
