@@ -153,8 +153,8 @@ def score(
     size, count = size_and_trials(starts[0], size, trials, DEFAULT_TRIALS)
     conditions = one_set_of_conditions(task=task, boundary=boundary)
     [asked, *others] = combinations([placeholder], size, steps, starts, [conditions])
-    if right_cells and asked.plan.task.wants_blinking:
-        raise MajorcaError("the task synchronise has no answer for a cell to hold")
+    if right_cells:
+        asked.plan.task.check_answer_in_cells()
     if others:
         raise MajorcaError("score takes one size, one T and one kind of start")
     shape, seed = asked.plan.shape, choose_seed(seed)

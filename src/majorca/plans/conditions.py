@@ -173,7 +173,11 @@ def parse_conditions(**given: Any) -> list[Asked]:
 
 def one_set_of_conditions(**given: Any) -> Asked:
     """Parse conditions for a function that takes no sweep."""
+    asked = {}
     for name, value in given.items():
-        if value is not None and len(set(parse_values(name, value))) != 1:
-            raise MajorcaError(f"give one {name} here, not {quote(value)}")
-    return parse_conditions(**given)[0]
+        if value is not None:
+            values = set(parse_values(name, value))
+            if len(values) != 1:
+                raise MajorcaError(f"give one {name} here, not {quote(value)}")
+            [asked[name]] = values
+    return asked

@@ -79,6 +79,11 @@ class Task:
         """Whether a trial answers with the value that fills its lattice, and else gives no answer."""
         return self.verdict == "uniform" and not self.wants_blinking
 
+    def check_answer_in_cells(self) -> None:
+        """Refuse to compare cells with the right answer, if that is no value of a cell."""
+        if self.wants_blinking:
+            raise MajorcaError("the task synchronise has no answer for a cell to hold")
+
     def right_answers(self, ones: Any, cells: int) -> Answers:
         """Return the right answer for starts with these numbers of ones."""
         if self.threshold is not None:

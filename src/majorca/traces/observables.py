@@ -74,7 +74,7 @@ def _check(rule: Rule, plan: Plan) -> None:
             "to follow a coin, have a rule write it into a plane"
         )
     check_tiles(tiles := tiles_among(rule.planes), plan.shape)
-    if ANSWER in rule.planes and plan.task.wants_blinking:
-        raise MajorcaError("the task synchronise has no answer for a cell to hold")
+    if ANSWER in rule.planes:
+        plan.task.check_answer_in_cells()
     if unknown := rule.planes - {*plan.planes, *tiles, ANSWER}:
         raise MajorcaError(f"the scheme has no plane {quote(min(unknown))}")
