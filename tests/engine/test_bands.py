@@ -6,7 +6,7 @@ from circuits import random_lattices, random_rule
 
 from majorca.common.shapes import Shape
 from majorca.engine import layout
-from majorca.engine.llvm import bands
+from majorca.engine.llvm import bands, buffers, packed
 from majorca.engine.llvm.compiled import Compiled
 from majorca.engine.reference import Reference
 from majorca.notation import Rule, coin, majority, move, plane, s, up
@@ -39,6 +39,28 @@ def test_random_circuits(height, threads):
 @pytest.mark.parametrize("rule", [s[0, 3], s[1, -2] ^ coin()[0, 4], s[1] ^ coin(0.1)], ids=repr)
 def test_rules_that_look_one_way(rule):
     assert_same(random_lattices(1, 5, 43), Update((Rule(rule),)), 2, 37)
+
+
+@pytest.mark.parametrize(("height", "threads"), [(41, 2), (50, 3), (97, 5), (20, 5)])
+def test_rows_move_between_threads_without_changing_a_bit(height, threads, monkeypatch):
+    rng, heights = np.random.default_rng(height), set()
+
+    def balance_at_random(self, seconds):
+        self._write_back()
+        self._lay_out(self._partition.for_speeds(rng.choice([0.01, 1, 100], threads)))
+        heights.add(tuple(self._partition.band_rows))
+
+    monkeypatch.setattr(packed.Bands, "_balance", balance_at_random)
+    monkeypatch.setattr(buffers.CallSizer, "steps", property(lambda _: 3, lambda *_: None), False)
+    update = Update((Rule(s ^ s[1, 1] ^ s[0, -1] ^ coin()[0, -1]),))
+    assert_same(random_lattices(1, 67, height), update, threads, 40)
+    assert len(heights) > 1
+
+
+def test_a_faster_thread_gets_more_rows():
+    equal = bands.Partition(Shape(100, 1200), Rule(s[1]), 2, 4)
+    assert equal.for_speeds(np.array([3.0, 2.0])).band_rows.tolist() == [180, 120]
+    assert equal.for_speeds(np.array([1e9, 1.0])).band_rows.max() <= equal.most_band_rows
 
 
 def test_a_cube():
@@ -76,4 +98,4 @@ def test_a_large_lattice_has_a_thin_halo(monkeypatch):
     monkeypatch.undo()
     partition = bands.Partition(Shape(1402, 1500), Rule(s[0, 1]), 2, 4)
     assert partition.interval > 10
-    assert 2 * 4 * partition.band_rows < 1.06 * 1500
+    assert 4 * partition.band_rows.sum() < 1.06 * 1500

@@ -135,7 +135,10 @@ class Lattices:
 
 
 def sliced(start: Words, planes: tuple[str, ...], seed: int, first_block: int) -> Lattices:
-    """Make blocks of trials from their starts, [block, row, column] or [block, layer, row, column]."""
+    """Make blocks of trials from their starts, which are used up.
+
+    The starts are [block, row, column] or [block, layer, row, column].
+    """
     shape = Shape.of_array(start.shape[1:])
     states = streams.coin_streams(seed, Purpose.BLOCK_COINS, first_block, len(start))
     words = _with_planes(start.reshape(len(start), shape.rows, shape.width), planes)
@@ -152,6 +155,8 @@ def packed(start: Cells, planes: tuple[str, ...], seed: int, trial: int = 0) -> 
 
 
 def _with_planes(start: Words, planes: tuple[str, ...]) -> Words:
+    if len(planes) == 1:
+        return np.ascontiguousarray(start, np.uint64)[:, None]
     words = np.zeros((len(start), len(planes), *start.shape[1:]), np.uint64)
     words[:, 0] = start
     return words

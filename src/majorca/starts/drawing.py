@@ -66,11 +66,12 @@ def _draw_sliced(start: Start, plan: Plan, seed: int, trials: range, engine: Eng
         drawer = _choice.drawer_for(start, shape.cells, blocks, engine.jobs_alike)
 
     at_a_time = max(1, _PIECE // shape.cells)
-    pieces = [
-        start.draw(SlicedSource(shape, seed, blocks[first : first + at_a_time], drawer), tie)
-        for first in range(0, len(blocks), at_a_time)
-    ]
-    words, ones = (np.concatenate(part) for part in zip(*pieces))
+    words = np.empty((len(blocks), shape.cells), np.uint64)
+    ones = np.empty(len(drawn_trials), np.int64)
+    for first in range(0, len(blocks), at_a_time):
+        part = slice(first, first + at_a_time)
+        source = SlicedSource(shape, seed, blocks[part], drawer)
+        words[part], ones[BLOCK * part.start : BLOCK * part.stop] = start.draw(source, tie)
     lattices = layout.sliced(words.reshape(-1, *shape.axes), ("s",), seed, blocks.start)
     wanted = np.arange(len(trials)) + (trials.start - drawn_trials.start)
     return Drawn(lattices, wanted, ones[wanted])

@@ -173,7 +173,7 @@ class Compiled:
         partition = bands.Partition(shape, circuit, threads, vector_words)
 
         # A packed row has its own stream, so there the rules draw in turn even when they are fused.
-        storage = Storage(lattices.planes, shape, partition.band_rows, True, threads > 1)
+        storage = Storage(lattices.planes, shape, partition.most_band_rows, True, threads > 1)
         kernel = kernels.compile_kernel((circuit,), storage, self.target, vector_words, tick)
         lasts = all(keeps_uniform(circuit, value) for value in (0, 1) if absorbing[value])
         return packed.Bands(lattices, kernel, partition).run(steps, absorbing, lasts, tick)

@@ -55,14 +55,9 @@ def _moving_lanes(mask: Value) -> list[Value]:
     return masks
 
 
-def _load(code: Code, at: Pointer) -> Value:
-    """Emit the load of a vector. Blocks begin at any word, so it need not be aligned."""
-    return Value(code, code.ir.load(at.raw, "", 8, code.vector))
-
-
-def _set_bits(code: Code, at: Pointer, bits: Value) -> None:
+def _set_bits(at: Pointer, bits: Value) -> None:
     """Emit code that sets some bits of a vector in memory, and keeps the others."""
-    code.ir.store((_load(code, at) | bits).raw, at.raw, 8)
+    at.unaligned_vectors[0] |= bits
 
 
 def _emit(code: Code) -> None:
@@ -82,13 +77,13 @@ def _emit(code: Code) -> None:
             chosen, up, down = map(code.splat, (mask, lane, code.word(BLOCK) - lane))
             with code.loop(0, call.block_size, code.vector_words) as x:
                 x = x.test("<", last).select(x, last)  # to move a word twice does no harm
-                bits = _load(code, source + x) & chosen
+                bits = (source + x).unaligned_vectors[0] & chosen
                 for r, moving in enumerate(shifts):
                     leaving = bits & moving
                     bits = (bits ^ leaving) | (leaving >> (1 << r))
-                _set_bits(code, destination + x, bits << up)
+                _set_bits(destination + x, bits << up)
                 with code.when(spills):
-                    _set_bits(code, destination + call.block_size + x, bits >> down)
+                    _set_bits(destination + call.block_size + x, bits >> down)
         code.finish()
 
 

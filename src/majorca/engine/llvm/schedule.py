@@ -36,7 +36,7 @@ Base = tuple[int, int]
 
 
 class Storage(NamedTuple):
-    """What a kernel is compiled for. `rows` is the height of a band, or of a sliced lattice."""
+    """What a kernel is compiled for. `rows` is the height of a sliced lattice, or the most of a band."""
 
     planes: tuple[str, ...]
     shape: Shape
@@ -161,7 +161,10 @@ class Schedule:
 
     @property
     def ghost_rows(self) -> list[int]:
-        rows = self.storage.rows
+        return self.ghosts_around(self.storage.rows)
+
+    def ghosts_around(self, rows: int) -> list[int]:
+        """Return the ghost rows above and below so many rows."""
         return [*range(self.ghosts.least.dy, 0), *range(rows, rows + self.ghosts.most.dy)]
 
     @property

@@ -60,6 +60,7 @@ class GroupData(NamedTuple, Generic[W]):
 
 # Words of the array that a packed lattice's threads share, a cache line or two apart.
 ARRIVED, ABORT, FLAGS, LINE = 0, 16, 32, 16
+BUSY = FLAGS + 1  # beside each flag are the clock's ticks that its thread spent on steps
 MIXED = 2  # a thread's flag is this, or else the value that fills its bands
 
 
@@ -69,6 +70,7 @@ class PackedCall(NamedTuple, Generic[W]):
     work: W
     scratch: W
     streams: W
+    rows: W  # in each of this thread's bands, if there are several threads
     ghost_copies: W  # the word offsets (to, from) of the rows to copy at every step
     ghost_copy_count: W
     halo_copies: W  # and of those to copy when the threads meet

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 from typing import Any
 
 from llvmlite import ir
@@ -78,9 +79,9 @@ class Pointer:
         if isinstance(index, int) and index == 0:
             return self
         offset = [self.code.word(index).raw]
-        return Pointer(
-            self.code, self.code.ir.gep(self.raw, offset, False, "", self.element), self.element
-        )
+        moved = copy(self)
+        moved.raw = self.code.ir.gep(self.raw, offset, False, "", self.element)
+        return moved
 
     def __getitem__(self, index: Value | int) -> Value:
         return Value(
@@ -89,6 +90,13 @@ class Pointer:
 
     def __setitem__(self, index: Value | int, value: Value) -> None:
         self.code.ir.store(value.raw, (self + index).raw, self._align)
+
+    @property
+    def unaligned_vectors(self) -> Pointer:
+        """The same memory as vectors that may begin at any word."""
+        pointer = self.vectors
+        pointer._align = 8
+        return pointer
 
     @property
     def words(self) -> Pointer:
@@ -135,6 +143,19 @@ class Code:
         order = ir.VectorType(INT32, self.vector_words)([0] * self.vector_words)
         return Value(self, self.ir.shuffle_vector(first, first, order))
 
+    def transposed(self, rows: Sequence[Value]) -> list[Value]:
+        """Transpose a square of words, by swapping ever larger pieces across its diagonal."""
+        rows, size = list(rows), self.vector_words
+        order = ir.VectorType(INT32, size)
+        for piece in (1 << k for k in range(size.bit_length() - 1)):
+            upper = order([size + x - piece if x & piece else x for x in range(size)])
+            lower = order([size + x if x & piece else x + piece for x in range(size)])
+            for y in (y for y in range(size) if not y & piece):
+                pair = rows[y].raw, rows[y + piece].raw
+                rows[y] = Value(self, self.ir.shuffle_vector(*pair, upper))
+                rows[y + piece] = Value(self, self.ir.shuffle_vector(*pair, lower))
+        return rows
+
     def vectors(self, address: Value) -> Pointer:
         return Pointer(self, self.ir.inttoptr(address.raw, POINTER), self.vector)
 
@@ -151,6 +172,15 @@ class Code:
         signature = ir.FunctionType(kinds[0] if kinds else ir.VoidType(), kinds)
         function = self.module.globals.get(name) or ir.Function(self.module, signature, name)
         return Value(self, self.ir.call(function, [argument.raw for argument in arguments]))
+
+    def clock(self) -> Value:
+        """Return the CPU's count of ticks. It is always 0 where a program might not be let read it."""
+        if not self.target.is_x86:
+            return self.word(0)
+        name = "llvm.readcyclecounter"
+        signature = ir.FunctionType(WORD, [])
+        function = self.module.globals.get(name) or ir.Function(self.module, signature, name)
+        return Value(self, self.ir.call(function, []))
 
     def prefetch(self, pointer: Pointer) -> None:
         name = "llvm.prefetch.p0"

@@ -5,7 +5,9 @@ from majorca.engine.llvm.emit.builder import Value
 from majorca.engine.llvm.emit.sweep import Sweep
 from majorca.rules import logic
 
-_LONGEST_PIECE = 8  # columns, after which it asks whether the answer is known
+# The columns after which it asks whether the answer is known. Asking costs as much as four of them,
+# which matters when many rows must be read. On a ring, the first few columns mostly settle it.
+_LONGEST_PIECE, _LONGEST_PIECE_OF_A_RING = 32, 8
 
 
 class ConsensusCheck:
@@ -22,7 +24,7 @@ class ConsensusCheck:
         self.every_row()
 
     def every_row(self) -> None:
-        with self.sweep.code.loop(0, self.sweep.storage.rows) as y:
+        with self.sweep.code.loop(0, self.sweep.rows) as y:
             self.row(y)
 
     def value(self) -> Value:
@@ -40,7 +42,8 @@ class ConsensusCheck:
 
     def row(self, y: Value) -> None:
         sweep, code, columns = self.sweep, self.sweep.code, self.sweep.storage.columns
-        pieces = ceil_div(columns, _LONGEST_PIECE)
+        is_ring = sweep.storage.rows == 1
+        pieces = ceil_div(columns, _LONGEST_PIECE_OF_A_RING if is_ring else _LONGEST_PIECE)
         length = ceil_div(columns, pieces)
         with code.when(self.open.get()), code.block() as leave_if:
             first, cells = self.value(), sweep.cells + y * sweep.schedule.pitch

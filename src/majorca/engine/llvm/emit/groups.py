@@ -29,6 +29,21 @@ class Stretch(NamedTuple):
 Stretches = Callable[[Callable[[Stretch], None]], None]
 
 
+def _copy_in_squares(first: Pointer, block_size: Value, stretch: Stretch, inwards: bool) -> None:
+    """Copy a stretch of a full group, as many words of each block at a time as there are blocks."""
+    code, size = first.code, first.code.vector_words
+    last = code.word(stretch.length) - size
+    with code.loop(0, stretch.length, size) as x:
+        x = x.test("<", last).select(
+            x, last
+        )  # the last square is moved back to end with the stretch
+        outside = [(first + (block_size * k + x)).unaligned_vectors for k in range(size)]
+        inside = [stretch.vectors + x + k for k in range(size)]
+        sources, targets = (outside, inside) if inwards else (inside, outside)
+        for target, vector in zip(targets, code.transposed([each[0] for each in sources])):
+            target[0] = vector
+
+
 class Group:
     """Emits the handling of one group, whose block has `block_size` words.
 
@@ -69,25 +84,21 @@ class Group:
     def _copy(
         self, blocks: Value, block_size: Value | int, stretch: Stretch, inwards: bool
     ) -> None:
-        code, stride = self._code, self._code.vector_words
+        code, size = self._code, self._code.vector_words
+        first = code.vectors(blocks).words + (self._first_block * block_size + stretch.first_word)
         blocks_left = self._call.blocks - self._first_block
-        with code.loop(0, blocks_left.test("<", stride).select(blocks_left, stride)) as word:
-            offset = (self._first_block + word) * block_size + stretch.first_word
-            outside, inside = code.vectors(blocks).words + offset, stretch.vectors.words + word
-
-            def copy(first: Value, count: int) -> None:
-                near, far = inside + first * stride, outside + first
-                for k in range(count):
-                    if inwards:
-                        near[k * stride] = far[k]
-                    else:
-                        far[k] = near[k * stride]
-
-            if isinstance(stretch.length, int):
-                code.repeat(stretch.length, 4, copy)
+        word_by_word = blocks_left.test("<", size).select(blocks_left, size)
+        if not isinstance(stretch.length, int) or stretch.length >= size:
+            has_squares = blocks_left.test(">=", size) & code.word(stretch.length).test(">=", size)
+            with code.when(has_squares):
+                _copy_in_squares(first, code.word(block_size), stretch, inwards)
+            word_by_word = has_squares.select(code.word(0), word_by_word)
+        with code.loop(0, word_by_word) as block, code.loop(0, stretch.length) as x:
+            outside, inside = first + (block * block_size + x), (stretch.vectors + x).words + block
+            if inwards:
+                inside[0] = outside[0]
             else:
-                with code.loop(0, stretch.length) as x:
-                    copy(x, 1)
+                outside[0] = inside[0]
 
     @contextmanager
     def each_step(self, differing: Callable[[], Value], cells: Pointer) -> Iterator[None]:

@@ -8,7 +8,7 @@ from majorca.engine.llvm.emit.builder import INT32, Code, Pointer, Value
 from majorca.engine.llvm.emit.consensus import ConsensusCheck
 from majorca.engine.llvm.emit.sweep import Sweep
 from majorca.engine.llvm.schedule import Schedule
-from majorca.engine.llvm.signatures import ABORT, ARRIVED, FLAGS, LINE, MIXED, PackedCall
+from majorca.engine.llvm.signatures import ABORT, ARRIVED, BUSY, FLAGS, LINE, MIXED, PackedCall
 
 _SPINS = 2000
 
@@ -79,13 +79,19 @@ def _is_absorbed(code: Code, call: PackedCall[Value]) -> Value:
 def emit_packed(code: Code, schedule: Schedule) -> None:
     with code.entry(PackedCall) as call:
         work = code.vectors(call.work)
-        sweep = Sweep(code, schedule, work + call.me * schedule.group_size, call.scratch)
+        rows = call.rows if schedule.storage.is_shared else None
+        sweep = Sweep(code, schedule, work + call.me * schedule.group_size, call.scratch, rows)
         streams = code.vectors(call.streams) + call.me * (4 * schedule.stored_rows)
         is_checking = (call.zeros_end | call.ones_end).test("!=", 0)
         check = ConsensusCheck(sweep, is_checking, code.zero)
         barrier, counter = _Barrier(code, call), code.variable(0)
+        busy, last_met = (
+            code.vectors(call.shared).words + call.me * LINE,
+            code.variable(code.clock()),
+        )
 
         def meet(leave_if: Callable[[Value], None]) -> None:
+            busy[BUSY] += code.clock() - last_met.get()
             barrier.wait(leave_if)
             _copy_rows(code, schedule, work.words, call.halo_copies, call.halo_copy_count)
             with code.when(is_checking):
@@ -95,6 +101,7 @@ def emit_packed(code: Code, schedule: Schedule) -> None:
             barrier.wait(leave_if)
             with code.when(is_checking):
                 leave_if(_is_absorbed(code, call))
+            last_met.set(code.clock())
 
         with code.block(repeat=True) as leave_if:
             step = counter.get()

@@ -19,19 +19,28 @@ class Sweep:
 
     Attributes:
         cells: Points at row 0, column 0 of the group's plane `s`.
+        rows: How many rows it updates. By default, all that the storage has.
         choices: Points at the truth tables of the group's candidate, if the kernel sets it.
     """
 
-    def __init__(self, code: Code, schedule: Schedule, group: Pointer, scratch: Value) -> None:
+    def __init__(
+        self,
+        code: Code,
+        schedule: Schedule,
+        group: Pointer,
+        scratch: Value,
+        rows: Value | None = None,
+    ) -> None:
         self.code, self.schedule, self.storage = code, schedule, schedule.storage
+        self.rows = rows or self.storage.rows
         self.cells = group + (schedule.top * schedule.pitch + schedule.left)
         self.scratch = code.vectors(scratch)
         self.choices = self.scratch
-        with code.loop(0, self.storage.rows) as y:
+        with code.loop(0, self.rows) as y:
             self._fill_ghost_columns(y, list(range(len(self.storage.planes))))
 
     def step(self, streams: Pointer, after_row: Callable[[Value], None]) -> None:
-        """Update rows 0 to `storage.rows`, given their ghost rows.
+        """Update rows 0 to `rows`, given their ghost rows.
 
         The loop begins above row 0, where it only draws the coins and computes the gates that the
         first rows will need.
@@ -44,7 +53,7 @@ class Sweep:
         generator = Generator(code, streams) if must_replay or schedule.coin_in_sweep else None
         replay = Replay(generator) if generator and must_replay else None
 
-        with code.loop(-max(schedule.early_rows, early_coin_rows), self.storage.rows) as y:
+        with code.loop(-max(schedule.early_rows, early_coin_rows), self.rows) as y:
             rows_drawn = y + early_coin_rows
             with code.when(rows_drawn.test(">=", 0)):
                 if replay:
