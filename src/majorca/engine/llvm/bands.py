@@ -29,7 +29,7 @@ Rows = NDArray[np.intp]
 
 _LONGEST_INTERVAL = 32
 _HALO_SHARE = 1 / 40  # of a thread's own rows, on each side
-_MOST_SPEED = 4 / 3  # against the threads' mean. A thread is never taken to be faster, or slower.
+_MOST_SPEED = 1.4  # against the threads' mean. A thread is never taken to be faster, or slower.
 
 
 def band_unit(shape: Shape) -> int:

@@ -19,6 +19,7 @@ from majorca.engine.llvm.schedule import Schedule
 from majorca.engine.llvm.signatures import ABORT, BUSY, FLAGS, LINE, MIXED, PackedCall
 from majorca.plans.plan import Absorbing
 
+_SHARED_CALL_SECONDS = 0.03  # a core's speed can change within a tenth of a second
 _WORTH_SHARING_ANEW = 0.97  # the share of the time that a new partition must get down to
 
 
@@ -74,7 +75,7 @@ class Bands:
             return
         better = self._partition.for_speeds(rows / busy)
         share_left = (better.band_rows * busy / rows).max() / busy.max()
-        saved = (1 - share_left) * seconds_of_call
+        saved = 2 * (1 - share_left) * seconds_of_call  # if the speeds last for two calls
         if share_left <= _WORTH_SHARING_ANEW and saved > self._seconds_to_lay_out:
             self._write_back()
             self._lay_out(better)
@@ -168,6 +169,9 @@ class Bands:
         """
         interval = self._partition.interval if consensus_lasts else 1
         sizer, done = buffers.CallSizer(self._schedule), 0
+        if self._partition.threads > 1:
+            seconds = max(_SHARED_CALL_SECONDS, 10 * self._seconds_to_lay_out)
+            sizer = buffers.CallSizer(self._schedule, min(seconds, 0.2))
         with ExitStack() as stack:
             # Each helper is one fixed thread, so that its speed in a call foretells the next.
             helpers = range(1, self._partition.threads)

@@ -57,6 +57,8 @@ _GRIDS = {"P": "a plane with edges", "K": "a Klein bottle", "C": "a cross-surfac
 
 def matches(text: str) -> bool:
     """Return whether the text is meant as one of Golly's rules, well written or not."""
+    if not re.match(r"(?i)[BSR]?[0-9/_]|BS|SB|MAP", text):
+        return False  # most texts end here, and so no pattern need be compiled
     rule, _, grid = text.partition(":")
     patterns = (*_LIFE, _MAP, _LARGER, _EVANS, _NEAR_LARGER, _NEAR_LIFE)
     is_grid = re.fullmatch(r"(?i)([TPKCS][-+*,0-9]*)?", grid)
