@@ -4,6 +4,8 @@ from majorca.common.errors import MajorcaError, quote
 
 MAX_CELLS = 2**28
 MAX_HEIGHT = 2**20
+MAX_NODES = 2**22
+MAX_EDGES = 2**25
 MAX_STEPS = 10**12
 MAX_TRIALS = 10**15
 MAX_SEED = 2**64 - 1
@@ -23,3 +25,13 @@ def check_size(width: int, height: int, depth: int = 1) -> None:
     raise MajorcaError(
         f"size {size} is too large: the limits are {MAX_CELLS:,} cells and {MAX_HEIGHT:,} rows in all"
     )
+
+
+def check_graph_size(nodes: int, edges: float = 0) -> None:
+    """Refuse a graph that is empty or too large."""
+    if nodes < 1:
+        raise MajorcaError("a graph needs at least one node")
+    for count, what, most in ((nodes, "nodes", MAX_NODES), (edges, "edges", MAX_EDGES)):
+        if count > most:
+            shown = f"{round(count):,}" if count < 10**18 else "so many"
+            raise MajorcaError(f"a graph of {shown} {what} is too large: the limit is {most:,}")
