@@ -12,12 +12,27 @@ class Choices(NamedTuple):
     """What the user said of a file, by prefixes as in directed:edges:FILE. None leaves it open.
 
     Attributes:
-        form: "edges" for a list of edges, or "matrix" for an adjacency matrix.
+        form: "edges" for a list of edges, "matrix" for an adjacency matrix, or "adjlist" for lines
+            that each hold a node and then its neighbours.
         directed: True after `directed:`, and False after `undirected:`.
+        header: Whether a table opens with a header or a size, which is no edge.
     """
 
     form: str | None = None
     directed: bool | None = None
+    header: bool | None = None
+
+
+# The word of each prefix, and the field of `Choices` that it sets.
+PREFIXES: dict[str, dict[str, object]] = {
+    "directed": {"directed": True},
+    "undirected": {"directed": False},
+    "edges": {"form": "edges"},
+    "matrix": {"form": "matrix"},
+    "adjlist": {"form": "adjlist"},
+    "header": {"header": True},
+    "no-header": {"header": False},
+}
 
 
 @dataclass
