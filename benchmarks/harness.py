@@ -62,21 +62,21 @@ def user_program(name: str, *arguments: object, source: Path | None = None) -> P
 
 
 @cache
-def _programs(cpu: str) -> list[Path]:
-    """Build the baseline for 256-bit vectors and, if the CPU has AVX-512, for 512-bit ones."""
+def built(name: str, cpu: str = "native") -> list[Path]:
+    """Build a peer in C for 256-bit vectors and, if the CPU has AVX-512, for 512-bit ones."""
     compiler = ["cc", "-O3", f"-march={cpu}"]
     macros = subprocess.check_output([*compiler, "-dM", "-E", "-x", "c", os.devnull], text=True)
     programs = []
     for words in (4, 8) if "__AVX512F__" in macros else (4,):
-        programs.append(program := Path(SCRATCH.name, f"baseline-{cpu}-{words}"))
-        source = HERE / "baseline.c"
+        programs.append(program := Path(SCRATCH.name, f"{name}-{cpu}-{words}"))
+        source = HERE / f"{name}.c"
         subprocess.run([*compiler, f"-DWORDS={words}", source, "-o", program], check=True)
     return programs
 
 
 def baseline(size: int, steps: int, trials: int, cpu: str = "native") -> Process:
     """Run each build of the baseline, and return the faster one's process."""
-    processes = [timed(program, size, steps, trials) for program in _programs(cpu)]
+    processes = [timed(program, size, steps, trials) for program in built("baseline", cpu)]
     return min(processes, key=lambda process: process.seconds)
 
 

@@ -8,9 +8,9 @@ from harness import HERE, Unavailable, seconds
 L = 100
 
 
-def graph_tool_voter() -> float:
-    """This one alone is the majority-vote model, and not fuks-2d."""
-    command = ["/usr/bin/python3", HERE / "graph_tool_voter.py"]
+def graph_tool(*arguments: object) -> float:
+    """This one alone runs a voter model, and not fuks-2d. It takes its script's arguments."""
+    command = ["/usr/bin/python3", HERE / "graph_tool_voter.py", *map(str, arguments)]
     try:
         return float(subprocess.run(command, capture_output=True, check=True).stdout)
     except (OSError, subprocess.CalledProcessError):

@@ -6,6 +6,8 @@ from functools import partial
 
 import cubes
 import golly
+import graph_loading
+import graphs
 import loading
 import peers
 import player
@@ -90,6 +92,7 @@ def jobs_against_others(quick: bool) -> dict[str, Row]:
 ROWS: dict[str, Row] = {
     "memory, ensemble 100x100": partial(w.ensemble_memory, 100, (4096, 204_800)),
     "memory, ensemble 4000x4000": partial(w.ensemble_memory, 4000, (4, 100)),
+    "memory, graphs of 10^5 and 10^6 nodes": graphs.growth,
     "memory, store at 10^9 trials": w.billion_trials,
     "memory, lattice 10000x10000": w.lattice_memory,
     "memory, cube 400x400x400": cubes.memory,
@@ -117,8 +120,25 @@ ROWS: dict[str, Row] = {
         ratio, partial(w.under, "gkl", 10**7, "--boundary", 0), partial(w.under, "gkl", 10**7)
     ),
     "conditions: majority-vote against graph-tool": partial(
-        ratio, partial(w.under, "majority-vote", 40_960), peers.graph_tool_voter
+        ratio,
+        partial(w.under, "majority-vote", 40_960),
+        partial(peers.graph_tool, "majority", "random", 0.15),
     ),
+    **{
+        f"graphs: {model}, {nodes} nodes, {order}": partial(
+            graphs.against_peers, model, nodes, order
+        )
+        for model, order in [
+            ("majority", "synchronous"),
+            ("majority", "random"),
+            ("voter", "random"),
+        ]
+        for nodes in (1000, 10_000)
+    },
+    **{
+        f"graphs: drawing {nodes} nodes": partial(graphs.drawing, nodes) for nodes in (1000, 10_000)
+    },
+    "graphs: load an edge list against loadtxt": graph_loading.against_loadtxt,
     "kernel for AVX2, baseline also AVX2": partial(rate(w.kernel_for, "avx2"), cpu="haswell"),
     "threads, two against one: ensemble": two_threads(w.ensemble, "fuks-2d", 100, 16_000, 8192),
     "threads, two against one: 1402x1500": two_threads(w.one_lattice, 1402, 1500, 150_000),

@@ -46,7 +46,7 @@ def random_lattices(seed, width, height, planes=("s",), blocks=None):
 def drawn_batches(start, shape, seed, first, batches, engine):
     """The starts of some whole batches, or of one large trial."""
     plan = Scheme([Phase(plane("s"))]).plan_on(shape)
-    size = layout.batch_size(shape.cells)
+    size = layout.batch_size(plan.space)
     return next(
         draw_starts(start, plan, seed, range(first * size, (first + batches) * size), engine)
     )

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from majorca.exact.witness import load_witness
     from majorca.formats.files import load, save
     from majorca.runs.classifying import classify
+    from majorca.runs.graphs import load_graph
     from majorca.runs.stepping import run, step
     from majorca.runs.watching import watch
     from majorca.schemes.loading import load_scheme, scheme_names
@@ -34,6 +35,7 @@ _HOMES = {
     "paper": "campaigns.measuring",
     "trace": "traces.tracing",
     "classify": "runs.classifying",
+    "load_graph": "runs.graphs",
     "run": "runs.stepping",
     "step": "runs.stepping",
     "watch": "runs.watching",
@@ -54,6 +56,7 @@ __all__ = [
     "exact_limit",
     "exact_performance",
     "load",
+    "load_graph",
     "load_scheme",
     "load_witness",
     "measure",

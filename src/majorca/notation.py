@@ -3,7 +3,8 @@
 from majorca.rules.bits import answer, plane, s, where
 from majorca.rules.chance import asynchronous, coin, mix, pick
 from majorca.rules.counts import count, majority
-from majorca.rules.geometry import box, diamond, down, left, move, neighbours, right, row, up
+from majorca.rules.geometry import box, diamond, down, left, move, right, row, up
+from majorca.rules.neighbours import degree, neighbours
 from majorca.rules.rule import Rule
 from majorca.rules.tables import hex_table, outer_totalistic, table, totalistic, wolfram
 from majorca.rules.tiles import tile
@@ -20,6 +21,7 @@ __all__ = [
     "box",
     "coin",
     "count",
+    "degree",
     "diamond",
     "down",
     "hex_table",

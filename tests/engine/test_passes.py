@@ -15,7 +15,7 @@ from majorca.engine.layout import Candidates
 from majorca.engine.llvm import native, target
 from majorca.engine.llvm.compiled import Compiled
 from majorca.engine.llvm.emit.builder import Code
-from majorca.engine.llvm.emit.pass_loop import emit_passes
+from majorca.engine.llvm.emit.pass_loop import emit_grid_steps
 from majorca.engine.passes import passes_of
 from majorca.engine.reference import Reference
 from majorca.notation import Rule, box, coin, majority, plane, s
@@ -180,5 +180,5 @@ def test_a_large_neighbourhood():
 )
 def test_vector_code_for_other_cpus(name, register):
     cpu, update = target.named(name), ordered(rules_for(1, Shape(5), PLANES, coins=1), "shuffled")
-    emit_passes(code := Code(cpu, cpu.widest), passes_of(with_noise(update, 0.1)), PLANES)
+    emit_grid_steps(code := Code(cpu, cpu.widest), passes_of(with_noise(update, 0.1)), PLANES)
     assert register in native.assembly(str(code.module), cpu)

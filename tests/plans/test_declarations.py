@@ -25,7 +25,7 @@ FUNCTIONS = {
     "exact": majorca.exact_performance,
 }
 LEFT_OUT = {
-    "search": ("order", "rewire"),
+    "search": ("order", "rewire", "graph"),
     "classify": ("noise", "verdict"),
     "exact": ("noise", "verdict", "rewire"),
 }

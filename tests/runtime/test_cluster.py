@@ -214,7 +214,7 @@ def test_an_adaptive_cluster_grows_and_is_left_with_no_tasks():
 def test_a_task_needs_neither_bytecode_nor_majorca_to_be_read():
     from distributed.protocol.pickle import dumps
 
-    sent = dumps(serialisation.pack(int))
+    sent = dumps(serialisation.pack(int).as_task({}))
     read = "import pickle, sys; print(pickle.load(sys.stdin.buffer)[0].__name__)"
     # Without site-packages there is no cloudpickle either, which bytecode would need.
     bare = subprocess.run([sys.executable, "-IS", "-c", read], input=sent, capture_output=True)

@@ -9,6 +9,7 @@ from majorca.campaigns.outcomes.memory import Add, Kept
 from majorca.campaigns.rows import Row, variant_names
 from majorca.campaigns.stopping import Stop
 from majorca.campaigns.tallying import Pair, TallySeries
+from majorca.engine.layout import batch_size
 from majorca.engine.streams import choose_seed
 from majorca.reports.measurements import Comparison, Measurement, Measurements
 from majorca.reports.stored import Records, StoredPair, StoredRow, grouped
@@ -54,7 +55,8 @@ class Campaign:
         self._places: dict[Row, _Place] = {}
         for row, known_seed in zip(self.rows, seeds):
             seed = usual_seed if known_seed is None else known_seed
-            starts = row.plan.shape, row.start, row.plan.task.tie(row.plan.cells), seed
+            tie, batch = row.plan.task.tie(row.plan.cells), batch_size(row.plan.space)
+            starts = row.plan.shape, row.start, tie, batch, seed
             if starts not in by_starts:
                 by_starts[starts] = TallySeries(row.start, seed, self.goal, self._stop, self._by)
             series = by_starts[starts]

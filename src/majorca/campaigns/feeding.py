@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import partial
@@ -12,8 +13,10 @@ from majorca.campaigns.pacing import Pacer, local_slots
 from majorca.campaigns.series import Series
 from majorca.common.cores import usable_cores
 from majorca.common.progress import Progress, uninterrupted
+from majorca.engine.base import GraphRun
 from majorca.runtime.dispatcher import Dispatcher
 from majorca.runtime.workers import Workers, open_workers
+from majorca.trials.preparing import warn_of_disconnected
 
 _SAVE_SECONDS = 1
 _SHOW_SECONDS = 0.1
@@ -41,7 +44,9 @@ def feed(
     slots = local_slots(series, threads) if cluster is None else threads
     with closing(open_workers(cluster, slots)) as workers, progress:
         local_threads = threads if cluster is None else 1
-        _Feeder(series, workers, engine, local_threads, progress, save).run(minutes)
+        feeder = _Feeder(series, workers, engine, local_threads, progress, save)
+        feeder.run(minutes)
+    warn_of_disconnected(feeder.graphs_run)
 
 
 class _Feeder:
@@ -61,6 +66,7 @@ class _Feeder:
         self._pacers = [Pacer(each) for each in series]
         self._unfinished = [pacer for pacer in self._pacers if not pacer.series.is_finished]
         self._pacer_of: dict[Job[Any], Pacer] = {}
+        self.graphs_run = Counter[GraphRun]()
         self._has_unsaved_results = False
         self._began = self._saved_at = self._shown_at = self._charged_to = time.perf_counter()
 
@@ -93,6 +99,7 @@ class _Feeder:
     def _receive(self, job: Job[Any], timed: Timed) -> None:
         pacer = self._pacer_of.pop(job)
         self._has_unsaved_results = True
+        self.graphs_run += timed.graphs_run
         pacer.learn(job, timed.seconds)
         pacer.series.receive(job, timed._replace(seconds=self._share_of_wall_time(timed.seconds)))
         if pacer in self._unfinished and pacer.series.is_finished:

@@ -2,11 +2,12 @@
 
 import time
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from majorca.engine.base import Engine, Tick, no_tick
+from majorca.engine.base import Engine, GraphRun, Tick, no_tick
 from majorca.engine.choosing import make_engine
 from majorca.plans.plan import Plan
 from majorca.starts.base import Start
@@ -30,6 +31,7 @@ class Assignment(NamedTuple):
 class Timed(NamedTuple):
     result: Any
     seconds: float
+    graphs_run: Counter[GraphRun]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +45,9 @@ class Job(ABC, Generic[Result]):
     def __call__(self, tick: Tick = no_tick) -> Timed:
         began = time.perf_counter()
         own = self.assignment
-        result = self.work(make_engine(own.engine, own.threads, own.jobs_alike), tick)
-        return Timed(result, time.perf_counter() - began)
+        engine = make_engine(own.engine, own.threads, own.jobs_alike)
+        result = self.work(engine, tick)
+        return Timed(result, time.perf_counter() - began, engine.graphs_run)
 
     @abstractmethod
     def work(self, engine: Engine, tick: Tick) -> Result:

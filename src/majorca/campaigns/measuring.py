@@ -103,6 +103,7 @@ def measure(
     boundary: Any = None,
     order: Any = None,
     rewire: Any = None,
+    graph: Any = None,
     by: str | None = None,
     outcomes: bool | FilePath = False,
     seed: int | None = None,
@@ -118,14 +119,15 @@ def measure(
     """Measure each scheme at each size, T, kind of start and parameter value.
 
     Schemes of one size get the same starts, and each is compared with the first. `size`, `steps`,
-    `start`, the arguments from `noise` to `rewire`, and the values of `parameters` take lists. Text may
+    `start`, the arguments from `noise` to `graph`, and the values of `parameters` take lists. Text may
     hold ranges such as "10..50:10". Ctrl-C raises `Interrupted`, whose `results` are the rows so far. If
     a cluster or a disk fails part-way, the `MajorcaError` has such `results` too.
 
     Args:
         schemes: One or several of what `load_scheme` takes.
         size: "50x40" or (50, 40) is width and height, and "7x5x3" adds a depth. One number is a
-            ring, a square or a cube, by the scheme. By default, the scheme's usual size.
+            ring, a square or a cube, by the scheme, or a graph's nodes. By default, the scheme's
+            usual size.
         steps: T: a number, or arithmetic such as "64*width". By default, the scheme's own.
         trials: Trials a row. By default 10,000, or one for each of your own starts, or no limit
             with `precision`, `max_failures` or `minutes`.
@@ -140,6 +142,8 @@ def measure(
         order: "synchronous", "random", "shuffled", "sweep", "ranks:DIGITS", "ranks:FILE" or an array
             of ranks. By default, the scheme's usual one.
         rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
+        graph: A family such as "small-world:8:0.1", a file, or anything else that `load_graph` takes.
+            By default, the scheme's usual one, or else "grid".
         by: "majority" or "margin", for a row for each such group of trials.
         outcomes: True keeps each trial's outcome in `row.outcomes`. A .csv or .npz path writes them
             there.
@@ -159,7 +163,13 @@ def measure(
     minutes = positive("minutes", minutes, MAX_MINUTES)
     resources = Resources(check_engine(engine), thread_count(threads), cluster)
     conditions = parse_conditions(
-        noise=noise, verdict=verdict, task=task, boundary=boundary, order=order, rewire=rewire
+        noise=noise,
+        verdict=verdict,
+        task=task,
+        boundary=boundary,
+        order=order,
+        rewire=rewire,
+        graph=graph,
     )
     by = check_grouping(by)
     usual = MAX_TRIALS if stop or minutes else DEFAULT_TRIALS

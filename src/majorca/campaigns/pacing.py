@@ -18,6 +18,14 @@ _MOST_JOB_TRIALS = 1 << 19
 _MOST_PACKED_TRIALS = 64
 _LONG_TRIAL = 10**7  # cell updates
 _VECTOR = 8  # blocks
+_DRAWING = 5  # to draw a graph takes so many times the memory that the graph does
+
+
+def _graph_words(series: Series[Any]) -> int:
+    """Return the words that the graph of one batch takes, if each batch has its own."""
+    graphs = [plan.space.graph for plan in series.plans]
+    sizes = [graph.edge_count + 2 * graph.size for graph in graphs if graph and graph.is_random]
+    return max(sizes, default=0)
 
 
 def _job_bytes(series: Series[Any]) -> int:
@@ -26,7 +34,7 @@ def _job_bytes(series: Series[Any]) -> int:
     copies = 3 * len(plan.planes) + 1
     if series.is_packed:
         return plan.cells + copies * plan.shape.rows * (plan.shape.width // 8 + 40)
-    return 8 * _VECTOR * copies * plan.cells
+    return 8 * _VECTOR * copies * plan.cells + _DRAWING * 8 * _graph_words(series)
 
 
 def local_slots(series: Sequence[Series[Any]], threads: int) -> int:
@@ -64,7 +72,7 @@ class Pacer:
         trials = min(self._trials_a_job, self._most_trials(), fair_share)
         if series.may_stop_early:  # do not run far past the trial at which it stops
             trials = min(trials, max(first // slots, unit))
-        has_small_batches = not series.is_packed and batch_size(series.plans[0].cells) == BLOCK
+        has_small_batches = not series.is_packed and batch_size(series.plans[0].space) == BLOCK
         if has_small_batches and series.goal <= slots * unit // 2:
             unit //= 2  # so that few trials still reach every core
         return max(round_down(first, unit) + unit, round_down(first + trials, unit))
@@ -75,6 +83,7 @@ class Pacer:
         if self.series.is_packed:
             return _MOST_PACKED_TRIALS
         words_a_block = plans[0].cells * max(len(plan.planes) for plan in plans)
+        words_a_block += _graph_words(self.series) // _VECTOR
         return min(_MOST_JOB_TRIALS // len(plans), BLOCK * _MOST_JOB_WORDS // words_a_block)
 
     def fraction(self, steps: Mapping[Job[Any], int]) -> float:

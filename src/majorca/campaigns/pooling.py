@@ -122,6 +122,7 @@ def results(
     boundary: Any = None,
     order: Any = None,
     rewire: Any = None,
+    graph: Any = None,
     seed: int | None = None,
     by: str | None = None,
     by_seed: bool = False,
@@ -141,6 +142,7 @@ def results(
         boundary: Only these boundaries.
         order: Only these orders.
         rewire: Only these chances of rewiring.
+        graph: Only these graphs, or those whose names match a pattern such as "small-world:*".
         seed: Only this seed.
         by: "majority" or "margin", for the rows that were measured so, a row a group.
         by_seed: Give each seed its own row. Otherwise seeds are pooled.
@@ -153,6 +155,7 @@ def results(
         "boundary": boundary,
         "order": order,
         "rewire": rewire,
+        "graph": graph,
     }
     wanted = RowFilter(scheme, size, steps, start, conditions, seed)
     check_grouping(by)

@@ -18,6 +18,7 @@ from majorca.reports.measurements import Work, tell_apart
 from majorca.reports.stored import family_of
 from majorca.schemes.fit import (
     conditions_for,
+    dimensions_of,
     lattice_shape,
     plan_under,
     warn_of_misfit,
@@ -69,7 +70,7 @@ def _published(scheme: Scheme, plan: Plan, start: Start) -> Published | None:
     if scheme.settings or start != UNBIASED or plan.conditions != conditions_for(scheme, {}):
         return None
     same_size = [
-        each for each in scheme.published if lattice_shape(each.size, scheme) == plan.shape
+        each for each in scheme.published if lattice_shape(each.size, scheme, {}) == plan.shape
     ]
     same_steps = [each for each in same_size if each.steps == plan.T]
     # A score that states no T is taken to be for the scheme's default T.
@@ -129,7 +130,7 @@ def combinations(
     _check_rows(math.prod(map(len, axes)))
     rows = []
     for scheme, one_size, start, condition, length in itertools.product(*axes):
-        plan = plan_under(scheme, lattice_shape(one_size, scheme), length, condition)
+        plan = plan_under(scheme, lattice_shape(one_size, scheme, condition), length, condition)
         start.check(plan.space, plan.task)
         rows.append(Row(scheme, plan, start, length))
     return rows
@@ -167,7 +168,8 @@ def warn_of_misfits(rows: list[Row]) -> None:
     for row in {(row.scheme, row.plan.conditions.order): row for row in rows}.values():
         warn_of_order(row.scheme.name, row.plan)
     if isinstance(start := rows[0].start, Given):
-        for dimensions, name in {row.scheme.dimensions: row.scheme.name for row in rows}.items():
+        on_grids = [row.scheme for row in rows if row.plan.space.graph is None]
+        for dimensions, name in {scheme.dimensions: scheme.name for scheme in on_grids}.items():
             warn_of_misread_stack(start.stack, name, dimensions, as_start=True)
 
 
@@ -184,7 +186,7 @@ def parse_rows(
     """Return the rows that the arguments of `measure` or `trace` ask for, and the trials of each."""
     with meant_for([asked.get("task") for asked in conditions]):
         chosen = minding_commas("parameter value", parameters or {}, partial(variants, schemes))
-    dimensions = [scheme.dimensions for scheme in chosen]
+    dimensions = [dimensions_of(scheme, asked) for scheme in chosen for asked in conditions]
     starts = minding_commas("start", start, lambda given: parse_starts(given, dimensions))
     warn_of_two_chances("start", start)
     size, goal = size_and_trials(starts[0], size, trials, usual_trials)

@@ -32,10 +32,12 @@ class RowFilter:
         self._scheme, self._start, self._seed = scheme, start, seed
         self._shapes = {shape for one in sizes(size) if one is not None for shape in _readings(one)}
         self._steps = {integer("steps", T, 0, MAX_STEPS) for T in listed(steps) if T is not None}
+        graph = conditions.get("graph")
+        self._graph_pattern = graph if isinstance(graph, str) and "*" in graph else None
         self._conditions = {
-            name: parse_values(name, values)
+            name: set(map(DECLARED[name].identity, parse_values(name, values)))
             for name, values in conditions.items()
-            if values is not None
+            if values is not None and values is not self._graph_pattern
         }
 
     def accepts(self, row: Measurement) -> bool:
@@ -44,7 +46,14 @@ class RowFilter:
             and _matches(row.start, self._start)
             and (not self._shapes or row.shape in self._shapes)
             and (not self._steps or row.steps in self._steps)
-            and all(getattr(row, name) in values for name, values in self._conditions.items())
+            and (
+                self._graph_pattern is None
+                or _matches_any(row.graph, self._graph_pattern.split(","))
+            )
+            and all(
+                DECLARED[name].identity(getattr(row, name)) in values
+                for name, values in self._conditions.items()
+            )
             and self._seed in (None, row.seed)
         )
 
@@ -83,7 +92,11 @@ def _matches(text: str, patterns: str | None) -> bool:
     """Return whether the text fits any of a comma list of shell patterns."""
     if patterns is None or patterns == text:
         return True
-    return any(fnmatchcase(text, pattern) for pattern in listed(patterns))
+    return _matches_any(text, listed(patterns))
+
+
+def _matches_any(text: str, patterns: Iterable[str]) -> bool:
+    return any(fnmatchcase(text, pattern) for pattern in patterns)
 
 
 def _readings(size: Size) -> list[Shape]:

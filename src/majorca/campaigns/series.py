@@ -69,7 +69,7 @@ class Series(ABC, Generic[OwnJob]):
     @property
     def is_packed(self) -> bool:
         """Whether its trials run one at a time, and not side by side."""
-        return batch_size(self.plans[0].cells) == 1
+        return batch_size(self.plans[0].space) == 1
 
     @property
     def is_finished(self) -> bool:
@@ -87,7 +87,7 @@ class Series(ABC, Generic[OwnJob]):
         later = [beginning for beginning in beginnings if beginning > first]
         self._issued = min(self.goal, end_for(first), *later)
         trials = range(first, self._issued)
-        start = self.start.part(whole_batches(trials, self.plans[0].cells))
+        start = self.start.part(whole_batches(trials, self.plans[0].space))
         # A stopping rule may end the series at any moment, but it has probably as far again to go.
         expected_end = min(self.goal, 2 * trials.stop) if self.may_stop_early else self.goal
         jobs_alike = (expected_end - first) / len(trials)

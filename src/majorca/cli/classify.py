@@ -13,7 +13,7 @@ from majorca.common.shapes import Shape
 @click.command("classify", epilog=f"FILE is {options.FILE_HELP}.")
 @click.argument("file")
 @options.together(options.scheme, options.steps, options.settings, options.seed)
-@options.together(options.task, options.boundary, options.order, options.rewire)
+@options.together(options.task, options.boundary, options.order, options.rewire, options.graph)
 @options.each
 @options.option("--out", "FILE", "Save the final lattice; with --each, all of them.")
 @options.checkpoint
@@ -35,13 +35,19 @@ def command(
         raise majorca.MajorcaError("a checkpoint holds one lattice: give --checkpoint or --each")
     check_outputs(
         [File("lattice", out), File("checkpoint", given["checkpoint"])],
-        [options.lattice_file(file), options.scheme_file(scheme)],
+        [
+            options.lattice_file(file),
+            options.scheme_file(scheme),
+            *options.graph_files(given["graph"]),
+        ],
     )
     if out:
         writer_for(out, each=each)
     lattice, chosen = reading.lattice_and_scheme(file, scheme, parameters, given, each)
     shape = Shape.of_array(lattice.shape[1:] if each else lattice.shape)
-    chosen = chosen or majorca.load_scheme(default_scheme(shape), **parameters)
+    chosen = chosen or majorca.load_scheme(
+        default_scheme(shape, reading.graph_asked(given)), **parameters
+    )
     if out:
         writer_for(out, each=each, cube=shape.depth > 1)
     given |= {"each": each, "progress": True}

@@ -20,7 +20,7 @@ from majorca.common.outputs import File, check_outputs
     "KIND",
     "As in measure, but no pattern, and from a file one start. Default: unbiased.",
 )
-@options.together(options.task, options.boundary, options.order)
+@options.together(options.task, options.boundary, options.order, options.graph)
 @options.option("--lattice", "FILE", "Analyse only the start in this file, which --size then pads.")
 @options.flag("--limit", "Decide whether the error tends to zero as T grows.")
 @options.option("--witness", "FILE", "With --limit, save the counterexample. `watch` plays it.")
@@ -54,15 +54,17 @@ def command(
         return
     if (limit or witness) and steps is not None:
         raise majorca.MajorcaError("give either --steps, or --limit and --witness")
-    conditions = {name: given.pop(name) for name in ("task", "boundary", "order")}
+    conditions = {name: given[name] for name in ("task", "boundary", "order", "graph")}
     if (limit or witness) and any(conditions.values()):
         raise majorca.MajorcaError(
-            "--limit takes no --task, --boundary or --order: compute a given T with --steps instead"
+            "--limit takes no --task, --boundary, --order or --graph: compute a given T with --steps "
+            "instead"
         )
     read = File("lattice", lattice or reading.start_file(given["start"]))
     check_outputs([File("witness", witness)], [read, options.scheme_file(scheme)])
     cells, chosen = reading.lattice_and_scheme(lattice, scheme, parameters, given)
     chosen = chosen or majorca.load_scheme(scheme, **parameters)
+    given = {name: value for name, value in given.items() if name not in conditions}
     given = given | {"lattice": cells, "progress": True}
     if not (limit or witness):
         given |= conditions | {"steps": steps, "threads": threads}

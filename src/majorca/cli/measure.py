@@ -8,7 +8,8 @@ from majorca.cli.output import choose_form, report
 from majorca.common.outputs import File, check_outputs
 
 _SIZE = (
-    "WIDTHxHEIGHT, WIDTHxHEIGHTxDEPTH, or one number: a ring, a square or a cube, by the scheme. "
+    "WIDTHxHEIGHT, WIDTHxHEIGHTxDEPTH, or one number: a ring, a square or a cube, by the scheme, "
+    "or the nodes of a graph. "
     "Default: the scheme's usual size."
 )
 _START = (
@@ -19,7 +20,10 @@ _START = (
 )
 
 
-@click.command("measure", epilog=f"SCHEME is {options.SCHEME_HELP}. Default: fuks-2d.")
+@click.command(
+    "measure",
+    epilog=f"SCHEME is {options.SCHEME_HELP}. Default: fuks-2d, or neighbour-majority on a graph.",
+)
 @click.argument("schemes", metavar="[SCHEME]...", nargs=-1, shell_complete=options.complete_scheme)
 @options.option("--size", "S", _SIZE)
 @options.together(options.step_lists, options.trials)
@@ -47,15 +51,17 @@ def command(
 ) -> None:
     """Measure how often schemes classify random starts correctly.
 
-    --size, --steps, --start, --noise, --verdict, --task, --boundary, --order, --rewire and the values
-    of --set take comma lists. Numbers also take ranges, such as 100..1000:100 (a step), 16..256:x2
-    (a factor) or 0..0.1@6 (six points).
+    --size, --steps, --start, the values of --set, and the flags from --noise to --graph take comma
+    lists. Numbers also take ranges, such as 100..1000:100 (a step), 16..256:x2 (a factor) or 0..0.1@6
+    (six points).
 
     Several schemes run on the same starts, and each is compared with the first. Ctrl-C prints the
     counts so far.
     """
     form = choose_form(json=json, csv=csv, latex=latex)
+    schemes = schemes or (options.default_scheme(given["graph"]),)
     inputs = [
+        *options.graph_files(given["graph"]),
         *map(options.scheme_file, schemes),
         *(File("starts", each) for each in given["start"]),
     ]
@@ -63,7 +69,7 @@ def command(
     reading.load_start_files(schemes, given)
     given["outcomes"] = given["outcomes"] or False
     report(
-        lambda: majorca.measure(schemes or "fuks-2d", progress=True, **given),
+        lambda: majorca.measure(schemes, progress=True, **given),
         form,
         plot,
         given["store"],

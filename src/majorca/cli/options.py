@@ -91,6 +91,20 @@ def lattice_file(path: str | None) -> File:
     return File("lattice", path, lost_by_rewriting)
 
 
+def graph_files(graph: str | None) -> list[File]:
+    """Return the files that --graph may name, whatever prefixes they have."""
+    if not graph:
+        return []
+    parts = {graph, *graph.split(",")}
+    paths = {part.split(":", k)[-1] for part in parts for k in range(4)}
+    paths |= {path.rpartition("#")[0] for path in paths}
+    return [File("graph", path) for path in sorted(paths) if Path(path).is_file()]
+
+
+def default_scheme(graph: str | None) -> str:
+    return "fuks-2d" if graph in (None, "grid") else "neighbour-majority"
+
+
 def scheme_file(scheme: str | None) -> File:
     from majorca.schemes.loading import file_of
 
@@ -126,7 +140,7 @@ settings = option(
 scheme = option(
     "--scheme",
     "SCHEME",
-    f"Give {SCHEME_HELP}. Default: fuks-1d on one row, else fuks-2d. "
+    f"Give {SCHEME_HELP}. Default: fuks-1d on one row, neighbour-majority on a graph, else fuks-2d. "
     "A 3D scheme, such as fuks-3d, reads a file's frames as the layers of a cube.",
     shell_complete=complete_scheme,
 )
@@ -190,6 +204,13 @@ order = option(
 rewire = option(
     "--rewire", "P", "Send each read of a neighbour to a random cell with this probability."
 )
+graph = option(
+    "--graph",
+    "GRAPH",
+    "Run on a graph: a file, or one of --size nodes from complete, random:D, regular:D, "
+    "small-world:D:P or scale-free:M. Write directed:FILE if its edges go one way. "
+    "Default: the scheme's usual graph, or grid.",
+)
 noise_and_verdict = together(
     option("--noise", "P", "After every step, flip each cell with this probability."),
     option(
@@ -199,7 +220,7 @@ noise_and_verdict = together(
         default="uniform",
     ),
 )
-conditions = together(noise_and_verdict, task, boundary, order, rewire)
+conditions = together(noise_and_verdict, task, boundary, order, rewire, graph)
 by = option("--by", "GROUP", "Give a row for each true `majority`, or for each `margin`.")
 cluster = option(
     "--cluster", "WHERE", "Run on Dask: a scheduler's address or file, or `local` to start one."

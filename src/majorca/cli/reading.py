@@ -27,6 +27,17 @@ _CHOICES = (
 )
 
 
+def graph_asked(given: dict[str, Any]) -> dict[str, str]:
+    """Return --graph as a condition, unread. That is enough to tell a graph from the grid."""
+    return {"graph": given["graph"].strip().lower()} if given.get("graph") else {}
+
+
+def _dimensions(scheme: "Scheme | None", given: dict[str, Any]) -> int | None:
+    from majorca.schemes.fit import dimensions_of
+
+    return dimensions_of(scheme, graph_asked(given))
+
+
 def lattice_and_scheme(
     file: str | None,
     scheme: str | None,
@@ -41,7 +52,7 @@ def lattice_and_scheme(
     from majorca.spaces import arrays
 
     chosen = majorca.load_scheme(scheme, **parameters) if scheme else None
-    dimensions = chosen.dimensions if chosen else None
+    dimensions = _dimensions(chosen, given)
     if (starts := start_file(given.get("start"))) is None:
         several = each or given["frame"] is not None
         lattice = load_lattice(file, given, each, arrays.dimensions_to_load(dimensions, several))
@@ -61,7 +72,7 @@ def _only_start(
             "--trial replays a drawn start" if file is None else f"{file} is the lattice already"
         )
         raise MajorcaError(f"--start names the file {starts}, but {other}: give one of them")
-    load_starts(given, lambda: {scheme.dimensions if scheme else None})
+    load_starts(given, lambda: {_dimensions(scheme, given)})
     lattices = given.pop("start")
     given.pop("size")
     if len(lattices) > 1:
@@ -146,7 +157,7 @@ def load_start_files(schemes: tuple[str, ...], given: dict[str, Any]) -> None:
         from majorca.campaigns.rows import variants
 
         with warnings.catch_warnings(action="ignore"):  # they come when the run loads the schemes
-            chosen = variants(schemes or "fuks-2d", given["parameters"])
-        return {scheme.dimensions for scheme in chosen}
+            chosen = variants(schemes, given["parameters"])
+        return {_dimensions(scheme, given) for scheme in chosen}
 
     load_starts(given, dimensions)

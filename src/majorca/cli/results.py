@@ -20,6 +20,7 @@ from majorca.common.outputs import File
 @options.option("--boundary", "EDGE", "Only these boundaries.")
 @options.option("--order", "ORDER", "Only these orders.")
 @options.option("--rewire", "P", "Only these chances of rewiring.")
+@options.option("--graph", "GRAPH", "Only these graphs, or a pattern such as 'small-world:*'.")
 @options.by
 @options.option("--seed", "N", "Only this seed.", type=int)
 @options.flag("--by-seed", "Give each seed its own row, and do not pool them.")

@@ -12,7 +12,8 @@ from majorca.common.outputs import File, check_outputs
 
 _OF = (
     "An expression to follow, in the notation of scheme files; repeat the flag for more. "
-    "The word answer is the trial's right answer. Default: the density, and 00 and 11 pairs."
+    "The word answer is the trial's right answer. Default: the density, and 00 and 11 pairs or, "
+    "on a graph, the nodes that have a neighbour of the other value."
 )
 _AT = (
     "Steps from the start of the run: a comma list, with ranges such as 0..100:10 or 1..4096:x2. "
@@ -34,7 +35,7 @@ def _expressions(context: Any, parameter: Any, given: tuple[str, ...]) -> dict[s
     return found or None
 
 
-@click.command("trace", epilog=f"SCHEME is {options.SCHEME_HELP}. Default: fuks-2d.")
+@click.command("trace", epilog=f"SCHEME is {options.SCHEME_HELP}. Default: as in measure.")
 @click.argument("schemes", metavar="[SCHEME]...", nargs=-1)
 @options.together(
     options.option("--of", "NAME=EXPRESSION", _OF, multiple=True, callback=_expressions),
@@ -73,11 +74,13 @@ def command(
 
     form = choose_form(json=json, csv=csv)
     starts = File("starts", reading.start_file(given["start"]))
-    check_outputs([File("plot", plot)], [*map(options.scheme_file, schemes), starts])
+    schemes = schemes or (options.default_scheme(given["graph"]),)
+    inputs = [*map(options.scheme_file, schemes), starts, *options.graph_files(given["graph"])]
+    check_outputs([File("plot", plot)], inputs)
     if plot:
         figures.picture_format(plot)
     reading.load_start_files(schemes, given)
-    compute = partial(majorca.trace, schemes or "fuks-2d", progress=True, **given)
+    compute = partial(majorca.trace, schemes, progress=True, **given)
     with so_far(compute, "trials") as (result, complete):
         # The file comes first, since a closed pipe ends the program; the rows follow even if it fails.
         try:

@@ -71,6 +71,7 @@ def command(
             File("witness" if witnessed else "lattice", file),
             File("starts", reading.start_file(given["start"])),
             options.scheme_file(scheme),
+            *options.graph_files(given["graph"]),
         ],
     )
     if out:
@@ -80,13 +81,15 @@ def command(
     else:
         lattice, chosen = reading.lattice_and_scheme(file, scheme, parameters, given)
         # A replay must default to the scheme that measure defaults to.
-        sized = given.get("size") and given["trial"] is None
+        sized = given.get("size") and given["trial"] is None and not given["graph"]
         shape = (
             parse_size(given["size"] if sized else 2)
             if lattice is None
             else Shape.of_array(lattice.shape)
         )
-        chosen = chosen or majorca.load_scheme(default_scheme(shape), **parameters)
+        chosen = chosen or majorca.load_scheme(
+            default_scheme(shape, reading.graph_asked(given)), **parameters
+        )
         recording = majorca.watch(lattice, chosen, progress=True, **given)
     if out:
         recording.save(out, fps=fps)

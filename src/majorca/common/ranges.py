@@ -17,7 +17,7 @@ _USUAL_POINTS = 10
 
 _NUMBER = r"[0-9][0-9_]{0,30}(?:\.[0-9]{1,30})?(?:[eE][-+]?[0-9]{1,2})?"
 _RANGE = re.compile(
-    rf"(?P<before>(?:[a-z]+:)?)(?P<low>{_NUMBER})%?\.\.(?P<high>{_NUMBER})(?P<percent>%?)"
+    rf"(?P<before>(?:[a-z][-a-z]*:(?:[0-9.]+:)?)?)(?P<low>{_NUMBER})%?\.\.(?P<high>{_NUMBER})(?P<percent>%?)"
     rf"(?:(?P<how>:x|:|@)(?P<amount>{_NUMBER})%?)?(?P<after>[x:*].*)?"
 )
 

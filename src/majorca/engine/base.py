@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import collections
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
@@ -60,7 +61,20 @@ class Moves(NamedTuple):
     places: NDArray[np.int64]
 
 
+class GraphRun(NamedTuple):
+    """What an engine notes of each graph that it runs on."""
+
+    name: str
+    nodes: int
+    is_random: bool
+    is_connected: bool
+
+
 class Engine(Protocol):
+    @property
+    def graphs_run(self) -> collections.Counter[GraphRun]:
+        """How many such graphs it has been given."""
+
     @property
     def takes_shortcuts(self) -> bool:
         """Whether work may be skipped. The reference skips none, so that it can check the rest."""

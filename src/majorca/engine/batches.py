@@ -16,11 +16,16 @@ ORDER_STREAM, REWIRING_KEY = slice(0, 4), 4
 _HALF = np.uint64(32)
 
 
+def batch_numbers(start: Lattices) -> Places:
+    """Return the number of each block's batch, for a start that has just been put on its space."""
+    _, first_trial = start.origin
+    size = 1 if start.packed else batch_size(start.space)
+    return (first_trial + BLOCK * np.arange(len(start.words))) // size
+
+
 def words_of_batches(start: Lattices) -> Words:
-    """Return [block, word]: the words of each block's batch, for a start that has just been drawn."""
-    seed, first_trial = start.origin
-    size = 1 if start.packed else batch_size(start.shape.cells)
-    numbers = (first_trial + BLOCK * np.arange(len(start.words))) // size
+    """Return [block, word]: the words of each block's batch."""
+    (seed, _), numbers = start.origin, batch_numbers(start)
     first = int(numbers[0])
     words = streams.words(seed, Purpose.BATCHES, first, int(numbers[-1]) - first + 1, 5)
     words[:, 3] = 1  # the stream's counter

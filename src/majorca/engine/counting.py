@@ -1,7 +1,5 @@
 """Counts the cells at which some observables hold, with nothing but an engine's `advance`."""
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -38,10 +36,7 @@ class PlainCounter:
         rule, outputs, reads = self.observables
         inputs = [lattices.words[blocks, lattices.planes.index(name)] for name in reads]
         words = np.stack(inputs + [np.zeros_like(inputs[0])] * len(outputs), axis=1)
-        streams = lattices.streams[blocks].copy()
-        copy = replace(lattices, words=words, streams=streams, planes=reads + outputs)
-        if lattices.batches is not None:
-            copy.batches = lattices.batches[blocks]
-        copy.candidates = None  # an observable has no tables
+        copy = lattices.in_place_of(blocks, words)
+        copy.planes, copy.candidates = reads + outputs, None  # an observable has no tables
         self._engine.advance(copy, Update((rule,)), 1, lambda _: self._tick(0))
         return [copy.words[:, len(reads) + k] for k in range(len(outputs))]

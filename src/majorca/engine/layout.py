@@ -19,8 +19,9 @@ A 3D lattice is held as its layers' rows one after another.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,6 +35,9 @@ from majorca.engine.streams import Purpose, Words
 from majorca.plans.plan import Plan
 from majorca.spaces.space import Space
 
+if TYPE_CHECKING:
+    from majorca.spaces.graphs.graph import Graph
+
 BLOCK = 64
 # Larger trials are packed. The layouts draw coins differently, so this is part of the seed promise.
 MOST_SLICED_CELLS = 2**18
@@ -42,14 +46,19 @@ _CHUNK = 1 << 22
 _CACHED_WORDS = 1 << 15
 
 
-def batch_size(cells: int) -> int:
-    """Return how many trials are always run together. This too is part of the seed promise."""
-    return 1 if cells > MOST_SLICED_CELLS else BLOCK if cells > 2**14 else 8 * BLOCK
+def batch_size(space: Space) -> int:
+    """Return how many trials are always run together. This too is part of the seed promise.
+
+    A graph's edges take far more memory than its trials, and they cannot be packed.
+    """
+    if space.graph is not None or space.cells <= 2**14:
+        return 8 * BLOCK
+    return BLOCK if space.cells <= MOST_SLICED_CELLS else 1
 
 
 def sharing_trials(plan: Plan) -> int:
-    """Return how many consecutive trials have one order or rewiring, and so are not independent."""
-    return batch_size(plan.cells) if plan.shares_within_batches else 1
+    """Return how many consecutive trials share an order or a wiring, and so are not independent."""
+    return batch_size(plan.space) if plan.shares_within_batches else 1
 
 
 class Candidates(NamedTuple):
@@ -59,13 +68,20 @@ class Candidates(NamedTuple):
     trials_each: int  # the consecutive trials that each candidate began with
 
 
+class Graphs(NamedTuple):
+    """The graphs that some blocks run on."""
+
+    each: Sequence[Graph]
+    of_block: NDArray[np.intp]  # the place of each block's graph among them
+
+
 @dataclass
 class Lattices:
     """The cells of some trials, and their coin streams.
 
     `words` is [block, plane, row, column]. In the packed layout it has one block. `origin` is the seed
     and the number of the first trial, as they were drawn. `batches` has, for each block, the random
-    words that its batch shares, if it shares any.
+    words that its batch shares, if it shares any. `graphs` is there if the space is a graph.
     """
 
     words: Words
@@ -76,6 +92,7 @@ class Lattices:
     candidates: Candidates | None = None
     origin: tuple[int, int] = (0, 0)
     batches: Words | None = None
+    graphs: Graphs | None = None
 
     @property
     def shape(self) -> Shape:
@@ -91,11 +108,17 @@ class Lattices:
 
     def take(self, blocks: NDArray[np.intp]) -> Lattices:
         """Return a copy of some sliced blocks."""
-        taken = replace(self, words=self.words[blocks], streams=self.streams[blocks])
+        return self.in_place_of(blocks, self.words[blocks])
+
+    def in_place_of(self, blocks: NDArray[np.intp] | slice, words: Words) -> Lattices:
+        """Return lattices with other cells, which are like some of these blocks in all else."""
+        taken = replace(self, words=words, streams=self.streams[blocks].copy())
         if self.candidates is not None:
             taken.candidates = self.candidates._replace(tables=self.candidates.tables[blocks])
         if self.batches is not None:
             taken.batches = self.batches[blocks]
+        if self.graphs is not None:
+            taken.graphs = self.graphs._replace(of_block=self.graphs.of_block[blocks])
         return taken
 
     def cached_pieces(self) -> list[slice]:

@@ -1,12 +1,13 @@
 """The plain NumPy engine: one rule at a time, on whole arrays. The compiled one must equal it."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from majorca.engine import layout, streams
-from majorca.engine.base import Endings, Moves, Observables, Tick, no_tick
+from majorca.engine.base import Endings, GraphRun, Moves, Observables, Tick, no_tick
 from majorca.engine.coins import drawn_together, recipe, toss
 from majorca.engine.counting import PlainCounter
 from majorca.engine.layout import BLOCK, Lattices
@@ -79,6 +80,9 @@ class Reference:
     lanes_per_table = BLOCK
     gather = staticmethod(gather)
 
+    def __init__(self) -> None:
+        self.graphs_run = Counter[GraphRun]()
+
     def draw(self, lattices: Lattices, rules: Sequence[Rule]) -> list[Array]:
         return draw_coins(lattices, rules)
 
@@ -89,8 +93,12 @@ class Reference:
         for _ in range(steps):
             if lattices.space.is_torus and update.is_synchronous:
                 _step(lattices, update.rules, self.draw(lattices, update.rules))
+            elif lattices.graphs is not None:
+                from majorca.engine.graphs import reference  # most runs never need these
+
+                reference.step(lattices, update)
             else:
-                from majorca.engine import reference_passes  # most runs never need it
+                from majorca.engine import reference_passes
 
                 reference_passes.step(lattices, update)
             tick(1)

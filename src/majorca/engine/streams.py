@@ -32,6 +32,7 @@ class Purpose(IntEnum):
     START_PICKS = 3
     SEARCH = 4
     BATCHES = 5
+    GRAPHS = 6
 
 
 def choose_seed(seed: int | None) -> int:

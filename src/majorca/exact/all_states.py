@@ -1,4 +1,4 @@
-"""Exact analysis of a plan with a boundary or an order, or whose task reads the last two lattices.
+"""Exact analysis of a plan that is no synchronous torus, or whose task reads the last two lattices.
 
 No translation can be relied on here, so every state has a row in a table of values: its chances of
 ending with the answer 0, with the answer 1, and undecided. The table is pulled back through the plan,
@@ -8,7 +8,8 @@ one step at a time, from the last to the first. `torus.py` says how a state hold
 import itertools
 import math
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,13 +23,19 @@ from majorca.exact.torus import UNDECIDED
 from majorca.plans.plan import Plan, Stage
 from majorca.plans.updates import ONE_AT_A_TIME, SYNCHRONOUS, Update
 from majorca.rules import logic
+from majorca.rules.on_graphs import node_rule
 from majorca.rules.tiles import spread_tile
+from majorca.trials.graphs import graph_of_trial
 
 MOST_BITS = 20
 MOST_SHUFFLED_BITS = 12  # a shuffled pass keeps a table for each set of cells
 
 Pull = Callable[[Floats], Floats]
-Bits = NDArray[np.bool_]
+Bits = NDArray[np.bool_]  # one for each state
+Tosses = dict[Any, float]  # the chance of each coin that some cells toss, by any key
+Coins = dict[Any, bool]  # and how each of them fell
+SlotValues = Callable[[int], Bits]
+NewValues = Callable[[int, Coins, SlotValues], dict[str, Bits]]  # of a cell's planes
 
 
 class _Step:
@@ -37,6 +44,7 @@ class _Step:
     def __init__(self, update: Update, plan: Plan, cap: Cap) -> None:
         self._update, self._cap, self._cells = update, cap, plan.cells
         self._slots = Slots(update, plan.planes, plan.space)
+        self._graph = plan.space.graph and graph_of_trial(plan.space, 0, 0)
         self._states = np.arange(1 << cap.torus.bits)
         # The tiles follow the other planes, and the two constants follow the tiles.
         tiles = [spread_tile(name, plan.shape).ravel() for name in cap.torus.tiles]
@@ -90,29 +98,16 @@ class _Step:
 
     def _flips(self, number: int, cells: list[int]) -> sparse.csr_array:
         """Return, as [state, mask], the chance that updating some cells flips just those bits."""
-        each, table = self._slots.passes[number], self._slots.tables()[number][0]
-        odds, size = self._update.rules[number].coins, len(self._states)
-        # A read that has no slot is of a coin, which is tossed for that read alone.
-        places = {
-            cell: {read: read for read in each.circuit.reads}
-            | dict(zip(each.looked_up, table[cell].tolist()))
-            for cell in cells
-        }
-        tosses = {
-            place: float(odds[read.label])
-            for reads in places.values()
-            for read, place in reads.items()
-            if read.kind == "coin"
-        }
+        size = len(self._states)
+        tosses, new_values = (self._on_graph if self._graph else self._on_grid)(number, cells)
         work = float(size) * 2.0 ** min(len(tosses), 100)
         self._cap.spend(branches=work)
         found = sparse.csr_array((size, size))
-        zero, slot_values = np.zeros(size, bool), cache(self._slot_values)
+        slot_values = cache(self._slot_values)
         for outcome in itertools.product((False, True), repeat=len(tosses)):
             coins, flips = dict(zip(tosses, outcome)), np.zeros_like(self._states)
-            for cell, reads in places.items():
-                seen = [zero | coins[p] if p in coins else slot_values(p) for p in reads.values()]
-                after = each.circuit.evaluate(seen, lambda g, x: logic.apply(g.label, x, zero))
+            for cell in cells:
+                after = new_values(cell, coins, slot_values)
                 for plane, value in after.items():
                     bit = self._slots.planes.index(plane) * self._cells + cell
                     flips |= (value != slot_values(bit)).astype(np.int64) << bit
@@ -120,6 +115,47 @@ class _Step:
             found += sparse.csr_array((np.full(size, chance), (self._states, flips)), found.shape)
         self._cap.spend(branches=-work)
         return found
+
+    def _on_grid(self, number: int, cells: list[int]) -> tuple[Tosses, NewValues]:
+        each, table = self._slots.passes[number], self._slots.tables()[number][0]
+        odds, zero = self._update.rules[number].coins, np.zeros(len(self._states), bool)
+        # A read that has no slot is of a coin, which is tossed for that read alone.
+        places: dict[int, dict[Any, Any]] = {
+            cell: {read: read for read in each.circuit.reads}
+            | dict(zip(each.looked_up, table[cell].tolist()))
+            for cell in cells
+        }
+        tosses: Tosses = {
+            place: float(odds[read.label])
+            for reads in places.values()
+            for read, place in reads.items()
+            if read.kind == "coin"
+        }
+
+        def new_values(cell: int, coins: Coins, slot_values: SlotValues) -> dict[str, Bits]:
+            seen = [
+                zero | coins[p] if p in coins else slot_values(p) for p in places[cell].values()
+            ]
+            return each.circuit.evaluate(seen, lambda gate, x: logic.apply(gate.label, x, zero))
+
+        return tosses, new_values
+
+    def _on_graph(self, number: int, cells: list[int]) -> tuple[Tosses, NewValues]:
+        assert self._graph
+        [node], rule = cells, node_rule(self._update.rules[number])
+        neighbours, zero = (
+            self._graph.neighbours_of(node).tolist(),
+            np.zeros(len(self._states), bool),
+        )
+
+        def new_values(cell: int, coins: Coins, slot_values: SlotValues) -> dict[str, Bits]:
+            def planes_of(node: int) -> Callable[[str], Bits]:
+                return lambda name: slot_values(self._slots.planes.index(name) * self._cells + node)
+
+            around, tossed = [*map(planes_of, neighbours)], [zero | each for each in coins.values()]
+            return rule.at_degree(planes_of(cell), around, tossed, partial(logic.apply, zero=zero))
+
+        return dict(enumerate(map(float, rule.chances(len(neighbours))))), new_values
 
     def _slot_values(self, slot: int) -> Bits:
         """Return what a slot holds in each state."""
@@ -145,7 +181,7 @@ def _check_size(plan: Plan, bits: int) -> None:
     most = MOST_SHUFFLED_BITS if is_shuffled else MOST_BITS
     if bits > most:
         raise MajorcaError(
-            f"{plan.shape} is too large: exact analysis of a random scheme or order, with "
+            f"{plan.space} is too large: exact analysis of a random scheme or order, with "
             f"{' and '.join(plan.conditions.phrases())}, takes up to {most * plan.cells // bits} cells"
         )
 

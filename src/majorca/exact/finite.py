@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from majorca.common.cores import thread_count
-from majorca.common.errors import whole
+from majorca.common.errors import MajorcaError, whole
 from majorca.common.progress import Progress
 from majorca.common.shapes import Size
 from majorca.engine import layout
@@ -142,7 +142,7 @@ class _Orbits:
 def _by_enumeration(question: Question, plan: Plan, threads: int, bar: Progress) -> Iterator[Part]:
     """Run a plan that is not random from every start, and yield the results in any order."""
     if not plan.is_plain:
-        question.check_cells(MOST_CELLS_WITHOUT_TRANSLATION, "a boundary or an order")
+        question.check_cells(MOST_CELLS_WITHOUT_TRANSLATION, "a boundary, an order or a graph")
     question.check_cells(MOST_ENUMERATED_CELLS, "a scheme with no coins")
     by_ones = question.chance_by_ones()
     torus = Torus(plan.shape, tiles=question.tiles, translates=plan.is_plain)
@@ -191,6 +191,7 @@ def exact_performance(
     task: str | None = None,
     boundary: int | str | None = None,
     order: Any = None,
+    graph: Any = None,
     max_states: int = DEFAULT_MAX_STATES,
     threads: int | None = None,
     progress: bool = False,
@@ -199,7 +200,7 @@ def exact_performance(
 
     Args:
         scheme: What `load_scheme` takes.
-        size: Up to 24 cells, or 36 for a scheme with no coins. A boundary or an order allows fewer.
+        size: Up to 24 cells, or 36 for a scheme with no coins. Other conditions allow fewer.
         steps: T: a number, or arithmetic such as "64*width". By default, the scheme's own.
         start: One kind of start, as in `measure`, but no pattern. By default "unbiased".
         lattice: An array to analyse alone, in place of `size` and `start`.
@@ -207,14 +208,20 @@ def exact_performance(
         boundary: "wrap", "0", "1", "0:1" or "copy". By default, the scheme's usual one.
         order: "synchronous", "random", "shuffled", "sweep", "ranks:DIGITS", "ranks:FILE" or an array
             of ranks. By default, the scheme's usual one.
+        graph: "complete", a file, or anything else that `load_graph` takes, but no random family.
         max_states: Raise `MajorcaError` rather than explore more states than this.
         threads: By default, the cores that this process may use.
         progress: Show a progress bar on standard error.
     """
-    asked = one_set_of_conditions(task=task, boundary=boundary, order=order)
+    asked = one_set_of_conditions(task=task, boundary=boundary, order=order, graph=graph)
     question = Question(scheme, size, lattice, start, asked)
     most = whole("max states", max_states, 1, 10**9)
     plan = plan_for(question.scheme, question.shape, steps, asked)
+    if plan.space.is_random:
+        raise MajorcaError(
+            f"exact analysis takes one graph, but {plan.conditions.graph} is a random family: give "
+            "--graph complete, or a file"
+        )
     sums, worst = [], []
     with Progress("computing", progress) as bar:
         for starts, chances, ends in _parts(question, plan, most, thread_count(threads), bar):
@@ -241,4 +248,5 @@ def exact_performance(
         task=plan.conditions.task,
         boundary=plan.conditions.boundary,
         order=plan.conditions.order,
+        graph=plan.conditions.graph,
     )

@@ -12,7 +12,7 @@ from majorca.exact.branching import Floats
 from majorca.exact.torus import States, Torus
 from majorca.plans.conditions import Asked
 from majorca.plans.tasks import Task
-from majorca.schemes.fit import conditions_for, lattice_shape, warn_of_misfit
+from majorca.schemes.fit import conditions_for, dimensions_of, lattice_shape, warn_of_misfit
 from majorca.schemes.inline.forms import meant_for
 from majorca.schemes.loading import SchemeLike, load_scheme
 from majorca.spaces.arrays import one_lattice
@@ -36,12 +36,16 @@ class Question:
             self.scheme = load_scheme(scheme)
         self.conditions = conditions_for(self.scheme, asked)
         self.task = self.conditions.applied_to(Task())
-        self.translates = self.conditions.unusual().keys().isdisjoint(("boundary", "order"))
+        self.translates = (
+            self.conditions.unusual().keys().isdisjoint(("boundary", "order", "graph"))
+        )
         if is_file(start):
             raise MajorcaError(f"exact takes a kind of start: give lattice={str(start)!r} instead")
-        self.lattice = None if lattice is None else one_lattice(lattice, self.scheme.dimensions)
+        self.lattice = (
+            None if lattice is None else one_lattice(lattice, dimensions_of(self.scheme, asked))
+        )
         if self.lattice is None:
-            self.shape = lattice_shape(size, self.scheme)
+            self.shape = lattice_shape(size, self.scheme, asked)
         elif size is None and start is None:
             self.shape = Shape.of_array(self.lattice.shape)
             self.lattice = self.lattice.reshape(self.shape.axes)
@@ -49,7 +53,8 @@ class Question:
             raise MajorcaError("give either a lattice, or a size and a kind of start")
         self.cells = self.shape.cells
         self.start = one_drawn_start(start or "unbiased", _NO_PATTERN)
-        self.start.check(Space(self.shape), self.task)
+        self.space = self.conditions.applied_to(Space(self.shape))
+        self.start.check(self.space, self.task)
         warn_of_misfit(self.scheme, self.shape)
         self.tiles = self.scheme.on(self.shape).tiles
         if self.tiles:
@@ -74,9 +79,9 @@ class Question:
                 f"{most // side}x{side}",
                 f"{most // edge**2}x{edge}x{edge}",
             )
-            example = examples[self.shape.dimensions - 1]
+            example = f"{most} nodes" if self.space.graph else examples[self.shape.dimensions - 1]
             raise MajorcaError(
-                f"{self.shape} is too large: exact analysis of {what} takes "
+                f"{self.space} is too large: exact analysis of {what} takes "
                 f"up to {most:,} cells, such as {example}"
             )
 

@@ -5,6 +5,6 @@
     Task         the right answer for a start, and how a trial's answer is read           tasks
     Conditions   whatever else changes a count, each declared once                        conditions
 
-Read them in that order. `noise`, `orders` and `wiring` hold conditions, and `absorbing` proves that a
-uniform lattice stays as it is.
+Read them in that order. `noise`, `orders`, `wiring` and `graphs` hold conditions, and `absorbing`
+proves that a uniform lattice stays as it is.
 """

@@ -49,6 +49,11 @@ def _keeps_beside_other_value(rule: Rule, space: Space, value: int) -> bool:
 @lru_cache(maxsize=256)
 def is_kept(update: Update, space: Space, value: int) -> bool:
     """Return whether `s` is proved to stay all `value`, whatever the coins and other planes."""
+    if space.graph is not None:
+        from majorca.plans.absorbing_on_graphs import keeps_on_graph  # most runs never need it
+
+        degrees = space.graph.possible_degrees
+        return all(keeps_on_graph(rule, degrees, value) for rule in update.rules)
     if space.is_torus and update.is_synchronous:
         return bool(keeps_uniform(update.circuit, value))
     if not space.shows_only(value):

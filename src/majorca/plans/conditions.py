@@ -12,13 +12,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
 
-import numpy as np
-
 from majorca.common.arguments import listed
 from majorca.common.commas import minding_commas, warn_of_two_chances
 from majorca.common.errors import MajorcaError, quote
+from majorca.plans.graphs import GRID, graphs_in, identity_of, parse_graph, with_graph
 from majorca.plans.noise import parse_noise, with_noise
-from majorca.plans.orders import parse_order, with_order
+from majorca.plans.orders import orders_in, parse_order, with_order
 from majorca.plans.tasks import Task, parse_task, parse_verdict, with_task, with_verdict
 from majorca.plans.updates import SYNCHRONOUS, Update
 from majorca.plans.wiring import parse_boundary, parse_rewire, with_boundary, with_rewire
@@ -40,7 +39,8 @@ class Declaration:
         changes: The part of a plan that it changes: `Space`, `Task` or `Update`.
         apply: Takes such a part and a value, and returns the changed part.
         phrase: How a title says it, with {} for the value.
-        takes_arrays: Whether an array of numbers is one value, and not a list of values.
+        split: Returns the values in what a user gave, which may be a list or a range.
+        identity: Returns what two values have in common if they do the same.
     """
 
     default: float | str
@@ -48,7 +48,8 @@ class Declaration:
     changes: type
     apply: Callable[[Any, Any], Any]
     phrase: str
-    takes_arrays: bool = False
+    split: Callable[[Any], list[Any]] = listed
+    identity: Callable[[Any], Any] = lambda value: value
 
     @property
     def is_number(self) -> bool:
@@ -89,10 +90,19 @@ class Conditions:
         changes=Update,
         apply=with_order,
         phrase="order {}",
-        takes_arrays=True,
+        split=orders_in,
     )
     rewire: float = _declare(
         0.0, parse=parse_rewire, changes=Space, apply=with_rewire, phrase="rewire {}"
+    )
+    graph: str = _declare(
+        GRID,
+        parse=parse_graph,
+        changes=Space,
+        apply=with_graph,
+        phrase="graph {}",
+        split=graphs_in,
+        identity=identity_of,
     )
 
     @classmethod
@@ -130,7 +140,7 @@ DECLARED: dict[str, Declaration] = {
 
 
 # The result of one lattice has a field for each of these. Its `verdict` is the answer that it gave.
-OF_ONE_RUN = ("task", "boundary", "order", "rewire")
+OF_ONE_RUN = ("task", "boundary", "order", "rewire", "graph")
 
 
 def of_one_run(source: object) -> dict[str, Any]:
@@ -138,24 +148,12 @@ def of_one_run(source: object) -> dict[str, Any]:
     return {name: getattr(source, name) for name in OF_ONE_RUN}
 
 
-def _is_array(given: Any) -> bool:
-    try:
-        return np.asarray(given).dtype.kind in "biuf" and np.ndim(given) > 0
-    except ValueError:  # its parts have unequal lengths
-        return False
-
-
 def parse_values(name: str, given: Any) -> list[Any]:
     """Return the values of one condition in a list or a range."""
     declaration = DECLARED[name]
-    if declaration.takes_arrays and _is_array(given):
-        return [declaration.parse(np.asarray(given))]
-
-    if declaration.takes_arrays and isinstance(given, list | tuple):
-        return [value for each in given for value in parse_values(name, each)]
 
     def parse_all(values: Any) -> list[Any]:
-        return [declaration.parse(value) for value in listed(values)]
+        return [declaration.parse(value) for value in declaration.split(values)]
 
     if not declaration.is_number:
         return parse_all(given)

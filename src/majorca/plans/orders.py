@@ -77,6 +77,26 @@ def _from_file(path: str) -> _GivenRanks:
         return _given(array)
 
 
+def _is_array(given: Any) -> bool:
+    try:
+        return np.asarray(given).dtype.kind in "biuf" and np.ndim(given) > 0
+    except ValueError:  # its parts have unequal lengths
+        return False
+
+
+def orders_in(given: Any) -> list[Any]:
+    """Return the values of a sweep. An array of numbers is one order, and a path holds no range."""
+    if isinstance(given, _GivenRanks):
+        return [given]
+    if isinstance(given, str):
+        return [given] if os.path.isfile(given.removeprefix("ranks:")) else given.split(",")
+    if _is_array(given):
+        return [np.asarray(given)]
+    if isinstance(given, list | tuple | np.ndarray):
+        return [value for each in given for value in orders_in(each)]
+    return [given]
+
+
 def parse_order(value: Any) -> str:
     if isinstance(value, _GivenRanks):
         return value

@@ -19,6 +19,7 @@ from majorca.common.errors import MajorcaError
 from majorca.common.shapes import Shape
 from majorca.plans.absorbing import is_kept
 from majorca.plans.conditions import Conditions
+from majorca.plans.graphs import given_graph, rule_for_graph
 from majorca.plans.orders import ranks_on
 from majorca.plans.tasks import Task
 from majorca.plans.updates import Update
@@ -27,6 +28,7 @@ from majorca.rules.unrolling import unroll
 from majorca.spaces.space import Space
 
 MAX_TABLED_READS = 2**25
+MAX_BITS_OF_A_GRAPH = 2**23
 
 # Whether a lattice of all zeros, and one of all ones, ends a trial.
 Absorbing = tuple[bool, bool]
@@ -118,7 +120,7 @@ class Plan:
     def is_random(self) -> bool:
         """Whether a trial draws any random bits, once it has its start."""
         updates = [Update((self.setup,)), *(stage.update for stage in self.stages)]
-        return bool(self.space.rewire) or any(update.is_random for update in updates)
+        return self.space.is_random or any(update.is_random for update in updates)
 
     @property
     def is_plain(self) -> bool:
@@ -127,8 +129,8 @@ class Plan:
 
     @property
     def shares_within_batches(self) -> bool:
-        """Whether the trials of a batch have one rewiring, or one random order of the cells."""
-        return bool(self.space.rewire) or self.last.update.has_random_order
+        """Whether the trials of a batch have one rewiring, random graph or random order of cells."""
+        return self.space.is_random or self.last.update.has_random_order
 
     @cached_property
     def sections(self) -> tuple[Section, ...]:
@@ -185,12 +187,33 @@ class Plan:
             until_consensus=self.until_consensus and task.needs_consensus,
             conditions=conditions,
         )
+        if changed.space.graph is not None:
+            changed = changed._with_rules_for_graphs()
         if not changed.is_plain:
             changed._check_passes()
         return changed
 
+    def _with_rules_for_graphs(self) -> "Plan":
+        def for_nodes(rule: Rule) -> Rule:
+            return rule_for_graph(rule, self.space)
+
+        stages = [
+            Stage(replace(update, rules=tuple(map(for_nodes, update.rules))), steps)
+            for update, steps in self.stages
+        ]
+        return replace(self, setup=for_nodes(self.setup), stages=tuple(stages))
+
     def _check_passes(self) -> None:
         """Refuse ranks that do not fit, and tables of neighbours that would be too large."""
+        if self.last.update.order.startswith("ranks:"):
+            ranks_on(self.shape, self.last.update.order)
+        if self.space.graph is not None:
+            if self.cells * len(self.planes) > MAX_BITS_OF_A_GRAPH:
+                raise MajorcaError(
+                    f"on a graph, the nodes times the planes may be up to {MAX_BITS_OF_A_GRAPH:,}, "
+                    f"but there are {self.cells:,} nodes and {len(self.planes)} planes"
+                )
+            return
         steps = [(self.setup,), *(stage.update.rules for stage in self.stages)]
         reads = max(sum(len(unroll(rule).reads) for rule in rules) for rules in steps)
         if self.cells * max(reads, len(self.planes)) > MAX_TABLED_READS:
@@ -198,8 +221,6 @@ class Plan:
                 f"with a boundary, an order or rewiring, a step makes up to {MAX_TABLED_READS:,} "
                 f"reads, but this one makes {reads:,} at each of {self.cells:,} cells"
             )
-        if self.last.update.order.startswith("ranks:"):
-            ranks_on(self.shape, self.last.update.order)
 
     @cached_property
     def absorbing(self) -> Absorbing:
@@ -234,6 +255,8 @@ class Plan:
         others.pop("noise", None)
         if verdict := others.pop("verdict", None):
             parts.append(verdict)
+        if graph := given_graph(self.conditions.graph):  # whatever its file is called
+            others["graph"] = graph.digest
         if self.loops:
             parts.append([tuple(loop) for loop in self.loops])
         parts += sorted(others.items())

@@ -1,4 +1,4 @@
-"""Statistics for trials that share an order of cells or a rewiring with the rest of their batch.
+"""Statistics for trials that share an order, a rewiring or a random graph with the rest of their batch.
 
 Such trials are not independent, but their batches are. So the error of a mean is judged from how
 the batches' totals scatter. An interval is never narrower than it would be for independent trials.
@@ -56,6 +56,8 @@ class BatchSums:
         """Sum the values of the trials with some rising numbers. A size of 1 shares nothing."""
         if size == 1 or not len(values):
             return cls()
+        if isinstance(numbers, range):  # NumPy would take its items one by one
+            numbers = np.arange(numbers.start, numbers.stop)
         batches, firsts, trials = np.unique(
             np.asarray(numbers) // size, return_index=True, return_counts=True
         )

@@ -29,6 +29,7 @@ class ExactPerformance(Sides):
         task: "density", "threshold:R", "parity" or "synchronise".
         boundary: "wrap", "0", "1", "0:1" or "copy".
         order: The order in which the cells are updated.
+        graph: "grid", a family such as "small-world:8:0.1", or the name of your own graph.
     """
 
     scheme: str
@@ -45,6 +46,7 @@ class ExactPerformance(Sides):
     task: str = "density"
     boundary: str = "wrap"
     order: str = "synchronous"
+    graph: str = "grid"
 
     def as_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

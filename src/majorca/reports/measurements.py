@@ -83,7 +83,8 @@ class Measurement(Sides):
         boundary: "wrap", "0", "1", "0:1" or "copy".
         order: The order in which the cells are updated.
         rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
-        batches: If the trials of a batch share an order or a rewiring, the batches on which the
+        graph: "grid", a family such as "small-world:8:0.1", or the name of your own graph.
+        batches: If the trials of a batch share an order, a rewiring or a graph, the batches on which the
             interval rests. Otherwise None.
         by: "majority", "margin" or None.
         group: With `by`, the right answer or the margin of this row's trials.
@@ -117,6 +118,7 @@ class Measurement(Sides):
     boundary: str = "wrap"
     order: str = "synchronous"
     rewire: float = 0.0
+    graph: str = "grid"
     batches: int | None = field(init=False, compare=False)
     batch_sums: BatchSums = field(default=BatchSums(), repr=False)
     by: str | None = None

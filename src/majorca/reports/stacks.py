@@ -38,6 +38,7 @@ class Classifications(Sides):
         boundary: "wrap", "0", "1", "0:1" or "copy".
         order: The order in which the cells are updated.
         rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
+        graph: "grid", a family such as "small-world:8:0.1", or the name of your own graph.
         seed: The seed of the coins.
         steps: The scheme's parameter T.
         steps_taken: The steps that each one took, in all phases.
@@ -59,6 +60,7 @@ class Classifications(Sides):
     boundary: str = "wrap"
     order: str = "synchronous"
     rewire: float = 0.0
+    graph: str = "grid"
 
     @property
     def answer(self) -> NDArray[np.int8]:

@@ -75,7 +75,8 @@ class TracePoint:
         boundary: "wrap", "0", "1", "0:1" or "copy".
         order: The order in which the cells are updated.
         rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
-        batches: If the trials of a batch share an order or a rewiring, the batches on which the
+        graph: "grid", a family such as "small-world:8:0.1", or the name of your own graph.
+        batches: If the trials of a batch share an order, a rewiring or a graph, the batches on which the
             interval rests. Otherwise None.
         abs_m: With `moments`, the mean of |m|, where m is twice a trial's share, less 1.
         m2: With `moments`, the mean of m^2.
@@ -111,6 +112,7 @@ class TracePoint:
     boundary: str = "wrap"
     order: str = "synchronous"
     rewire: float = 0.0
+    graph: str = "grid"
     abs_m: float | None = None
     m2: float | None = None
     m4: float | None = None

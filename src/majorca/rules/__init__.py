@@ -5,5 +5,6 @@ way to run a circuit). The words are in `geometry`, `counts`, `chance`, `tables`
 `adders`, `diagrams` and `logic` turn them into gates. `properties` proves things of a circuit,
 `choices` makes a table data, and `deferred` puts off building a table's circuit. `expressions` reads
 the notation as text, and `typos` explains what is wrong with it. `unrolling` writes a rule out
-for a single cell.
+for a single cell. `neighbours` has the words that also hold on a graph, with `thresholds`, and
+`on_graphs` says what a rule does at a node.
 """

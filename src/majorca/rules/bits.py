@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import hashlib
 import math
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
@@ -18,10 +19,13 @@ from majorca.common.errors import MajorcaError, quote, whole
 from majorca.common.shapes import HERE, Offset
 from majorca.rules import logic, printing
 from majorca.rules.adders import Adders, Binary
+from majorca.rules.thresholds import Threshold
 
 MAX_REACH = 64
 MAX_COUNTED = 4225
 MAX_WEIGHT = 10**6
+# The neighbours of a cell on a grid, in reading order.
+AROUND = (Offset(0, 1), Offset(-1), Offset(1), Offset(0, -1))
 
 
 # A bit's node and offset, in the order by which a gate's inputs are sorted. Hashes depend on it.
@@ -31,6 +35,7 @@ Place = tuple[str, int, int, int]
 class Node:
     """A node is zero, a plane, a coin, a choice, or a gate whose label is its truth table.
 
+    It may also be a threshold or a pick, which `neighbours.py` describes.
     Kind "own" stands for whichever plane the expression is given to. It and coins are labelled by a
     serial number, so the `key` of a node that reads them is `fleeting`: it differs from run to run.
     """
@@ -60,6 +65,9 @@ class Countable:
 
     def __mul__(self, other: Any) -> Count:
         return as_count(self).times(other)
+
+    def __truediv__(self, other: Any) -> Count:
+        return as_count(self).times(1 / _fraction(other))
 
     def __ge__(self, other: Any) -> Bit:
         return as_count(self).at_least(other)
@@ -113,6 +121,11 @@ class Bit(Countable):
         return self.node.key, self.offset.dz, self.offset.dy, self.offset.dx
 
     @property
+    def identity(self) -> tuple[Place, bool]:
+        """What equal bits have in common. To compare bits with == would make a gate."""
+        return self.place, self.negated
+
+    @property
     def constant(self) -> bool | None:
         return self.negated if self.node.kind == "zero" else None
 
@@ -140,38 +153,71 @@ class Bit(Countable):
     __rand__, __ror__, __rxor__ = __and__, __or__, __xor__
 
 
+class Neighbour(Bit):
+    """The value of the bit `of` at one of the cells of `neighbours()`, which lies that `way`."""
+
+    __slots__ = ("of", "way")
+
+    def __init__(self, of: Bit, way: Offset) -> None:
+        super().__init__(of.node, of.offset.plus(way), of.negated)
+        self.of, self.way = of, way
+
+    def __invert__(self) -> Bit:
+        return Neighbour(~self.of, self.way)
+
+
+def _fraction(value: Any) -> Fraction:
+    if not isinstance(value, int | float | Fraction) or not -MAX_WEIGHT <= value <= MAX_WEIGHT:
+        raise MajorcaError(f"expected a number of up to {MAX_WEIGHT:,}, not {describe(value)}")
+    return Fraction(value).limit_denominator(10**12)  # so that 0.1 is a tenth
+
+
 class Count(Countable):
-    """A count is a weighted sum of bits plus a constant. Compare it to get a bit."""
+    """A count is a weighted sum of bits, a multiple of the degree and a constant.
+
+    Compare it to get a bit.
+    """
 
     __iter__ = None
 
-    def __init__(self, terms: tuple[tuple[int, Bit], ...], constant: int = 0) -> None:
+    def __init__(
+        self,
+        terms: tuple[tuple[int, Bit], ...],
+        constant: int | Fraction = 0,
+        per_degree: int | Fraction = 0,
+    ) -> None:
         if len(terms) > MAX_COUNTED:
             raise MajorcaError(f"a count takes at most {MAX_COUNTED:,} cells")
-        self.terms, self.constant = terms, constant
+        self.terms, self.constant, self.per_degree = terms, constant, per_degree
 
     def __getitem__(self, offset: int | tuple[int, ...]) -> Count:
-        return Count(tuple((w, bit[offset]) for w, bit in self.terms), self.constant)
+        terms = tuple((w, bit[offset]) for w, bit in self.terms)
+        return Count(terms, self.constant, self.per_degree)
 
     def plus(self, other: Any, sign: int) -> Count:
         added = as_count(other).times(sign)
-        return Count(self.terms + added.terms, self.constant + added.constant)
+        constant, per_degree = self.constant + added.constant, self.per_degree + added.per_degree
+        return Count(self.terms + added.terms, constant, per_degree)
 
     def times(self, factor: Any) -> Count:
         if isinstance(factor, Countable):
             raise MajorcaError("cells are multiplied by whole numbers only; for 'and', write &")
+        if self.per_degree and not self.terms:  # a share of the degree may be any fraction
+            share = _fraction(factor)
+            return Count((), self.constant * share, _fraction(self.per_degree * share))
+        if isinstance(factor, Fraction) and factor.denominator == 1:
+            factor = int(factor)
         k = whole("a weight", factor, -MAX_WEIGHT, MAX_WEIGHT)
         terms = [(whole("a weight", w * k, -MAX_WEIGHT, MAX_WEIGHT), b) for w, b in self.terms]
-        return Count(tuple(terms), self.constant * k)
+        return Count(tuple(terms), self.constant * k, self.per_degree * k)
 
     def collected(self) -> Count:
         """Merge the terms of each bit, so that `2 * count(box(1)) - s` has no negative weight."""
         terms: dict[object, tuple[int, Bit]] = {}
         for weight, bit in self.terms:
-            key = bit.place, bit.negated
-            so_far = terms[key][0] if key in terms else 0
-            terms[key] = (so_far + weight, bit)
-        return Count(tuple(terms.values()), self.constant)
+            so_far = terms[bit.identity][0] if bit.identity in terms else 0
+            terms[bit.identity] = (so_far + weight, bit)
+        return Count(tuple(terms.values()), self.constant, self.per_degree)
 
     def digits(self) -> list[Bit]:
         """Return the binary digits of the terms' sum, least significant first.
@@ -180,14 +226,39 @@ class Count(Countable):
         """
         return _total([term for term in self.terms if term[0]]).digits
 
-    def at_least(self, other: Any) -> Bit:
+    def split(self) -> tuple[list[tuple[int, Bit]], list[tuple[int, Bit]]]:
+        """Return the weighted bits that are counted over all the neighbours, and the other terms."""
+        weights: defaultdict[object, Counter[Offset]] = defaultdict(Counter)
+        for weight, bit in self.terms:
+            if isinstance(bit, Neighbour):
+                weights[bit.of.identity][bit.way] += weight
+        around, others = {}, []
+        for weight, bit in self.terms:
+            of_each_way = weights[bit.of.identity] if isinstance(bit, Neighbour) else Counter()
+            if isinstance(bit, Neighbour) and len({of_each_way[way] for way in AROUND}) == 1:
+                around[bit.of.identity] = of_each_way[bit.way], bit.of
+            else:
+                others.append((weight, bit))
+        return list(around.values()), others
+
+    def at_least(self, other: Any, is_untied: bool = False) -> Bit:
         """Return the bit that says whether this count is at least another count, or a number."""
         if isinstance(other, Fraction | float) and -MAX_WEIGHT <= other <= MAX_WEIGHT:
-            other = math.ceil(other)
+            other = Count((), _fraction(other) if self.per_degree else math.ceil(other))
         difference = self.plus(other, -1)
+        around, here = difference.split()
+        if not (around or difference.per_degree):
+            return difference.reaches(0)
+        weights = [tuple(weight for weight, _ in terms) for terms in (around, here)]
+        per_degree, constant = Fraction(difference.per_degree), Fraction(difference.constant)
+        label = Threshold(weights[0], weights[1], per_degree, constant, is_untied)
+        return threshold(label, [bit for _, bit in around + here])
+
+    def reaches(self, least: int) -> Bit:
+        """Return the gates that say whether the terms and the constant add up to at least a number."""
         # A negative weight w on a bit is the constant w, plus the weight -w on the bit's negation.
-        need = -difference.constant - sum(w for w, _ in difference.terms if w < 0)
-        total = _total([(abs(w), ~bit if w < 0 else bit) for w, bit in difference.terms if w])
+        need = math.ceil(least - self.constant) - sum(w for w, _ in self.terms if w < 0)
+        total = _total([(abs(w), ~bit if w < 0 else bit) for w, bit in self.terms if w])
         if not 0 < need <= total.most:
             return as_bit(need <= 0)
         # Compare the total with `need`, digit by digit from the least significant.
@@ -302,16 +373,43 @@ def where(condition: Bit | int, then: Bit | int, otherwise: Bit | int) -> Bit:
     return gate(logic.SELECT, [as_bit(otherwise), as_bit(then), as_bit(condition)])
 
 
+def as_input(bit: Bit) -> Bit:
+    """Turn a constant or a negation into a gate, for a node that has no table to write it into."""
+    if bit.constant is not None:
+        return Bit(Node("gate", int(bit.constant)))
+    return Bit(Node("gate", logic.NOT, (Bit(bit.node),)), bit.offset) if bit.negated else bit
+
+
 def choice(number: int, inputs: Sequence[Bit]) -> Bit:
     """Return a gate of up to two inputs whose truth table is supplied when the circuit is run."""
+    return Bit(Node("choice", number, tuple(map(as_input, inputs))))
 
-    def plain(bit: Bit) -> Bit:
-        """Turn a constant or a negation into a gate, as it cannot be written into an unknown table."""
+
+def _positive(weights: Sequence[int], bits: Sequence[Bit]) -> tuple[list[tuple[int, Bit]], int]:
+    """Return a weighted sum as terms with positive weights and no constant bits, plus a number."""
+    terms, number = [], 0
+    for weight, bit in zip(weights, bits):
         if bit.constant is not None:
-            return Bit(Node("gate", int(bit.constant)))
-        return Bit(Node("gate", logic.NOT, (Bit(bit.node),)), bit.offset) if bit.negated else bit
+            number += weight * bit.constant
+        elif weight:
+            terms.append((abs(weight), as_input(bit if weight > 0 else ~bit)))
+            number += min(weight, 0)
+    return terms, number
 
-    return Bit(Node("choice", number, tuple(map(plain, inputs))))
+
+def threshold(label: Threshold, inputs: Sequence[Bit]) -> Bit:
+    """Return a threshold, whose weights may be of any sign and whose inputs may be constant."""
+    around, more_per_degree = _positive(label.around, inputs)
+    here, more = _positive(label.here, inputs[len(label.around) :])
+    label = label._replace(
+        around=tuple(weight for weight, _ in around),
+        here=tuple(weight for weight, _ in here),
+        per_degree=label.per_degree + more_per_degree,
+        constant=label.constant + more,
+    )
+    if not (around or label.per_degree):
+        return Count(tuple(here), label.constant).reaches(0)
+    return Bit(Node("threshold", label, tuple(bit for _, bit in around + here)))
 
 
 def plane(name: str) -> Bit:

@@ -11,6 +11,7 @@ from majorca.common.errors import MajorcaError
 from majorca.rules import logic
 from majorca.rules.bits import ZERO, Bit, Node, as_bit, describe, gate, plane, where
 from majorca.rules.diagrams import from_entries
+from majorca.rules.neighbours import halvings, picked
 from majorca.rules.rule import MAX_COINS, Rule
 
 _serial = itertools.count()
@@ -88,7 +89,7 @@ def from_probabilities(cells: Sequence[Bit], odds: Sequence[Fraction]) -> Bit:
 def _planes(rule: Any) -> dict[str, Bit]:
     """Return the new value of each plane under a rule, with fresh coins, or under a bare bit."""
     if isinstance(rule, Rule):
-        return rule.build({}, [coin(p) for p in rule.coins])
+        return rule.as_written.build({}, [coin(p) for p in rule.coins])
     return {"s": as_bit(rule)}
 
 
@@ -117,27 +118,27 @@ def mix(*options: tuple[Any, Bit | Rule]) -> Bit | Rule:
     return mixture(options, coin)
 
 
-def pick(cells: Sequence[Bit]) -> Bit:
+class Picked(list[Bit]):
+    """The values of one picked neighbour. It is the only list that a scheme file can index."""
+
+
+def pick(cells: Sequence[Any]) -> Any:
     """One of the cells, each with the same chance, picked afresh by every cell at every step.
 
+    A node of a graph that has no neighbour picks itself.
+
     Args:
-        cells: A list of bits, such as `neighbours()`.
+        cells: A list of bits, such as `neighbours()`. From `neighbours(of=[s, a])`, the result is a
+            list of the picked neighbour's two values.
     """
     if not isinstance(cells, list | tuple) or not 1 <= len(cells) <= MAX_COINS:
         raise MajorcaError(f"pick takes a list of 1 to {MAX_COINS} cells, such as neighbours()")
-    return _one_of([as_bit(cell) for cell in cells], {}, 0)
-
-
-def _one_of(cells: list[Bit], coins: dict[tuple[int, Fraction], Bit], depth: int) -> Bit:
-    """Pick a half, and then within it. Only one half is used, so the two can share their coins."""
-    if len(cells) == 1:
-        return cells[0]
-    half = len(cells) // 2
-    key = depth, Fraction(half, len(cells))
-    if key not in coins:
-        coins[key] = coin(key[1])
-    first, second = (_one_of(part, coins, depth + 1) for part in (cells[:half], cells[half:]))
-    return where(coins[key], first, second)
+    coins = [coin(chance) for _, chance in halvings(len(cells))]
+    if not all(isinstance(cell, list | tuple) for cell in cells):
+        return picked([as_bit(cell) for cell in cells], coins)
+    if len(set(map(len, cells))) > 1:
+        raise MajorcaError("pick takes lists of one length, such as neighbours(of=[s, a])")
+    return Picked(picked([as_bit(cell) for cell in column], coins) for column in zip(*cells))
 
 
 def mixture(

@@ -36,8 +36,13 @@ def majority(*cells: Any, tie: Bit | int | None = None) -> Bit:
     """
     total = count(*cells)
     size = len(total.terms)
-    if size % 2:
-        return total > size // 2
-    if tie is None:
+    if tie is None and size % 2 == 0:
         raise MajorcaError(f"a majority of {size} cells can tie: add tie=s, tie=0 or tie=coin(1/2)")
+    around, others = total.split()
+    if around:  # on a graph, the number of cells differs from node to node
+        cells_in_all = Count((), len(others), sum(weight for weight, _ in around))
+        lead = 2 * total + as_bit(0 if tie is None else tie) - cells_in_all
+        return lead.at_least(1, is_untied=tie is None)
+    if tie is None or size % 2:
+        return total > size // 2
     return total + as_bit(tie) > size // 2

@@ -16,9 +16,10 @@ from functools import reduce
 from itertools import pairwise
 from typing import Any
 
-from majorca.common.errors import MajorcaError, quote, suggest, warn
+from majorca.common.errors import MajorcaError, quote, suggest, warn, whole
 from majorca.rules import typos
-from majorca.rules.bits import Countable, as_bit, describe, where
+from majorca.rules.bits import Count, Countable, as_bit, describe, where
+from majorca.rules.chance import Picked
 
 MAX_LENGTH = 100_000
 MAX_DEPTH = 150
@@ -261,6 +262,8 @@ class Expression:
                 return [visit(item) for item in items]
             case ast.Subscript(value=target, slice=offset):
                 cell = visit(target)
+                if isinstance(cell, Picked):
+                    return cell[whole("the index", visit(offset), 0, len(cell) - 1)]
                 return (cell if isinstance(cell, Countable) else as_bit(cell))[visit(offset)]  # type: ignore[index]
             case ast.UnaryOp(op=ast.Invert() | ast.Not(), operand=operand):
                 return ~as_bit(visit(operand))
@@ -314,6 +317,8 @@ def _arithmetic(op: type, a: Any, b: Any) -> Any:
         return a + b
     if op in (ast.Add, ast.Sub, ast.Mult) and any(isinstance(x, Countable) for x in (a, b)):
         return _ARITHMETIC[op](_comparable(a), _comparable(b))
+    if op is ast.Div and isinstance(a, Count) and a.per_degree:
+        return a / number(b)
     return number(_ARITHMETIC[op](number(a), number(b)))
 
 

@@ -55,16 +55,6 @@ def diamond(radius: int, dimensions: int = 2, *, of: Bit = s) -> list[Bit]:
     return [as_bit(of)[c.offset] for c in cells if sum(map(abs, c.offset)) <= radius]
 
 
-def neighbours(*, of: Bit = s) -> list[Bit]:
-    """The four cells beside a cell: `diamond(1)` without the cell itself.
-
-    Args:
-        of: The plane, or any other bit, whose cells these are.
-    """
-    above, to_the_left, _, to_the_right, below = diamond(1, of=of)
-    return [above, to_the_left, to_the_right, below]
-
-
 def move(direction: tuple[int, ...], when: Bit | int = 1, *, of: Bit = s) -> Bit:
     """Each 1 steps in a direction, if the cell there is empty.
 

@@ -4,11 +4,12 @@ A coin that is read twice is named where it first appears.
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import permutations
 from typing import Any
 
 from majorca.rules import logic
+from majorca.rules.thresholds import Threshold
 
 _LONGEST = 2000  # cells and coins read; a shared gate is written out for each of its readers
 _BINDING = {"|": 1, "^": 2, "&": 3}
@@ -53,11 +54,39 @@ def _gate(table: int, inputs: list[_Text]) -> _Text:
     return logic.apply(table, inputs, _Text("0"))
 
 
+def _at(text: str, bit: Any) -> str:
+    """Add a bit's offset to its text."""
+    steps = re.sub(r"(, 0)+$", "", ", ".join(map(str, bit.offset)))
+    return f"{text}[{steps}]" if any(bit.offset) else text
+
+
+def _neighbours(of: str) -> str:
+    return "neighbours()" if of == "s" else f"neighbours(of={of})"
+
+
+def pick_text(of: str, with_own: bool) -> str:
+    return f"pick({_neighbours(of)}{f' + [{of}]' * with_own})"
+
+
+def threshold_text(label: Threshold, inputs: Sequence[str]) -> str:
+    """Write a threshold as a comparison, given the text of each of its inputs."""
+    counted = len(label.around)
+    names = [f"count({_neighbours(text)})" for text in inputs[:counted]]
+    names += [text if text.isidentifier() else f"({text})" for text in inputs[counted:]]
+    weights = label.around + label.here
+    terms = [name if weight == 1 else f"{weight} * {name}" for weight, name in zip(weights, names)]
+    if label.per_degree:
+        size, sign = abs(label.per_degree), "-" * (label.per_degree < 0)
+        terms.append(f"{sign}degree" if size == 1 else f"{sign}{size} * degree")
+    return f"{' + '.join(terms).replace('+ -', '- ')} >= {-label.constant}"
+
+
 class _Writer:
     """A writer puts `<k>` for coin k at first, as it cannot yet tell how often the coin is read."""
 
     def __init__(self) -> None:
         self._coins: list[Any] = []  # their labels, in the order in which they were met
+        self._picks: set[str] = set()
         self._reads = 0
 
     def write(self, bit: Any) -> _Text:
@@ -67,8 +96,20 @@ class _Writer:
             raise OverflowError
         if bit.constant is not None:
             return _Text(str(int(bit.constant)))
-        text = self._write_gate(bit) if bit.node.kind == "gate" else self._write_leaf(bit)
+        writers = {"gate": self._write_gate, "threshold": self._write_sum, "pick": self._write_pick}
+        text = writers.get(bit.node.kind, self._write_leaf)(bit)
         return ~text if bit.negated else text
+
+    def _write_sum(self, bit: Any) -> _Text:
+        inputs = [self.write(each).text for each in bit.node.inputs]
+        return _Text(_at(f"({threshold_text(bit.node.label, inputs)})", bit))
+
+    def _write_pick(self, bit: Any) -> _Text:
+        of, first_coin, *_ = bit.node.inputs
+        if first_coin.node.key in self._picks:
+            raise OverflowError  # written twice, it would read as two picks
+        self._picks.add(first_coin.node.key)
+        return _Text(_at(pick_text(self.write(of).text, bit.node.label), bit))
 
     def _write_gate(self, bit: Any) -> _Text:
         """Write a gate with its inputs in the order of their offsets, and its table to match."""
@@ -88,8 +129,7 @@ class _Writer:
             name = f"<{self._coins.index(node.label)}>"
         else:
             name = _name(node)
-        steps = re.sub(r"(, 0)+$", "", ", ".join(map(str, bit.offset)))
-        return _Text(f"{name}[{steps}]" if any(bit.offset) else name)
+        return _Text(_at(name, bit))
 
     def spell_coins(self, text: str) -> str:
         """Replace each `<k>` by its coin, or by the coin's name after its first reading."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 
 from majorca.common.errors import MajorcaError, warn
 from majorca.common.shapes import Offset
-from majorca.rules import logic, printing
+from majorca.rules import logic, neighbours, printing
 from majorca.rules.bits import MAX_REACH, Bit, Node, as_bit, choice, gate, plane
 from majorca.rules.evaluation import Box, Op, Wire, evaluate, extents, roll
 
@@ -36,8 +37,10 @@ class Rule:
     Attributes:
         coins: The probability of each of its coins, in the order in which they were written.
         gates: The number of gates in its circuit.
-        digest: A hash of its circuit. Rules with the same one are equal.
+        digest: A hash of its circuit on a grid.
     """
+
+    _written: Rule | None = None
 
     def __init__(self, s: Bit | int | None = None, **planes: Bit | int) -> None:
         given = planes if s is None else {"s": s, **planes}
@@ -50,6 +53,15 @@ class Rule:
         if drawn:
             coins = {label: _numbered_coin(k) for k, label in enumerate(drawn)}
             self._freeze(self.build({}, coins), [p for _, p in drawn])
+        if any(op.kind in neighbours.KINDS for op in self.ops):
+            self._written = copy(self)
+            numbered = [_numbered_coin(k) for k in range(len(self.coins))]
+            self._freeze(self.build({}, numbered, neighbours.on_grid), self.coins)
+
+    @property
+    def as_written(self) -> Rule:
+        """The circuit with its thresholds and picks, before those became gates for a grid."""
+        return self._written or self
 
     def _with_owners(self) -> dict[str, Bit]:
         """Return the outputs, with each "own" node replaced by the plane whose output reads it.
@@ -102,7 +114,10 @@ class Rule:
         self.digest = hashlib.sha256(text.encode()).hexdigest()
 
     def build(
-        self, planes: Mapping[str, Bit], coins: Mapping[Any, Bit] | Sequence[Bit]
+        self,
+        planes: Mapping[str, Bit],
+        coins: Mapping[Any, Bit] | Sequence[Bit],
+        of_neighbours: Callable[[Op, list[Bit]], Bit] = neighbours.rebuilt,
     ) -> dict[str, Bit]:
         """Return the planes after this rule, given the planes before it and its coins."""
 
@@ -111,6 +126,8 @@ class Rule:
                 return gate(op.label, inputs)
             if op.kind == "choice":
                 return choice(op.label, inputs)
+            if op.kind in neighbours.KINDS:
+                return of_neighbours(op, inputs)
             if op.kind == "plane":
                 return planes.get(op.label, Bit(Node("plane", op.label)))
             return coins[op.label]
@@ -121,7 +138,8 @@ class Rule:
     @property
     def planes(self) -> set[str]:
         """The planes that it reads or writes, tiles included."""
-        return {op.label for op in self.ops if op.kind == "plane"} | set(self.outputs)
+        written = self.as_written
+        return {op.label for op in written.ops if op.kind == "plane"} | set(written.outputs)
 
     @property
     def gates(self) -> int:
@@ -136,14 +154,16 @@ class Rule:
         return Offset(*map(max, -box.least, box.most)).spelled
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Rule) and self.digest == other.digest
+        if not (isinstance(other, Rule) and self.digest == other.digest):
+            return False
+        return self.as_written.digest == other.as_written.digest
 
     def __hash__(self) -> int:
         return hash(self.digest)
 
     def __repr__(self) -> str:
         coins = [Bit(Node("coin", label)) for label in enumerate(self.coins)]
-        texts = printing.expressions(self.build({}, coins) or {"s": plane("s")})
+        texts = printing.expressions(self.as_written.build({}, coins) or {"s": plane("s")})
         if not texts:
             return f"<Rule: {self.gates} gates, {len(self.coins)} coins, reach {self.reach}>"
         if list(texts) == ["s"]:

@@ -45,7 +45,7 @@ def table(cells: Sequence[Bit] | Count, entries: str | Sequence[Any] | Callable[
 def _by_count(total: Count, entries: Any) -> tuple[list[Bit], list[Fraction]]:
     """Rewrite a table over a count as one over its binary digits, and return those and the entries."""
     total = total.collected()
-    if total.constant or any(weight < 0 for weight, _ in total.terms):
+    if total.constant or total.per_degree or any(weight < 0 for weight, _ in total.terms):
         raise MajorcaError("a table's count begins at 0: add cells, and take none away")
     size = 1 + sum(weight for weight, _ in total.terms)
     if size > 1 << MAX_INPUTS:

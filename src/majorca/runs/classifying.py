@@ -57,6 +57,7 @@ def classify(
     boundary: int | str | None = None,
     order: Any = None,
     rewire: float | str | None = None,
+    graph: Any = None,
     seed: int | None = None,
     checkpoint: FilePath | None = None,
     threads: int | None = None,
@@ -74,6 +75,7 @@ def classify(
     boundary: int | str | None = None,
     order: Any = None,
     rewire: float | str | None = None,
+    graph: Any = None,
     seed: int | None = None,
     checkpoint: FilePath | None = None,
     threads: int | None = None,
@@ -90,6 +92,7 @@ def classify(
     boundary: int | str | None = None,
     order: Any = None,
     rewire: float | str | None = None,
+    graph: Any = None,
     seed: int | None = None,
     checkpoint: FilePath | None = None,
     threads: int | None = None,
@@ -101,7 +104,8 @@ def classify(
     Args:
         lattice: An array of 0s and 1s: [cell], [row, column] or, for a 3D scheme, [layer, row,
             column]. A path, or digits such as "0110/1011", will also do.
-        scheme: What `load_scheme` takes. By default fuks-1d, fuks-2d or fuks-3d, by the lattice.
+        scheme: What `load_scheme` takes. By default fuks-1d, fuks-2d or fuks-3d, by the lattice, or
+            neighbour-majority on a graph.
         each: The array is a stack: [ring, cell], [lattice, row, column] or [lattice, layer, row,
             column]. The result then has arrays with one entry a lattice.
         steps: T: a number, or arithmetic such as "64*width". By default, the scheme's own.
@@ -110,6 +114,8 @@ def classify(
         order: "synchronous", "random", "shuffled", "sweep", "ranks:DIGITS", "ranks:FILE" or an array
             of ranks. By default, the scheme's usual one.
         rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
+        graph: A family such as "small-world:8:0.1", a file, or anything else that `load_graph` takes.
+            By default, the scheme's usual one, or else "grid".
         seed: Fixes the coins. By default one is picked.
         checkpoint: Save the run to this file every few seconds, and resume from it. Not with
             `each`.
@@ -117,7 +123,9 @@ def classify(
         engine: "compiled", or "reference" for plain NumPy. Their results are equal.
         progress: Show a progress bar on standard error.
     """
-    asked = one_set_of_conditions(task=task, boundary=boundary, order=order, rewire=rewire)
+    asked = one_set_of_conditions(
+        task=task, boundary=boundary, order=order, rewire=rewire, graph=graph
+    )
     if each:
         # Only a stack needs the code that feeds jobs, so it is imported here.
         from majorca.campaigns.feeding import Resources
@@ -125,11 +133,11 @@ def classify(
 
         if checkpoint is not None:
             raise MajorcaError("a checkpoint holds one lattice: give either checkpoint or each")
-        stack, chosen = stack_and_scheme(lattice, scheme, task)
+        stack, chosen = stack_and_scheme(lattice, scheme, asked)
         plan = plan_for(chosen, Shape.of_array(stack.shape[1:]), steps, asked)
         resources = Resources(check_engine(engine), thread_count(threads))
         return classify_each(stack, chosen.name, plan, choose_seed(seed), resources, progress)
-    cells, chosen = lattice_and_scheme(lattice, scheme, task)
+    cells, chosen = lattice_and_scheme(lattice, scheme, asked)
     plan = plan_for(chosen, Shape.of_array(cells.shape), steps, asked)
     if threads is None and cells.size < _WORTH_COUNTING_CORES:
         threads = 1

@@ -54,7 +54,9 @@ class _StackSeries(Series[_StackJob]):
         """Coins depend on the layout. Without them, a few large lattices need not fill a block."""
         [plan] = self.plans
         are_few_and_large = self.goal < BLOCK and plan.cells >= _WORTH_PACKING
-        return super().is_packed or (are_few_and_large and not plan.is_random)
+        return super().is_packed or (
+            are_few_and_large and not plan.is_random and not plan.space.graph
+        )
 
     def make_job(self, assignment: Assignment) -> _StackJob:
         return _StackJob(assignment, self.plans[0])

@@ -14,7 +14,7 @@ from majorca.engine import layout, reference
 from majorca.engine.base import Engine
 from majorca.engine.choosing import make_engine
 from majorca.engine.streams import choose_seed
-from majorca.plans.conditions import Conditions, one_set_of_conditions
+from majorca.plans.conditions import Asked, Conditions, one_set_of_conditions
 from majorca.plans.plan import Plan, Stage
 from majorca.plans.updates import Update
 from majorca.reports.runs import State
@@ -24,7 +24,7 @@ from majorca.rules.rule import Array, Rule, as_rule, fuse
 from majorca.rules.tiles import tiles_among
 from majorca.runs.calls import calls_for
 from majorca.runs.given import lattice_and_scheme, run_of
-from majorca.schemes.fit import conditions_for, plan_for, warn_of_order
+from majorca.schemes.fit import conditions_for, dimensions_of, plan_for, warn_of_order
 from majorca.schemes.loading import SchemeLike, load_scheme
 from majorca.schemes.scheme import Scheme
 from majorca.schemes.sizing import sizes_of, with_chances
@@ -59,6 +59,7 @@ def run(
     boundary: int | str | None = None,
     order: Any = None,
     rewire: float | str | None = None,
+    graph: Any = None,
     seed: int | None = None,
     threads: int | None = None,
     engine: str = "compiled",
@@ -75,12 +76,16 @@ def run(
         order: "synchronous", "random", "shuffled", "sweep", "ranks:DIGITS", "ranks:FILE" or an array
             of ranks. By default, the scheme's usual one.
         rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
+        graph: A family such as "small-world:8:0.1", a file, or anything else that `load_graph` takes.
+            By default, the scheme's usual one, or else "grid".
         seed: Fixes the coins. By default one is picked.
         threads: By default, the cores that this process may use.
         engine: "compiled", or "reference" for plain NumPy. Their results are equal.
     """
-    asked = one_set_of_conditions(task=task, boundary=boundary, order=order, rewire=rewire)
-    cells, chosen = lattice_and_scheme(lattice, scheme, task)
+    asked = one_set_of_conditions(
+        task=task, boundary=boundary, order=order, rewire=rewire, graph=graph
+    )
+    cells, chosen = lattice_and_scheme(lattice, scheme, asked)
     plan = plan_for(chosen, Shape.of_array(cells.shape), steps, asked)
     names = ("s", *chosen.planes)
     begun = run_of(
@@ -92,7 +97,7 @@ def run(
 def _rule_of_s(rule: SchemeLike) -> Rule:
     """Check a rule only once, since `step` is called in loops."""
     if isinstance(rule, (Rule, Bit)):
-        key = (rule.place, rule.negated) if isinstance(rule, Bit) else rule.digest
+        key = rule.identity if isinstance(rule, Bit) else rule.as_written.digest
         if (known := _rules.get(key)) is not None:
             return known
         made = as_rule(rule)
@@ -124,6 +129,16 @@ def _plan_of_rule(rule: Rule, shape: Shape) -> Plan:
     return _one_step(Space(shape), Update((rule,)), ("s", *tiles_among(rule.planes)), Rule())
 
 
+def _plan_of_step(rule: Scheme | Rule, shape: Shape, asked: Asked) -> Plan:
+    if isinstance(rule, Scheme):
+        plan, name = _first_step(rule, shape).under(conditions_for(rule, asked)), rule.name
+    else:
+        plan = _plan_of_rule(with_chances(rule, sizes_of(shape)), shape).under(Conditions(**asked))
+        name = "the step"
+    warn_of_order(name, plan)
+    return plan
+
+
 def _as_rule_of_s(plan: Plan) -> Rule:
     whole_step = fuse((plan.setup, *plan.last.update.rules))
     return Rule(whole_step.build({}, [coin(p) for p in whole_step.coins]).get("s", s))
@@ -140,10 +155,10 @@ def _given_coins(coins: Sequence[Any], rule: Rule, cells: Cells, each: bool) -> 
     return tossed
 
 
-def _parts_of(stack: Cells) -> Iterator[range]:
+def _parts_of(stack: Cells, space: Space) -> Iterator[range]:
     """Cut a stack into whole batches, so that the temporary arrays stay small."""
     cells = stack[0].size
-    batch = layout.batch_size(cells)
+    batch = layout.batch_size(space)
     length = batch * max(1, _PART_CELLS // (batch * max(cells, layout.BLOCK)))
     for first in range(0, len(stack), length):
         yield range(first, min(len(stack), first + length))
@@ -152,7 +167,7 @@ def _parts_of(stack: Cells) -> Iterator[range]:
 def _step_each_with_own_coins(stack: Cells, plan: Plan, seed: int, engine: Engine) -> Array:
     """Each lattice gets the coins of the same trial of `measure`."""
     after = []
-    for part in _parts_of(stack):
+    for part in _parts_of(stack, plan.space):
         for starts in draw_starts(Given("a stack", stack), plan, seed, part, engine):
             one_step = Run(starts.lattices, plan, engine, starts.wanted, CellReader())
             one_step.go_to(1)
@@ -162,14 +177,14 @@ def _step_each_with_own_coins(stack: Cells, plan: Plan, seed: int, engine: Engin
 
 def _step_each(stack: Cells, rule: Rule, tossed: list[Array]) -> Array:
     calls, after = calls_for(rule, stack.ndim == 4), np.empty(stack.shape, np.uint8)
-    for part in _parts_of(stack):
+    for part in _parts_of(stack, Space(Shape.of_array(stack.shape[1:]))):
         own = slice(part.start, part.stop)
         after[own] = calls(stack[own].view(bool), [coin[own] for coin in tossed])
     return after
 
 
 def _step_cell_by_cell(cells: Cells, plan: Plan, each: bool, seed: int) -> Array:
-    """Take the step of a plan that has a boundary, an order or rewiring."""
+    """Take the step of a plan that has a boundary, an order, rewiring or a graph."""
     engine = make_engine("compiled")
     if each:
         return _step_each_with_own_coins(cells, plan, seed, engine)
@@ -187,6 +202,7 @@ def step(
     boundary: int | str | None = None,
     order: Any = None,
     rewire: float | str | None = None,
+    graph: Any = None,
     seed: int | None = None,
 ) -> Cells:
     """Apply a rule once. The result has the shape of the lattice.
@@ -201,25 +217,29 @@ def step(
         order: "synchronous", "random", "shuffled", "sweep", "ranks:DIGITS", "ranks:FILE" or an array
             of ranks. By default, the scheme's usual one.
         rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
-        seed: Fixes the coins, if they are not given, and any random order or rewiring.
+        graph: A family such as "small-world:8:0.1", a file, or anything else that `load_graph` takes.
+            By default, the scheme's usual one, or else "grid".
+        seed: Fixes the coins, if they are not given, and any random order, rewiring or graph.
     """
     scheme = None if isinstance(rule, (Rule, Bit)) else load_scheme(rule)
+    asked: Asked = {}
+    if any(each is not None for each in (boundary, order, rewire, graph)):
+        asked = one_set_of_conditions(boundary=boundary, order=order, rewire=rewire, graph=graph)
     if not isinstance(lattice, np.ndarray):
-        lattice = as_array(lattice, scheme.dimensions if scheme else None, each)
+        lattice = as_array(lattice, dimensions_of(scheme, asked), each)
     cells = as_stack(lattice) if each else as_cells(lattice, cube=True)
     shape = Shape.of_array(cells.shape[1:] if each else cells.shape)
-    plan = _first_step(scheme, shape) if scheme else None
-    if scheme or boundary is not None or order is not None or rewire is not None:
-        asked = one_set_of_conditions(boundary=boundary, order=order, rewire=rewire)
-        plan = plan or _plan_of_rule(with_chances(_rule_of_s(rule), sizes_of(shape)), shape)
-        plan = plan.under(conditions_for(scheme, asked) if scheme else Conditions(**asked))
+    # A bare rule on a torus is what loops call, and it needs no plan.
+    if scheme or asked:
+        plan = _plan_of_step(scheme or _rule_of_s(rule), shape, asked)
         if not plan.is_plain:
             if coins is not None:
                 raise MajorcaError("coins can be given only on a synchronous torus: give a seed")
-            warn_of_order(scheme.name if scheme else "the step", plan)
-            after = _step_cell_by_cell(cells, plan, each, choose_seed(seed))
-            return after.reshape(np.shape(lattice))
-    rule = _rule_of_s(_as_rule_of_s(plan) if scheme and plan else rule)
+            return _step_cell_by_cell(cells, plan, each, choose_seed(seed)).reshape(
+                np.shape(lattice)
+            )
+        rule = _as_rule_of_s(plan) if scheme else rule
+    rule = _rule_of_s(rule)
     if rule.coins:
         rule = with_chances(rule, sizes_of(shape))
     tossed: list[Array] | None = None if rule.coins else []

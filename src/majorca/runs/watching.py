@@ -19,14 +19,14 @@ from majorca.plans.conditions import one_set_of_conditions
 from majorca.plans.plan import Plan
 from majorca.reports.runs import Recording, Sample, Span
 from majorca.runs.classifying import conclude
-from majorca.runs.given import lattice_and_scheme, run_of
+from majorca.runs.given import given_scheme, lattice_and_scheme, run_of
 from majorca.runs.programs import program_of
-from majorca.schemes.fit import lattice_shape, plan_for, warn_of_misfit
-from majorca.schemes.inline.forms import meant_for
+from majorca.schemes.fit import default_scheme, lattice_shape, plan_for, warn_of_misfit
 from majorca.schemes.loading import SchemeLike, load_scheme
 from majorca.schemes.scheme import Scheme
 from majorca.starts.drawing import draw_starts
 from majorca.starts.parsing import one_drawn_start
+from majorca.trials.preparing import warn_of_disconnected
 from majorca.trials.readers import CellReader
 from majorca.trials.run import Run
 
@@ -102,7 +102,9 @@ def _run_of_trial(
     kind = one_drawn_start(start, "watch takes one kind of start")
     kind.check(plan.space, plan.task)
     [starts] = draw_starts(kind, plan, seed, range(trial, trial + 1), engine)
-    return Run(starts.lattices, plan, engine, starts.wanted, CellReader(planes))
+    run = Run(starts.lattices, plan, engine, starts.wanted, CellReader(planes))
+    warn_of_disconnected(engine.graphs_run)
+    return run
 
 
 def record(
@@ -151,6 +153,7 @@ def watch(
     boundary: int | str | None = None,
     order: Any = None,
     rewire: float | str | None = None,
+    graph: Any = None,
     frames: int = 80,
     threads: int | None = None,
     progress: bool = False,
@@ -174,6 +177,8 @@ def watch(
         order: "synchronous", "random", "shuffled", "sweep", "ranks:DIGITS", "ranks:FILE" or an array
             of ranks. By default, the scheme's usual one.
         rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
+        graph: A family such as "small-world:8:0.1", a file, or anything else that `load_graph` takes.
+            By default, the scheme's usual one, or else "grid".
         frames: About how many pictures to keep of a 2D or 3D run, up to 500.
         threads: By default, the cores that this process may use.
         progress: Show a progress bar on standard error.
@@ -183,19 +188,24 @@ def watch(
         raise MajorcaError("to replay a trial, give the seed of its run")
     seed = choose_seed(seed)
     asked = one_set_of_conditions(
-        noise=noise, verdict=verdict, task=task, boundary=boundary, order=order, rewire=rewire
+        noise=noise,
+        verdict=verdict,
+        task=task,
+        boundary=boundary,
+        order=order,
+        rewire=rewire,
+        graph=graph,
     )
     if lattice is None:
-        with meant_for(task):
-            chosen = load_scheme("fuks-2d" if scheme is None else scheme)
+        chosen = given_scheme(scheme, asked) or load_scheme(default_scheme(Shape(2, 2), asked))
         trial = whole("the trial", trial or 0, 0, MAX_TRIALS)
-        warn_of_misfit(chosen, shape := lattice_shape(size, chosen))
+        warn_of_misfit(chosen, shape := lattice_shape(size, chosen, asked))
         plan = plan_for(chosen, shape, steps, asked)
         run = _run_of_trial(plan, start or "unbiased", trial, seed, engine, ("s", *chosen.planes))
     elif (size, start, trial) != (None, None, None):
         raise MajorcaError("give either a lattice, or the size, start and trial of a random one")
     else:
-        cells, chosen = lattice_and_scheme(lattice, scheme, task)
+        cells, chosen = lattice_and_scheme(lattice, scheme, asked)
         plan = plan_for(chosen, Shape.of_array(cells.shape), steps, asked)
         run = run_of(cells, plan, seed, engine, ("s", *chosen.planes))
     remarks = [*plan.conditions.phrases(), f"seed {seed}"]

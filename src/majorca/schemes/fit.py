@@ -4,11 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from majorca.common.errors import MajorcaError, warn, whole
+from majorca.common.errors import MajorcaError, at, warn, whole
 from majorca.common.lattices import Cells
 from majorca.common.limits import MAX_STEPS
 from majorca.common.shapes import Shape, Size, parse_size
 from majorca.plans.conditions import Asked, Conditions
+from majorca.plans.graphs import GRID, given_graph
 from majorca.plans.orders import ranks_on
 from majorca.plans.plan import Plan
 from majorca.plans.updates import SYNCHRONOUS
@@ -22,24 +23,40 @@ _MOST_PLANS = 64
 _plans: dict[object, Plan] = {}
 
 
-def lattice_shape(size: Size | None, scheme: Scheme) -> Shape:
-    """Return the given size, or the scheme's usual one.
+def is_on_graph(scheme: Scheme | None, asked: Asked) -> bool:
+    usual = scheme.about.get("graph", GRID) if scheme else GRID
+    return bool(asked.get("graph", usual) != GRID)
 
-    One number is a ring, a square or a cube, by the scheme's dimensions.
+
+def dimensions_of(scheme: Scheme | None, asked: Asked) -> int | None:
+    """Return the dimensions of the lattices that a run expects, if known. A graph's state is a row."""
+    return 1 if is_on_graph(scheme, asked) else scheme.dimensions if scheme else None
+
+
+def lattice_shape(size: Size | None, scheme: Scheme, asked: Asked) -> Shape:
+    """Return the given size, or else that of a given graph, or else the scheme's usual one.
+
+    One number is a graph's nodes, or else a ring, a square or a cube, by the scheme's dimensions.
     """
-    size = scheme.about.get("size") if size is None else size
-    if size is None:
-        raise MajorcaError(f"{scheme.name} has no usual size: give one, such as 149 or 50x40")
-    return parse_size(size, scheme.dimensions or 2)
+    if size is not None:
+        return parse_size(size, dimensions_of(scheme, asked) or 2)
+    if graph := given_graph(asked.get("graph", GRID)):
+        return Shape(graph.size)
+    if "size" not in scheme.about:
+        examples = "1000 for its nodes" if is_on_graph(scheme, asked) else "149 or 50x40"
+        raise MajorcaError(f"{scheme.name} has no usual size: give one, such as {examples}")
+    if not is_on_graph(scheme, asked):
+        return parse_size(scheme.about["size"], scheme.dimensions or 2)
+    return Shape(parse_size(scheme.about["size"], dimensions_of(scheme, {}) or 2).cells)
 
 
-def default_scheme(shape: Shape) -> str:
-    return f"fuks-{shape.dimensions}d"
+def default_scheme(shape: Shape, asked: Asked) -> str:
+    return "neighbour-majority" if is_on_graph(None, asked) else f"fuks-{shape.dimensions}d"
 
 
-def scheme_for(cells: Cells, scheme: SchemeLike | None) -> Scheme:
+def scheme_for(cells: Cells, scheme: SchemeLike | None, asked: Asked) -> Scheme:
     shape = Shape.of_array(cells.shape)
-    chosen = load_scheme(default_scheme(shape) if scheme is None else scheme)
+    chosen = load_scheme(default_scheme(shape, asked) if scheme is None else scheme)
     warn_of_misfit(chosen, shape)
     return chosen
 
@@ -51,7 +68,11 @@ def conditions_for(scheme: Scheme, asked: Asked) -> Conditions:
 
 
 def plan_under(scheme: Scheme, shape: Shape, steps: int | float | str | None, asked: Asked) -> Plan:
-    return scheme.plan_on(shape, steps).under(conditions_for(scheme, asked))
+    plan, conditions = scheme.plan_on(shape, steps), conditions_for(scheme, asked)
+    if conditions.graph == GRID:
+        return plan.under(conditions)
+    with at(f"{scheme.name} on the graph {conditions.graph}"):
+        return plan.under(conditions)
 
 
 def plan_for(scheme: Scheme, shape: Shape, steps: int | float | str | None, asked: Asked) -> Plan:
@@ -73,6 +94,8 @@ def plan_for(scheme: Scheme, shape: Shape, steps: int | float | str | None, aske
 def warn_of_order(name: str, plan: Plan) -> None:
     """Warn if a rule conserves the ones only when all the cells are updated at once."""
     order = plan.last.update.order
+    if plan.space.graph is not None:  # no rule moves ones along its edges
+        return
     if order == SYNCHRONOUS or (
         order.startswith("ranks:") and not np.ptp(ranks_on(plan.shape, order))
     ):

@@ -199,8 +199,9 @@ class Scheme:
         if self.text:
             return self.text
         is_new = self.tiles or self._formulas or any(phase.repetition for phase in self.written)
+        has_new_words = any(rule.as_written is not rule for rule in (self._setup, *self._rules))
         head = {
-            "version": 2 if is_new or self.dimensions == 3 else 1,
+            "version": 3 if has_new_words else 2 if is_new or self.dimensions == 3 else 1,
             "name": self.name,
             "dimensions": self.dimensions,
             "steps": str(self.steps),
@@ -216,11 +217,20 @@ class Scheme:
     def digest(self) -> str:
         """The same for schemes that run alike on every size, whatever their names and comments."""
         phases = [
-            ([rule.digest for rule in phase.rules], "".join(phase.steps.split()), phase.until)
+            (
+                [rule.as_written.digest for rule in phase.rules],
+                "".join(phase.steps.split()),
+                phase.until,
+            )
             for phase in self.written
         ]
         parameters = sorted(self.parameters.items())
-        parts: list[object] = [tuple(self.planes), self._setup.digest, phases, parameters]
+        parts: list[object] = [
+            tuple(self.planes),
+            self._setup.as_written.digest,
+            phases,
+            parameters,
+        ]
         for members, times in groups(self.written):
             if times is not None:
                 parts.append((members.start, members.stop, "".join(times.split())))

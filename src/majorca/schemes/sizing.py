@@ -22,4 +22,4 @@ def with_chances(rule: Rule, values: Mapping[str, Any]) -> Rule:
     for chance in rule.coins:
         with at(f"coin({quote(str(chance))})"):
             coins.append(coin(number(Expression(str(chance)).evaluate(values))))
-    return Rule(**rule.build({}, coins))
+    return Rule(**rule.as_written.build({}, coins))

@@ -231,10 +231,12 @@ def search_rules(
             load_schemes(begin),
         )
     trials = integer("trials", trials, 1, MAX_TRIALS)
-    shape = lattice_shape(size, candidates.shell)
+    shape = lattice_shape(size, candidates.shell, asked)
     kind = one_drawn_start(start, "a search takes one kind of start")
     goal = Goal(shape, steps, kind, conditions_for(candidates.shell, asked))
     plan = goal.plan(candidates.shell)
+    if plan.space.graph is not None:
+        raise MajorcaError(f"a search runs on a grid, not on the graph {goal.conditions.graph}")
     if not plan.last.update.is_synchronous:
         raise MajorcaError(
             f"a search updates all the cells at once, not in the order {goal.conditions.order}"

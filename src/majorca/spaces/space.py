@@ -1,13 +1,20 @@
 """The cells, and who neighbours whom."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from majorca.common.errors import describe_count
 from majorca.common.shapes import Offset, Shape
 from majorca.rules.evaluation import roll
+
+if TYPE_CHECKING:
+    from majorca.spaces.graphs.families import Family
+    from majorca.spaces.graphs.graph import Graph
 
 Places = NDArray[np.int64]
 
@@ -18,9 +25,13 @@ BOUNDARIES = ("wrap", *FIXED_ENDS, "copy")
 FIXED_ZERO, FIXED_ONE = -1, -2
 
 
+def describe_size(shape: Shape, is_graph: bool) -> str:
+    return describe_count(shape.cells, "node") if is_graph else str(shape)
+
+
 @dataclass(frozen=True)
 class Space:
-    """A grid in one, two or three dimensions. Its cells are numbered in reading order.
+    """A grid in one, two or three dimensions, or a graph. Its cells are numbered in reading order.
 
     Code that needs only the size of an array takes a `Shape`. Code that looks from a cell to its
     neighbour takes a `Space`.
@@ -29,11 +40,13 @@ class Space:
         shape: The sides.
         boundary: What lies beyond the edges. With "wrap", the grid is a ring or a torus.
         rewire: The chance that a cell's read of a neighbour goes to a random cell instead.
+        graph: If the cells are nodes, in one row, their graph or the family that it is drawn from.
     """
 
     shape: Shape
     boundary: str = "wrap"
     rewire: float = 0.0
+    graph: Graph | Family | None = None
 
     @property
     def cells(self) -> int:
@@ -42,7 +55,12 @@ class Space:
     @property
     def is_torus(self) -> bool:
         """Whether every cell sees the same around it, so that rules can be shifted and fused."""
-        return self.boundary == "wrap" and not self.rewire
+        return self.boundary == "wrap" and not self.rewire and self.graph is None
+
+    @property
+    def is_random(self) -> bool:
+        """Whether each batch of trials has its own rewiring, or its own graph."""
+        return bool(self.rewire) or (self.graph is not None and self.graph.is_random)
 
     def at_neighbour(self, values: NDArray[Any], offset: Offset) -> NDArray[Any]:
         """Return, for each cell, the value at its neighbour on the torus. The last axes hold them."""
@@ -76,4 +94,4 @@ class Space:
         return cells
 
     def __str__(self) -> str:
-        return str(self.shape)
+        return describe_size(self.shape, self.graph is not None)

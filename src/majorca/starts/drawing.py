@@ -11,6 +11,7 @@ from majorca.engine import layout
 from majorca.engine.base import Engine
 from majorca.engine.layout import BLOCK, Lattices, batch_size
 from majorca.plans.plan import Plan
+from majorca.spaces.space import Space
 from majorca.starts.base import Counts, Start
 from majorca.starts.packed import PackedSource
 from majorca.starts.sliced import Drawer, NumpyDrawer, SlicedSource
@@ -51,15 +52,15 @@ class _DrawerChoice:
 _choice = _DrawerChoice()
 
 
-def whole_batches(trials: range, cells: int) -> range:
+def whole_batches(trials: range, space: Space) -> range:
     """Return the trials that must be run for the sake of some."""
-    batch = batch_size(cells)
+    batch = batch_size(space)
     return range(round_down(trials.start, batch), round_up(trials.stop, batch))
 
 
 def _draw_sliced(start: Start, plan: Plan, seed: int, trials: range, engine: Engine) -> Drawn:
     shape, tie = plan.shape, plan.task.tie(plan.cells)
-    drawn_trials = whole_batches(trials, shape.cells)
+    drawn_trials = whole_batches(trials, plan.space)
     blocks = range(drawn_trials.start // BLOCK, drawn_trials.stop // BLOCK)
     drawer: Drawer = NumpyDrawer()
     if engine.takes_shortcuts:
@@ -91,7 +92,7 @@ def draw_starts(
     Small lattices come all together, in the whole batches that hold them. Large ones come one at a
     time, in the packed layout. `packed` asks for that layout at any size, which changes the coins.
     """
-    if packed or batch_size(plan.cells) == 1:
+    if packed or batch_size(plan.space) == 1:
         for trial in trials:
             yield _draw_packed(start, plan, seed, trial)
     else:

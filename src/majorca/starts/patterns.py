@@ -14,9 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from majorca.common.arguments import integer
+from majorca.common.errors import MajorcaError
 from majorca.common.lattices import Cells
 from majorca.common.limits import MAX_CELLS
 from majorca.common.shapes import Shape
+from majorca.plans.tasks import Task
+from majorca.spaces.space import Space
 from majorca.starts.base import Counts, Draft, Source, Start
 from majorca.starts.counted import Margin, parse_margin_amount
 
@@ -28,6 +31,15 @@ _USUAL_THICKNESS = {"stripes": 1, "columns": 1, "blocks": 4}
 class Pattern(Margin):
     pattern: str
     thickness: int
+
+    def check(self, space: Space, task: Task) -> None:
+        if space.graph is not None:
+            raise MajorcaError(
+                f"the start {self.name} is a pattern on a grid, which a graph does not have: take "
+                f"margin:{self.margin.text}, or leave out the graph and use --rewire 0.1 to put the "
+                "lattice on a small world"
+            )
+        super().check(space, task)
 
     def first_draft(self, source: Source, ones: Counts) -> Draft:
         return source.copies_of(self._cells(source.shape))

@@ -1,8 +1,9 @@
-"""A store is one SQLite file with three tables.
+"""A store is one SQLite file with these tables.
 
     tasks    one line for each experiment, by its family and seed, with the counts of trials 0 to n
     labels   one line for each name under which an experiment was run
     pairs    the paired counts of two experiments
+    graphs   the user's own graphs, if any row has one; `spaces/graphs/stored.py` describes it
 
 Two records of one experiment are nested, since both begin at trial 0, and the longer replaces the
 shorter. That is why no order of crashes, merges or concurrent runs can count a trial twice.
@@ -15,15 +16,18 @@ A store of an older version is read as it is, and migrated when it is written.
 import os
 import sqlite3
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from majorca.common.errors import MajorcaError
 from majorca.common.files import FilePath, blame, check_writable
 from majorca.plans.conditions import Conditions
+from majorca.plans.graphs import given_graph, identity_of, kept_in
 from majorca.reports.stored import StoredPair, StoredRow
 from majorca.reports.tally import PairTally, Tally
+from majorca.spaces.graphs import stored as stored_graphs
 from majorca.stores.columns import (
     conditions_column,
     pair_columns,
@@ -112,6 +116,13 @@ class BusyError(MajorcaError):
 
 def _conditions_of(noise: float, verdict: str) -> str:
     return conditions_column(Conditions(noise=noise, verdict=verdict))
+
+
+def _with_graph_in(path: str, stored: StoredRow) -> StoredRow:
+    row = stored.measurement
+    if "#" not in row.graph:
+        return stored
+    return stored._replace(measurement=replace(row, graph=kept_in(path, row.graph)))
 
 
 class Store:
@@ -218,7 +229,8 @@ class Store:
             experiments = {(each["family"], each["seed"]): each for each in found}
             labels = self.db.execute("SELECT * FROM labels ORDER BY rowid")
             found = [experiments[label["family"], label["seed"]] | label for label in labels]
-        return [read_row(each) for each in found]
+        rows, path = [read_row(each) for each in found], os.path.abspath(self.path)
+        return [_with_graph_in(path, stored) for stored in rows]
 
     def clear(self) -> None:
         for table in ("tasks", "labels", "pairs"):
@@ -239,8 +251,21 @@ class Store:
             [[record[name] for name in columns] for record in records],
         )
 
-    def put(self, rows: Iterable[StoredRow], pairs: Iterable[StoredPair]) -> None:
+    def _keep_graphs(self, names: Iterable[str]) -> None:
+        """Add those of the user's own graphs that the store does not have yet."""
+        for name in {name for name in names if "#" in name}:
+            self.db.execute(stored_graphs.TABLE)
+            query, digits = "SELECT 1 FROM graphs WHERE digest LIKE ?", identity_of(name)[1:]
+            if not self.db.execute(query, (f"{digits}%",)).fetchone() and (
+                graph := given_graph(name)
+            ):
+                self.db.execute(
+                    "INSERT INTO graphs VALUES (?, ?, ?, ?, ?)", stored_graphs.as_columns(graph)
+                )
+
+    def put(self, rows: Sequence[StoredRow], pairs: Iterable[StoredPair]) -> None:
         """Keep each record, unless a longer one is there."""
+        self._keep_graphs(stored.measurement.graph for stored in rows)
         records, longer = [*map(row_columns, rows)], "excluded.trials > trials"
         self._upsert(
             "tasks",

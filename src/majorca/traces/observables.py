@@ -1,14 +1,17 @@
 """Turns the expressions of a trace into one rule, which writes each into a plane of its own."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from majorca.common.errors import MajorcaError, at, quote
 from majorca.common.shapes import Shape
 from majorca.engine.base import Observables
+from majorca.plans.graphs import rule_for_graph
 from majorca.plans.plan import Plan
-from majorca.rules.bits import ANSWER, Bit, answer, as_bit, s
+from majorca.rules.bits import ANSWER, Bit, answer, as_bit, s, where
+from majorca.rules.counts import count
 from majorca.rules.expressions import Expression
+from majorca.rules.neighbours import degree, neighbours
 from majorca.rules.rule import Rule, own_is_s
 from majorca.rules.tiles import check_tiles, tiles_among
 from majorca.schemes.files.definitions import Definitions
@@ -16,13 +19,18 @@ from majorca.schemes.files.document import read_document
 from majorca.schemes.scheme import Scheme
 
 MAX_EXPRESSIONS = 32
-_USUAL = {"density": s, "pairs_00": ~s & ~s[1, 0], "pairs_11": s & s[1, 0]}
+
+
+def usual_expressions(plans: Iterable[Plan]) -> dict[str, Any]:
+    """Return the density, and the pairs along rows or the nodes that meet the other value."""
+    if all(plan.space.graph is None for plan in plans):
+        return {"density": s, "pairs_00": ~s & ~s[1, 0], "pairs_11": s & s[1, 0]}
+    ones = count(neighbours())
+    return {"density": s, "at_border": where(s, ones < degree, ones > 0)}
 
 
 def named_expressions(of: Any) -> dict[str, Any]:
     """Return the expressions by name. Text that is given without a name is its own name."""
-    if of is None:
-        return dict(_USUAL)
     of = [of] if isinstance(of, str) else of
     if isinstance(of, list | tuple) and all(isinstance(text, str) for text in of):
         of = {text: text for text in of}
@@ -62,6 +70,8 @@ def make_observables(expressions: Mapping[str, Any], scheme: Scheme, plan: Plan)
                 _check(Rule(bit), plan)
             outputs[f"{prefix}{len(outputs)}"] = own_is_s(bit)
         rule = Rule(**outputs)
+        if plan.space.graph is not None:
+            rule = rule_for_graph(rule, plan.space)
     reads = tuple(name for name in plan.planes if name == "s" or name in rule.planes)
     reads += (*tiles_among(rule.planes), *rule.planes & {ANSWER})
     return Observables(rule, tuple(outputs), tuple(dict.fromkeys(reads)))
@@ -73,6 +83,8 @@ def _check(rule: Rule, plan: Plan) -> None:
             "it tosses a coin, but a trace only reads the lattice: "
             "to follow a coin, have a rule write it into a plane"
         )
+    if plan.space.graph is not None:
+        rule_for_graph(rule, plan.space)
     check_tiles(tiles := tiles_among(rule.planes), plan.shape)
     if ANSWER in rule.planes:
         plan.task.check_answer_in_cells()

@@ -16,7 +16,7 @@ from majorca.reports.traces import Trace, TracePoint
 from majorca.rules.bits import Bit
 from majorca.schemes.loading import SchemeLike
 from majorca.traces import schedule
-from majorca.traces.observables import make_observables, named_expressions
+from majorca.traces.observables import make_observables, named_expressions, usual_expressions
 from majorca.traces.summing import TraceSeries
 
 MAX_POINTS = 10**6
@@ -85,6 +85,7 @@ def trace(
     boundary: Any = None,
     order: Any = None,
     rewire: Any = None,
+    graph: Any = None,
     moments: bool = False,
     seed: int | None = None,
     threads: int | None = None,
@@ -102,7 +103,8 @@ def trace(
         schemes: One or several of what `load_scheme` takes.
         of: The expressions by name: bits, or text that may use the names in the scheme's file. The
             word `answer` is the trial's right answer. By default the density,
-            and the 00 and 11 pairs along rows.
+            and the 00 and 11 pairs along rows or, on a graph, the nodes that have a neighbour of
+            the other value.
         at: Steps from the start of the run, or ranges such as "0..100:10". By default they spread
             out.
         size: As in `measure`.
@@ -119,6 +121,8 @@ def trace(
         order: "synchronous", "random", "shuffled", "sweep", "ranks:DIGITS", "ranks:FILE" or an array
             of ranks. By default, the scheme's usual one.
         rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
+        graph: A family such as "small-world:8:0.1", a file, or anything else that `load_graph` takes.
+            By default, the scheme's usual one, or else "grid".
         moments: Also give `abs_m`, `m2`, `m4` and `binder`, where m is twice a trial's share, less 1.
         seed: Fixes the starts and the coins. By default one is picked.
         threads: By default, the cores that this process may use.
@@ -126,16 +130,23 @@ def trace(
         engine: "compiled", or "reference" for plain NumPy. Their results are equal.
         progress: Show a progress bar on standard error.
     """
-    expressions, asked = named_expressions(of), schedule.parse_steps(at)
+    named, asked = None if of is None else named_expressions(of), schedule.parse_steps(at)
     resources = Resources(check_engine(engine), thread_count(threads), cluster)
     conditions = parse_conditions(
-        noise=noise, verdict=verdict, task=task, boundary=boundary, order=order, rewire=rewire
+        noise=noise,
+        verdict=verdict,
+        task=task,
+        boundary=boundary,
+        order=order,
+        rewire=rewire,
+        graph=graph,
     )
     seed = choose_seed(seed)
     rows, goal = parse_rows(
         schemes, parameters, size, steps, start, conditions, trials, DEFAULT_TRIALS
     )
     looks = _looks(rows, asked)
+    expressions = named or usual_expressions(row.plan for row in rows)
     _check_points(len(expressions) * sum(map(len, looks.values())))
     series = [
         TraceSeries(

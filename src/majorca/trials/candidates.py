@@ -109,7 +109,7 @@ def worth_running_as_tables(plans: Sequence[Plan], trials: int) -> frozenset[int
     numbers: defaultdict[Update, list[int]] = defaultdict(list)
     operations: defaultdict[Update, float] = defaultdict(float)
     for number, plan in enumerate(plans):
-        if batch_size(plan.cells) > 1 and (reach := _reach_as_table(plan)):
+        if batch_size(plan.space) > 1 and (reach := _reach_as_table(plan)):
             entries, blocks = 1 << len(box(*reach)), max(trials / BLOCK, 8)
             numbers[plan.last.update].append(number)
             operations[plan.last.update] += entries * plan.cells * plan.length * blocks

@@ -40,6 +40,8 @@ class EndedTrials:
         self._wanted = wanted
         written = {plane for rule in self._update.rules for plane in rule.outputs} - {"s"}
         self._must_replay = any(plan.absorbing) and not written.isdisjoint(reader.planes)
+        # Uniform lattices of one value read alike, unless each batch has its own wiring.
+        self._follows_from_verdict = reader.planes == ("s",) and not plan.space.is_random
         self._readings: NDArray[Any] | None = None  # an entry for each wanted trial
         self._uniform_readings: NDArray[Any] | None = None
 
@@ -73,7 +75,7 @@ class EndedTrials:
         """Keep the trials that were absorbed in a stretch, whose `endings` the engine gave."""
         if not len(chosen) or lanes.lattices.packed:
             return
-        if self._reader.planes == ("s",):
+        if self._follows_from_verdict:
             readings = self._of_uniform_lattices(lanes.lattices)[endings.verdicts[chosen]]
             self._keep(lanes.trials[chosen], readings)
             return

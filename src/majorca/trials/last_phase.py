@@ -59,11 +59,11 @@ class LastPhase:
         # Candidates keep whole vectors, so to compact them would make their coins depend on the CPU.
         has_candidates = lattices.candidates is not None
         keeps_vectors = has_candidates and self._update.is_random
-        # The blocks of a vector must be of one batch if that has its own order or rewiring.
+        # The blocks of a vector must be of one batch if that has its own order or wiring.
         self._compacts = not (lattices.packed or keeps_vectors or plan.shares_within_batches)
         if self._compacts and self._update.is_random:
             # The trials of a batch decide each other's coins, so the unwanted ones must run too.
-            running, group = np.ones(lattices.trials, bool), batch_size(plan.cells)
+            running, group = np.ones(lattices.trials, bool), batch_size(plan.space)
         else:
             running, group = self._is_wanted.copy(), lattices.trials
         self._lanes = Lanes(lattices, running, engine, group)

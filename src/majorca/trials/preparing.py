@@ -1,14 +1,18 @@
-"""Gives a start its extra planes and its tiles."""
+"""Gives a start its extra planes, its tiles and its graph."""
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 
-from majorca.engine.base import Engine
+from majorca.common.errors import describe_count, warn
+from majorca.engine.base import Engine, GraphRun
 from majorca.engine.layout import Lattices, pack
 from majorca.plans.plan import Plan
 from majorca.plans.updates import Update
 from majorca.rules.tiles import is_tile, spread_tile
+
+_MOST_WARNINGS = 5
 
 
 def with_planes(start: Lattices, planes: tuple[str, ...]) -> Lattices:
@@ -33,7 +37,36 @@ def prepare(start: Lattices, plan: Plan, engine: Engine) -> Lattices:
     if plan.shares_within_batches:
         from majorca.engine.batches import words_of_batches  # most runs never need it
 
-        lattices.batches = words_of_batches(start)
+        lattices.batches = words_of_batches(lattices)
+    if plan.space.graph is not None:
+        from majorca.trials.graphs import graphs_for
+
+        lattices.graphs = graphs_for(lattices, plan.conditions.graph, engine)
     if plan.setup.outputs:
         engine.advance(lattices, Update((plan.setup,)), 1)
     return lattices
+
+
+def warn_of_disconnected(graphs_run: Counter[GraphRun]) -> None:
+    """Say which of the graphs that were given to some starts have parts that are not joined."""
+    messages = []
+    for kind in sorted(kind for kind in graphs_run if not kind.is_connected):
+        apart, drawn = (
+            graphs_run[kind],
+            graphs_run[kind] + graphs_run[kind._replace(is_connected=True)],
+        )
+        what = f"{kind.name} on {describe_count(kind.nodes, 'node')}"
+        if kind.is_random and drawn > 1:
+            what = (
+                f"{what}: {apart:,} of the {drawn:,} graphs drawn {'is' if apart == 1 else 'are'}"
+            )
+        else:
+            what = f"{what}: the graph is"
+        messages.append(f"{what} not connected, and parts that never meet agree only by chance")
+    if len(messages) > _MOST_WARNINGS + 1:
+        more = len(messages) - _MOST_WARNINGS
+        messages[_MOST_WARNINGS:] = [
+            f"{more:,} more kinds or sizes had graphs that are not connected"
+        ]
+    for message in messages:
+        warn(message)

@@ -3,14 +3,17 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
 
 from majorca.common.errors import printable
 from majorca.plans.conditions import DECLARED
+from majorca.plans.graphs import GRID
 from majorca.plans.tasks import Task
 from majorca.reports.measurements import Measurement
+from majorca.spaces.graphs.families import ARGUMENTS
 from majorca.views.tables import identity, phrase
 
 # The kinds of start whose first argument is a margin.
@@ -71,6 +74,8 @@ def _size_axis(rows: Sequence[Measurement]) -> Axis:
     A curve joins lattices that differ in one side, or in scale, and never two shapes of one area.
     """
     size = ("size", "T")
+    if any(row.graph != GRID for row in rows):
+        return Axis("nodes", lambda row: row.shape.cells, size)
     if all(map(_is_regular, rows)):
         return Axis("side L", lambda row: row.width, size, _proportions)
     if any(row.depth > 1 for row in rows):
@@ -103,6 +108,22 @@ def _threshold(row: Measurement) -> float | None:
     return None if share is None else float(share)
 
 
+def _family_axis(title: str, letter: str) -> Axis:
+    """Return the axis for an argument of the families of graphs, such as the D of regular:D."""
+
+    def parts(row: Measurement) -> dict[str, str]:
+        kind, *numbers = row.graph.split(":")
+        return {"": kind, **dict(zip(ARGUMENTS.get(kind, ()), numbers))}
+
+    def value(row: Measurement) -> float | None:
+        return float(Fraction(parts(row)[letter])) if letter in parts(row) else None
+
+    def others(row: Measurement) -> str:
+        return ":".join((parts(row) | {letter: letter}).values())
+
+    return Axis(title, value, ("graph",), others)
+
+
 def _parameter(name: str, row: Measurement) -> float | None:
     """Return the value of a parameter in a row, if it is a number that can be plotted."""
     value = row.values.get(name)
@@ -115,6 +136,9 @@ def _axes(rows: Sequence[Measurement]) -> list[Axis]:
     return [
         Axis("starting margin", _margin_of_group, ("group",)),
         *(Axis(name, attrgetter(name), (name,)) for name in conditions),
+        _family_axis("share P of the edges that are rewired", "P"),
+        _family_axis("mean degree D", "D"),
+        _family_axis("edges M of each new node", "M"),
         Axis("threshold", _threshold, ("task",)),
         Axis("starting density", _density, ("start",)),
         Axis("starting margin (% of the cells)", _margin_in_percent, ("start",)),

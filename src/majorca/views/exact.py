@@ -8,20 +8,24 @@ from majorca.common.errors import printable
 from majorca.common.lattices import as_digits
 from majorca.plans.conditions import Conditions
 from majorca.views.layout import Table, render
+from majorca.views.tables import size_of
 
 if TYPE_CHECKING:
     from majorca.reports.exact import ExactLimit, ExactPerformance
 
 
-def _title(result: ExactPerformance | ExactLimit, steps: str) -> str:
+def _title(result: ExactPerformance | ExactLimit, size: object, steps: str) -> str:
     starts = "the given start" if result.start == "given" else f"{result.start} starts"
-    return f"{printable(result.scheme)}, {result.shape}, {steps}, {starts}"
+    return f"{printable(result.scheme)}, {size}, {steps}, {starts}"
 
 
 def describe_performance(result: ExactPerformance) -> str:
-    conditions = Conditions(task=result.task, boundary=result.boundary, order=result.order)
+    conditions = Conditions(
+        task=result.task, boundary=result.boundary, order=result.order, graph=result.graph
+    )
+    title = _title(result, size_of(result), f"T = {result.steps}")
     lines = [
-        ", ".join([_title(result, f"T = {result.steps}"), *conditions.phrases()]),
+        ", ".join([title, *map(printable, conditions.phrases())]),
         f"performance  {result.performance:.10f}",
         f"wrong        {result.wrong:.10g}",
         f"undecided    {result.undecided:.10g}",
@@ -50,7 +54,7 @@ def describe_limit(result: ExactLimit) -> str:
         }
         for each in result.phases
     ]
-    title = _title(result, "T -> infinity")
+    title = _title(result, result.shape, "T -> infinity")
     lines = [render(Table(title, rows)) if rows else title]
     share = f"{result.failing_starts:,} of" if result.failing_starts else "all"
     starts = ""

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from majorca.common.errors import describe_count, printable
 from majorca.plans.conditions import Conditions, of_one_run
 from majorca.views.layout import Table, render
+from majorca.views.tables import size_of
 
 if TYPE_CHECKING:
     from majorca.reports.runs import Classification, Recording, Sample
@@ -34,7 +35,8 @@ def _value_names(task: str) -> dict[int | None, str]:
 
 
 def _conditions(result: Classification | Classifications) -> str:
-    return "".join(f", {each}" for each in Conditions(**of_one_run(result)).phrases())
+    phrases = Conditions(**of_one_run(result)).phrases()
+    return "".join(f", {printable(each)}" for each in phrases)
 
 
 def caption(recording: Recording, frame: Sample, named: bool = True) -> str:
@@ -60,7 +62,7 @@ def _verdict(result: Classification) -> str:
 def describe_classification(result: Classification) -> str:
     seed = "" if result.seed is None else f", seed {result.seed}"
     return (
-        f"lattice   {result.shape}, "
+        f"lattice   {size_of(result)}, "
         f"{describe_count(result.ones, 'one')} in {describe_count(result.shape.cells, 'cell')}\n"
         f"scheme    {printable(result.scheme)}, T = {result.steps}{_conditions(result)}{seed}\n"
         f"{_answer_title(result.task):10}{_value_names(result.task)[result.answer]}\n"
@@ -73,7 +75,7 @@ def describe_stack(results: Classifications) -> str:
     """Return a table of the first lattices, and the counts of outcomes over all of them."""
     count, names = len(results), _value_names(results.task)
     title = (
-        f"{describe_count(count, 'lattice')} of {results.shape}, "
+        f"{describe_count(count, 'lattice')} of {size_of(results)}, "
         f"{results.scheme}, T = {results.steps}{_conditions(results)}, seed {results.seed}"
     )
     if not count:

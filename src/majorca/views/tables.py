@@ -6,10 +6,12 @@ import html
 import math
 from collections import defaultdict
 from collections.abc import Container, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from majorca.common.errors import describe_count, printable
 from majorca.plans.conditions import DECLARED, Conditions
+from majorca.plans.graphs import GRID
+from majorca.spaces.space import describe_size
 from majorca.views.layout import Table, render
 
 if TYPE_CHECKING:
@@ -18,7 +20,7 @@ if TYPE_CHECKING:
 
 _FAILURES_LISTED = 5
 BY_BATCH = (
-    "The trials of a batch share their order or rewiring, so the intervals rest on the batches."
+    "A batch of trials shares its order, rewiring or graph, so intervals rest on the batches."
 )
 _DIFFERS = (
     "* differs from the published value by more than sampling error (Fisher's test, p < 0.05)"
@@ -63,11 +65,16 @@ def phrase(key: str, value: str) -> str:
     return special.get((key, value), forms.get(key, "{}").format(value))
 
 
+def size_of(result: Any) -> str:
+    """Return the size of any kind of result: its sides, or its graph's nodes."""
+    return describe_size(result.shape, is_graph=result.graph != GRID)
+
+
 def identity(row: Measurement) -> dict[str, str]:
     """Return the cells that say which experiment a row is, by the titles of their columns."""
     return {
         "scheme": row.label,
-        "size": str(row.shape),
+        "size": size_of(row),
         "T": str(row.steps) if row.work is None or row.work.uses_steps else "unused",
         "start": row.start,
         **Conditions.of(row).as_texts(),

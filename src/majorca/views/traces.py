@@ -13,7 +13,7 @@ from majorca.plans.conditions import Conditions
 from majorca.views.exports import spreadsheet_safe
 from majorca.views.figures import LINE_COLOURS
 from majorca.views.layout import Table, render
-from majorca.views.tables import BY_BATCH, phrase
+from majorca.views.tables import BY_BATCH, phrase, size_of
 
 if TYPE_CHECKING:
     from majorca.reports.traces import TracePoint
@@ -31,7 +31,7 @@ def _ensembles(points: Sequence[TracePoint]) -> dict[tuple[str, ...], Curves]:
     for point in points:
         identity = {
             "scheme": point.label,
-            "size": str(point.shape),
+            "size": size_of(point),
             "T": str(point.steps),
             "start": point.start,
             **Conditions.of(point).as_texts(),

@@ -1,22 +1,21 @@
 """Runs an update cell by cell in a compiled kernel. `engine/passes.py` describes the slots and tables.
 
-The blocks of a vector follow one table and one order of cells, so they must be of one batch.
+The blocks of a vector follow one table or graph, and one order of cells, so they must be of one batch.
 """
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
-from numpy.typing import NDArray
 
-from majorca.common.arithmetic import ceil_div
 from majorca.engine.base import Tick
 from majorca.engine.batches import ORDER_STREAM, REWIRING_KEY
 from majorca.engine.layout import Lattices
 from majorca.engine.llvm import kernels, native
 from majorca.engine.llvm.kernels import Kernel
-from majorca.engine.llvm.signatures import GroupData, PassData, SlicedCall
+from majorca.engine.llvm.pass_data import Data
+from majorca.engine.llvm.signatures import SlicedCall
 from majorca.engine.llvm.target import Target
 from majorca.engine.passes import passes_of, slots_for
 from majorca.plans.updates import Update
@@ -28,9 +27,9 @@ def _compiled(
 ) -> Callable[..., int]:
     def emit() -> str:
         from majorca.engine.llvm.emit.builder import Code
-        from majorca.engine.llvm.emit.pass_loop import emit_passes
+        from majorca.engine.llvm.emit.pass_loop import emit_grid_steps
 
-        emit_passes(code := Code(target, vector_words), passes_of(update), planes)
+        emit_grid_steps(code := Code(target, vector_words), passes_of(update), planes)
         return str(code.module)
 
     digests = [rule.digest for rule in update.rules]
@@ -47,60 +46,35 @@ def _vector_words(lattices: Lattices, widest: int) -> int:
     return widest if is_whole else 1
 
 
-def _addresses(array: NDArray[np.generic], rows: NDArray[np.intp]) -> NDArray[np.intp]:
-    return array.ctypes.data + rows * array.strides[0]
-
-
-class _Data:
-    """Holds the arrays that the kernel reads for some lattices, and says what memory it needs."""
-
-    planes = stored_rows = pitch = slack = choices = 0  # all that it needs is scratch
-
+class _GridData(Data):
     def __init__(self, lattices: Lattices, update: Update, vector_words: int) -> None:
-        slots, cells = slots_for(update, lattices.planes, lattices.space), lattices.space.cells
+        super().__init__(lattices, vector_words)
+        slots = slots_for(update, lattices.planes, lattices.space)
         self.scratch_size = slots.size + slots.zero
-        groups = np.arange(ceil_div(len(lattices.words), vector_words))
-        if lattices.batches is None:
-            self.batches = np.zeros((len(groups), 5), np.uint64)
-        else:
-            self.batches = lattices.batches[::vector_words].copy()
 
         keys, table_of_group = np.unique(self.batches[:, REWIRING_KEY], return_inverse=True)
-        tables = [table.reshape(len(table), -1) for table in slots.tables(keys)]
-        self._tables = tables[0] if len(tables) == 1 else np.concatenate(tables, axis=1)
-        self._choices = np.zeros((len(groups), 0), np.int64)
+        of_passes = [table.reshape(len(table), -1) for table in slots.tables(keys)]
+        tables = of_passes[0] if len(of_passes) == 1 else np.concatenate(of_passes, axis=1)
+        choices = np.zeros((len(self.groups), 0), np.int64)
         if lattices.candidates is not None:
             entries = lattices.candidates.tables[::vector_words, :, None] >> np.arange(4) & 1
-            self._choices = -entries.reshape(len(groups), -1)
-        records = GroupData(
-            tables=_addresses(self._tables, table_of_group % len(self._tables)),
-            order_stream=_addresses(self.batches, groups),
-            choices=_addresses(self._choices, groups),
-        )
-        self._groups = np.stack(records, axis=1).astype(np.int64)
-
-        # A shuffled order uses this array for its own list of the cells.
-        self._ordered_cells = np.concatenate(slots.ranks or [np.zeros(cells, np.int64)])
-        self._rank_bounds = np.cumsum([0, *map(len, slots.ranks)], dtype=np.int64)
-        header = PassData(
-            cells=cells,
+            choices = -entries.reshape(len(self.groups), -1)
+        of_groups = {
+            "tables": self.rows_of(tables, table_of_group % len(tables)),
+            "choices": self.rows_of(choices, self.groups),
+            "ordered_cells": self.keep(np.concatenate([np.zeros(0, np.int64), *slots.ranks])),
+        }
+        self.finish(
+            of_groups,
+            np.cumsum([0, *map(len, slots.ranks)]),
             first_coin=slots.first_coin,
             coin_places=slots.coin_places,
             waiting=slots.size,
-            ranks=len(slots.ranks),
-            rank_bounds=self._rank_bounds.ctypes.data,
-            ordered_cells=self._ordered_cells.ctypes.data,
-            groups=self._groups.ctypes.data,
         )
-        self.header = np.array(header, np.int64)
-        self._operations_a_cell = sum(
+        self.operations = lattices.space.cells * sum(
             len(each.circuit.gates) + 2 * len(each.circuit.reads) + 20 * len(each.recipes) + 8
             for each in slots.passes
         )
-
-    @property
-    def operations(self) -> int:
-        return int(self.header[0]) * self._operations_a_cell
 
 
 @contextmanager
@@ -110,12 +84,22 @@ def kernel_for(
     """Lend a kernel for some sliced lattices, and afterwards keep how far their orders were drawn."""
     vector_words = _vector_words(lattices, widest)
 
+    data: Data
+    if lattices.graphs is None:
+        data = _GridData(lattices, update, vector_words)
+        make_kernel = partial(_compiled, update, lattices.planes, target, vector_words)
+    else:
+        from majorca.engine.llvm.graphs import running
+
+        data = running.GraphData(lattices, update, vector_words)
+        make_kernel = partial(running.compile_for, lattices, update, target, vector_words)
+
     def compile_it() -> Callable[..., int]:
         with native.compiling:
-            return _compiled(update, lattices.planes, target, vector_words)
+            return make_kernel()
 
-    run = kernels.patiently(compile_it, update.rules, tick)
-    data = _Data(lattices, update, vector_words)
-    yield Kernel(run, data, vector_words, data.header.ctypes.data)
+    yield Kernel(
+        kernels.patiently(compile_it, update.rules, tick), data, vector_words, data.address
+    )
     if lattices.batches is not None:
         lattices.batches[:, ORDER_STREAM] = data.batches[:, ORDER_STREAM].repeat(vector_words, 0)

@@ -1,5 +1,6 @@
 """The compiled engine: chooses the vectors' size and threads, and hands over to a layout's driver."""
 
+import collections
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from majorca.engine import reference
-from majorca.engine.base import Counter, Endings, Moves, Observables, Tick, no_tick
+from majorca.engine.base import Counter, Endings, GraphRun, Moves, Observables, Tick, no_tick
 from majorca.engine.coins import drawn_together
 from majorca.engine.layout import BLOCK, Lattices
 from majorca.engine.llvm import general, kernels, sliced
@@ -30,7 +31,7 @@ _WORTH_A_KERNEL = 50_000  # cells to move
 def _can_sweep(lattices: Lattices, update: Update) -> bool:
     """Return whether a sweep can take the update's steps. If not, they are taken cell by cell."""
     space = lattices.space
-    if space.rewire or not update.is_synchronous:
+    if space.rewire or space.graph is not None or not update.is_synchronous:
         return False
     if space.is_torus:
         return True
@@ -51,6 +52,7 @@ class Compiled:
         vector_words: The words of a vector. By default they are chosen to suit the work.
         target: The CPU to compile for.
         words_per_thread: A lattice gets a thread for each so many words.
+        graphs_run: As in `Engine`.
     """
 
     threads: int = 1
@@ -59,6 +61,7 @@ class Compiled:
     vector_words: int | None = None
     target: Target = field(default_factory=host)
     words_per_thread: int = 4096
+    graphs_run: collections.Counter[GraphRun] = field(default_factory=collections.Counter)
 
     takes_shortcuts = True
 

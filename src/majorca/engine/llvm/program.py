@@ -122,7 +122,8 @@ def _neighbours(space: Space, offset: Offset) -> NDArray[np.int64]:
     return np.ascontiguousarray(space.at_neighbour(cells, offset)).ravel()
 
 
-def _packed(how: Recipe) -> NDArray[np.uint64]:
+@lru_cache(maxsize=4096)
+def packed_recipe(how: Recipe) -> NDArray[np.uint64]:
     """Return a recipe as words. A threshold of 0 is never met, so those stand for missing ones."""
     digits = sum(digit << k for k, digit in enumerate(how.digits))
     head = PackedRecipe(digits, len(how.digits), (2**64 - 1) * how.inverted)
@@ -187,7 +188,7 @@ class Program:
         """List the tosses of a step in the order of the stream: by row, and then by coin."""
         shape, draws, first_slot = self._space.shape, [], self.planes
         for rules in drawn_together(update.rules, by_rule=shape.depth > 1):
-            recipes = [self._keep(_packed(recipe(p))) for rule in rules for p in rule.coins]
+            recipes = [self._keep(packed_recipe(recipe(p))) for rule in rules for p in rule.coins]
             # The rows of a lone coin follow each other, so they are one draw.
             length = shape.cells if len(recipes) == 1 else shape.width
             for first_cell in range(0, shape.cells, length):

@@ -46,8 +46,9 @@ class PassData(NamedTuple, Generic[W]):
     waiting: W  # the first of the slots in which new values wait
     ranks: W
     rank_bounds: W  # where each rank begins among the ordered cells, and where the last one ends
-    ordered_cells: W
+    drawn_cells: W  # room for the cells of a pass in their order, and for one more
     groups: W  # a `GroupData` for each group
+    hub_records: W  # on a graph, for each pass, the address of a list of its records by degree
 
 
 class GroupData(NamedTuple, Generic[W]):
@@ -56,6 +57,16 @@ class GroupData(NamedTuple, Generic[W]):
     tables: W  # those of all the passes, one after another
     order_stream: W
     choices: W  # four words for each choice, all of whose bits are its entries
+    ordered_cells: W  # the cells by rank
+    starts: W  # as in its `Graph`
+    sources: W  # likewise, but each is the place of the node's first word
+
+
+class Branches(NamedTuple):
+    """The degrees for which a kernel has a rule written out, and whether nodes may have others."""
+
+    degrees: range
+    has_hubs: bool
 
 
 # Words of the array that a packed lattice's threads share, a cache line or two apart.

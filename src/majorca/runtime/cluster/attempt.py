@@ -3,7 +3,7 @@
 import asyncio
 import time
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import Future, InvalidStateError
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -21,7 +21,7 @@ class PendingJob:
     """
 
     number: int
-    task: tuple[Any, ...]
+    packed: serialisation.Packed
     version_hint: Callable[[], str]
     result: Future[Any] = field(default_factory=Future)
     attempts: list["Attempt"] = field(default_factory=list)
@@ -30,10 +30,13 @@ class PendingJob:
 class Attempt:
     """An attempt is one Dask task.
 
-    `allowed` holds the workers that may run it; if it is empty, any may.
+    `allowed` holds the workers that may run it; if it is empty, any may. `graphs` has the futures of
+    the job's graphs.
     """
 
-    def __init__(self, client: Any, job: PendingJob, allowed: set[str]) -> None:
+    def __init__(
+        self, client: Any, job: PendingJob, allowed: set[str], graphs: Mapping[str, Any]
+    ) -> None:
         self.key = f"majorca_job-{uuid.uuid4().hex}"
         self.allowed = allowed
         self.issued = time.monotonic()
@@ -43,7 +46,10 @@ class Attempt:
         self._fetching: Future[None] | None = None
         # Counts are added in order, so the oldest job comes first.
         self._future = client.submit(
-            *job.task, key=self.key, workers=sorted(allowed) or None, priority=-job.number
+            *job.packed.as_task(graphs),
+            key=self.key,
+            workers=sorted(allowed) or None,
+            priority=-job.number,
         )
         self._future.add_done_callback(self._on_done)
 

@@ -3,6 +3,7 @@
 import itertools
 import math
 import time
+import uuid
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
@@ -17,6 +18,7 @@ from majorca.runtime.cluster.compatibility import VersionCheck
 from majorca.runtime.cluster.connection import Connection
 from majorca.runtime.cluster.demand import Demand
 from majorca.runtime.cluster.worker_list import WorkerList
+from majorca.spaces.graphs.graph import Graph
 
 _POLL_SECONDS = 1
 _FETCH_SECONDS = 3
@@ -43,6 +45,7 @@ class Cluster:
         self._workers = WorkerList(self._connection)
         self._demand = Demand(self.client)
         self._pending_jobs: list[PendingJob] = []
+        self._graphs: dict[object, Any] = {}
         self._numbers = itertools.count()
         self._slowest: float | None = None
         self._next_poll = -math.inf
@@ -72,6 +75,8 @@ class Cluster:
                 pending.result.cancel()
                 for attempt in pending.attempts:
                     attempt.drop()
+            for future in self._graphs.values():
+                future.release()
             self._demand.close()
             self._workers.close()
             self._versions.close()
@@ -96,7 +101,23 @@ class Cluster:
         """Make a new attempt at a job, on any of the workers with these addresses."""
         # Unless some worker is to be avoided, those that join later may take the job too.
         allowed = set() if addresses == self._workers.threads.keys() else addresses
-        pending.attempts.append(Attempt(self.client, pending, allowed))
+        graphs = {key: self._sent(graph, allowed) for key, graph in pending.packed.graphs.items()}
+        pending.attempts.append(Attempt(self.client, pending, allowed, graphs))
+
+    def _sent(self, graph: Graph, allowed: set[str]) -> Any:
+        """Return the future of a graph. Workers that avoid another must not wait for its copy."""
+        key = graph.digest, frozenset(allowed)
+        if key not in self._graphs:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph|Large object")
+                self._graphs[key] = self.client.submit(
+                    bytes,
+                    serialisation.pack_graph(graph),
+                    key=f"majorca_graph-{uuid.uuid4().hex}",
+                    workers=sorted(allowed) or None,
+                    allow_other_workers=bool(allowed),
+                )
+        return self._graphs[key]
 
     def _clear_answered(self) -> None:
         """Forget the jobs that have their answer, and note how long the slowest took."""

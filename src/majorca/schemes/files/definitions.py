@@ -7,7 +7,7 @@ from typing import Any
 
 from majorca.common.errors import MajorcaError, at, quote, warn
 from majorca.common.shapes import Shape
-from majorca.rules import bits, chance, counts, geometry, tables, tiles
+from majorca.rules import bits, chance, counts, geometry, neighbours, tables, tiles
 from majorca.rules.expressions import NUMERIC, Budget, Expression, in_order
 from majorca.rules.rule import Rule, as_rule
 from majorca.schemes.files.document import SECTIONS, as_expression, known_keys, typed
@@ -30,7 +30,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     **NUMERIC,
     **_TABLES,
     **{f.__name__: f for f in (geometry.box, geometry.row, geometry.diamond, geometry.move)},
-    **{f.__name__: f for f in (geometry.neighbours, chance.pick)},
+    **{f.__name__: f for f in (neighbours.neighbours, chance.pick)},
     **{f.__name__: f for f in (chance.coin, chance.mix, chance.asynchronous)},
     **{f.__name__: f for f in (counts.count, counts.majority, bits.where, tiles.tile)},
 }
@@ -55,10 +55,12 @@ class Definitions:
         parameters = self.sections["parameters"]
         check_settings(settings, parameters)
         parameters.update(settings)
-        # Released files may have a `depth` of their own.
-        own_depth = any("depth" in entries for entries in self.sections.values())
-        sizes = {name: size for name, size in sizes.items() if name != "depth" or not own_depth}
+        # Released files may have a `depth` or a `degree` of their own.
+        own = {"depth", "degree"} & {name for entries in self.sections.values() for name in entries}
+        sizes = {name: size for name, size in sizes.items() if name not in own}
         self.values: dict[str, Any] = _CONSTANTS | sizes
+        if "degree" not in own:
+            self.values["degree"] = neighbours.degree
         self.budget = Budget()
         self.section: dict[str, str] = {}
         self.parts: dict[str, dict[str, Expression]] = {}

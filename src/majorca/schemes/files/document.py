@@ -11,7 +11,7 @@ from majorca.rules.expressions import number
 VERSION = 3
 MAX_BYTES = 256 * 1024
 
-USUAL_CONDITIONS = ("task", "boundary", "order")
+USUAL_CONDITIONS = ("task", "boundary", "order", "graph")
 ABOUT = ("description", "citation", "size", *USUAL_CONDITIONS, "odd_width", "found")
 SECTIONS = ("parameters", "planes", "values", "rules")
 _KEYS = (

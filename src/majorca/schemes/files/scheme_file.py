@@ -10,6 +10,7 @@ from typing import Any
 from majorca.common.errors import MajorcaError, at
 from majorca.common.shapes import Shape, parse_size
 from majorca.plans.conditions import DECLARED
+from majorca.plans.graphs import GRID, names_family
 from majorca.schemes.dimensions import written_dimensions
 from majorca.schemes.files.definitions import Definitions
 from majorca.schemes.files.document import (
@@ -78,6 +79,10 @@ def _usual_conditions(about: Mapping[str, str]) -> dict[str, str]:
     # A store keeps a scheme's text, so that must not depend on another file.
     if not re.fullmatch(r"(?i)[a-z]+|ranks:[0-9]+", usual.get("order", "sweep")):
         raise MajorcaError("order: give a word such as random, or digits such as ranks:10")
+    if not names_family(usual.get("graph", GRID)):
+        raise MajorcaError(
+            "graph: give a family such as small-world:8:0.1, and a file with --graph"
+        )
     for name, text in usual.items():
         with at(name):
             usual[name] = DECLARED[name].parse(text)
@@ -120,9 +125,8 @@ def build_scheme(document: dict[str, Any], name: str, definitions: Definitions) 
 
 def _examples(document: dict[str, Any]) -> list[Shape]:
     with suppress(MajorcaError):
-        usual = parse_size(
-            str(document.get("size")), {"1": 1, "3": 3}.get(str(document.get("dimensions")), 2)
-        )
+        dimensions = {"1": 1, "3": 3}.get(str(document.get("dimensions")), 2)
+        usual = parse_size(str(document.get("size")), 1 if "graph" in document else dimensions)
         return [usual, *_EXAMPLES]
     return list(_EXAMPLES)
 

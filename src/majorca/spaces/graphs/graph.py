@@ -33,9 +33,15 @@ class Graph:
     """
 
     is_random = False
+    source = "graph"  # the name of its file, if it has one
+    components = 0  # how many parts it has, once a run has counted them
 
     def __init__(self, starts: Nodes, sources: Nodes, directed: bool, names: Any = None) -> None:
         self.starts, self.sources, self.directed, self._names = starts, sources, directed, names
+        self.laid_out: dict[object, Any] = {}  # what the compiled engine has made of it
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"laid_out": {}}  # addresses mean nothing in a copy
 
     @classmethod
     def of_edges(
@@ -46,11 +52,11 @@ class Graph:
         if (is_loop := first == second).any():
             first, second = first[~is_loop], second[~is_loop]
         # A read is sorted as one number, which has the reader in its upper half.
-        reads = np.empty((1 if directed else 2, len(first)), np.int64)
-        for row, (reader, source) in zip(reads, ((second, first), (first, second))):
+        each_way = np.empty((1 if directed else 2, len(first)), np.int64)
+        for row, (reader, source) in zip(each_way, ((second, first), (first, second))):
             np.left_shift(reader, _NODE_BITS, out=row, dtype=np.int64)
             row |= source
-        reads = reads.reshape(-1)
+        reads = each_way.reshape(-1)
         reads.sort()
         if (is_repeat := reads[1:] == reads[:-1]).any():
             reads = reads[np.concatenate([[True], ~is_repeat])]

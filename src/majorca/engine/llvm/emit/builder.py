@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
-from typing import Any
+from typing import Any, Self
 
 from llvmlite import ir
 
@@ -62,6 +62,13 @@ class Value:
             f"llvm.fshl.v{self.code.vector_words}i64", self, self, self.like(by)
         )
 
+    def full_product(self, other: Value | int) -> tuple[Value, Value]:
+        """Return the high and the low word of the unsigned product of two words."""
+        builder, wide = self.code.ir, ir.IntType(128)
+        product = builder.mul(*(builder.zext(each.raw, wide) for each in (self, self.like(other))))
+        high = builder.lshr(product, wide(64))
+        return self.new(builder.trunc(high, WORD)), self.new(builder.trunc(product, WORD))
+
     def any(self) -> Value:
         """Return whether any flag of a vector is set."""
         mask = self.new(self.code.ir.bitcast(self.raw, ir.IntType(self.code.vector_words)))
@@ -75,7 +82,7 @@ class Pointer:
         self.code, self.raw, self.element = code, raw, element
         self._align = 8 * getattr(element, "count", 1)
 
-    def __add__(self, index: Value | int) -> Pointer:
+    def __add__(self, index: Value | int) -> Self:
         if isinstance(index, int) and index == 0:
             return self
         offset = [self.code.word(index).raw]
@@ -105,6 +112,17 @@ class Pointer:
     @property
     def vectors(self) -> Pointer:
         return Pointer(self.code, self.raw, self.code.vector)
+
+
+class NodePointer(Pointer):
+    """Memory seen as numbers of 32 bits, which are read and written as words."""
+
+    def __getitem__(self, index: Value | int) -> Value:
+        loaded = self.code.ir.load((self + index).raw, "", 4, INT32)
+        return Value(self.code, self.code.ir.zext(loaded, WORD))
+
+    def __setitem__(self, index: Value | int, value: Value) -> None:
+        self.code.ir.store(self.code.ir.trunc(value.raw, INT32), (self + index).raw, 4)
 
 
 class Variable:
@@ -158,6 +176,18 @@ class Code:
 
     def vectors(self, address: Value) -> Pointer:
         return Pointer(self, self.ir.inttoptr(address.raw, POINTER), self.vector)
+
+    def nodes(self, address: Value) -> NodePointer:
+        return NodePointer(self, self.ir.inttoptr(address.raw, POINTER), INT32)
+
+    def record(self, kind: Any, address: Value, number: Value | int = 0) -> Any:
+        """Load one of a list of records, each of which is a named tuple of words."""
+        words = self.vectors(address).words + number * len(kind._fields)
+        return kind(*(words[k] for k in range(len(kind._fields))))
+
+    def mask_of_bit(self, word: Value, bit: Value | int) -> Value:
+        """Return a vector all of whose bits equal one bit of a word."""
+        return self.splat(self.word(0) - (word >> bit & 1))
 
     def array(self, vectors: int) -> Pointer:
         with self.ir.goto_entry_block():
@@ -234,6 +264,23 @@ class Code:
 
     def when(self, condition: Value, likely: bool | None = None) -> Any:
         return self.ir.if_then(condition.raw, likely)
+
+    def switch(self, value: Value, cases: range, has_others: bool) -> Iterator[int | None]:
+        """Yield each case while its code is emitted, and last None if a value may be none of them."""
+        others, end = self.ir.append_basic_block(), self.ir.append_basic_block()
+        jump = self.ir.switch(value.raw, others)
+        for case in cases:
+            jump.add_case(WORD(case), block := self.ir.append_basic_block())
+            self.ir.position_at_end(block)
+            yield case
+            self.ir.branch(end)
+        self.ir.position_at_end(others)
+        if has_others:
+            yield None
+            self.ir.branch(end)
+        else:
+            self.ir.unreachable()
+        self.ir.position_at_end(end)
 
     @contextmanager
     def block(self, repeat: bool = False) -> Iterator[Callable[[Value], None]]:

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 
-from majorca.engine.coins import DIRECT_HITS, Recipe
+from majorca.engine.coins import DIRECT_HITS, MOST_HITS, Recipe
 from majorca.engine.llvm.emit.builder import Code, Pointer, Value
+from majorca.engine.llvm.program import PackedRecipe
 from majorca.engine.streams import SCRAMBLE
 
 # Hits rarer than this are left to a branch.
@@ -46,6 +47,63 @@ class Generator:
         for variable, value in zip(self.variables, after):
             variable.set(value)
         return out
+
+
+class WordStream:
+    """Emits draws from one SFC64 stream, a word at a time. Its state is in registers until `save`."""
+
+    def __init__(self, code: Code, address: Value) -> None:
+        self._state = code.vectors(address).words
+        self._variables = [code.variable(self._state[k]) for k in range(4)]
+
+    def next(self) -> Value:
+        a, b, c, counter = (variable.get() for variable in self._variables)
+        word = a + b + counter
+        after = b ^ b >> 11, c + (c << 3), (c << 24 | c >> 40) + word, counter + 1
+        for variable, value in zip(self._variables, after):
+            variable.set(value)
+        return word
+
+    def below(self, limit: Value) -> Value:
+        """Return a whole number below a limit, as `batches.below` does."""
+        return self.next().full_product(limit)[0]
+
+    def save(self) -> None:
+        for k, variable in enumerate(self._variables):
+            self._state[k] = variable.get()
+
+
+class RecipeAsData:
+    """Emits tosses of a coin whose chance is not known until the kernel runs."""
+
+    def __init__(self, code: Code, address: Value) -> None:
+        self._code, self._how = code, code.record(PackedRecipe, address)
+        self._thresholds = code.vectors(address).words + len(PackedRecipe._fields)
+        self._has_rare_event = self._thresholds[0].test("!=", 0)
+        self._inverted = code.splat(self._how.inverted)
+
+    def toss(self, generator: Generator) -> Value:
+        code, coins = self._code, self._code.variable(self._code.zero)
+        with code.loop(0, self._how.digit_count) as place:
+            word, digit = generator.next(), code.mask_of_bit(self._how.digits, place)
+            coins.set(coins.get() & word | digit & (coins.get() | word))
+        with code.when(self._has_rare_event):
+            coins.set(self._with_hits(coins.get(), generator.next()))
+        return coins.get() ^ self._inverted
+
+    def _with_hits(self, coins: Value, word: Value) -> Value:
+        """Add a coin's rare event, as `coins.toss` does."""
+        code, thresholds = self._code, self._thresholds
+        for k in range(DIRECT_HITS):
+            coins = with_hit(code, coins, word, code.splat(thresholds[k]), word >> 6 * k)
+        result = code.variable(coins)
+        with code.when(word.below(code.splat(thresholds[DIRECT_HITS])).any(), likely=False):
+            places = code.variable(scramble(word))
+            with code.loop(DIRECT_HITS, MOST_HITS) as later:
+                threshold = code.splat(thresholds[later])
+                result.set(with_hit(code, result.get(), word, threshold, places.get()))
+                places.set(places.get() >> 6)
+        return result.get()
 
 
 class Replay:

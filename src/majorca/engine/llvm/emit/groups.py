@@ -101,16 +101,18 @@ class Group:
                 outside[0] = inside[0]
 
     @contextmanager
-    def each_step(self, differing: Callable[[], Value], cells: Pointer) -> Iterator[None]:
+    def each_step(
+        self, differing: Callable[[], Value], cells: Callable[[], Pointer]
+    ) -> Iterator[None]:
         """Emit the loop of this call's steps, which is left as soon as every trial has ended.
 
-        `differing` emits the lanes that are not uniform, and `cells` points at the first cell of `s`.
+        `differing` emits the lanes that are not uniform, and `cells` the address of the plane `s`.
         """
         code, counter = self._code, self._code.variable(self._call.start)
         with code.block(repeat=True) as leave_if:
             step = counter.get()
             with code.when(self.is_checking):
-                self._mark_absorbed(step, differing(), cells[0])
+                self._mark_absorbed(step, differing(), cells()[0])
                 leave_if(self.all_have_ended())
             leave_if(step.test("==", self._call.stop))
             yield

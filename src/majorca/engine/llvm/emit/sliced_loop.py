@@ -65,7 +65,7 @@ def emit_sliced(code: Code, schedules: list[Schedule]) -> None:
             for sweep in sweeps:
                 sweep.choices = code.vectors(call.data).words + number * schedule.choices
             check = ConsensusCheck(sweeps[-1], group.is_checking, group.ended)
-            with group.each_step(check.differs.get, sweeps[-1].cells):
+            with group.each_step(check.differs.get, lambda: sweeps[-1].cells):
                 check.reset(group.ended)
                 for k, sweep in enumerate(sweeps):
                     code.scope = f"sweep{k}"

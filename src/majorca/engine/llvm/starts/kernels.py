@@ -134,7 +134,7 @@ def _pick(state: Value, cells: Value, reciprocal: Value) -> Value:
     z = (state ^ state >> 30) * SCRAMBLE[1]
     z = (z ^ z >> 27) * SCRAMBLE[2]
     z = z ^ z >> 31
-    quotient, _ = philox.multiply(z, reciprocal)  # right, or short by one
+    quotient, _ = z.full_product(reciprocal)  # right, or short by one
     rest = z - quotient * cells
     return rest.below(cells).select(rest, rest - cells)
 

@@ -4,9 +4,8 @@ The words come in the order of NumPy's `random_raw`.
 """
 
 import numpy as np
-from llvmlite import ir
 
-from majorca.engine.llvm.emit.builder import WORD, Code, Pointer, Value
+from majorca.engine.llvm.emit.builder import Code, Pointer, Value
 from majorca.engine.streams import Words
 
 GROUP = 4  # words from one counter
@@ -14,20 +13,11 @@ GROUP = 4  # words from one counter
 _ROUNDS = 10
 _MULTIPLIERS = (0xD2E7470EE14C6C93, 0xCA5A826395121157)
 _KEY_STEPS = np.array([0x9E3779B97F4A7C15, 0xBB67AE8584CAA73B], np.uint64)
-_DOUBLE_WORD = ir.IntType(128)
 
 
 def round_keys(key: Words) -> Words:
     """Return the key for each of Philox's rounds, as [round, half of the key]."""
     return key + np.arange(_ROUNDS, dtype=np.uint64)[:, None] * _KEY_STEPS
-
-
-def multiply(a: Value, b: Value | int) -> tuple[Value, Value]:
-    """Emit an unsigned product, and return its high and low words."""
-    builder = a.code.ir
-    product = builder.mul(*(builder.zext(each.raw, _DOUBLE_WORD) for each in (a, a.like(b))))
-    high = builder.lshr(product, _DOUBLE_WORD(64))
-    return a.new(builder.trunc(high, WORD)), a.new(builder.trunc(product, WORD))
 
 
 def fill(code: Code, into: Pointer, keys: Pointer, position: Value, groups: Value) -> None:
@@ -36,8 +26,8 @@ def fill(code: Code, into: Pointer, keys: Pointer, position: Value, groups: Valu
     with code.loop(0, groups) as group:
         state = [position + group + 1, zero, zero, zero]  # NumPy counts before it draws
         for k in range(_ROUNDS):
-            high_0, low_0 = multiply(state[0], _MULTIPLIERS[0])
-            high_2, low_2 = multiply(state[2], _MULTIPLIERS[1])
+            high_0, low_0 = state[0].full_product(_MULTIPLIERS[0])
+            high_2, low_2 = state[2].full_product(_MULTIPLIERS[1])
             state = [
                 state[1] ^ keys[2 * k] ^ high_2,
                 low_2,
