@@ -34,11 +34,17 @@ def _unpack(data: bytes, opener: Callable[..., Any]) -> bytes:
         return bytes(file.read())
 
 
-def unpacked(data: bytes) -> bytes:
+def decompressed(data: bytes) -> bytes:
     for _ in range(_MOST_LAYERS + 1):
         kind = next((end for end, magic in _MAGICS.items() if re.match(magic, data)), None)
         if kind is None:
-            check_filler(data)
             return data
         data = _unpack(data, OPENERS[kind])
     raise MajorcaError(f"it is compressed more than {_MOST_LAYERS} times")
+
+
+def unpacked(data: bytes) -> bytes:
+    """Return the content of a file, unless it is little but blank lines and comments."""
+    data = decompressed(data)
+    check_filler(data)
+    return data

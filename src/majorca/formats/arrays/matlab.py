@@ -12,7 +12,7 @@ import io
 import struct
 import zlib
 from collections.abc import Iterator
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
@@ -89,22 +89,39 @@ def _fitting(variables: list[bytes], order: str) -> tuple[list[bytes], dict[str,
     return fitting, refused
 
 
-def split(data: bytes, reading: Reading) -> Frames:
-    from scipy.io import loadmat
-
+def _byte_order(data: bytes) -> str:
     if data.startswith(b"MATLAB 7.3"):
         raise MajorcaError("this is a MATLAB 7.3 file: save it again with save(name, '-v7')")
-    order = "<" if data[_HEADER - 2 : _HEADER] == b"IM" else ">"
+    return "<" if data[_HEADER - 2 : _HEADER] == b"IM" else ">"
+
+
+def _loaded(data: bytes, variables: list[bytes], order: str) -> dict[str, Any]:
+    """Let SciPy read these variables of the file, which have been checked."""
+    from scipy.io import loadmat
+
+    plain = [struct.pack(f"{order}II", _MATRIX, len(each)) + each for each in variables]
+    found = loadmat(io.BytesIO(b"".join([data[:_HEADER], *plain])))
+    return {name: value for name, value in found.items() if not name.startswith("__")}
+
+
+def numeric_variables(data: bytes) -> tuple[dict[str, Any], int]:
+    """Return the arrays of real numbers, dense or sparse as saved, and the count of all variables."""
+    order = _byte_order(data)
+    with damage_of("MATLAB file"):
+        variables = list(_variables(data, order))
+        numeric = [each for each in variables if _is_numeric(each, order)]
+        return _loaded(data, numeric, order), len(variables)
+
+
+def split(data: bytes, reading: Reading) -> Frames:
+    order = _byte_order(data)
     with damage_of("MATLAB file"):
         variables = list(_variables(data, order))
         numeric = [each for each in variables if _is_numeric(each, order)]
         fitting, refused = _fitting(numeric, order)
-        plain = [struct.pack(f"{order}II", _MATRIX, len(each)) + each for each in fitting]
-        found = loadmat(io.BytesIO(b"".join([data[:_HEADER], *plain])))
         arrays = {
             name: value if isinstance(value, np.ndarray) else npz.dense(value)
-            for name, value in found.items()
-            if not name.startswith("__")
+            for name, value in _loaded(data, fitting, order).items()
         }
     if skipped := len(variables) - len(numeric):
         if not numeric:

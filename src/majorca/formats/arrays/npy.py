@@ -7,6 +7,7 @@ import io
 import math
 import tokenize
 import warnings
+from collections.abc import Callable
 from typing import IO, Any
 
 import numpy as np
@@ -19,8 +20,11 @@ from majorca.formats.arrays.axes import check_axes
 
 MAGIC = b"\x93NUMPY"
 
+CheckShape = Callable[[tuple[int, ...]], None]
 
-def read(data: bytes) -> NDArray[Any]:
+
+def read(data: bytes, check_shape: CheckShape = check_axes) -> NDArray[Any]:
+    """Return the array. Unless another check is given, it must have a shape that lattices have."""
     file = io.BytesIO(data)
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -32,7 +36,7 @@ def read(data: bytes) -> NDArray[Any]:
     if dtype.kind not in "biuf":
         kind = "pickled objects, which are never loaded" if dtype.hasobject else f"type {dtype}"
         raise MajorcaError(f"the array holds {kind}: save it as bool, integer or float")
-    check_axes(shape or (1,))
+    check_shape(shape or (1,))
     size, found = math.prod(shape) * dtype.itemsize, len(data) - file.tell()
     if found != size:
         raise MajorcaError(

@@ -37,32 +37,46 @@ def dense(matrix: Any) -> NDArray[Any]:
     return np.asarray(entries.astype(np.int8 if small else np.float32).toarray())
 
 
-def _member(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
+def member_of(
+    archive: zipfile.ZipFile, name: str, check_shape: npy.CheckShape = check_axes
+) -> NDArray[Any]:
     with archive.open(name) as member:  # without a count, zipfile unpacks past the stated size
-        return npy.read(member.read(archive.getinfo(name).file_size))
+        return npy.read(member.read(archive.getinfo(name).file_size), check_shape)
+
+
+def check_archive(archive: zipfile.ZipFile) -> None:
+    """Refuse an archive that may unpack to too much."""
+    if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
+        raise MajorcaError(f"it unpacks to more than the limit of {MAX_UNPACKED:,} bytes")
+    if any(member.compress_type not in _METHODS for member in archive.infolist()):
+        raise MajorcaError("it is not compressed as NumPy does: save it with savez_compressed")
+
+
+def sparse_in(archive: zipfile.ZipFile, data: bytes, check_shape: npy.CheckShape) -> Any:
+    """Return the sparse matrix that SciPy saved as this archive, or None if it holds plain arrays."""
+    if not set(archive.namelist()) >= _SPARSE:
+        return None
+    from scipy.sparse import load_npz
+
+    for name in archive.namelist():
+        with archive.open(name) as member:  # a header may claim more than there is
+            np.lib.format.read_magic(member)
+            shape, _, kind = np.lib.format.read_array_header_1_0(member)
+            if math.prod(shape) * kind.itemsize > archive.getinfo(name).file_size:
+                raise ValueError(f"{name} is cut short")
+    check_shape(tuple(map(int, member_of(archive, "shape.npy"))))
+    return load_npz(io.BytesIO(data))
 
 
 def _arrays(data: bytes, reading: Reading) -> dict[str, NDArray[Any]]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
-            raise MajorcaError(f"it unpacks to more than the limit of {MAX_UNPACKED:,} bytes")
-        if any(member.compress_type not in _METHODS for member in archive.infolist()):
-            raise MajorcaError("it is not compressed as NumPy does: save it with savez_compressed")
-        if set(archive.namelist()) >= _SPARSE:
-            from scipy.sparse import load_npz
-
-            for name in archive.namelist():
-                with archive.open(name) as member:  # a header may claim more than there is
-                    np.lib.format.read_magic(member)
-                    shape, _, kind = np.lib.format.read_array_header_1_0(member)
-                    if math.prod(shape) * kind.itemsize > archive.getinfo(name).file_size:
-                        raise ValueError(f"{name} is cut short")
-            check_axes(tuple(map(int, _member(archive, "shape.npy"))))
-            return {"matrix": dense(load_npz(io.BytesIO(data)))}
+        check_archive(archive)
+        if (matrix := sparse_in(archive, data, check_axes)) is not None:
+            return {"matrix": dense(matrix)}
         arrays, refused, names = {}, {}, archive.namelist()
         for name in names:
             try:
-                arrays[name.removesuffix(".npy")] = _member(archive, name)
+                arrays[name.removesuffix(".npy")] = member_of(archive, name)
             except MajorcaError as error:
                 if len(names) == 1:
                     raise
