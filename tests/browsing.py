@@ -6,7 +6,11 @@ import shutil
 from contextlib import contextmanager
 from functools import cache
 
+import numpy as np
 import pytest
+from PIL import ImageColor
+
+import majorca
 
 
 @cache
@@ -42,3 +46,78 @@ def new_page():
         page.on("request", lambda asked: asked.url.startswith("file:") or faults.append(asked.url))
         yield page
     assert not faults, faults
+
+
+# Through a copy, since Chromium warns when one canvas is read twice.
+_PIXELS = """canvas => {
+  const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+  copy.drawImage(canvas, 0, 0);
+  return [...copy.getImageData(0, 0, canvas.width, canvas.height).data];
+}"""
+
+
+@pytest.fixture(scope="module")
+def tab():
+    with new_page() as page:
+        page.set_default_timeout(20_000)
+        yield page
+
+
+@pytest.fixture
+def opened(tab, tmp_path):
+    """A function that opens the player of a recording."""
+
+    def open_(recording, width=1366):
+        recording.save(tmp_path / "run.html")
+        tab.set_viewport_size({"width": width, "height": 800})
+        tab.goto((tmp_path / "run.html").as_uri())
+        tab.wait_for_selector("canvas[style], .layer")
+        return tab
+
+    return open_
+
+
+def assert_shows(page, colours, indices, panel=0):
+    pixels = np.reshape(page.locator("canvas").nth(panel).evaluate(_PIXELS), (-1, 4))[:, :3]
+    expected = np.array([ImageColor.getrgb(colour) for colour in colours])[np.ravel(indices)]
+    assert np.array_equal(pixels[: len(expected)], expected)
+
+
+def downloaded(page, folder, button):
+    with page.expect_download() as download:
+        page.click(button)
+    path = folder / download.value.suggested_filename
+    download.value.save_as(path)
+    return path
+
+
+def saved(page, folder, each=False):
+    return majorca.load(downloaded(page, folder, "#save"), each=each)
+
+
+def enter(page, **values):
+    for name, value in values.items():
+        page.fill(f"#{name}", str(value))
+        page.press(f"#{name}", "Enter")
+
+
+def play_to_the_end(page, speed):
+    page.select_option("#speed", label=speed)
+    page.click("#play")
+    page.wait_for_function("() => document.getElementById('verdict').textContent != 'not finished'")
+
+
+def middle_of_cell(page, shape, row, column):
+    box = page.locator("canvas").bounding_box()
+    height, width = shape
+    return (
+        box["x"] + (column + 0.5) * box["width"] / width,
+        box["y"] + (row + 0.5) * box["height"] / height,
+    )
+
+
+def drag(page, source, target):
+    page.mouse.move(*source)
+    page.mouse.down()
+    page.mouse.move(*target)
+    page.mouse.up()

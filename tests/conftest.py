@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+from browsing import opened, tab  # noqa: F401
 from hypothesis import settings
 
 settings.register_profile("quick", derandomize=True, deadline=None, database=None)

@@ -20,6 +20,7 @@ from majorca.cli import app
 from majorca.exact.witness import Witness
 from majorca.reports import exact, measurements, runs, searches, stacks, traces
 from majorca.rules.bits import Bit
+from majorca.spaces.graphs.graph import Graph
 
 FOLDER = Path(__file__).parents[1] / "reference"
 NOTICE = "<!-- Written by docs/tools/reference.py. Edit the docstrings and help texts instead. -->"
@@ -28,16 +29,18 @@ RESULTS = [
     *(runs.Classification, stacks.Classifications, runs.State, runs.Recording),
     *(measurements.Measurements, measurements.Measurement, measurements.Comparison),
     *(traces.Trace, traces.TracePoint),
-    *(exact.ExactPerformance, exact.ExactLimit, Witness, searches.Found),
+    *(exact.ExactPerformance, exact.ExactLimit, Witness, searches.Found, Graph),
 ]
 # Members that only majorca's own folders use, though their names have no underscore.
 INTERNAL = {
     "Measurement": "batch_sums groups of of_group work",
     "Comparison": "batch_sums groups",
     "TracePoint": "batch_sums",
-    "Recording": "program",
-    "Rule": "build",
-    "Scheme": "on origin plan plan_on resizing text tiles with_lengths written",
+    "Graph": "by_degree components digest edge_count is_random neighbours_of of_edges "
+    "possible_degrees size source",
+    "Recording": "display program",
+    "Rule": "as_written build",
+    "Scheme": "legend on origin plan plan_on resizing text tiles with_lengths written",
 }
 # Values have no docstring of their own.
 DIRECTION = "A direction for `move`, or an offset as in `s[{}]`: `{}`."

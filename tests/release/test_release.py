@@ -1,5 +1,6 @@
 """The releases, frozen. Their programs keep working, their seeds keep their counts, their files open."""
 
+import hashlib
 import json
 import shutil
 import zipfile
@@ -10,6 +11,7 @@ import pytest
 from release import observe, observe_0_2
 
 import majorca
+from majorca.compat.old_text import released_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::majorca.MajorcaWarning")
 
@@ -123,6 +125,12 @@ def test_a_released_checkpoint_of_classify_resumes(folder, call, tmp_path):
     unbroken = majorca.classify(**call, seed=5)
     assert resumed.as_dict() == unbroken.as_dict()
     np.testing.assert_array_equal(resumed.final, unbroken.final)
+
+
+def test_checkpoints_know_the_catalogue_by_its_released_texts():
+    for name, digest in frozen(SECOND, "catalogue-texts").items():
+        text = released_text(majorca.load_scheme(name))
+        assert hashlib.sha256(text.encode()).hexdigest().startswith(digest), name
 
 
 @each_release

@@ -239,3 +239,21 @@ def test_a_bad_scheduler_file(tmp_path, monkeypatch, text, message):
         (tmp_path / "s.json").write_text(text)
     with pytest.raises(majorca.MajorcaError, match=message):
         majorca.measure(**OPTIONS, cluster=str(tmp_path / "s.json"))
+
+
+def test_a_graph_is_sent_once_and_not_with_each_job(monkeypatch):
+    graph = majorca.load_graph("regular:20", size=3000, seed=1)
+    options = {"graph": graph, "steps": "1,2,3", "noise": "0.1,0.2", "trials": 1024, "seed": 1}
+    pack_graph, as_task, sent, jobs = serialisation.pack_graph, serialisation.Packed.as_task, [], []
+    monkeypatch.setattr(serialisation, "pack_graph", lambda g: sent.append(g) or pack_graph(g))
+    monkeypatch.setattr(
+        serialisation.Packed, "as_task", lambda job, *more: jobs.append(job) or as_task(job, *more)
+    )
+    options |= {"schemes": "voter", "verdict": "majority"}
+    with (
+        LocalCluster(n_workers=2, processes=False, dashboard_address=None) as cluster,
+        Client(cluster) as client,
+    ):
+        assert majorca.measure(**options, cluster=client) == majorca.measure(**options)
+    assert sent == [graph] and len(jobs) > 1
+    assert max(len(job[0]) for job in jobs) < graph.sources.nbytes / 10

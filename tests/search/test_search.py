@@ -191,3 +191,10 @@ def test_refusals(space, options, cause, tmp_path):
         space = tmp_path / "a.toml"
     with pytest.raises(majorca.MajorcaError, match=cause):
         majorca.search_rules(space, **{"size": 9, "generations": 1} | options)
+
+
+@pytest.mark.parametrize("space", ["table-1d", "sequence"])
+def test_the_plot_has_a_point_for_every_generation(space):
+    options = {"length": 3} if space == "sequence" else {"radius": 2}
+    found = majorca.search_rules(space, size=11, generations=7, trials=9, seed=1, **options)
+    assert list(found.plot().axes[0].lines[0].get_xdata()) == [1, 2, 3, 4, 5, 6, 7]

@@ -27,8 +27,10 @@ OTHER_VALUES = {
     "order": "random",
     "rewire": 0.5,
 }
+# The schemes here read offsets, so the graph has a test of its own.
+ON_GRIDS = [name for name in DECLARED if name != "graph"]
 CHANGES = [
-    *({name: OTHER_VALUES[name]} for name in DECLARED),
+    *({name: OTHER_VALUES[name]} for name in ON_GRIDS),
     OTHER_VALUES,
     *({"size": "11x1"}, {"size": "3x3"}, {"steps": 7}, {"start": "narrowest"}, {"seed": 2}),
 ]
@@ -60,7 +62,17 @@ def test_each_changed_condition_gives_the_counts_of_a_fresh_run(scheme, tmp_path
     assert majorca.results(store, by_seed=True) == fresh
 
 
-@pytest.mark.parametrize("name", DECLARED)
+def test_each_graph_gives_the_counts_of_a_fresh_run(tmp_path):
+    graphs = ["grid", "complete", "random:3", "random:4", [(k, k + 1) for k in range(8)]]
+    runs = [BASE | {"graph": graph} for graph in graphs]
+    fresh = [majorca.measure("voter", **run)[0] for run in runs]
+    assert len({(row.correct, row.wrong, row.failures) for row in fresh}) == len(runs)
+    for run, row in zip(runs, fresh):
+        assert majorca.measure("voter", **run, store=tmp_path / "a.db") == [row]
+    assert majorca.results(tmp_path / "a.db", by_seed=True) == fresh
+
+
+@pytest.mark.parametrize("name", ON_GRIDS)
 def test_a_row_of_the_first_release_is_not_taken_for_other_conditions(name, tmp_path):
     store = shutil.copy(DATA / "fleeting-hashes.store", tmp_path)
     before = majorca.results(store)

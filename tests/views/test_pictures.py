@@ -97,6 +97,18 @@ def test_plot_files(cli, ending, magic):
     assert (cli.folder / f"a.{ending}").read_bytes().startswith(magic)
 
 
+def test_pairs_have_the_same_colours_in_a_trace():
+    [plot] = majorca.trace("fuks-1d", size=9, trials=10, seed=1).plot().axes
+    assert [line.get_color() for line in plot.lines[1:3]] == list(KIND_COLOURS[2:])
+
+
+def test_a_row_with_no_errors_has_no_band():
+    rows = majorca.measure("fuks-1d", size=21, steps="1,2,3,10", trials=500, seed=1)
+    assert [row.correct == row.trials for row in rows] == [False, False, False, True]
+    [band] = rows.plot(show="error").axes[0].collections
+    assert max(x for path in band.get_paths() for x, _ in path.vertices) == 3
+
+
 def test_notebook_views_keep_names_as_text(tmp_path):
     name = r"<script>$\oops$"
     scheme = dataclasses.replace(majorca.load_scheme("toom"), name=name)

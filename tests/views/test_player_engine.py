@@ -18,13 +18,14 @@ from majorca.rules.evaluation import rolling_on
 from majorca.rules.expressions import Expression
 from majorca.rules.rule import apply_rule
 from majorca.rules.tiles import is_tile, spread_tile
-from majorca.runs.programs import as_tree, program_of
+from majorca.runs.programs import as_tree, live_program
+from majorca.schemes.files.open_chances import with_open_chances
 from majorca.views.player.page import joined_scripts
 
 # Planes and coins travel as strings of digits.
 DRIVER = """
-window.follow = ({ program, shape, T, start, coins, steps }) => {
-  const plan = new Plan(program, shape, T);
+window.follow = ({ program, shape, T, start, coins, steps, changes }) => {
+  const plan = new Plan(program, shape, T, changes);
   const grid = new Grid(shape);
   const packed = (digits) => grid.filled((row, column) => +digits[row * shape.width + column]);
   const digits = (plane) => Array.from(
@@ -41,6 +42,14 @@ window.follow = ({ program, shape, T, start, coins, steps }) => {
   return { planes, chances, length: plan.length, step, phase, verdict, answer };
 };
 window.floorOf = (tree) => String(roundDown(workOut(tree, () => exactly(100))));
+window.typed = (text) => {
+  try {
+    return toFloat(workOut(parseArithmetic(text, "it"), () => exactly(100)));
+  } catch (error) {
+    if (error instanceof Refusal) return error.message;
+    throw error;
+  }
+};
 window.heads = (chance) => {
   generator.set([1, 2, 3, 4]);
   const words = new Int32Array(10000);
@@ -68,10 +77,11 @@ def digits(cells):
     return "".join(map(str, np.ravel(cells).astype(int)))
 
 
-def follow(engine, scheme, plan, start, coins=(), steps=None, recorded=None):
+def follow(engine, scheme, plan, start, coins=(), steps=None, recorded=None, changes={}):  # noqa: B006
     """The program is made from the `recorded` plan, and resized in the page."""
-    program = program_of(scheme, recorded or plan, start) | {"start": None}
+    program = live_program(scheme, recorded or plan, start) | {"start": None}
     given = {"program": program, "shape": plan.shape._asdict(), "T": plan.T, "steps": steps}
+    given["changes"] = changes
     return engine("follow", given | {"start": digits(start), "coins": [*map(digits, coins)]})
 
 
@@ -95,11 +105,53 @@ def assert_steps_as_reference(engine, scheme, plan, recorded=None):
     assert (got["length"], got["phase"]) == (plan.length, plan.phase_at(len(steps)))
 
 
-@pytest.mark.parametrize("name", majorca.scheme_names())
+ON_GRIDS = [
+    name for name in majorca.scheme_names() if "graph" not in majorca.load_scheme(name).about
+]
+
+
+@pytest.mark.parametrize("name", ON_GRIDS)
 def test_catalogue_schemes_step_as_the_reference(engine, name):
-    scheme = majorca.load_scheme(name)
+    scheme, _ = with_open_chances(majorca.load_scheme(name))
+    scheme.text = ""  # so that it is not opened again
     shape = Shape(*(38, 6, 4)[: scheme.dimensions])
     assert_steps_as_reference(engine, scheme, scheme.plan_on(shape, 3))
+
+
+@pytest.mark.parametrize("boundary", ["0", "1", "0:1", "copy"])
+@pytest.mark.parametrize("shape", [(2, 1), (32, 1), (34, 3), (64, 2), (6, 3, 2)], ids=str)
+def test_a_boundary_that_the_reader_chooses_acts_as_in_majorca(engine, boundary, shape):
+    a, shape = plane("a"), Shape(*shape)
+    both = s[1, 1] & a[-1] ^ tile("10")
+    mixing = Rule(both[-2] ^ s[33] ^ s[0, -1, 1] ^ s[-1, -1] ^ s[0, 0, -1], a=both[0, 1] ^ s[0, -2])
+    scheme = Scheme([Phase(mixing, wolfram(30), steps=3)], planes={"a": s[1] ^ s[0, 1]})
+    start = np.random.default_rng(2).integers(0, 2, shape.axes)
+    *_, last = majorca.run(start, scheme, boundary=boundary)
+    got = follow(engine, scheme, scheme.plan_on(shape), start, changes={"boundary": boundary})
+    assert got["step"] == last.step == 3
+    assert [got["planes"][name] for name in "sa"] == [digits(last.planes[name]) for name in "sa"]
+
+
+def test_changed_parameters_and_noise_set_the_chances(engine):
+    scheme, start = majorca.load_scheme("traffic-majority"), np.array([[0, 1, 1, 0, 0]])
+    changes = {"parameters": [["eta", "2 / (3 * width)"]], "noise": "1e-3"}
+    plan = scheme.plan_on(Shape(5))
+    got = follow(engine, scheme, plan, start, [start, start], 1, changes=changes)
+    assert got["chances"] == pytest.approx([2 / 15, 0.001])
+
+
+def test_typed_arithmetic_is_read_as_python_reads_it(engine):
+    for text in (
+        "-2**2",
+        "2**-1",
+        "1 - 2 - 3",
+        ".5e1 / 4 * T",
+        "min(T, 7 // 2) % 2",
+        "ceil(T / 3)",
+    ):
+        assert engine("typed", text) == Expression(text).evaluate({"T": 100}), text
+    for text in ("", "0,5", "1 2", "(1", "1 +", "abs(1, 2)", "name(1)", "constructor(1)", "1/0"):
+        assert isinstance(engine("typed", text), str), text
 
 
 SHAPES = [

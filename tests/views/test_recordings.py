@@ -14,7 +14,9 @@ import majorca
 from majorca.views import figures
 from majorca.views.recordings import terminal
 from majorca.views.recordings.colours import key, looks
+from majorca.views.recordings.counts import counts_of
 from majorca.views.recordings.sheets import scene, sheet
+from majorca.views.runs import caption
 
 # Machado, Oliveira and Fernandes (2009) at full severity, on linear RGB. Second-hand, and rounded.
 VISION = {
@@ -37,7 +39,8 @@ def layered(lighthouse):
         return np.stack([cells, np.zeros_like(cells)])
 
     frames = [f._replace(kinds=deepen(f.kinds), planes=deepen(f.planes)) for f in lighthouse.frames]
-    return dataclasses.replace(lighthouse, samples=frames[:2], layers=(0, 5))
+    display = lighthouse.display._replace(plane_counts=lighthouse.display.plane_counts[:2])
+    return dataclasses.replace(lighthouse, samples=frames[:2], layers=(0, 5), display=display)
 
 
 def screen(recording, width=80, height=24):
@@ -68,8 +71,9 @@ def test_a_cell_shows_its_first_plane_and_its_sign(lighthouse):
     for frame, state in zip(lighthouse.frames, states):
         for place, name in np.ndenumerate(names[looks(lighthouse, frame)]):
             marks = [f"{plane} on " for plane in ("token", "ray") if state.planes[plane][place]]
-            assert name == "".join(marks[:1]) + str(state.lattice[place])
-            met.add(name)
+            look = "".join(marks[:1]) + str(state.lattice[place])
+            assert name == lighthouse.display.legend.get(look, look)
+            met.add(look)
     assert {"token on 0", "token on 1", "ray on 1", "0"} <= met
 
 
@@ -117,10 +121,75 @@ def test_a_ring_has_square_cells_and_names_its_phases():
     ]
 
 
+def test_a_diagram_has_round_ticks_and_no_title_for_a_lone_phase():
+    recording = majorca.watch(scheme="gkl", seed=1)
+    figure, image, _ = scene(recording)
+    assert recording.result.steps_taken == 53
+    assert [label.get_text() for label in image.axes.get_yticklabels()] == [
+        *map(str, range(0, 51, 10))
+    ]
+    assert not any(plot.get_title() for plot in figure.axes)
+    assert screen(recording)[1] == "start" and caption(recording, recording.frames[3]) == "step 3"
+
+
+@pytest.mark.parametrize(
+    ("colours", "names"),
+    [
+        ("plain", ["gkl", "majority-moore", "wolfram:184", "hpp-memory", "neighbour-majority"]),
+        ("pairs", ["fuks-1d", "fuks-2d", "fuks-3d", "traffic-majority", "mixture-2d"]),
+        ("planes", ["lighthouse", "three-state"]),
+    ],
+)
+def test_the_usual_colours_follow_how_a_scheme_works(colours, names):
+    for name in names:
+        assert majorca.watch(scheme=name, size=10, steps=0).display.colours == colours, name
+
+
+def test_the_chart_of_planes_counts_every_cell(lighthouse):
+    states = list(majorca.run(lighthouse.frames[0].kinds & 1, "lighthouse"))
+    for sample, counts in zip(lighthouse.samples, counts_of(lighthouse).values.tolist()):
+        planes = states[sample.step].planes
+        masks = [planes[name] & (planes["s"] == s) for name in ("token", "ray") for s in (0, 1)]
+        assert counts == [mask.sum() for mask in masks]
+
+
+def test_no_pair_crosses_a_boundary():
+    [wrapped, bounded] = (
+        majorca.watch("1001", "gkl", boundary=edge).frames[0] for edge in ("wrap", 0)
+    )
+    assert (wrapped.pairs_11, bounded.pairs_11, bounded.kinds.tolist()) == (1, 0, [[1, 2, 2, 1]])
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_a_small_graph_is_drawn_as_nodes_and_edges(directed, tmp_path):
+    graph = majorca.load_graph([(0, 1), (1, 2), (2, 3), (4, 5)], directed=directed)
+    recording = majorca.watch([1, 1, 0, 1, 0, 0], "neighbour-majority", graph=graph, steps=2)
+    assert counts_of(recording).values[0].tolist() == [2]
+    nodes = scene(recording).image
+    assert nodes.get_facecolor()[:, 0].tolist() == [0, 0, 1, 0, 1, 1]
+    places = nodes.get_offsets()
+    assert np.hypot(*(places[0] - places[1])) < np.hypot(*(places[0] - places[3])) / 2
+    for name in ("a.png", "a.gif"):
+        recording.save(tmp_path / name)
+    assert Image.open(tmp_path / "a.gif").n_frames == len(recording.frames)
+
+
+def test_a_replayed_trial_is_drawn_on_its_own_graph():
+    options = {"graph": "random:3", "size": 20, "seed": 4, "trial": 700}
+    drawn = majorca.watch(scheme="voter", steps=1, **options).display.drawn_graph
+    assert drawn == majorca.load_graph(options.pop("graph"), **options)
+
+
+def test_a_large_graph_is_drawn_as_a_strip():
+    recording = majorca.watch(scheme="voter", graph="regular:4", size=2000, steps=9, seed=1)
+    image = scene(recording).image
+    assert (image.get_array().shape, image.axes.get_xlabel()) == ((10, 400), "node")
+
+
 def test_the_terminal_shows_signs_and_a_key(lighthouse):
     lines = screen(lighthouse)
     assert lines[2:6] == ["+++---", "-+-++-", "---+-+", "++----"]
-    assert "- token on 0  + token on 1" in lines[6]
+    assert "- a minus token  + a plus token" in lines[6]
 
 
 def test_the_terminal_shrinks_both_sides_alike():

@@ -10,9 +10,9 @@ from majorca.campaigns.feeding import Resources, feed
 from majorca.campaigns.outcomes.memory import Kept
 from majorca.campaigns.rows import DEFAULT_TRIALS, check_grouping, parse_rows, warn_of_misfits
 from majorca.campaigns.stopping import Stop
-from majorca.common.arguments import integer, positive
+from majorca.common.arguments import integer, listed, positive
 from majorca.common.cores import thread_count
-from majorca.common.errors import Interrupted, MajorcaError, describe_count, warn
+from majorca.common.errors import Interrupted, MajorcaError, describe_count, quote, warn
 from majorca.common.files import FilePath
 from majorca.common.limits import MAX_MINUTES, MAX_TRIALS
 from majorca.common.outputs import File, check_outputs
@@ -206,17 +206,34 @@ def measure(
     return results
 
 
+_READINGS = ("two-coins", "equations")
+
+
 def paper(
-    *, trials: int | float | str | None = None, seed: int | None = None, **options: Any
+    *,
+    trials: int | float | str | None = None,
+    seed: int | None = None,
+    beside: str | Sequence[str] = (),
+    **options: Any,
 ) -> Measurements:
     """Compute every cell of Table 1 in Fukś 2015.
 
     Args:
         trials: Trials a cell, as in `measure`.
         seed: Fixes the starts and the coins. By default one is picked.
+        beside: Other readings of the paper to run on the same starts: "two-coins", "equations" or
+            both.
         options: Other arguments of `measure`, except `schemes`, `size` and `steps`.
     """
     scheme = load_scheme("fuks-2d")
     sizes: list[Size] = list(dict.fromkeys(cell.size for cell in scheme.published))
     steps = sorted({cell.steps or 0 for cell in scheme.published})
-    return measure(scheme, size=sizes, steps=steps, trials=trials, seed=seed, **options)
+    schemes = [scheme]
+    for reading in dict.fromkeys(str(each).removeprefix("fuks-2d-") for each in listed(beside)):
+        if reading not in _READINGS:
+            raise MajorcaError(
+                f"the other readings are {' and '.join(_READINGS)}, not {quote(reading)}"
+            )
+        schemes.append(load_scheme(f"fuks-2d-{reading}"))
+        schemes[-1].published = scheme.published
+    return measure(schemes, size=sizes, steps=steps, trials=trials, seed=seed, **options)

@@ -10,8 +10,16 @@ from majorca.common.outputs import File, check_outputs
 from majorca.common.shapes import Shape
 
 
-@click.command("classify", epilog=f"FILE is {options.FILE_HELP}.")
-@click.argument("file")
+@click.command(
+    "classify", epilog=f"SCHEME is {options.SCHEME_HELP}.\n\nFILE is {options.FILE_HELP}."
+)
+@click.argument(
+    "arguments",
+    metavar="[SCHEME] FILE",
+    nargs=-1,
+    required=True,
+    shell_complete=options.complete_scheme,
+)
 @options.together(options.scheme, options.steps, options.settings, options.seed)
 @options.together(options.task, options.boundary, options.order, options.rewire, options.graph)
 @options.each
@@ -19,7 +27,7 @@ from majorca.common.shapes import Shape
 @options.checkpoint
 @options.together(options.padding, options.reading, options.threads, options.engine, options.json)
 def command(
-    file: str,
+    arguments: tuple[str, ...],
     scheme: str | None,
     parameters: dict[str, str],
     out: str | None,
@@ -31,6 +39,10 @@ def command(
     from majorca.formats.files import writer_for
     from majorca.schemes.fit import default_scheme
 
+    # A lone argument can only be the file, and is reported as such if it is missing.
+    scheme, file = (
+        options.scheme_and_file(arguments, scheme) if arguments[1:] else (scheme, arguments[0])
+    )
     if each and given["checkpoint"]:
         raise majorca.MajorcaError("a checkpoint holds one lattice: give --checkpoint or --each")
     check_outputs(

@@ -9,8 +9,9 @@ from majorca.common.files import blame
 from majorca.common.outputs import File, check_outputs
 
 
-@click.command("exact", epilog=f"SCHEME is {options.SCHEME_HELP}. Default: fuks-2d.")
-@click.argument("scheme", default="fuks-2d")
+@click.command("exact", epilog=f"SCHEME is {options.SCHEME_HELP}. Default: as in measure.")
+@click.argument("scheme", required=False, shell_complete=options.complete_scheme)
+@options.also_as_option()
 @options.option(
     "--size", "S", "As in measure. Up to 24 cells, or 36 for a scheme with no coins and a given T."
 )
@@ -34,7 +35,8 @@ from majorca.common.outputs import File, check_outputs
 )
 @options.together(options.reading, options.threads, options.json)
 def command(
-    scheme: str,
+    scheme: str | None,
+    named: str | None,
     steps: int | None,
     parameters: dict[str, str],
     lattice: str | None,
@@ -46,6 +48,7 @@ def command(
     **given: Any,
 ) -> None:
     """Compute performance, or its limit, without sampling."""
+    scheme = options.one_scheme(scheme, named) or options.default_scheme(given["graph"])
     if check:
         saved = majorca.load_witness(check)
         with blame(check):

@@ -25,6 +25,7 @@ _START = (
     epilog=f"SCHEME is {options.SCHEME_HELP}. Default: fuks-2d, or neighbour-majority on a graph.",
 )
 @click.argument("schemes", metavar="[SCHEME]...", nargs=-1, shell_complete=options.complete_scheme)
+@options.also_as_option(many=True)
 @options.option("--size", "S", _SIZE)
 @options.together(options.step_lists, options.trials)
 @options.option("--start", "KIND", _START, multiple=True, default=["unbiased"])
@@ -42,6 +43,7 @@ _START = (
 )
 def command(
     schemes: tuple[str, ...],
+    named: tuple[str, ...],
     plot: str | None,
     show: str,
     json: bool,
@@ -59,7 +61,7 @@ def command(
     counts so far.
     """
     form = choose_form(json=json, csv=csv, latex=latex)
-    schemes = schemes or (options.default_scheme(given["graph"]),)
+    schemes = (*schemes, *named) or (options.default_scheme(given["graph"]),)
     inputs = [
         *options.graph_files(given["graph"]),
         *map(options.scheme_file, schemes),

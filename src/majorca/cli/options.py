@@ -1,5 +1,7 @@
 """Defines the options that several commands share."""
 
+import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -85,6 +87,50 @@ def complete_scheme(context: Any, parameter: Any, typed: str) -> list[Completion
     return [*map(CompletionItem, names)] or [CompletionItem(typed, type="file")]
 
 
+def also_as_option(many: bool = False) -> Decorator:
+    """Return --scheme for a command that takes its scheme as an argument."""
+    text = "The same as giving SCHEME" + (". May be repeated." if many else ".")
+    return option(
+        "--scheme", "SCHEME", text, "named", multiple=many, shell_complete=complete_scheme
+    )
+
+
+def one_scheme(argument: str | None, named: str | None) -> str | None:
+    if argument and named:
+        raise MajorcaError(
+            f"give one scheme, not both {quote(argument)} and --scheme {quote(named)}"
+        )
+    return argument or named
+
+
+def scheme_and_file(arguments: tuple[str, ...], named: str | None) -> tuple[str | None, str | None]:
+    """Tell the scheme from the lattice's file, in `[SCHEME] [FILE]`.
+
+    A single argument is the file, unless it can only be a scheme.
+    """
+    if len(arguments) > 2:
+        raise MajorcaError(f"give a scheme and one file at most, not also {quote(arguments[2])}")
+    if len(arguments) == 2:
+        first, second = arguments
+        if not named and _is_only_a_scheme(second) and not _is_only_a_scheme(first):
+            return second, first
+        return one_scheme(first, named), second
+    if arguments and not named and _is_only_a_scheme(arguments[0]):
+        return arguments[0], None
+    return named, arguments[0] if arguments else None
+
+
+def _is_only_a_scheme(text: str) -> bool:
+    """Return whether an argument is a scheme file, or looks like a scheme's name and is no file."""
+    from majorca.schemes.inline.forms import is_inline
+    from majorca.schemes.loading import file_of, is_scheme_file
+
+    if os.path.exists(text):
+        return is_scheme_file(text)
+    is_name = re.fullmatch(r"[A-Za-z0-9][\w-]*|.*\.toml", text)
+    return bool(is_name or is_inline(text) or file_of(text))
+
+
 def lattice_file(path: str | None) -> File:
     from majorca.formats.files import lost_by_rewriting
 
@@ -140,7 +186,8 @@ settings = option(
 scheme = option(
     "--scheme",
     "SCHEME",
-    f"Give {SCHEME_HELP}. Default: fuks-1d on one row, neighbour-majority on a graph, else fuks-2d. "
+    "The same as giving SCHEME. Default: fuks-1d on one row, neighbour-majority on a graph, else "
+    "fuks-2d. "
     "A 3D scheme, such as fuks-3d, reads a file's frames as the layers of a cube.",
     shell_complete=complete_scheme,
 )

@@ -9,6 +9,12 @@ from majorca.cli.output import choose_form, report
 
 @click.command("paper")
 @options.together(options.trials, options.seed, options.campaign, options.threads)
+@options.option(
+    "--beside",
+    "READING",
+    "Also run other readings of the paper: two-coins, equations, or both with a comma.",
+    multiple=True,
+)
 @options.flag("--details", "Also give the steps to consensus, and the first failing trials.")
 @options.reporting
 def command(

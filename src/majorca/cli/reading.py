@@ -109,7 +109,10 @@ def load_lattice(
         from majorca.schemes.inline.forms import is_inline
 
         if file.lower() in majorca.scheme_names() or is_inline(file):
-            raise MajorcaError(f"{file}: no such file (did you mean --scheme {file}?)")
+            raise MajorcaError(
+                f"{file}: no such file. It is a scheme, so give a lattice's file after it, or try "
+                f"`majorca watch {file}` for a random start"
+            )
     if file is None:
         return None
     size = given.pop("size")

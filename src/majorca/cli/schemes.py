@@ -55,10 +55,14 @@ def _show(facts: dict[str, Any], settings: dict[str, str]) -> None:
 
 @click.command("schemes", epilog=f"SCHEME is {options.SCHEME_HELP}.")
 @click.argument("scheme", required=False, shell_complete=options.complete_scheme)
+@options.also_as_option()
 @options.option("--as", "FORM", _FORMS, "form")
 @options.together(options.settings, options.json)
-def command(scheme: str | None, parameters: dict[str, str], form: str | None, json: bool) -> None:
+def command(
+    scheme: str | None, named: str | None, parameters: dict[str, str], form: str | None, json: bool
+) -> None:
     """List the catalogue, or print one scheme as a file to change."""
+    scheme = options.one_scheme(scheme, named)
     if form and not scheme:
         raise majorca.MajorcaError("--as needs a scheme")
     if scheme:

@@ -36,7 +36,8 @@ def _expressions(context: Any, parameter: Any, given: tuple[str, ...]) -> dict[s
 
 
 @click.command("trace", epilog=f"SCHEME is {options.SCHEME_HELP}. Default: as in measure.")
-@click.argument("schemes", metavar="[SCHEME]...", nargs=-1)
+@click.argument("schemes", metavar="[SCHEME]...", nargs=-1, shell_complete=options.complete_scheme)
+@options.also_as_option(many=True)
 @options.together(
     options.option("--of", "NAME=EXPRESSION", _OF, multiple=True, callback=_expressions),
     options.option("--at", "STEPS", _AT),
@@ -62,7 +63,12 @@ def _expressions(context: Any, parameter: Any, given: tuple[str, ...]) -> dict[s
     options.flag("--csv", "Print CSV."),
 )
 def command(
-    schemes: tuple[str, ...], plot: str | None, json: bool, csv: bool, **given: Any
+    schemes: tuple[str, ...],
+    named: tuple[str, ...],
+    plot: str | None,
+    json: bool,
+    csv: bool,
+    **given: Any,
 ) -> None:
     """Follow the mean of expressions over an ensemble, step by step.
 
@@ -74,7 +80,7 @@ def command(
 
     form = choose_form(json=json, csv=csv)
     starts = File("starts", reading.start_file(given["start"]))
-    schemes = schemes or (options.default_scheme(given["graph"]),)
+    schemes = (*schemes, *named) or (options.default_scheme(given["graph"]),)
     inputs = [*map(options.scheme_file, schemes), starts, *options.graph_files(given["graph"])]
     check_outputs([File("plot", plot)], inputs)
     if plot:

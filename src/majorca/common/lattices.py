@@ -94,3 +94,11 @@ def as_stack(stack: Any, what: str = "the stack") -> Cells:
 
 def ones_in_each(stack: Cells) -> NDArray[np.int64]:
     return np.asarray(stack.sum(tuple(range(1, stack.ndim)), np.int64))
+
+
+CELLS_IN_IMAGE = "majorca cells"
+"""A bare PNG has a text of this name, from which a reader knows how many cells it shows."""
+
+
+def describe_cells_in_image(width: int, height: int, pixels: int) -> str:
+    return f"{width}x{height}, each of {pixels}x{pixels} pixels"

@@ -21,7 +21,7 @@ from majorca.reports.runs import Classification, Recording
 from majorca.rules.rule import Array, Rule
 from majorca.runs.classifying import conclude
 from majorca.runs.given import run_of
-from majorca.runs.watching import record
+from majorca.runs.recording import record
 from majorca.schemes.files.scheme_file import parse_scheme
 from majorca.schemes.fit import plan_under
 from majorca.schemes.scheme import Scheme
@@ -88,13 +88,17 @@ class Witness:
             )
         return result
 
-    def watch(self, *, frames: int = 80) -> Recording:
+    def watch(self, *, frames: int = 80, at: Any = None, colours: str | None = None) -> Recording:
         """Record the path.
 
         Args:
-            frames: The pictures to keep, as in `watch`.
+            frames: About how many pictures to keep, as in `watch`.
+            at: The steps to keep pictures of, as in `watch`.
+            colours: "plain", "pairs" or "planes", as in `watch`.
         """
-        return record(self._run(), self.scheme, None, ", witness", frames)
+        return record(
+            self._run(), self.scheme, None, ", witness", frames=frames, at=at, colours=colours
+        )
 
     def summary(self) -> dict[str, Any]:
         """Its `start`, `steps` and `ending`, as `--json` prints them."""

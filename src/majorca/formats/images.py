@@ -4,8 +4,10 @@ import io
 import re
 from typing import IO
 
+import numpy as np
+
 from majorca.common.errors import MajorcaError
-from majorca.common.lattices import Cells
+from majorca.common.lattices import Cells, describe_cells_in_image
 from majorca.formats.enlarged.picture import Picture
 from majorca.formats.frames import Frames, Numbered
 from majorca.formats.options import Reading
@@ -20,10 +22,31 @@ def matches(data: bytes) -> bool:
     return bool(re.match(_MAGIC, data))
 
 
+def _as_stated(pages: Pages, reading: Reading) -> Cells | None:
+    """Return the cells of a bare image from `watch`, unless it was changed or a flag overrules it."""
+    stated = re.match(r"([1-9][0-9]{0,8})x", str(pages.stated_cells))
+    if not stated or len(pages) > 1 or (reading.cells, reading.threshold) != (None, None):
+        return None
+    levels = pages.brightness(0, reading)
+    pixels = max(1, levels.shape[1] // int(stated[1]))
+    corners = levels[::pixels, ::pixels]
+    is_intact = (
+        pages.stated_cells == describe_cells_in_image(corners.shape[1], len(corners), pixels)
+        and np.isin(corners, (0, 255)).all()
+        and np.array_equal(corners.repeat(pixels, 0).repeat(pixels, 1), levels)
+    )
+    return (corners == 0).view(np.uint8) if is_intact else None
+
+
 def split(data: bytes) -> Frames:
     pages = Pages(data)
     picture = Picture(pages.brightness, len(pages))
-    return Frames(Numbered(picture.read, len(pages)), drawn=True, layered=pages.is_tiff)
+
+    def read_frame(frame: int, reading: Reading) -> Cells:
+        cells = _as_stated(pages, reading)
+        return picture.read(frame, reading) if cells is None else cells
+
+    return Frames(Numbered(read_frame, len(pages)), drawn=True, layered=pages.is_tiff)
 
 
 def read(data: bytes, reading: Reading) -> Cells:

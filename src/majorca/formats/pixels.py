@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from majorca.common.errors import MajorcaError, describe_count
+from majorca.common.lattices import CELLS_IN_IMAGE
 from majorca.common.limits import check_size
 from majorca.formats.options import Reading, damage_of
 
@@ -97,6 +98,7 @@ class Pages:
             count = getattr(image, "n_frames", 1)
             if not 1 <= count <= len(data):
                 raise MajorcaError(f"the image is damaged: it claims {count:,} frames")
+            self.stated_cells = image.info.get(CELLS_IN_IMAGE)
             self.is_tiff = image.format == "TIFF"
             self._numbers: Sequence[int] = image.pages() if self.is_tiff else range(count)
         if thumbnails := count - len(self._numbers):

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from numpy.typing import NDArray
 
@@ -14,6 +14,9 @@ from majorca.common.lattices import Cells
 from majorca.plans.conditions import OF_ONE_RUN
 from majorca.plans.tasks import Task
 from majorca.reports.sides import Sides
+
+if TYPE_CHECKING:
+    from majorca.spaces.graphs.graph import Graph
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +119,8 @@ class Classification(Sides):
 class Sample(NamedTuple):
     """`kinds` is each cell's value, plus 2 where it is part of a 00 or 11 pair along its row.
 
-    Bit k of `planes` is the cell's value in the recording's extra plane k.
+    Bit k of `planes` is the cell's value in the recording's extra plane k. On a graph, the pairs are
+    the edges whose ends are equal, and `kinds` is just the values.
     """
 
     step: int
@@ -135,6 +139,30 @@ class Span(NamedTuple):
     name: str
     first: int
     last: int
+
+
+class Display(NamedTuple):
+    """Holds what the pictures of a recording need, besides its samples.
+
+    Attributes:
+        colours: "plain", "pairs" or "planes".
+        description: The scheme's own.
+        legend: The scheme's words for some colours, such as {"token on 0": "a minus token"}.
+        links: How many pairs of neighbours there are: along the rows of a grid, or as edges.
+        plane_counts: [sample, extra plane, value of s]: the cells in which the plane is set.
+        drawn_graph: The graph, if it is small enough to be drawn as nodes and edges.
+        cubes: The frames again, with every layer, if the cube is small or its steps were chosen.
+        has_chosen_steps: Whether the frames are the steps that the user asked for.
+    """
+
+    colours: str = "plain"
+    description: str = ""
+    legend: Mapping[str, str] = {}
+    links: int = 0
+    plane_counts: Any = None
+    drawn_graph: Graph | None = None
+    cubes: Sequence[Sample] = ()
+    has_chosen_steps: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,21 +190,35 @@ class Recording:
     stride: int = 1
     program: Mapping[str, Any] | None = field(default=None, repr=False)
     """The scheme as plain data, which the player runs live."""
+    display: Display = field(default=Display(), repr=False)
 
     @property
     def frames(self) -> list[Sample]:
         return [each for each in self.samples if each.kinds is not None]
 
-    def save(self, path: FilePath, *, fps: float = 10) -> None:
+    def save(
+        self, path: FilePath, *, fps: float = 10, bare: bool = False, pixels: int | None = None
+    ) -> None:
         """Write it to a file.
 
         Args:
             path: A player (.html), an animation (.gif) or a sheet of snapshots (.png, .svg, .pdf).
             fps: Frames a second.
+            bare: Write only the cells, as a black and white .png that `load` reads back. A ring or a
+                graph gives its space-time diagram. A lattice gives an image of each step that
+                `watch(at=...)` chose, or else of its first and last. If there are several, their
+                names end in the step, as in "run-0.png".
+            pixels: The side of a cell in a bare image. By default the image is up to 800 pixels
+                across.
         """
         from majorca.views import show
 
-        show.save_recording(self, path, _checked(fps))
+        if bare:
+            show.save_bare_images(self, path, pixels)
+        elif pixels is not None:
+            raise MajorcaError("pixels gives the size of a cell in a bare image: add bare=True")
+        else:
+            show.save_recording(self, path, _checked(fps))
 
     def play(self, *, fps: float = 10) -> None:
         """Play in the terminal.

@@ -17,7 +17,7 @@ class Found:
         score: Its `Measurement` on starts that the search never saw.
         generations: The generations that were run.
         candidate_trials: The trials that the search ran, over all candidates.
-        history: Pairs of a generation and its best score, by the search's own rougher estimate.
+        history: Pairs of a generation and a rough score for its leading candidate.
         tied: If every sequence was tried, those that share the best score. Otherwise empty.
     """
 
@@ -38,7 +38,7 @@ class Found:
         return row | own | {"definition": self.scheme.definition}
 
     def plot(self, path: FilePath | None = None, *, ax: Any = None) -> Any:
-        """Draw the best score by generation, and return the Matplotlib figure.
+        """Draw the leader's score in each generation, and return the Matplotlib figure.
 
         Args:
             path: Also save it here, as .png, .svg or .pdf.

@@ -6,6 +6,8 @@
 """
 
 import ast
+from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -13,12 +15,14 @@ import numpy as np
 
 from majorca.common.errors import MajorcaError
 from majorca.common.lattices import Cells
+from majorca.common.shapes import Offset
+from majorca.plans.conditions import DECLARED
 from majorca.plans.plan import Plan
-from majorca.plans.updates import Update
 from majorca.rules.expressions import NUMERIC, Expression, number
 from majorca.rules.properties import keeps_uniform
 from majorca.rules.rule import Rule, fuse
 from majorca.rules.tiles import pattern_of
+from majorca.schemes.files.open_chances import with_open_chances
 from majorca.schemes.phases import Phase, groups
 from majorca.schemes.scheme import Scheme
 
@@ -89,21 +93,23 @@ def as_circuit(rule: Rule) -> dict[str, Any]:
     }
 
 
-def _phase(phase: Phase, plan: Plan, may_be_last: bool) -> dict[str, Any]:
-    rules = plan.conditions.applied_to(Update(phase.rules)).rules
-    may_end = may_be_last and not plan.task.wants_blinking
+def _phase(phase: Phase, name: str, may_end: bool) -> dict[str, Any]:
+    together, apart = [fuse(phase.rules)], phase.rules
     return {
-        "name": phase.name,
+        "name": name,
         "steps": as_tree(phase.steps),
-        "rules": [as_circuit(rule) for rule in rules],
-        "absorbing": [
-            may_end and (plan.until_consensus or bool(keeps_uniform(fuse(rules), value)))
-            for value in (0, 1)
-        ],
+        "rules": [as_circuit(rule) for rule in phase.rules],
+        # On a torus, one rule may undo what another did. With a boundary, each must keep the state.
+        "keepsOnTorus": [may_end and _all_keep(together, value) for value in (0, 1)],
+        "keepsInBounds": [may_end and _all_keep(apart, value) for value in (0, 1)],
     }
 
 
-def _groups(scheme: Scheme, plan: Plan) -> list[dict[str, Any]]:
+def _all_keep(rules: Sequence[Rule], value: int) -> bool:
+    return all(keeps_uniform(rule, value) for rule in rules)
+
+
+def _groups(scheme: Scheme, names: list[str]) -> list[dict[str, Any]]:
     phases = scheme.written
     grouped = groups(phases)
     # A group may run no times, so the run ends at or after the last phase that is in no group.
@@ -112,21 +118,26 @@ def _groups(scheme: Scheme, plan: Plan) -> list[dict[str, Any]]:
         {
             "times": as_tree("1" if times is None else times),
             "phases": [
-                {"number": k + 1, **_phase(phases[k], plan, k >= last_sure)} for k in members
+                {"number": k + 1, **_phase(phases[k], names[k], k >= last_sure)} for k in members
             ],
         }
         for members, times in grouped
     ]
 
 
-def program_of(scheme: Scheme, plan: Plan, start: Cells) -> dict[str, Any]:
+def live_program(written: Scheme, plan: Plan, start: Cells) -> dict[str, Any] | None:
+    """Return None for a run that the player can only replay: its engine knows only plain grids."""
+    if plan.space.graph is not None or plan.space.rewire or not plan.last.update.is_synchronous:
+        return None
+    scheme, fixed = with_open_chances(written)
     sized = scheme.on(plan.shape)
+    rules = [sized._setup, *(rule for phase in sized.written for rule in phase.rules)]
     try:
         is_usual = scheme.plan_on(plan.shape).T == plan.T
     except MajorcaError:
         is_usual = False
     return {
-        "name": scheme.label,
+        "name": scheme.name,
         "dimensions": scheme.dimensions,
         "resizable": scheme.resizing is None,
         "oddWidth": scheme.about.get("odd_width", ""),
@@ -136,15 +147,23 @@ def program_of(scheme: Scheme, plan: Plan, start: Cells) -> dict[str, Any]:
             [name, as_tree(text)]
             for name, text in {**scheme.parameters, "T": str(scheme.steps)}.items()
         ],
+        "parameters": [
+            {"name": name, "text": text, "isFixed": name in fixed, "isSet": name in scheme.settings}
+            for name, text in scheme.parameters.items()
+        ],
+        "reach": [max(along) for along in zip(*(Offset(*rule.reach) for rule in rules))],
         "planes": list(scheme.planes),
         "tiles": [
             [name, np.array(pattern_of(name), np.uint8, ndmin=3).tolist()] for name in sized.tiles
         ],
         "setup": as_circuit(sized._setup),
-        "groups": _groups(sized, plan),
+        "groups": _groups(sized, [phase.name for phase in written.written]),
+        "untilConsensus": plan.until_consensus,
         "byMajority": plan.task.verdict == "majority",
         "task": plan.task.name.partition(":")[0],
         "threshold": (plan.task.threshold or Fraction(0)).as_integer_ratio(),
-        "conditions": plan.conditions.phrases(),
+        "noise": DECLARED["noise"].as_text(plan.conditions.noise),
+        "boundary": plan.conditions.boundary,
+        "conditions": replace(plan.conditions, noise=0.0, boundary="wrap").phrases(),
         "start": np.packbits(start).tobytes() if start.size <= MAX_LIVE_CELLS else None,
     }

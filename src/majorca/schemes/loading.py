@@ -92,8 +92,8 @@ def _text_of(path: str, data: bytes) -> str:
         return ""
 
 
-def _is_scheme_file(path: str, text: str) -> bool:
-    """Return whether a file is a scheme file.
+def _has_rules(path: str, text: str) -> bool:
+    """Return whether some text is that of a scheme file.
 
     Whatever its name, such a file has TOML's keys, and among them its rules or phases.
     """
@@ -106,17 +106,25 @@ def _is_scheme_file(path: str, text: str) -> bool:
     return bool(is_toml and not is_list and re.search(r"\b(rules|phases)\b[^\n]*[\]=]", text))
 
 
+def is_scheme_file(path: str) -> bool:
+    """Return whether a path is that of a scheme file, without taking anything from a pipe."""
+    if not os.path.isfile(path) or os.path.getsize(path) > MAX_BYTES:
+        return False
+    with blame(path):
+        return _has_rules(path, _text_of(path, read_bytes(path, MAX_BYTES)))
+
+
 def _from_file(request: Request, settings: Mapping[str, str]) -> list[Scheme]:
     path = request.path
     with blame(path):
         data = read_bytes(path, MAX_BYTES if path.endswith(".toml") else MAX_TABLE_BYTES)
         text = _text_of(path, data)
-        is_scheme_file = _is_scheme_file(path, text)
-        if is_scheme_file and request != Request(path):
+        has_rules = _has_rules(path, text)
+        if has_rules and request != Request(path):
             raise MajorcaError(
                 f"a scheme file takes no prefix and no choice: write {Request(path).typed} alone"
             )
-    if is_scheme_file:
+    if has_rules:
         return [parse_scheme(text, path, Path(path).stem, settings)]
     # The readers of formats take long to import, and most commands never need them.
     from majorca.schemes.table_files.reading import read
@@ -200,7 +208,7 @@ def _own_copy(scheme: Scheme) -> Scheme:
     """
     own = copy(scheme)
     own.phases = tuple(map(copy, scheme.written))
-    for name in ("planes", "parameters", "settings", "about", "published"):
+    for name in ("planes", "parameters", "settings", "about", "legend", "published"):
         setattr(own, name, copy(getattr(scheme, name)))
     return own
 

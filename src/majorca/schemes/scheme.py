@@ -28,6 +28,7 @@ from majorca.schemes.writer import dump, spell_scheme
 from majorca.spaces.space import Space
 
 MAX_PLANES = 16
+COLOURINGS = ("plain", "pairs", "planes")  # of the cells in a picture
 SIZE_NAMES = ("T", "width", "height", "cells")
 
 
@@ -96,6 +97,7 @@ class Scheme:
     origin: str = field(default="", init=False)
     settings: Mapping[str, str] = field(default_factory=dict, init=False)
     about: Mapping[str, str] = field(default_factory=dict, init=False)
+    legend: Mapping[str, str] = field(default_factory=dict, init=False)
     published: Sequence[Published] = field(default=(), init=False)
     resizing: Resizing | None = field(default=None, init=False)
 

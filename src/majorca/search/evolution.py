@@ -16,6 +16,8 @@ _PARENTS = 12  # on each island
 _CHILDREN = 36  # on each island, in each generation
 _SEEDED_AGE = 60  # the age, in generations, of an island that begins with known rules
 _MOST_FINAL_BATCHES = 128
+_MOST_PAST_CHAMPIONS = 256  # beyond this many, the worse half is dropped
+_PAST_CHAMPIONS_IN_FINAL = 8
 _PROMOTION_SCORE = 0.8  # an island moves up a level when its better parents score this much
 _REVIEW_EVERY = 5  # generations
 _RESTART_EVERY = 40  # generations
@@ -32,8 +34,8 @@ class Strategy(Protocol):
 
     def resume(self, state: Mapping[str, Any]) -> None: ...
 
-    def step(self, generation: int, rng: np.random.Generator, racer: Racer) -> float | None:
-        """Run a generation, and return the best score on the real starts if it was measured."""
+    def step(self, generation: int, rng: np.random.Generator, racer: Racer) -> float:
+        """Run a generation, and return its leader's score on the real starts."""
 
     def finish(self, racer: Racer) -> tuple[dict[str, Any], list[str]]:
         """Return the winner's scheme file, and the names of any candidates that tied with it."""
@@ -48,7 +50,11 @@ class Evolution:
         state["parents"]    [island, parent, entry], with each island's best parent first
         state["levels"]     each island's level
         state["ages"]       the generations that each island has spent on the top level
-        state["champion"]   the best candidate so far
+        state["champion"]   the winner of the latest championship
+        state["past"]       [champion, entry]: the earlier winners
+
+    A championship is short, so a slightly worse candidate can win it by luck, and a population can
+    drift downwards. That is why the past champions are kept for the final.
 
     A seed fixes the winner only while the random draws keep their order.
     """
@@ -71,34 +77,61 @@ class Evolution:
             "levels": np.full(_ISLANDS, self.top_level if known else 0),
             "ages": np.full(_ISLANDS, self.first_age),
             "champion": parents[0, 0],
+            "past": parents[0, :0],
         }
 
     def resume(self, state: Mapping[str, Any]) -> None:
-        self.state = {key: state[key].reshape(old.shape) for key, old in self.state.items()}
+        shapes = {key: old.shape for key, old in self.state.items()}
+        shapes["past"] = (-1, len(self.state["champion"]))
+        # The checkpoints of older releases have no past champions.
+        state = {"past": self.state["past"], **state}
+        self.state = {key: state[key].reshape(shape) for key, shape in shapes.items()}
 
-    def step(self, generation: int, rng: np.random.Generator, racer: Racer) -> float | None:
+    def step(self, generation: int, rng: np.random.Generator, racer: Racer) -> float:
         populations = [self._breed(island, rng) for island in range(_ISLANDS)]
         races = [self._race_of(island, members) for island, members in enumerate(populations)]
         # The old arrays stay as they are, so that an interrupted generation can be left unsaved.
         self.state = {key: array.copy() for key, array in self.state.items()}
+        standings = []
         for island, ranking in enumerate(racer.run(races)):
+            standings.append((self.state["levels"][island], ranking.scores[ranking.order[0]]))
             self._select(island, populations[island], ranking)
         if generation % _REVIEW_EVERY:
-            return None
+            leaders = self.state["parents"][standings.index(max(standings)), :1]
+            return racer.score(
+                self.space.as_candidates(leaders, self.real.plan)[0], self.real.start
+            )
 
         rivals, (order, scores) = self._championship(racer, 1, self.effort**2)
-        self.state["champion"] = rivals[order[0]]
+        self._crown(rivals[order[0]], racer)
         if generation and generation % _RESTART_EVERY == 0:
             self._restart_weakest(generation, rivals, order, rng)
         return float(scores[order[0]])
 
     def finish(self, racer: Racer) -> tuple[dict[str, Any], list[str]]:
-        # A population can drift below where it began, so the known rules race too. The longer the
-        # search, the more trials its last race deserves.
+        # The longer the search, the more trials its last race deserves.
         age = int(self.state["ages"].max()) - self.first_age
         batches = max(2 * self.effort**3, min(age, _MOST_FINAL_BATCHES))
-        rivals, ranking = self._championship(racer, 3, batches, self.known)
+        past = self._best_of_past(racer, _PAST_CHAMPIONS_IN_FINAL, max(2, batches // 4))
+        rivals, ranking = self._championship(racer, 3, batches, [*self.known, *past])
         return self.space.document(rivals[ranking.order[0]]), []
+
+    def _crown(self, winner: Cells, racer: Racer) -> None:
+        """Make a candidate the champion, and keep the one that it replaces."""
+        state, old = self.state, self.state["champion"]
+        if (old != winner).any() and (state["past"] != old).any(axis=1).all():
+            state["past"] = np.concatenate([state["past"], [old]])
+        if len(state["past"]) > _MOST_PAST_CHAMPIONS:
+            state["past"] = self._best_of_past(racer, _MOST_PAST_CHAMPIONS // 2, 8 * self.effort)
+        state["champion"] = winner
+
+    def _best_of_past(self, racer: Racer, count: int, batches: int) -> Cells:
+        past = self.state["past"]
+        if len(past) <= count:
+            return past
+        candidates = self.space.as_candidates(past, self.real.plan)
+        rounds = [Round(len(past), batches), Round(min(len(past), 4 * count), batches)]
+        return past[racer.run_aside(Race(candidates, self.real.start, rounds)).order[:count]]
 
     def _first_parents(self, island: int, rng: np.random.Generator) -> list[Cells]:
         """Return copies of one of the known rules or, if there are none, random candidates."""
@@ -206,7 +239,7 @@ class Exhaustive:
         penalty = int(outputs_on_zeros.sum()) - int(outputs_on_ones.sum())
         return penalty, self.space.numbers(candidate)
 
-    def step(self, generation: int, rng: np.random.Generator, racer: Racer) -> float | None:
+    def step(self, generation: int, rng: np.random.Generator, racer: Racer) -> float:
         fresh = self.all[generation * self._SLICE :][: self._SLICE]
         rivals = np.concatenate([self.state["best"], fresh])
         order, scores = self._race(rivals, racer, 4)

@@ -72,15 +72,12 @@ class Generations:
     def _run_one(self, racer: Racer) -> None:
         number = self.completed
         score = self.strategy.step(number, generator_of(self.seed, number), racer)
-        history = self.header["history"]
-        if score is not None:
-            history = [*history, (number + 1, score)]
         self.header = self.header | {
             "generation": number + 1,
             "seconds": time.monotonic() - self._began,
             "lot": racer.next_batch,
             "trials": racer.trials,
-            "history": history,
+            "history": [*self.header["history"], (number + 1, score)],
         }
         self._last_complete = self.header, self.strategy.state
 

@@ -26,6 +26,7 @@ from majorca.trials.candidates import CandidateJob
 
 BATCH = 8 * BLOCK
 _JOB_WORDS = 1 << 18
+_SCORING_BATCHES = 4
 
 
 class Candidate(NamedTuple):
@@ -102,6 +103,19 @@ class Racer:
             unfinished = [each for each in standings if number < len(each.race.rounds)]
             self._run_round({each: each.race.rounds[number] for each in unfinished})
         return [each.ranking() for each in standings]
+
+    def run_aside(self, race: Race) -> Ranking:
+        """Run a race that uses up no starts, so that the others go as they would without it."""
+        next_batch = self.next_batch
+        [ranking] = self.run([race])
+        self.next_batch = next_batch
+        return ranking
+
+    def score(self, candidate: Candidate, start: Start) -> float:
+        """Return a rough score, to show how a search is going."""
+        return float(
+            self.run_aside(Race([candidate], start, [Round(1, _SCORING_BATCHES)])).scores[0]
+        )
 
     def _run_round(self, rounds: dict[_Standings, Round]) -> None:
         work = sum(len(each.order[:kept]) * batches for each, (kept, batches) in rounds.items())

@@ -85,7 +85,7 @@ class Tuning:
         order, scores = self._race(rivals, racer, self.goal.start, [Round(2, batches)])
         return rivals[order[0]], float(scores[order[0]])
 
-    def step(self, generation: int, rng: np.random.Generator, racer: Racer) -> float | None:
+    def step(self, generation: int, rng: np.random.Generator, racer: Racer) -> float:
         points, batches = self.optimiser.ask(), 1 + min(generation // 40, 7)
         start = self.goal.start
         if self.state["hard"] and start == UNBIASED:
@@ -97,7 +97,8 @@ class Tuning:
         self._tell(points, ranks)
         self.state = self.state | {"ranks": np.vstack([self.state["ranks"], ranks])}
         if generation % _REVIEW_EVERY:
-            return None
+            guess = np.asarray(self.optimiser.result.xfavorite)[: self.space.size]
+            return racer.score(self.space.candidate(guess, self.goal), self.goal.start)
         champion, score = self._championship(racer, 4 * batches)
         self.state |= {"champion": champion, "hard": self.state["hard"] | (score > _TOO_EASY)}
         return score

@@ -12,9 +12,10 @@ from majorca.common.arithmetic import ceil_div
 from majorca.common.errors import MajorcaError
 from majorca.common.files import FilePath, check_writable, write_whole
 
+PLAIN_COLOURS = ("#ffffff", "#000000")
 # A lone 0, a lone 1, a 0 in a 00 pair, a 1 in a 11 pair. Safe for the usual colour blindness.
 KIND_COLOURS = ("#ffffff", "#c3c7cc", "#0072b2", "#d55e00")
-KIND_NAMES = ("0", "1", "00 pair", "11 pair")
+KIND_NAMES = ("lone 0", "lone 1", "00 pair", "11 pair")
 # For each extra plane, a cell where it is set and s is 0, then one where s is 1.
 PLANE_COLOURS = (
     ("#0072b2", "#d55e00"),
@@ -22,6 +23,11 @@ PLANE_COLOURS = (
     ("#1a1a70", "#6b2d00"),
     ("#008569", "#000000"),
 )
+COLOUR_NAMES = {
+    **{"#ffffff": "White", "#c3c7cc": "Grey", "#000000": "Black", "#008569": "Green"},
+    **{"#0072b2": "Blue", "#7cc7f5": "Light blue", "#1a1a70": "Navy"},
+    **{"#d55e00": "Orange", "#f0e442": "Yellow", "#6b2d00": "Brown"},
+}
 LINE_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 STILL = ("png", "svg", "pdf")
 RUN_FORMATS = ("gif", *STILL)

@@ -109,7 +109,17 @@ def _scaled(scores: Iterable[float], show: str) -> list[float]:
 def _interval(rows: list[Measurement], show: str) -> tuple[list[float], list[float]]:
     if show == "score":
         return [100 * row.low for row in rows], [100 * row.high for row in rows]
-    return [max(1 - row.high, 0.1 / row.trials) for row in rows], [1 - row.low for row in rows]
+    # A row with no error has only an upper bound, so it gets no band.
+    lows = [math.nan if row.correct == row.trials else 1 - row.high for row in rows]
+    return lows, [low + row.high - row.low for low, row in zip(lows, rows)]
+
+
+def _draw_band(plot: Any, places: list[Any], lows: Any, highs: Any, colour: str) -> None:
+    """Draw intervals as a band. One that has no neighbour to join is drawn as a bar."""
+    plot.fill_between(places, lows, highs, color=colour, alpha=0.25, linewidth=0)
+    is_gap = np.isnan([math.nan, *lows, math.nan])
+    for k in np.flatnonzero(is_gap[:-2] & ~is_gap[1:-1] & is_gap[2:]):
+        plot.vlines(places[k], lows[k], highs[k], color=colour, alpha=0.25, linewidth=4)
 
 
 def _draw_scores(plot: Any, curves: _Curves, axis: Axis | None, show: str) -> dict[Any, str]:
@@ -123,7 +133,7 @@ def _draw_scores(plot: Any, curves: _Curves, axis: Axis | None, show: str) -> di
         places = [axis.value(row) if axis else k for row in rows]
         scores, colour = _scaled((row.performance for row in rows), show), _colour(k)
         if axis:
-            plot.fill_between(places, *_interval(rows, show), color=colour, alpha=0.25, linewidth=0)
+            _draw_band(plot, places, *_interval(rows, show), colour)
         else:
             plot.hlines(places, *_interval(rows, show), color=colour)
         line = mark(
@@ -232,7 +242,7 @@ def measurements(rows: Sequence[Measurement], show: str = "score", ax: Any = Non
         else:
             legend = _scores(plot, rows, curves, axis, show)
         add_legend(plot, legend, own_figure=ax is None)
-        plot.set_title(textwrap.fill(curves.title, 70))
+        plot.set_title(textwrap.fill(curves.title, 70, break_on_hyphens=False))
         plot.grid(alpha=0.25)
     return plot.figure
 
@@ -250,7 +260,7 @@ def search_history(found: Found, ax: Any = None) -> Any:
             ylabel="correct (%)",
             title=f"{row.shape}, T = {row.steps}",
         )
-        legend = {best: "best, during the search", winner: "winner, on fresh starts"}
+        legend = {best: "leader, during the search", winner: "winner, on fresh starts"}
         add_legend(plot, legend, own_figure=ax is None)
         whole_ticks(plot)
         plot.grid(alpha=0.25)

@@ -39,14 +39,32 @@ def _conditions(result: Classification | Classifications) -> str:
     return "".join(f", {printable(each)}" for each in phrases)
 
 
-def caption(recording: Recording, frame: Sample, named: bool = True) -> str:
+def has_phases(recording: Recording) -> bool:
+    """Return whether a picture should name the phases, which it need not if there is just one."""
+    return any(span.number > 1 for span in recording.phases)
+
+
+def caption(recording: Recording, frame: Sample) -> str:
     if not frame.step:
         return "start"
+    if not has_phases(recording):
+        return f"step {frame.step}"
     name = next(span.name for span in recording.phases if span.number == frame.phase)
     text = f"step {frame.step}, phase {frame.phase}"
-    if named and name:
-        text += f": {printable(name)[:40]}"
-    return text
+    return f"{text}: {printable(name)[:40]}" if name else text
+
+
+def aim(result: Classification) -> str:
+    """Return two sentences that tell a newcomer what the cells are trying to do."""
+    cell = "cell" if result.graph == "grid" else "node"
+    task, _, share = result.task.partition(":")
+    goal = {
+        "density": "all end with the value that most of them had at the start",
+        "threshold": f"all end as 1 if more than the share {share} began as 1, and else as 0",
+        "parity": "all end as 1 if the number of ones at the start was odd, and else as 0",
+        "synchronise": "blink together: all 0 at one step, and all 1 at the next",
+    }[task]
+    return f"Each {cell} is 0 or 1, and sees only its neighbours. The {cell}s must {goal}."
 
 
 def _verdict(result: Classification) -> str:

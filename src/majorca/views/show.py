@@ -115,6 +115,13 @@ def save_recording(recording: Recording, path: FilePath, fps: float) -> None:
         animation.save(recording, path, fps)
 
 
+def save_bare_images(recording: Recording, path: FilePath, pixels: int | None) -> None:
+    from majorca.views.recordings import bare
+
+    figures.picture_format(path, ("png",))
+    bare.save(recording, path, pixels)
+
+
 def play(recording: Recording, fps: float) -> None:
     from majorca.views.recordings import terminal
 

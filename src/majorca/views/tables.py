@@ -211,6 +211,21 @@ def as_text(results: Measurements) -> str:
     return "\n\n".join(map(render, _tables(results)))
 
 
+def _readings_side_by_side(results: Measurements) -> Table:
+    """Return a line for each cell of the paper's table, with a column for each reading."""
+    lines: dict[tuple[str, int], dict[str, str]] = {}
+    for row in results:
+        published = f"{100 * row.published.score:.1f}" if row.published else ""
+        first_columns = {"size": size_of(row), "T": str(row.steps), "published": published}
+        line = lines.setdefault((size_of(row), row.steps), first_columns)
+        score, low, high = (f"{100 * share:.2f}" for share in (row.performance, row.low, row.high))
+        line[row.scheme] = f"{score} ({low} to {high}){'*' if row.differs else ' '}"
+    title = f"% correct, with 95% intervals, on the same starts, seed {results[0].seed}"
+    # An interrupted run may lack the later readings.
+    blank = dict.fromkeys((name for line in lines.values() for name in line), "")
+    return Table(title, [blank | line for line in lines.values()])
+
+
 def as_paper(results: Measurements) -> str:
     """Return the scores alone, with a note on what they mean for the paper."""
     marked = [row for row in results if row.differs and row.published]
@@ -223,7 +238,9 @@ def as_paper(results: Measurements) -> str:
             f"of these {len(marked)}; why the paper's short runs score higher is not known."
         )
     more = " Read docs/fuks.md, or add --details."
-    return render(score_table(results)[0]._replace(note=note + more))
+    has_readings = len({row.scheme for row in results}) > 1
+    table = _readings_side_by_side(results) if has_readings else score_table(results)[0]
+    return render(table._replace(note=note + more))
 
 
 def _html_row(tag: str, cells: Sequence[str]) -> str:

@@ -5,13 +5,14 @@ from __future__ import annotations
 import csv
 import io
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 from majorca.common.errors import MajorcaError, printable
 from majorca.plans.conditions import Conditions
 from majorca.views.exports import spreadsheet_safe
-from majorca.views.figures import LINE_COLOURS
+from majorca.views.figures import KIND_COLOURS, LINE_COLOURS
 from majorca.views.layout import Table, render
 from majorca.views.tables import BY_BATCH, phrase, size_of
 
@@ -23,6 +24,8 @@ Curves = dict[str, list["TracePoint"]]  # by the expression's name
 _DASHES = ("-", "--", ":", "-.")
 _MARKERS = "os+^x"  # hollow, so that equal curves both show
 _MOST_MARKERS = 60
+# These have the colours that `watch` gives them.
+_OWN_COLOURS = {"density": "#000000", "pairs_00": KIND_COLOURS[2], "pairs_11": KIND_COLOURS[3]}
 
 
 def _ensembles(points: Sequence[TracePoint]) -> dict[tuple[str, ...], Curves]:
@@ -127,6 +130,14 @@ def _draw_curve(plot: Any, curve: list[TracePoint], log: bool, look: dict[str, s
     return plot.plot(steps, means, ms=4, mfc="none", mew=0.7, linewidth=1, **look)[0]
 
 
+def _colours(names: Iterable[str]) -> dict[str, str]:
+    """Return a colour for each expression. No other takes a colour that one of ours has here."""
+    names = list(dict.fromkeys(names))
+    own = {name: _OWN_COLOURS[name] for name in names if name in _OWN_COLOURS}
+    spare = cycle(colour for colour in LINE_COLOURS if colour not in own.values())
+    return {name: own.get(name) or next(spare) for name in names}
+
+
 def draw(points: Sequence[TracePoint], ax: Any = None) -> Any:
     """Plot a trace.
 
@@ -140,14 +151,17 @@ def draw(points: Sequence[TracePoint], ax: Any = None) -> Any:
     varies = [len(set(column)) > 1 for column in zip(*ensembles)]
     with drawing(ax, width=5.6) as plot:
         log = _scale_axes(plot, points)
-        legend = {}
+        legend, colours = {}, _colours(point.name for point in points)
         for e, (key, curves) in enumerate(ensembles.items()):
             own = [part for part, differs in zip(key, varies) if differs]
             for c, (name, curve) in enumerate(curves.items()):
                 by_ensemble = len(curves) == 1 or len(ensembles) > len(_DASHES)
                 hue, dash = (e, c) if by_ensemble else (c, e)
+                is_one_of_many = by_ensemble and len(ensembles) > 1
                 look = {
-                    "color": LINE_COLOURS[hue % len(LINE_COLOURS)],
+                    "color": LINE_COLOURS[e % len(LINE_COLOURS)]
+                    if is_one_of_many
+                    else colours[name],
                     "marker": _MARKERS[hue % len(_MARKERS)],
                     "linestyle": _DASHES[dash % len(_DASHES)],
                 }

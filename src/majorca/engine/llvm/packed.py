@@ -69,7 +69,7 @@ class Bands:
         self._seconds_to_lay_out = time.perf_counter() - began
 
     def _balance(self, seconds_of_call: float) -> None:
-        """Give more rows to the threads that were faster in the last call, if that repays the copying."""
+        """Give more rows to the threads that were faster in the last call, if that repays copying."""
         busy, rows = self._shared[BUSY::LINE].astype(float), self._partition.band_rows
         if not busy.all():
             return

@@ -12,7 +12,7 @@ VERSION = 3
 MAX_BYTES = 256 * 1024
 
 USUAL_CONDITIONS = ("task", "boundary", "order", "graph")
-ABOUT = ("description", "citation", "size", *USUAL_CONDITIONS, "odd_width", "found")
+ABOUT = ("description", "citation", "size", *USUAL_CONDITIONS, "odd_width", "colours", "found")
 SECTIONS = ("parameters", "planes", "values", "rules")
 _KEYS = (
     "version",
@@ -21,6 +21,7 @@ _KEYS = (
     "steps",
     "phases",
     "published",
+    "legend",
     "search",
     *ABOUT,
     *SECTIONS,

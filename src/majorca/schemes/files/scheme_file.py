@@ -1,7 +1,7 @@
 """Reads scheme files: versioned TOML whose values are expressions."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from decimal import Decimal
 from functools import partial
@@ -23,7 +23,7 @@ from majorca.schemes.files.document import (
 )
 from majorca.schemes.inline.forms import meant_for
 from majorca.schemes.phases import Phase, Repeat
-from majorca.schemes.scheme import SIZE_NAMES, Published, Resizing, Scheme
+from majorca.schemes.scheme import COLOURINGS, SIZE_NAMES, Published, Resizing, Scheme
 
 # Rules that depend on the size are checked at the usual size, or at the first of these that suits.
 _EXAMPLES = (Shape(120, 120), Shape(4096, 4096), Shape(8, 8), Shape(120, 1), Shape(24, 24, 24))
@@ -89,6 +89,21 @@ def _usual_conditions(about: Mapping[str, str]) -> dict[str, str]:
     return usual
 
 
+def _legend(document: dict[str, Any], planes: Iterable[str]) -> dict[str, str]:
+    """Check what a file says of its pictures, and return its words for the colours of planes."""
+    if document.get("colours", "plain") not in COLOURINGS:
+        raise MajorcaError(f"colours: must be one of {', '.join(COLOURINGS)}")
+    legend = {}
+    for plane, words in known_keys("legend", document.get("legend", {}), tuple(planes)).items():
+        if len(typed(f"legend.{plane}", words, list)) != 2:
+            raise MajorcaError(
+                f"legend.{plane}: give two texts, for a cell that is 0 and for one that is 1"
+            )
+        for value, text in enumerate(words):
+            legend[f"{plane} on {value}"] = typed(f"legend.{plane}", text, str)
+    return legend
+
+
 def build_scheme(document: dict[str, Any], name: str, definitions: Definitions) -> Scheme:
     definitions.define_all()
     phases = document.get("phases")
@@ -116,6 +131,7 @@ def build_scheme(document: dict[str, Any], name: str, definitions: Definitions) 
         scheme.dimensions = max(scheme.dimensions or 1, written)
     scheme.about = {key: as_expression(key, document[key]) for key in ABOUT if key in document}
     scheme.about = {**scheme.about, **_usual_conditions(scheme.about)}
+    scheme.legend = _legend(document, scheme.planes)
     scheme.published = [
         _published(f"published[{k}]", entry)
         for k, entry in enumerate(typed("published", document.get("published", []), list), 1)

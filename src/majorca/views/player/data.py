@@ -2,63 +2,96 @@
 
 import base64
 import zlib
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from majorca.reports.runs import Recording, Sample
-from majorca.views.figures import KIND_COLOURS, PLANE_COLOURS
-
-# The first plane has the usual colours of pairs, and the page can show both at once.
-# These stay apart from every plane's under simulated protanopia and deuteranopia.
-_KINDS_BESIDE_PLANES = (*KIND_COLOURS[:2], "#4400ee", "#44cc66")
+from majorca.views.figures import COLOUR_NAMES, KIND_COLOURS, PLAIN_COLOURS, PLANE_COLOURS
+from majorca.views.recordings import network
+from majorca.views.runs import aim, has_phases
 
 
 def _as_text(data: bytes) -> str:
     return base64.b64encode(zlib.compress(data)).decode()
 
 
-def _bits(frame: Sample, planes: int) -> NDArray[np.uint8]:
-    """Return rows of packed bits: one for s, one for being in a pair, and one for each extra plane."""
-    assert frame.kinds is not None
-    bits = [frame.kinds & 1, frame.kinds >> 1]
-    if frame.planes is not None:
-        bits += [frame.planes >> k & 1 for k in range(planes)]
-    return np.packbits(np.reshape(bits, (len(bits), -1)), axis=1)
+def _frame_bits(frames: Sequence[Sample], planes: int, with_pairs: bool) -> bytes:
+    """Return each frame as rows of packed bits: s, each extra plane, and perhaps being in a pair."""
+    packed = []
+    for frame in frames:
+        assert frame.kinds is not None
+        bits = [frame.kinds & 1]
+        if frame.planes is not None:
+            bits += [frame.planes >> k & 1 for k in range(planes)]
+        if with_pairs:
+            bits.append(frame.kinds >> 1)
+        packed.append(np.packbits(np.reshape(bits, (len(bits), -1)), axis=1).tobytes())
+    return b"".join(packed)
+
+
+def _samples(recording: Recording) -> bytes:
+    """Return the counts as JSON would list them, since they deflate well in that form."""
+    on_planes = recording.display.plane_counts.reshape(len(recording.samples), -1).tolist()
+    rows = [[*each[:5], *more] for each, more in zip(recording.samples, on_planes)]
+    return str(rows).replace(" ", "").encode()
+
+
+def _network(recording: Recording) -> dict[str, Any] | None:
+    if (graph := recording.display.drawn_graph) is None:
+        return None
+    return {
+        "names": [str(name)[:60] for name in graph.nodes],
+        "places": network.positions_of(graph).round(4).tolist(),
+        "edges": graph.edges.tolist(),
+        "radius": network.node_radius(graph),
+        "opacity": network.edge_opacity(graph),
+        "hasArrows": network.has_arrows(graph),
+    }
 
 
 def page_data(recording: Recording, fps: float) -> dict[str, Any]:
-    result, frames = recording.result, recording.frames
+    result, display = recording.result, recording.display
+    frames = display.cubes or recording.frames
     _, rows, columns = np.array(frames[0].kinds, ndmin=3).shape
     program = dict(recording.program) if recording.program else None
     if program and program["start"]:
         program["start"] = _as_text(program["start"])
+    # The page finds the pairs by itself, if it has every cell.
+    with_pairs = recording.stride > 1
     return {
         "title": recording.title,
-        "width": result.width,
-        "height": result.height,
-        "depth": result.depth,
+        "aim": aim(result),
+        "description": display.description,
+        **result.shape._asdict(),
         "T": result.steps,
         "task": result.task.partition(":")[0],
+        "wraps": result.boundary == "wrap",
         "answer": result.answer,
         "verdict": result.verdict,
+        "stepsTaken": result.steps_taken,
         "fps": fps,
         "planes": recording.planes,
+        "colouring": display.colours,
         "colours": {
-            "kinds": _KINDS_BESIDE_PLANES if recording.planes else KIND_COLOURS,
+            "plain": PLAIN_COLOURS,
+            "kinds": KIND_COLOURS,
             "planes": PLANE_COLOURS,
+            "names": COLOUR_NAMES,
         },
+        "legend": list(display.legend.items()),
+        "hasPhases": has_phases(recording),
         "phases": [span._asdict() for span in recording.phases],
-        "samples": [
-            [each.step, each.phase, each.ones, each.pairs_00, each.pairs_11]
-            for each in recording.samples
-        ],
+        "links": display.links,
+        "samples": _as_text(_samples(recording)),
         "frames": [k for k, each in enumerate(recording.samples) if each.kinds is not None],
-        "layers": recording.layers or [0],
+        "layers": list(range(result.depth)) if display.cubes else recording.layers or [0],
         "rows": rows,
         "columns": columns,
         "stride": recording.stride,
-        "bits": _as_text(b"".join(_bits(each, len(recording.planes)).tobytes() for each in frames)),
+        "bits": _as_text(_frame_bits(frames, len(recording.planes), with_pairs)),
+        "isGraph": result.graph != "grid",
+        "network": _network(recording),
         "program": program,
     }

@@ -13,13 +13,24 @@ from majorca.reports.runs import Recording
 from majorca.views.player.data import page_data
 
 _HERE = Path(__file__).parent
-_IMPORT = re.compile(r"^import [^;]*;\n", re.MULTILINE)
+_IMPORT = re.compile(r"^import [^;]*;\n|^export (?={|function|class|const|async)", re.MULTILINE)
+_COMMENT = re.compile(r"/\*.*?\*/|^ *//[^\n]*", re.MULTILINE | re.DOTALL)
+_LITERAL = re.compile(r"[\"'`/]")
+_SPACED_SIGN = re.compile(r" ?([=,{}:?<>|&]+) ?")
+
+
+def _compact(code: str) -> str:
+    """Return code without its comments and its spacing, which are nearly half of it."""
+    lines = (line.strip() for line in _COMMENT.sub("", code).splitlines())
+    # A line that may hold a string or a regular expression keeps its inner spaces.
+    kept = (line if _LITERAL.search(line) else _SPACED_SIGN.sub(r"\1", line) for line in lines)
+    return re.sub(r"(?<=[{};])\n", "", "\n".join(line for line in kept if line))
 
 
 def joined_scripts(folder: str = "scripts") -> str:
     """Return the modules as one script, without their imports. No two may define the same name."""
     paths = sorted((_HERE / folder).rglob("*.js"), key=lambda path: (path.stem == "main", path))
-    return "\n".join(_IMPORT.sub("", path.read_text("utf-8")) for path in paths)
+    return _compact("\n".join(_IMPORT.sub("", path.read_text("utf-8")) for path in paths))
 
 
 def _allowed(text: str) -> str:
@@ -27,9 +38,9 @@ def _allowed(text: str) -> str:
 
 
 def as_page(recording: Recording, fps: float = 10) -> str:
-    script, style = joined_scripts(), (_HERE / "page.css").read_text("utf-8")
+    script, style = joined_scripts(), _compact((_HERE / "page.css").read_text("utf-8"))
     data = json.dumps(page_data(recording, fps), separators=(",", ":"))
-    return Template((_HERE / "page.html").read_text("utf-8")).substitute(
+    return Template(re.sub(r"\n +", "\n", (_HERE / "page.html").read_text("utf-8"))).substitute(
         policy=f"default-src 'none'; script-src {_allowed(script)}; style-src {_allowed(style)}; "
         "img-src data:; base-uri 'none'; form-action 'none'",
         title=html.escape(recording.title.encode(errors="replace").decode()),

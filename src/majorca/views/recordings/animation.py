@@ -11,13 +11,12 @@ from majorca.common.files import FilePath, write_whole
 from majorca.reports.runs import Recording
 from majorca.views import figures
 from majorca.views.figures import style
-from majorca.views.recordings.colours import BLANK, is_ring, key
-from majorca.views.recordings.panels import Mosaic
-from majorca.views.recordings.sheets import scene, sheet
+from majorca.views.recordings.colours import BLANK, is_diagram, key
+from majorca.views.recordings.sheets import drawer_for, scene, sheet
 from majorca.views.runs import caption, outcome
 
 _CURSOR = "#009e73"
-_RING_FRAMES = 80
+_DIAGRAM_FRAMES = 80
 
 
 def _pictures(recording: Recording) -> Iterator[Any]:
@@ -27,17 +26,20 @@ def _pictures(recording: Recording) -> Iterator[Any]:
     title = plot.set_title(" ")
     cursors = [each.plot.axvline(each.first, color=_CURSOR, visible=False) for each in panels]
     canvas.draw()
-    background, diagram = canvas.copy_from_bbox(figure.bbox), np.array(image.get_array())
-    ring, mosaic = is_ring(recording), Mosaic(recording)
-    stride = 1 + len(frames) // _RING_FRAMES if ring else 1
+    background, drawer = canvas.copy_from_bbox(figure.bbox), drawer_for(recording)
+    diagram = np.array(image.get_array()) if is_diagram(recording) else None
+    stride = 1 if diagram is None else 1 + len(frames) // _DIAGRAM_FRAMES
+    # A lattice's lines lie over its cells, but a graph's edges lie under its nodes.
     lines = [*plot.collections, *plot.lines, *plot.patches, *plot.spines.values()]
+    lines = lines if recording.display.drawn_graph is None else []
     for k in sorted({*range(0, len(frames), stride), len(frames) - 1}):
         canvas.restore_region(background)
-        frame, last = frames[k], k == len(frames) - 1
-        if ring:
-            image.set_data(np.where(np.arange(len(diagram))[:, None] > k, BLANK, diagram))
+        frame = frames[k]
+        last = frame.step >= recording.result.steps_taken
+        if diagram is None:
+            drawer.update(image, frame)
         else:
-            image.set_data(mosaic.pixels(frame))
+            image.set_data(np.where(np.arange(len(diagram))[:, None] > k, BLANK, diagram))
         title.set_text(
             f"step {frame.step}: {outcome(recording.result)}" if last else caption(recording, frame)
         )

@@ -7,8 +7,9 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from majorca.reports.runs import Recording
-from majorca.views.recordings.colours import key, looks
-from majorca.views.recordings.panels import EDGE, phase_title
+from majorca.views.recordings.counts import Counts, counts_of
+from majorca.views.recordings.panels import EDGE, ROUND_STEPS, phase_title
+from majorca.views.runs import has_phases
 
 _CHARTED_PHASES = 4
 
@@ -17,25 +18,6 @@ class Panel(NamedTuple):
     first: int
     last: int
     plot: Any
-
-
-class Counts(NamedTuple):
-    """`values` is [step, look], for the looks from 2 on."""
-
-    title: str
-    steps: Any
-    values: Any
-
-
-def _counts(recording: Recording) -> Counts:
-    if not recording.planes:
-        samples = recording.samples
-        pairs = [(each.pairs_00, each.pairs_11) for each in samples]
-        return Counts("pairs", np.array([each.step for each in samples]), np.array(pairs))
-    frames, size = recording.frames, len(key(recording).names)
-    cells = np.array([np.bincount(looks(recording, f).ravel(), minlength=size) for f in frames])
-    title = "cells" if cells[0].sum() == recording.result.final.size else "cells drawn"
-    return Counts(title, np.array([frame.step for frame in frames]), cells[:, 2:])
 
 
 def _draw_density(plot: Any, recording: Recording, first: int, last: int) -> None:
@@ -48,14 +30,15 @@ def _draw_density(plot: Any, recording: Recording, first: int, last: int) -> Non
 
 
 def _draw_counts(plot: Any, recording: Recording, counts: Counts, first: int, last: int) -> None:
-    within = (first <= counts.steps) & (counts.steps <= last)
-    for k, colour in enumerate(key(recording).colours[2:]):
+    steps = np.array([each.step for each in recording.samples])
+    within = (first <= steps) & (steps <= last)
+    for k, colour in enumerate(counts.colours):
         # Zeros are drawn thicker, so that they show under an equal count of ones.
-        width = 1.0 if k % 2 else 1.8
-        [line] = plot.plot(counts.steps[within], counts.values[within, k], color=colour, lw=width)
+        width = 1.0 if k % 2 or len(counts.colours) == 1 else 1.8
+        [line] = plot.plot(steps[within], counts.values[within, k], color=colour, lw=width)
         if k == 3:  # yellow is faint on white
             line.set_path_effects([withStroke(linewidth=1.8, foreground=EDGE)])
-    most = max(1, counts.values.max())
+    most = max(1, int(counts.values.max()))
     ticks = [0, *(10**k for k in range(10) if 10**k <= most)]
     plot.set_yscale("symlog", linthresh=1, linscale=0.5)
     plot.set_yticks(ticks, [f"{tick:,}" for tick in ticks])
@@ -64,8 +47,8 @@ def _draw_counts(plot: Any, recording: Recording, counts: Counts, first: int, la
 
 def charts(figure: Any, area: Any, recording: Recording, inches: float) -> list[Panel]:
     """Draw in an area that is `inches` wide."""
-    phases, counts = recording.phases, _counts(recording)
-    if 0 < len(phases) <= _CHARTED_PHASES:
+    phases, counts = recording.phases, counts_of(recording)
+    if has_phases(recording) and len(phases) <= _CHARTED_PHASES:
         room = (inches - 0.7) / len(phases)
         spans = [(span.first, span.last, phase_title(span, room, lines=3)) for span in phases]
     else:
@@ -76,9 +59,9 @@ def charts(figure: Any, area: Any, recording: Recording, inches: float) -> list[
         upper.set_title(title)
         _draw_density(upper, recording, first, last)
         _draw_counts(lower, recording, counts, first, last)
-        for plot, name in ((upper, "density"), (lower, counts.title)):
+        for plot, name in ((upper, "share of ones"), (lower, counts.title)):
             plot.set(xlim=(first, last), ylabel="" if k else name)
-            plot.xaxis.set_major_locator(MaxNLocator(3, integer=True))
+            plot.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=ROUND_STEPS))
             plot.tick_params(labelleft=not k)
             panels.append(Panel(first, last, plot))
     return panels

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator
 
 from majorca.common.errors import printable
 from majorca.reports.runs import Recording, Sample, Span
 from majorca.views.recordings.colours import BLANK, key, layer_names, layers, looks
 
 EDGE = "#888888"
+ROUND_STEPS = [1, 2, 5, 10]  # between the ticks of an axis, times a power of ten
 _MOST_RULED = 24  # cells across
 _THINNEST = 1 / 100  # a thinner lattice would be a line, and is stretched
 _LETTERS_AN_INCH = 13
@@ -65,6 +67,9 @@ class Mosaic:
         self._name_layers(plot)
         return image
 
+    def update(self, image: Any, frame: Sample) -> None:
+        image.set_data(self.pixels(frame))
+
     def _outline(self, plot: Any, left: int, top: int) -> None:
         box = Rectangle((left, top), self.width, self.height, fill=False, clip_on=False)
         box.set(edgecolor=EDGE, linewidth=0.6)
@@ -102,21 +107,36 @@ def _image(plot: Any, recording: Recording, pixels: Any) -> Any:
     )
 
 
+def _round_ticks(values: Any, most: int) -> tuple[list[float], list[int]]:
+    """Return the places and the labels of round ticks, for rows or columns that have these values."""
+    locator = MaxNLocator(most, integer=True, steps=ROUND_STEPS)
+    ticks = locator.tick_values(values[0], max(values[-1], values[0] + 1))
+    places: list[float] = []
+    labels = []
+    for tick in ticks:
+        place = 0.5 + float(np.interp(tick, values, np.arange(len(values))))
+        # Rows skip more steps in a long phase than in a short one, so ticks could overlap.
+        is_clear = not places or place - places[-1] > len(values) / (3 * most)
+        if values[0] <= tick <= values[-1] and is_clear:
+            places.append(place)
+            labels.append(int(tick))
+    return places, labels
+
+
 def space_time(plot: Any, recording: Recording) -> Any:
-    """Draw a ring's history, a row for each frame.
+    """Draw the history of a ring or a large graph, a row for each frame.
 
     Cells are square, unless that would leave only a strip.
     """
     frames = recording.frames
     pixels = np.concatenate([looks(recording, frame) for frame in frames])
     image = _image(plot, recording, pixels)
-    ratio = len(frames) / pixels.shape[1]
-    plot.set_box_aspect(1.25 if ratio > 3 else max(ratio, 1 / 4))
+    ratio, is_grid = len(frames) / pixels.shape[1], recording.result.graph == "grid"
+    plot.set_box_aspect(1.25 if ratio > 3 else max(ratio, 1 / 4 if is_grid else 3 / 4))
     plot.spines[:].set(visible=True, color=EDGE, linewidth=0.6)
-    ticks = 6 if ratio > 0.5 else 3
-    rows = sorted({round(k * (len(frames) - 1) / ticks) for k in range(ticks + 1)})
-    plot.set_yticks([k + 0.5 for k in rows], [frames[k].step for k in rows])
-    plot.set(xlabel="cell", ylabel="step")
+    plot.set_yticks(*_round_ticks([frame.step for frame in frames], 8 if ratio > 0.5 else 4))
+    plot.set_xticks(*_round_ticks(recording.stride * np.arange(pixels.shape[1]), 4))
+    plot.set(xlabel="cell" if is_grid else "node", ylabel="step")
     for k in range(2, len(frames)):
         if frames[k - 1].phase != frames[k].phase:
             plot.axhline(k, color="black", linewidth=0.7, linestyle="--")

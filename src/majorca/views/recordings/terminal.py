@@ -13,14 +13,13 @@ from rich.text import Text
 from majorca.common.arithmetic import ceil_div
 from majorca.common.errors import printable
 from majorca.reports.runs import Recording
-from majorca.views.figures import KIND_COLOURS, KIND_NAMES
-from majorca.views.recordings.colours import BLANK, is_ring, key, layer_names, layers, looks
+from majorca.views.recordings.colours import BLANK, is_one_row, key, layer_names, layers, looks
+from majorca.views.recordings.counts import counts_of
 from majorca.views.runs import caption
 
 _BARS = " ▁▂▃▄▅▆▇█"
 # A character for each look, where there is no colour.
-_PLAIN_PAIRS = ".:o#"
-_PLAIN_PLANES = ".:-+~=xXoO"
+_LETTERS = {"plain": ".#", "pairs": ".:o#", "planes": ".:-+~=xXoO"}
 _CHART_WIDTH = 40
 _OTHER_LINES = 10  # titles, the key, charts and the prompt
 _LAYER_GAP = 2
@@ -31,7 +30,7 @@ def _in_colour(console: Console) -> bool:
 
 
 def _letters(recording: Recording) -> str:
-    return _PLAIN_PLANES if recording.planes else _PLAIN_PAIRS
+    return _LETTERS[recording.display.colours]
 
 
 def _stride(length: int, room: int) -> int:
@@ -43,7 +42,7 @@ def _stride(length: int, room: int) -> int:
 
 
 def _history(recording: Recording, upto: int, rows: int, columns: int) -> Any:
-    """Return a ring's latest frames, one a row, so that the picture scrolls."""
+    """Return the latest frames of a ring or a graph, one a row, so that the picture scrolls."""
     frames = recording.frames[max(0, upto + 1 - rows) : upto + 1]
     cells = np.concatenate([looks(recording, frame) for frame in frames])
     return cells[:, :: _stride(cells.shape[1], columns)]
@@ -97,19 +96,21 @@ def _key(recording: Recording, console: Console) -> Text:
 
 
 def _charts(recording: Recording, upto: int, console: Console) -> Text:
-    frames, cells, text = recording.frames, recording.result.final.size, Text()
-    now, past = frames[upto], frames[: upto + 1 : ceil_div(len(frames), _CHART_WIDTH)]
+    samples, counts, text = recording.samples, counts_of(recording), Text()
+    pictured = [k for k, sample in enumerate(samples) if sample.kinds is not None]
+    now, past = pictured[upto], pictured[: upto + 1 : ceil_div(len(pictured), _CHART_WIDTH)]
+    width = max(len(name) for name in ("density", *counts.names[:2]))
 
     def chart(name: str, value: object, heights: list[float], ink: str = "") -> None:
         bars = "".join(_BARS[math.ceil(8 * height)] for height in heights)
-        text.append(f"{name:9}{value:>9} {bars if 'utf' in console.encoding else ''}\n", ink)
+        text.append(f"{name:{width}} {value:>9} {bars if 'utf' in console.encoding else ''}\n", ink)
 
-    chart("density", f"{now.ones / cells:.4f}", [frame.ones / cells for frame in past])
-    for look, count in ((2, "pairs_00"), (3, "pairs_11")):
-        heights = [math.log1p(getattr(frame, count)) / math.log1p(cells) for frame in past]
-        # With planes, these colours mean something else.
-        ink = "" if recording.planes else KIND_COLOURS[look]
-        chart(f"{KIND_NAMES[look]}s", getattr(now, count), heights, ink)
+    cells, top = recording.result.final.size, math.log1p(max(1, counts.values.max()))
+    chart("density", f"{samples[now].ones / cells:.4f}", [samples[k].ones / cells for k in past])
+    for name, colour, values in zip(counts.names[:2], counts.colours, counts.values.T.tolist()):
+        # Black would not show in a dark terminal.
+        ink = "" if recording.display.colours == "plain" else colour
+        chart(name, values[now], [math.log1p(values[k]) / top for k in past], ink)
     return text
 
 
@@ -117,7 +118,7 @@ def _screen(recording: Recording, upto: int, console: Console) -> Text:
     colour = _in_colour(console)
     lines = max(4, console.height - _OTHER_LINES) if console.is_terminal else 10**6
     rows = 2 * lines if colour else lines
-    if is_ring(recording):
+    if is_one_row(recording):
         labels, cells = "", _history(recording, upto, rows, console.width)
     else:
         labels, cells = _lattice(recording, upto, rows, console.width)
@@ -128,12 +129,13 @@ def _screen(recording: Recording, upto: int, console: Console) -> Text:
 
 
 def play(recording: Recording, fps: float) -> None:
-    console, frames, ring = Console(), recording.frames, is_ring(recording)
+    console, frames, ring = Console(), recording.frames, is_one_row(recording)
     if not console.is_terminal or console.is_jupyter:
         # A pipe cannot be drawn over, so it gets the start and the end of each phase.
         pipe = Console(width=10**6, color_system=None, force_terminal=False)
         ends = {0, *(span.last for span in recording.phases)}
-        chosen = [k for k, frame in enumerate(frames) if frame.step in ends]
+        shows_all = recording.display.has_chosen_steps
+        chosen = [k for k, frame in enumerate(frames) if shows_all or frame.step in ends]
         for k in chosen[-1:] if ring else chosen:
             print(_screen(recording, k, pipe).plain)
         return

@@ -1,6 +1,6 @@
-// Bits that come in with the page, and lattices that go out of it.
+// Bits that come in with the page, and lattices and pictures that go out of it.
 
-/** @import {Shape} from "./types.js" */
+/** @import {CellAt, Shape} from "./types.js" */
 
 /** @param {string} text Deflated bytes in base 64. */
 export async function inflate(text) {
@@ -16,7 +16,7 @@ export function bitAt(bytes, index) {
 
 /**
  * Downloads nested JSON lists: [row][column], or [layer][row][column].
- * @param {Shape} shape @param {(row: number, column: number) => number} cellAt @param {number} step
+ * @param {Shape} shape @param {CellAt} cellAt @param {number} step
  */
 export function saveLattice({ width, height, depth }, cellAt, step) {
   /** @param {number} length @param {(k: number) => string | number} item @param {string} gap */
@@ -26,9 +26,19 @@ export function saveLattice({ width, height, depth }, cellAt, step) {
   /** @param {number} layer */
   const layerText = (layer) => list(height, (row) => rowText(layer * height + row), ",\n");
   const text = depth > 1 ? list(depth, layerText, ",\n\n") : layerText(0);
+  download(new Blob([text, "\n"], { type: "application/json" }), `cells-step-${step}.json`);
+}
+
+/** @param {HTMLCanvasElement} canvas @param {number} step */
+export function savePicture(canvas, step) {
+  canvas.toBlob((blob) => blob && download(blob, `picture-step-${step}.png`));
+}
+
+/** @param {Blob} blob @param {string} name */
+function download(blob, name) {
   const link = document.createElement("a");
-  link.href = URL.createObjectURL(new Blob([text, "\n"], { type: "application/json" }));
-  link.download = `lattice-step-${step}.json`;
+  link.href = URL.createObjectURL(blob);
+  link.download = name;
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }

@@ -1,55 +1,125 @@
-// The colours of cells, and the boxes that show or hide pairs and planes.
+// The colours of the cells, and the words that explain them.
 
-/** @import {Data} from "./types.js" */
-import { element, make } from "./dom.js";
+/** @import {Colouring, Data, Painter} from "./types.js" */
+import { element, make, on, showPressed, write } from "./dom.js";
 
-/** The word that ImageData holds for a colour such as #0072b2. @param {string} colour */
-export function asPixel(colour) {
-  const channels = [1, 3, 5].map((at) => Number.parseInt(colour.slice(at, at + 2), 16));
-  return new Uint32Array(Uint8Array.of(...channels, 255).buffer)[0];
+/** @type {Colouring[]} */
+const COLOURINGS = ["plain", "pairs", "planes"];
+const PAIR_WORDS = [
+  "a 0 with no other 0 beside it",
+  "a 1 with no other 1 beside it",
+  "a 0 beside a 0 (a 00 pair)",
+  "a 1 beside a 1 (a 11 pair)",
+];
+const LEGEND_NOTES = {
+  plain: "",
+  pairs: "Beside means just left or right, in its row.",
+  planes: "A plane is an extra bit in each cell. One higher in this list covers those below it.",
+};
+
+/** @param {string} colour Such as #0072b2. */
+function channels(colour) {
+  return [1, 3, 5].map((at) => Number.parseInt(colour.slice(at, at + 2), 16));
 }
 
-/** @param {string} colour */
-function swatch(colour) {
-  const made = make("span", "swatch");
-  made.style.background = colour;
-  return made;
+/** The word that ImageData holds for a colour. @param {string} colour */
+function asPixel(colour) {
+  return new Uint32Array(Uint8Array.of(...channels(colour), 255).buffer)[0];
 }
 
 export class Legend {
   /** @param {Data} data @param {() => void} changed */
-  constructor({ planes, colours }, changed) {
-    const [zero, one, pair00, pair11] = colours.kinds;
-    this.plain = [zero, one].map(asPixel);
-    element("pairs-00").style.stroke = pair00;
-    element("pairs-11").style.stroke = pair11;
-    element("legend").append(make("span", "", "s", swatch(zero), "0", swatch(one), "1"));
-
-    /** @param {string} name @param {number} bit @param {string[]} over @param {string[]} labels @param {boolean} shown */
-    const overlay = (name, bit, over, labels, shown) => {
-      const box = make("input", "");
-      box.type = "checkbox";
-      box.checked = shown;
-      box.addEventListener("change", changed);
-      const keys = [swatch(over[0]), labels[0], swatch(over[1]), labels[1]];
-      element("legend").append(make("label", "", box, ` ${name} `, ...keys));
-      return { bit, box, pixels: over.map(asPixel) };
-    };
-    const pairs = overlay("pairs", 1, [pair00, pair11], ["00", "11"], planes.length === 0);
+  constructor(data, changed) {
+    this.data = data;
+    this.changed = changed;
+    this.colouring = data.colouring;
+    const { planes, colours } = data;
+    const words = new Map(data.legend);
     // Planes past the last colour use the colours again, so they begin hidden.
-    const count = colours.planes.length;
-    const extras = planes.map((name, k) =>
-      overlay(name, 2 + k, colours.planes[k % count], ["on 0", "on 1"], k < count),
-    );
-    this.overlays = [...extras, pairs];
+    this.planes = planes.map((name, index) => ({
+      name,
+      index,
+      colours: colours.planes[index % colours.planes.length],
+      words: [0, 1].map((s) => words.get(`${name} on ${s}`) ?? `a ${s} with "${name}" set`),
+      isShown: index < colours.planes.length,
+    }));
+    element("pairs").hidden = data.isGraph;
+    element("planes").hidden = !planes.length;
+    element("colourings").hidden = data.isGraph && !planes.length;
+    for (const colouring of COLOURINGS) {
+      on(colouring, "click", () => {
+        this.colouring = colouring;
+        this.explain();
+        changed();
+      });
+    }
+    this.explain();
   }
 
-  /** A cell takes the colour of the first shown overlay that it is in. @returns {(code: number) => number} */
+  get shownPlanes() {
+    return this.planes.filter((plane) => plane.isShown);
+  }
+
+  /** @param {string} colour @param {number} value @param {string} words */
+  line(colour, value, words) {
+    const swatch = make("span", "swatch", `${value}`);
+    const [red, green] = channels(colour);
+    swatch.style.background = colour;
+    swatch.style.color = red + 2 * green > 450 ? "#000" : "#fff";
+    const name = make("strong", "", `${this.data.colours.names[colour]}: `);
+    return make("li", "", swatch, make("span", "", name, words));
+  }
+
+  /** @param {Legend["planes"][0]} plane */
+  linesOfPlane(plane) {
+    const lines = plane.colours.map((colour, value) =>
+      this.line(colour, value, plane.words[value]),
+    );
+    const button = make("button", "");
+    const label = () => {
+      button.textContent = plane.isShown ? "Hide" : "Show";
+      button.setAttribute("aria-label", `${button.textContent} ${plane.name}`);
+      for (const line of lines) line.style.opacity = plane.isShown ? "" : "0.5";
+    };
+    button.addEventListener("click", () => {
+      plane.isShown = !plane.isShown;
+      label();
+      this.changed();
+    });
+    label();
+    lines[0].append(button);
+    return lines;
+  }
+
+  explain() {
+    const { colouring } = this;
+    const { plain, kinds } = this.data.colours;
+    const cell = this.data.isGraph ? "node" : "cell";
+    const lines = {
+      plain: () => plain.map((colour, s) => this.line(colour, s, `a ${cell} that is ${s}`)),
+      pairs: () => kinds.map((colour, look) => this.line(colour, look % 2, PAIR_WORDS[look])),
+      planes: () => [
+        ...this.planes.flatMap((plane) => this.linesOfPlane(plane)),
+        ...[0, 1].map((s) => this.line(kinds[s], s, `any other ${s}`)),
+      ],
+    };
+    element("legend").replaceChildren(...lines[colouring]());
+    write("legend-note", LEGEND_NOTES[colouring]);
+    for (const each of COLOURINGS) showPressed(each, each === colouring);
+  }
+
+  /** @returns {Painter} */
   painter() {
-    const shown = this.overlays.filter((overlay) => overlay.box.checked);
+    const { plain, kinds } = this.data.colours;
+    const pixels = (this.colouring === "plain" ? plain : kinds).map(asPixel);
+    if (this.colouring !== "planes") return (code) => pixels[code & (pixels.length - 1)];
+    const overlays = this.shownPlanes.map(({ index, colours }) => ({
+      bit: 2 + index,
+      over: colours.map(asPixel),
+    }));
     return (code) => {
-      for (const { bit, pixels } of shown) if ((code >> bit) & 1) return pixels[code & 1];
-      return this.plain[code & 1];
+      for (const { bit, over } of overlays) if ((code >> bit) & 1) return over[code & 1];
+      return pixels[code & 1];
     };
   }
 }

@@ -9,23 +9,24 @@ const SAMPLES_AN_OCTAVE = 64;
 const RING_ROWS = { least: 32, most: 300 };
 
 export class Live {
-  canSave = true;
+  hasEveryCell = true;
+  stepsToNext = 1;
   /** @type {Sample[]} */
   samples = [];
   /** @type {{step: number, codes: Uint32Array}[]} A ring's latest rows. */
   history = [];
 
-  /** @param {Plan} plan @param {Int32Array} start @param {number[]} layers Those to show. */
-  constructor(plan, start, layers) {
+  /** @param {Plan} plan @param {Int32Array} start */
+  constructor(plan, start) {
     const { width, height, depth } = plan.shape;
     this.plan = plan;
     this.start = start;
-    this.layers = layers;
+    this.layers = Array.from({ length: depth }, (_, layer) => layer);
+    this.links = plan.cells - (plan.boundary === "wrap" ? 0 : height * depth);
     this.shape = plan.shape;
     this.length = plan.length;
     const size = depth > 1 ? `${width}x${height}x${depth}` : `${width}x${height}`;
-    const { name, conditions } = plan.program;
-    this.title = [name, size, `T = ${plan.T}`, ...conditions, "live"].join(", ");
+    this.title = [plan.label, size, `T = ${plan.T}`, ...plan.conditions, "live"].join(", ");
     this.isRing = height === 1 && depth === 1;
     // An odd stride keeps the look of an alternating row.
     this.stride = Math.ceil(Math.max(width, height) / MOST_PIXELS) | 1;
@@ -38,6 +39,10 @@ export class Live {
 
   get over() {
     return this.run.over;
+  }
+
+  get hasEnded() {
+    return this.over;
   }
 
   get task() {
@@ -83,9 +88,8 @@ export class Live {
     this.remember();
   }
 
-  /** The lattice as it is, with these cells set, becomes the start. @param {number[][]} cells @param {number} value */
+  /** Sets some cells of the start. @param {number[][]} cells @param {number} value */
   draw(cells, value) {
-    this.start = this.run.planes.s.slice();
     for (const [row, column] of cells) this.run.grid.set(this.start, row, column, value);
     this.restart();
   }
@@ -101,23 +105,21 @@ export class Live {
     const section = this.plan.sections.find(({ last }) => step <= last);
     const gap = 2 ** Math.floor(Math.log2(1 + (step - (section?.first ?? 0)) / SAMPLES_AN_OCTAVE));
     if (step % gap === 0 || step === section?.last || this.over) this.samples.push(this.sample());
-    if (this.isRing) this.history.push({ step, codes: this.codes() });
+    if (this.isRing) this.history.push({ step, codes: this.codes([0]) });
     if (this.history.length > this.ringRows) this.history.shift();
   }
 
-  codes() {
+  /** @param {number[]} layers */
+  codes(layers) {
     const { grid, planes } = this.run;
-    const [left, paired] = [grid.blank(), grid.blank()];
-    grid.shift(planes.s, [-1, 0, 0], left);
-    grid.shift(planes.s, [1, 0, 0], paired);
-    planes.s.forEach((word, k) => {
-      paired[k] = ~(word ^ left[k]) | ~(word ^ paired[k]);
-    });
+    const [equalsNext, paired] = [this.run.equalsNext(), grid.blank()];
+    grid.shift(equalsNext, [-1, 0, 0], paired);
+    for (let k = 0; k < paired.length; k++) paired[k] |= equalsNext[k];
     const shown = [planes.s, paired, ...this.plan.program.planes.map((name) => planes[name])];
-    const codes = new Uint32Array(this.layers.length * this.rows * this.columns);
+    const codes = new Uint32Array(layers.length * this.rows * this.columns);
     shown.forEach((plane, bit) => {
       let k = 0;
-      for (const layer of this.layers) {
+      for (const layer of layers) {
         for (let row = 0; row < this.shape.height; row += this.stride) {
           for (let column = 0; column < this.shape.width; column += this.stride) {
             codes[k++] |= grid.get(plane, layer * this.shape.height + row, column) << bit;
@@ -128,10 +130,10 @@ export class Live {
     return codes;
   }
 
-  /** @returns {Picture} */
-  picture() {
-    const { layers, rows, columns, stride, ringRows, history } = this;
-    if (!this.isRing) return { layers, rows, columns, stride, codes: this.codes() };
+  /** @param {number[]} layers @returns {Picture} */
+  picture(layers) {
+    const { rows, columns, stride, ringRows, history } = this;
+    if (!this.isRing) return { layers, rows, columns, stride, codes: this.codes(layers) };
     const codes = new Uint32Array(ringRows * columns);
     for (const [row, past] of history.entries()) codes.set(past.codes, row * columns);
     return {

@@ -1,120 +1,122 @@
-// Reads the page's data, and joins each control and key to what it does.
+// Reads the page's data, and joins each control to what it does.
 
-/** @import {Live} from "./live.js" */
 /** @import {Data} from "./types.js" */
-import { control, element, write } from "./dom.js";
-import { Refusal } from "./engine/arithmetic.js";
-import { inflate, saveLattice } from "./files.js";
+import { control, element, on, write } from "./dom.js";
+import { inflate, saveLattice, savePicture } from "./files.js";
+import { isWithin, listenToKeys } from "./keys.js";
+import { readLattice } from "./patterns.js";
 import { Player } from "./player.js";
 import { listenToBoard } from "./pointing.js";
 import { Replay } from "./replay.js";
 import { Settings } from "./settings.js";
 
-/** @param {string} id @param {string} event @param {() => void} action */
-function on(id, event, action) {
-  element(id).addEventListener(event, action);
+const MOST_FILE_BYTES = 2 ** 24;
+
+/** @param {Record<string, () => void>} actions By the id of each button. */
+function onClicks(actions) {
+  for (const [id, action] of Object.entries(actions)) on(id, "click", action);
 }
 
 /** @param {Player} player */
 function listenToTransport(player) {
+  const { replay } = player;
   /** @param {() => void} move */
   const thenPause = (move) => () => {
     move();
     player.pause();
   };
-  const { replay } = player;
-  const clicks = {
+  onClicks({
     play: () => (player.playing ? player.pause() : player.play()),
     restart: thenPause(() => player.run.restart()),
     forward: thenPause(() => player.run.advance()),
-    back: thenPause(() => player.run === replay && replay.goTo(replay.frame - 1)),
-    save: () => {
-      const { run } = player;
-      saveLattice(run.shape, (row, column) => run.cellAt(row, column), run.sample()[0]);
-    },
-    replay: () => {
-      write("problem", "");
-      player.setMode(false);
-      player.open(replay);
-    },
-  };
-  for (const [id, action] of Object.entries(clicks)) on(id, "click", action);
+    back: thenPause(() => replay.goTo(replay.frame - 1)),
+  });
   const scrub = thenPause(() => replay.goTo(control("scrub").valueAsNumber));
   on("scrub", "input", scrub);
-  on("zoom", "change", () => player.paint());
-  on("draw", "change", () => player.paint());
-  addEventListener("resize", () => player.paint());
-}
-
-/** @param {Player} player @param {Settings} settings */
-function listenToSettings(player, settings) {
-  /** A refused setting leaves the run as it was. @param {() => Live} makeRun */
-  const begin = (makeRun) => {
-    try {
-      player.live = makeRun();
-      write("problem", "");
-      player.open(player.live);
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      write("problem", error.message);
-    }
-  };
-  on("live", "click", () => {
-    player.setMode(true);
-    begin(() => player.live ?? settings.nextRun(null));
-  });
-  for (const id of ["width", "height", "depth", "T"]) {
-    on(id, "change", () => begin(() => settings.nextRun(player.live)));
-  }
-  on("density", "change", () => begin(() => settings.randomRun()));
-  on("new", "click", () => begin(() => settings.randomRun()));
 }
 
 /** @param {Player} player */
-function listenToKeys(player) {
-  const zoom = /** @type {HTMLSelectElement} */ (element("zoom"));
-  /** @param {number} change */
-  const zoomBy = (change) => () => {
-    zoom.selectedIndex = Math.max(0, Math.min(zoom.selectedIndex + change, zoom.length - 1));
-    player.paint();
-  };
-  /** @param {string} id */
-  const press = (id) => () => element(id).click();
-  /** @type {Record<string, () => void>} */
-  const keys = {
-    " ": press("play"),
-    ",": press("back"),
-    ".": press("forward"),
-    Home: press("restart"),
-    "+": zoomBy(1),
-    "-": zoomBy(-1),
-  };
-  addEventListener("keydown", (event) => {
-    // A control keeps the keys that mean something to it.
-    const owners =
-      event.key === " " ? "button, select, input:not(#scrub)" : "select, [type=number]";
-    const isOwned = event.target instanceof Element && event.target.matches(owners);
-    const isChord = event.ctrlKey || event.metaKey || event.altKey;
-    if (isOwned || isChord || !Object.hasOwn(keys, event.key)) return;
-    event.preventDefault();
-    keys[event.key]();
+function listenToView(player) {
+  const { board } = player;
+  const step = () => player.run.sample()[0];
+  onClicks({
+    in: () => board.zoomBy(2),
+    out: () => board.zoomBy(1 / 2),
+    fit: () => board.fit(),
+    layers: () => {
+      player.showsEveryLayer = !player.showsEveryLayer;
+      player.spot = null;
+      player.refresh();
+    },
+    save: () => saveLattice(player.run.shape, player.run.cellAt.bind(player.run), step()),
+    picture: () => savePicture(board.view.snapshot(player.picture), step()),
   });
+}
+
+/** @param {Player} player */
+function listenToSettings(player) {
+  /** @param {boolean} isDrawing */
+  const useTool = (isDrawing) => () => {
+    player.isDrawing = isDrawing;
+    player.showControls();
+  };
+  const beginRandom = () => player.begin((settings) => settings.randomRun());
+  const beginAgain = () =>
+    player.begin((settings) => settings.nextRun(player.isLive ? player.live : null));
+  onClicks({
+    replay: () => player.open(player.replay),
+    live: () => (player.live ? player.open(player.live) : beginAgain()),
+    move: useTool(false),
+    draw: useTool(true),
+    undo: () => player.undo(),
+    clear: () =>
+      player.begin((settings) => settings.runFrom({ shape: player.run.shape, cellAt: () => 0 })),
+    new: beginRandom,
+  });
+  on("boxes", "change", beginAgain);
+  on("density", "change", beginRandom);
+}
+
+/** @param {Player} player */
+function listenToLattices(player) {
+  /** @param {string} text */
+  const beginFrom = (text) =>
+    player.begin((settings) => settings.runFrom(readLattice(text, settings.program.mostCells)));
+  onClicks({ use: () => beginFrom(control("pattern").value), open: () => element("file").click() });
+  on("file", "change", async () => {
+    const file = control("file").files?.[0];
+    if (file && file.size > MOST_FILE_BYTES) player.refuse("The page opens files of up to 16 MiB.");
+    else if (file) beginFrom(await file.text());
+    control("file").value = ""; // so that the same file can be opened again
+  });
+  addEventListener("paste", (event) => {
+    if (!isWithin(event, "input, textarea")) beginFrom(event.clipboardData?.getData("text") ?? "");
+  });
+}
+
+/** @param {Data} data */
+function introduce({ aim, description, hasPhases, program }) {
+  write("aim", aim);
+  write("description", description && `The scheme that they follow: ${description}.`);
+  for (const id of ["phase", "phase-title"]) element(id).hidden = !hasPhases;
+  document.body.classList.toggle("can-run", program !== null);
 }
 
 async function main() {
   /** @type {Data} */
   const data = JSON.parse(element("data").textContent ?? "");
-  const player = new Player(data, new Replay(data, await inflate(data.bits)));
-  if (data.program) {
-    const start = data.program.start ? await inflate(data.program.start) : null;
-    listenToSettings(player, new Settings(data, data.program, start));
-  }
-  control("live").disabled = !data.program;
+  introduce(data);
+  const { program } = data;
+  const samples = JSON.parse(new TextDecoder().decode(await inflate(data.samples)));
+  const replay = new Replay(data, samples, await inflate(data.bits));
+  const start = program?.start ? await inflate(program.start) : null;
+  const player = new Player(data, replay, program && new Settings(data, program, start));
   listenToTransport(player);
+  listenToView(player);
+  listenToSettings(player);
+  listenToLattices(player);
   listenToBoard(player);
   listenToKeys(player);
-  player.setMode(false);
-  player.refresh();
 }
 
 await main();

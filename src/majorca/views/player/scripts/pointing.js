@@ -1,90 +1,63 @@
-// Picking and drawing cells, by pointer and by keyboard.
+// The mouse and fingers on the board: they point, move the picture, zoom and draw.
 
-/** @import {Spot} from "./board.js" */
 /** @import {Player} from "./player.js" */
-import { element } from "./dom.js";
+import { Stroke } from "./drawing.js";
 
-/** @type {Record<string, [panels: number, rows: number, columns: number]>} */
-const MOVES = {
-  ArrowLeft: [0, 0, -1],
-  ArrowRight: [0, 0, 1],
-  ArrowUp: [0, -1, 0],
-  ArrowDown: [0, 1, 0],
-  PageUp: [-1, 0, 0],
-  PageDown: [1, 0, 0],
-};
-
-/** The row and column in the lattice. In a ring's diagram, only the column counts. @param {Player} player @param {Spot} spot */
-function cellOf({ picture, run }, { panel, row, column }) {
-  const ownRow = picture.steps ? 0 : row * picture.stride;
-  return [picture.layers[panel] * run.shape.height + ownRow, column * picture.stride];
-}
-
-/** @param {Player} player @param {Spot} spot */
-function flipped(player, spot) {
-  const [row, column] = cellOf(player, spot);
-  return 1 - player.run.cellAt(row, column);
-}
-
-/** A quick stroke skips cells, so draw the line between two spots. @param {Player} player @param {Spot} from @param {Spot} to @param {number} value */
-function drawLine(player, from, to, value) {
-  const down = from.row - to.row;
-  const along = from.column - to.column;
-  const length = from.panel === to.panel ? Math.max(Math.abs(down), Math.abs(along)) : 0;
-  const cells = [cellOf(player, to)];
-  for (let k = 1; k < length; k++) {
-    const row = to.row + Math.round((down * k) / length);
-    const column = to.column + Math.round((along * k) / length);
-    cells.push(cellOf(player, { panel: to.panel, row, column }));
-  }
-  player.live?.draw(cells, value);
-  player.pause();
-}
-
-/** @param {Player} player @param {KeyboardEvent} event */
-function onBoardKey(player, event) {
-  const spot = player.spot ?? { panel: 0, row: 0, column: 0 };
-  const { layers, rows, columns } = player.picture;
-  if (Object.hasOwn(MOVES, event.key)) {
-    const [later, down, along] = player.spot ? MOVES[event.key] : [0, 0, 0];
-    player.point({
-      panel: (spot.panel + later + layers.length) % layers.length,
-      row: (spot.row + down + rows) % rows,
-      column: (spot.column + along + columns) % columns,
-    });
-    player.board.cursor.scrollIntoView({ block: "nearest", inline: "nearest" });
-    event.preventDefault();
-  } else if (event.key === "Enter" && player.canDraw) {
-    player.point(spot);
-    drawLine(player, spot, spot, flipped(player, spot));
-  }
-}
+// A notch of a usual wheel is 100 pixels, or three lines.
+const PIXELS_TO_DOUBLE = 300;
+const PIXELS_A_LINE = 33;
 
 /** @param {Player} player */
 export function listenToBoard(player) {
-  const board = element("board");
-  /** @type {{last: Spot, value: number} | null} */
+  const { board } = player;
+  /** @type {Map<number, [number, number]>} Where each pointer that is down was last. */
+  const pointers = new Map();
+  /** @type {Stroke | null} */
   let stroke = null;
-  board.addEventListener("pointerdown", (event) => {
-    const spot = event.target instanceof HTMLCanvasElement ? player.board.spotUnder(event) : null;
+
+  board.element.addEventListener("pointerdown", (event) => {
+    if (event.button > 1) return;
+    const point = board.pointOf(event);
+    const spot = board.view.spotAt(...point);
+    pointers.set(event.pointerId, point);
+    board.element.setPointerCapture(event.pointerId);
     player.point(spot);
-    if (!spot || !player.canDraw || event.button !== 0) return;
-    stroke = { last: spot, value: flipped(player, spot) };
-    board.setPointerCapture(event.pointerId);
-    drawLine(player, spot, spot, stroke.value);
+    // A second finger means a pinch, so what the first one drew was not meant.
+    if (stroke) player.undo();
+    const draws = player.isDrawing && event.button === 0 && !event.shiftKey && pointers.size === 1;
+    stroke = spot && draws ? Stroke.begin(player, spot) : null;
   });
-  board.addEventListener("pointermove", (event) => {
-    const spot = player.board.spotUnder(event);
-    if (!spot) return;
-    player.point(spot);
-    if (!stroke) return;
-    drawLine(player, stroke.last, spot, stroke.value);
-    stroke.last = spot;
+
+  board.element.addEventListener("pointermove", (event) => {
+    const [x, y] = board.pointOf(event);
+    const spot = board.view.spotAt(x, y);
+    const last = pointers.get(event.pointerId);
+    if (!last) {
+      player.point(spot);
+      return;
+    }
+    pointers.set(event.pointerId, [x, y]);
+    const [, other] = [...pointers].find(([id]) => id !== event.pointerId) ?? [];
+    if (other) {
+      const [now, before] = [[x, y], last].map(([a, b]) => Math.hypot(a - other[0], b - other[1]));
+      board.zoomBy((now + 1) / (before + 1), ...other);
+    } else if (!stroke) board.pan(x - last[0], y - last[1]);
+    else if (spot) stroke.extendTo(spot);
   });
-  for (const end of ["pointerup", "pointercancel"]) {
-    board.addEventListener(end, () => {
+
+  for (const end of /** @type {const} */ (["pointerup", "pointercancel"])) {
+    board.element.addEventListener(end, (event) => {
+      pointers.delete(event.pointerId);
       stroke = null;
     });
   }
-  board.addEventListener("keydown", (event) => onBoardKey(player, event));
+
+  const onWheel = (/** @type {WheelEvent} */ event) => {
+    const pixels = event.deltaY * (event.deltaMode ? PIXELS_A_LINE : 1);
+    // With nothing to zoom out of, the wheel scrolls the page or the notebook, as usual.
+    if (pixels > 0 && board.viewport.zoom === 1) return;
+    event.preventDefault();
+    board.zoomBy(2 ** (-pixels / PIXELS_TO_DOUBLE), ...board.pointOf(event));
+  };
+  board.element.addEventListener("wheel", onWheel, { passive: false });
 }

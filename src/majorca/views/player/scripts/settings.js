@@ -1,7 +1,7 @@
-// The boxes for size, T and density, and the live runs that they ask for.
+// The boxes for the size, T, noise, boundary and parameters, and the live runs that they ask for.
 
-/** @import {Data, Program, Shape} from "./types.js" */
-import { control, element, write } from "./dom.js";
+/** @import {Data, Lattice, Program, Shape} from "./types.js" */
+import { control, element, make, write } from "./dom.js";
 import { Refusal } from "./engine/arithmetic.js";
 import { tossCoins } from "./engine/coins.js";
 import { Grid } from "./engine/grid.js";
@@ -10,52 +10,94 @@ import { bitAt } from "./files.js";
 import { Live } from "./live.js";
 
 const SIDES = /** @type {const} */ (["width", "height", "depth"]);
-const MOST_LAYERS = 4;
+
+/** @param {Shape} one @param {Shape} other */
+export function isSameShape(one, other) {
+  return SIDES.every((side) => one[side] === other[side]);
+}
 
 export class Settings {
-  /** @param {Data} data @param {Program} program @param {Uint8Array | null} recordedStart */
-  constructor(data, program, recordedStart) {
+  /** @param {Data} data @param {Program} program @param {Uint8Array | null} start The recorded one. */
+  constructor(data, program, start) {
     this.data = data;
     this.program = program;
-    this.recordedStart = recordedStart;
-    for (const side of SIDES) {
-      control(side).value = `${data[side]}`;
-      control(side).disabled = !program.resizable;
-    }
-    control("T").value = `${program.givenT ?? ""}`;
-    element("depth-label").hidden = data.depth === 1 && program.dimensions < 3;
+    /** @type {Lattice | null} */
+    this.recordedStart = start && {
+      shape: data,
+      cellAt: (row, column) => bitAt(start, row * data.width + column),
+    };
+    for (const side of SIDES) control(side).disabled = !program.resizable;
+    this.parameterBoxes = program.parameters.map(({ name, isFixed }) => {
+      const box = Object.assign(make("input", ""), { id: `set-${name}`, disabled: isFixed });
+      const label = make("label", "", name, box);
+      label.title = isFixed
+        ? "This parameter shapes the rules, so only majorca watch --set can change it"
+        : "A parameter of the scheme: a number, or arithmetic";
+      element("boxes").append(label);
+      return box;
+    });
+    this.show(null);
   }
 
-  plan() {
-    const [width, height, depth] = SIDES.map((side) => control(side).valueAsNumber);
-    write("advice", this.advice({ width, height, depth }));
-    const box = control("T");
-    const givenT = box.value === "" && !box.validity.badInput ? null : box.valueAsNumber;
-    const plan = new Plan(this.program, { width, height, depth }, givenT);
-    box.placeholder = givenT === null ? `${plan.T}` : "the scheme's";
-    return plan;
+  /** Fills in the boxes from a live run's plan, or else from the recording. @param {Plan | null} plan */
+  show(plan) {
+    const { program } = this;
+    const shape = plan?.shape ?? this.data;
+    for (const side of SIDES) control(side).value = `${shape[side]}`;
+    element("depth-label").hidden = shape.depth === 1 && program.dimensions < 3;
+    const givenT = plan ? plan.givenT : program.givenT;
+    control("T").value = `${givenT ?? ""}`;
+    control("T").placeholder = givenT === null ? `${(plan ?? this.data).T}` : "the scheme's own";
+    control("noise").value = (plan ?? program).noise;
+    control("boundary").value = (plan ?? program).boundary;
+    program.parameters.forEach(({ name, text }, k) => {
+      this.parameterBoxes[k].value = plan?.changedParameters.get(name) ?? text;
+    });
+    write("advice", this.advice(shape));
+    write("problem", "");
   }
 
   /** @param {Shape} shape */
   advice({ width, height }) {
     const { resizable, oddWidth, dimensions } = this.program;
-    const notes = ["A live run tosses its own coins. Drawing makes the lattice a new start."];
-    if (!resizable)
-      notes.push("This scheme's rules depend on the size, so the page cannot resize it.");
-    if (oddWidth && width % 2) notes.push(`On this width, ${oddWidth}.`);
+    const notes = ["Any change begins a live run, which makes its own random choices."];
+    if (!resizable) notes.push("The rules depend on the size, so the page cannot resize it.");
+    if (oddWidth && width % 2) notes.push(`Note that ${oddWidth}.`);
     if (dimensions === 1 && height > 1) notes.push("This scheme is for rings, so rows never meet.");
     return notes.join(" ");
   }
 
-  /** @param {Plan} plan @param {Int32Array} start */
-  begin(plan, start) {
-    const { depth } = plan.shape;
-    const length = Math.min(depth, MOST_LAYERS);
-    const spread = Array.from({ length }, (_, k) => Math.floor((k * depth) / length));
-    return new Live(plan, start, depth === this.data.depth ? this.data.layers : spread);
+  /** The plan that the boxes ask for. @param {Shape} [shape] In place of theirs. */
+  plan(shape) {
+    const [width, height, depth] = SIDES.map(
+      (side) => shape?.[side] ?? control(side).valueAsNumber,
+    );
+    if (!this.program.resizable && !isSameShape({ width, height, depth }, this.data)) {
+      throw new Refusal(
+        "The rules depend on the size, so the lattice must have the recorded size.",
+      );
+    }
+    const box = control("T");
+    const givenT = box.value === "" && !box.validity.badInput ? null : box.valueAsNumber;
+    /** @type {[string, string][]} */
+    const parameters = [];
+    this.program.parameters.forEach(({ name, text }, k) => {
+      const typed = this.parameterBoxes[k].value.trim();
+      if (typed && typed !== text.replaceAll("\n", "").trim()) parameters.push([name, typed]);
+    });
+    const [noise, boundary] = [control("noise").value.trim() || "0", control("boundary").value];
+    return new Plan(this.program, { width, height, depth }, givenT, {
+      noise,
+      boundary,
+      parameters,
+    });
   }
 
-  /** @param {Plan} plan */
+  /** @param {Lattice} lattice */
+  runFrom({ shape, cellAt }, plan = this.plan(shape)) {
+    return new Live(plan, new Grid(plan.shape).filled(cellAt));
+  }
+
   randomRun(plan = this.plan()) {
     const density = control("density").valueAsNumber;
     if (!(density >= 0 && density <= 1)) throw new Refusal("The density must be from 0 to 1.");
@@ -63,20 +105,15 @@ export class Settings {
     const start = grid.blank();
     tossCoins(density, start);
     grid.trim(start);
-    return this.begin(plan, start);
+    return new Live(plan, start);
   }
 
-  /** Keeps the start of the last live run, or else of the recording, if it fits. @param {Live | null} last */
+  /** Keeps the start of a live run, or else of the recording, if it fits. @param {Live | null} last */
   nextRun(last) {
     const plan = this.plan();
-    const fits = (/** @type {Shape} */ other) =>
-      SIDES.every((side) => other[side] === plan.shape[side]);
-    if (last && fits(last.shape)) return this.begin(plan, last.start);
-    const bits = this.recordedStart;
-    if (!bits || !fits(this.data)) return this.randomRun(plan);
-    const start = new Grid(plan.shape).filled((row, column) =>
-      bitAt(bits, row * this.data.width + column),
-    );
-    return this.begin(plan, start);
+    if (last && isSameShape(last.shape, plan.shape)) return new Live(plan, last.start);
+    const recorded = this.recordedStart;
+    const fits = recorded && isSameShape(recorded.shape, plan.shape);
+    return fits ? this.runFrom(recorded, plan) : this.randomRun(plan);
   }
 }

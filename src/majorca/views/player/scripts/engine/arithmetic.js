@@ -103,8 +103,8 @@ export function workOut(tree, lookUp) {
   if (kind === "number") return fraction(BigInt(parts[0]), BigInt(parts[1]));
   if (kind === "name") return lookUp(parts[0]);
   if (kind === "if") return workOut(workOut(parts[0], lookUp).top ? parts[1] : parts[2], lookUp);
-  if (!Object.hasOwn(OPERATIONS, kind)) {
-    throw new Refusal("The page cannot work out this scheme's arithmetic: use majorca watch.");
+  if (!Object.hasOwn(OPERATIONS, kind) || ![0, parts.length].includes(OPERATIONS[kind].length)) {
+    throw new Refusal("The page cannot work out this arithmetic: use majorca watch.");
   }
   return OPERATIONS[kind](...parts.map((part) => workOut(part, lookUp)));
 }

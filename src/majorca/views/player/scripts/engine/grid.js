@@ -47,6 +47,15 @@ export class Grid {
     return plane;
   }
 
+  /** A tile's pattern, which begins after some margins. @param {number[][][]} tile */
+  tiled(tile, { left, top, front } = { left: 0, top: 0, front: 0 }) {
+    const { height } = this.shape;
+    return this.filled((row, column) => {
+      const layer = tile[wrap(Math.floor(row / height) - front, tile.length)];
+      return layer[wrap((row % height) - top, layer.length)][wrap(column - left, layer[0].length)];
+    });
+  }
+
   /** @param {Int32Array} plane @param {number} row @param {number} column */
   get(plane, row, column) {
     return (plane[row * this.rowWords + (column >> 5)] >>> (column & 31)) & 1;

@@ -1,8 +1,10 @@
 // A scheme on a lattice of one size, with every length and chance worked out.
 
-/** @import {Circuit, Phase, Program, Shape, Tree} from "../types.js" */
+/** @import {Changes, Circuit, Offset, Phase, Program, Shape, Tree} from "../types.js" */
 /** @import {Fraction} from "./arithmetic.js" */
 import { exactly, Refusal, roundDown, toFloat, workOut } from "./arithmetic.js";
+import { FIXED_ENDS } from "./padding.js";
+import { parseArithmetic } from "./parsing.js";
 
 /**
  * @typedef {{circuit: Circuit, chances: number[]}} Rule
@@ -12,6 +14,29 @@ import { exactly, Refusal, roundDown, toFloat, workOut } from "./arithmetic.js";
  */
 
 const MOST_STEPS = 1e12;
+
+/** The rule s ^ coin(chance). @param {Tree} chance @returns {Circuit} */
+function flipping(chance) {
+  /** @type {Offset} */
+  const here = [0, 0, 0];
+  const exclusiveOr = 0b0110;
+  return {
+    ops: [
+      ["plane", "s", []],
+      ["coin", 0, []],
+      [
+        "gate",
+        exclusiveOr,
+        [
+          [0, here],
+          [1, here],
+        ],
+      ],
+    ],
+    outputs: [["s", 2]],
+    coins: [chance],
+  };
+}
 
 /** @param {Program} program @param {Shape} shape */
 function checkShape(program, { width, height, depth }) {
@@ -36,17 +61,27 @@ function checkedCount(count, what) {
 }
 
 export class Plan {
-  /** @param {Program} program @param {Shape} shape @param {number | null} givenT */
-  constructor(program, shape, givenT) {
+  /** @param {Program} program @param {Shape} shape @param {number | null} givenT @param {Changes} changes */
+  constructor(program, shape, givenT, changes = {}) {
     checkShape(program, shape);
     this.program = program;
     this.shape = shape;
+    this.givenT = givenT;
+    this.noise = changes.noise ?? program.noise;
+    this.boundary = changes.boundary ?? program.boundary;
+    this.changedParameters = new Map(changes.parameters);
     this.cells = shape.width * shape.height * shape.depth;
     const sizes = Object.entries({ ...shape, cells: this.cells });
     this.values = new Map(sizes.map(([name, size]) => [name, exactly(size)]));
     this.definitions = new Map(program.definitions);
+    for (const [name, text] of this.changedParameters) {
+      this.definitions.set(name, parseArithmetic(text, name));
+    }
     if (givenT !== null) this.values.set("T", exactly(checkedCount(givenT, "T")));
     this.T = this.count(["name", "T"], "T");
+    for (const name of this.changedParameters.keys()) this.lookUp(name);
+    const noise = this.rule(flipping(parseArithmetic(this.noise, "the noise")));
+    this.noiseRules = noise.chances[0] ? [noise] : [];
     this.setup = this.rule(program.setup);
     /** @type {Section[]} */
     this.sections = [];
@@ -68,7 +103,10 @@ export class Plan {
   lookUp = (name) => {
     let value = this.values.get(name);
     if (!value) {
-      value = workOut(this.definitions.get(name) ?? ["unknown"], this.lookUp);
+      const tree = this.definitions.get(name);
+      if (!tree) throw new Refusal(`${name} is unknown here, or is defined by itself.`);
+      this.definitions.delete(name);
+      value = workOut(tree, this.lookUp);
       if (name === "T") value = { top: roundDown(value), bottom: 1n };
       this.values.set(name, value);
     }
@@ -84,14 +122,44 @@ export class Plan {
   rule(circuit) {
     const chances = circuit.coins.map((tree) => toFloat(workOut(tree, this.lookUp)));
     const wrong = chances.find((chance) => chance < 0 || chance > 1);
-    if (wrong !== undefined) throw new Refusal(`At this size, a coin has the chance ${wrong}.`);
+    if (wrong !== undefined)
+      throw new Refusal(`A chance must be from 0 to 1, but one would be ${wrong}.`);
     return { circuit, chances };
   }
 
   /** @param {Phase} phase @returns {Stage} */
   stage(phase) {
     const steps = this.count(phase.steps, `The length of phase ${phase.number}`);
-    return { phase, steps, rules: phase.rules.map((circuit) => this.rule(circuit)) };
+    return {
+      phase,
+      steps,
+      rules: [...phase.rules.map((circuit) => this.rule(circuit)), ...this.noiseRules],
+    };
+  }
+
+  /** The scheme's name, with the parameters that differ from its file's. */
+  get label() {
+    const settings = this.program.parameters
+      .filter(({ name, isSet }) => isSet || this.changedParameters.has(name))
+      .map(({ name, text }) => `${name}=${this.changedParameters.get(name) ?? text}`);
+    return [this.program.name, ...settings].join(" ");
+  }
+
+  /** How a title says the conditions that differ from their defaults. */
+  get conditions() {
+    const noise = this.noiseRules.length ? [`noise ${this.noise}`] : [];
+    const boundary = this.boundary === "wrap" ? [] : [`boundary ${this.boundary}`];
+    return [...noise, ...this.program.conditions, ...boundary];
+  }
+
+  /** Whether a consensus in the last phase ends the run. @param {number} value */
+  endsAt(value) {
+    if (this.program.task === "synchronise") return false;
+    if (this.program.untilConsensus) return true;
+    const showsOnlyValue = (FIXED_ENDS[this.boundary] ?? []).every((end) => end === value);
+    const { keepsOnTorus, keepsInBounds } = this.lastStage.phase;
+    const keeps = this.boundary === "wrap" ? keepsOnTorus : keepsInBounds;
+    return !this.noiseRules.length && showsOnlyValue && keeps[value];
   }
 
   /** The stage that takes a step. The start is in the first. @param {number} step */

@@ -6,6 +6,7 @@
 import { tossCoins } from "./coins.js";
 import { countOnes, Grid } from "./grid.js";
 import { Machine } from "./machine.js";
+import { PaddingMachine } from "./padding.js";
 
 /** Null for a tie. @param {number} ones @param {number} cells */
 function commoner(ones, cells) {
@@ -28,26 +29,21 @@ export class Run {
   constructor(plan, start, toss = tossCoins) {
     this.plan = plan;
     this.grid = new Grid(plan.shape);
-    this.machine = new Machine(this.grid, toss);
+    this.machine =
+      plan.boundary === "wrap"
+        ? new Machine(this.grid, toss)
+        : new PaddingMachine(this.grid, plan, toss);
     this.step = 0;
     /** @type {Record<string, Int32Array>} With no prototype, since a plane may have any name. */
     this.planes = Object.create(null);
     this.planes.s = start.slice();
     for (const name of plan.program.planes) this.planes[name] = this.grid.blank();
-    for (const [name, tile] of plan.program.tiles) this.planes[name] = this.tiled(tile);
+    for (const [name, tile] of plan.program.tiles) this.planes[name] = this.grid.tiled(tile);
     this.machine.apply(plan.setup, this.planes);
     this.ones = countOnes(start);
     this.answer = rightAnswer(plan, this.ones);
     /** @type {number | null} The consensus before the latest step. */
     this.consensusBefore = null;
-  }
-
-  /** @param {number[][][]} tile */
-  tiled(tile) {
-    return this.grid.filled((row, column) => {
-      const layer = tile[Math.floor(row / this.plan.shape.height) % tile.length];
-      return layer[row % layer.length][column % layer[0].length];
-    });
   }
 
   advance() {
@@ -67,7 +63,7 @@ export class Run {
     const { length, lastStage } = this.plan;
     if (this.step === length) return true;
     const inLastStage = this.step >= length - lastStage.steps;
-    return inLastStage && this.consensus !== null && lastStage.phase.absorbing[this.consensus];
+    return inLastStage && this.consensus !== null && this.plan.endsAt(this.consensus);
   }
 
   get verdict() {
@@ -78,15 +74,32 @@ export class Run {
     return this.plan.program.byMajority ? commoner(this.ones, this.plan.cells) : this.consensus;
   }
 
+  /** For each cell, whether it makes a pair with the one on its right. */
+  equalsNext() {
+    const { grid } = this;
+    const { s } = this.planes;
+    const equal = grid.blank();
+    grid.shift(s, [1, 0, 0], equal);
+    for (let k = 0; k < equal.length; k++) equal[k] = ~(equal[k] ^ s[k]);
+    grid.trim(equal);
+    if (this.plan.boundary !== "wrap") {
+      for (let row = 0; row < grid.rows; row++) grid.set(equal, row, grid.shape.width - 1, 0);
+    }
+    return equal;
+  }
+
+  /** How often a plane is set on a 0, and on a 1. @param {Int32Array} plane @returns {[number, number]} */
+  countByValue(plane) {
+    const { s } = this.planes;
+    const onOnes = countOnes(plane.map((word, k) => word & s[k]));
+    return [countOnes(plane) - onOnes, onOnes];
+  }
+
   /** @returns {Sample} */
   sample() {
-    const both = this.grid.blank();
-    const s = this.planes.s;
-    this.grid.shift(s, [1, 0, 0], both);
-    for (let k = 0; k < both.length; k++) both[k] &= s[k];
-    const pairs11 = countOnes(both);
-    // In a row that wraps around, 11s outnumber 00s as ones outnumber zeros.
-    const pairs00 = pairs11 + this.plan.cells - 2 * this.ones;
-    return [this.step, this.plan.stageAt(this.step).phase.number, this.ones, pairs00, pairs11];
+    const { step, plan, planes } = this;
+    const pairs = this.countByValue(this.equalsNext());
+    const extras = plan.program.planes.flatMap((name) => this.countByValue(planes[name]));
+    return [step, plan.stageAt(step).phase.number, this.ones, ...pairs, ...extras];
   }
 }
