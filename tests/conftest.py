@@ -22,13 +22,16 @@ if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
 class Cli:
     """The command line, run in a scratch folder."""
 
-    def __init__(self, folder):
-        self.folder = folder
+    def __init__(self, folder, kernels):
+        self.folder, self.kernels = folder, kernels
         self.processes = []
 
     def start(self, *arguments, **options):
         command = [sys.executable, "-m", "majorca", *map(str, arguments)]
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        # Commands run the compiler as it is, so they can save time by sharing their kernels.
+        if os.environ.get("MAJORCA_CACHE") == "off":
+            options.setdefault("env", os.environ | {"MAJORCA_CACHE": str(self.kernels)})
         process = subprocess.Popen(command, cwd=self.folder, encoding="utf-8", **pipes, **options)
         self.processes.append(process)
         return process
@@ -61,7 +64,7 @@ def each_tier(request, monkeypatch):
 
 
 @pytest.fixture
-def cli(tmp_path):
-    yield (commands := Cli(tmp_path))
+def cli(tmp_path, tmp_path_factory):
+    yield (commands := Cli(tmp_path, tmp_path_factory.getbasetemp() / "kernels"))
     for process in commands.processes:  # a test that failed may have left an endless run
         process.kill()

@@ -44,7 +44,10 @@ INTERNAL = {
 }
 # Values have no docstring of their own.
 DIRECTION = "A direction for `move`, or an offset as in `s[{}]`: `{}`."
-ANSWER = "The right answer of each trial, which only an expression of `trace` can read."
+VALUES = {
+    "answer": "The right answer of each trial, which only an expression of `trace` can read.",
+    "degree": "The number of a node's neighbours, as in `2 * count(neighbours()) > degree`.",
+}
 LATTICE = "The plane that holds the input and the answer. Like any expression, it is a `Bit`."
 
 
@@ -153,8 +156,8 @@ def class_blocks(name, cls):
 
 
 def blocks_of(name, thing):
-    if name == "answer":
-        return [f"## {name}", ANSWER]
+    if name in VALUES:
+        return [f"## {name}", VALUES[name]]
     if isinstance(thing, Bit):
         return [f"## {name}", LATTICE, markdown(parse(Bit)[0])]
     if isinstance(thing, tuple):

@@ -8,7 +8,7 @@ from majorca.common.shapes import Shape
     ("words", "hint"),
     [
         ("measure 184", "wolfram:184"),
-        ("watch gkl", "--scheme gkl"),
+        ("classify gkl", "majorca watch gkl"),
         ("measure gkl --csv out.csv", "--csv > out.csv"),
         ("mesure", "measure"),
     ],

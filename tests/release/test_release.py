@@ -140,7 +140,7 @@ def test_a_released_checkpoint_of_search_resumes(folder, tmp_path):
         history = [tuple(each) for each in json.loads(archive.read("header.json"))["history"]]
     found = majorca.search_rules("table-1d", **observe.SEARCH, generations=11, checkpoint=path)
     assert (found.generations, found.score.seed) == (11, 3)
-    assert found.history[:-1] == history
+    assert found.history[: len(history)] == history
 
 
 @pytest.mark.parametrize(

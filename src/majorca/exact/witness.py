@@ -40,6 +40,7 @@ class _Scripted(Reference):
     """
 
     def __init__(self, coins: Sequence[Cells]) -> None:
+        super().__init__()
         self.coins = coins
 
     def draw(self, lattices: Lattices, rules: Sequence[Rule]) -> list[Array]:
