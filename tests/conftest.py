@@ -3,6 +3,8 @@ import os
 import signal
 import subprocess
 import sys
+import zlib
+from collections import defaultdict
 
 import pytest
 from browsing import opened, tab  # noqa: F401
@@ -17,6 +19,21 @@ os.environ["MAJORCA_CACHE"] = "off"
 # A shell's background job ignores Ctrl-C, and so would the commands that tests must interrupt.
 if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark as slow two thirds of the cases of each sampled test."""
+    cases = defaultdict(list)
+    for item in items:
+        if item.get_closest_marker("sampled"):
+            cases[item.function].append(item)
+    for own in cases.values():
+        # In the order of their parameters, every third case could always have the same value of one.
+        own.sort(key=lambda item: zlib.crc32(item.name.encode()))
+        for number, item in enumerate(own):
+            if number % 3:
+                item.add_marker(pytest.mark.slow)
 
 
 class Cli:

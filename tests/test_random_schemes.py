@@ -137,6 +137,7 @@ def assert_agrees(exact, counts):
 
 @pytest.mark.parametrize("seed", range(45))
 @pytest.mark.usefixtures("each_tier")
+@pytest.mark.sampled
 def test_exact_measure_and_the_naive_simulator_agree(seed, tmp_path):
     scheme, path = write_scheme(seed, tmp_path)
     print(path.read_text())  # shown if the test fails

@@ -39,7 +39,7 @@ def test_help_and_completion(cli):
     "words",
     [
         "schemes",
-        "paper --trials 1 --details",
+        "paper --trials 1 --details --seed 940773216617",
         "measure wolz-oliveira-4 traffic-majority --size 49,99 --start unbiased,margin:3 --trials 100",
         "measure hex:005f005f005f005f005fff5f005fff5f gkl --size 49 --trials 1e5",
     ],

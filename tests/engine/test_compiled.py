@@ -32,6 +32,7 @@ def assert_same(lattices, rules, engine, steps=3):
 @pytest.mark.parametrize("packed", [False, True])
 @pytest.mark.parametrize("width", [1, 2, 4, 8])
 @pytest.mark.parametrize("size", SIZES)
+@pytest.mark.sampled
 def test_random_circuits(size, width, packed):
     seed = size[0] * 1000 + size[1] * 10 + width + packed
     planes = ("s", "a", "b")[: 1 + seed % 3]
@@ -58,6 +59,7 @@ def test_random_circuits(size, width, packed):
     ],
     ids=repr,
 )
+@pytest.mark.sampled
 def test_unusual_rules(rule, packed):
     assert_same(random_lattices(5, 71, 11, blocks=None if packed else 5), (rule,), Compiled())
 

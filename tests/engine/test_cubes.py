@@ -71,6 +71,7 @@ def check_engines(shape, packed, rules, engine):
 @pytest.mark.parametrize("packed", [False, True])
 @pytest.mark.parametrize("coins", [0, 1, 2])
 @pytest.mark.parametrize("shape", SHAPES, ids=str)
+@pytest.mark.sampled
 def test_random_circuits(shape, coins, packed):
     random = np.random.default_rng([*shape, coins, packed])
     engine = Compiled(threads=2, words_per_thread=1, vector_words=2 if shape.height == 9 else None)
@@ -79,6 +80,7 @@ def test_random_circuits(shape, coins, packed):
 
 @pytest.mark.parametrize("shape", SHAPES[1:5], ids=str)
 @pytest.mark.parametrize("kind", ["random", "fuks-3d", "unread coin"])
+@pytest.mark.sampled
 def test_rules_that_toss_in_turn(shape, kind):
     random = np.random.default_rng(shape)
     rules = tuple(random_rule(random, coins, 2) for coins in (1, 0, 2, 1))

@@ -50,6 +50,7 @@ RULES = {
 
 @pytest.mark.parametrize(("size", "packed"), [((3, 2), False), ((13, 7), False), ((67, 9), True)])
 @pytest.mark.parametrize("name", RULES)
+@pytest.mark.sampled
 def test_minimised_tables(name, size, packed):
     circuit = cones.minimised(RULES[name], 20_000)
     assert circuit.ops != RULES[name].ops
@@ -57,6 +58,7 @@ def test_minimised_tables(name, size, packed):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.sampled
 def test_minimised_random_circuits(seed):
     rule = random_rule(seed, ("s", "a", "b")[: 1 + seed % 3], coins=seed % 2, gates=14)
     assert_computes(cones.minimised(rule, 10_000), rule, (9, 5), packed=seed % 4 == 0)
@@ -110,6 +112,7 @@ def small_pieces(monkeypatch):
 
 @pytest.mark.parametrize("packed", [False, True])
 @pytest.mark.parametrize("size", [(1, 1), (5, 1), (3, 7), (67, 4), (130, 21)])
+@pytest.mark.sampled
 def test_circuits_in_pieces(small_pieces, size, packed):
     planes = ("s", "a", "b")
     rule = fuse(tuple(random_rule(size[0] + k, planes, coins=2 * k, gates=12) for k in (0, 1)))

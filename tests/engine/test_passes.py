@@ -65,6 +65,7 @@ def assert_same(lattices, update, **options):
 
 @pytest.mark.parametrize("order", ORDERS)
 @pytest.mark.parametrize("boundary", BOUNDARIES)
+@pytest.mark.sampled
 def test_the_compiled_engine_equals_the_reference(boundary, order):
     pick = random.Random(boundary + order)
     for coins, rewire in [(0, 0), (1, 0), (pick.randrange(2), 0.4)]:
@@ -78,6 +79,7 @@ def test_the_compiled_engine_equals_the_reference(boundary, order):
 
 @pytest.mark.parametrize("boundary", BOUNDARIES[1:])
 @pytest.mark.parametrize("shape", [Shape(1), Shape(2, 3), Shape(37), Shape(1, 9), Shape(11, 6)])
+@pytest.mark.sampled
 def test_a_sweep_lays_the_boundary_afresh_for_each_rule(shape, boundary):
     seed = shape.cells + BOUNDARIES.index(boundary)
     planes = PLANES[: 1 + seed % 3]

@@ -60,6 +60,7 @@ def damage_sheet(data, rng):
 
 
 @pytest.mark.parametrize("name", WRITTEN + ONLY_READ + SAMPLES)
+@pytest.mark.sampled
 def test_damaged_files_raise_only_our_error(name, tmp_path):
     rng, valid, path = np.random.default_rng(list(name.encode())), valid_file(name), tmp_path / "f"
     is_workbook = name.endswith("xlsx")

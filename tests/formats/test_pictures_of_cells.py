@@ -60,6 +60,7 @@ def test_enlarged_cells(png, side, margin):
 @pytest.mark.parametrize("ink", [0, 128, 230, 255])
 @pytest.mark.parametrize(("side", "line"), [(2, 1), (9, 1), (8, 3), (4, 4), (3, 5)])
 @pytest.mark.parametrize("border", ["none", "line", "top left", "margin"])
+@pytest.mark.sampled
 def test_ruled_cells(png, ink, side, line, border):
     width = {"none": 0, "top left": ((line, 0), (line, 0))}.get(border, line)
     draw(CELLS, side, line, ink, width, margin=22 * (border == "margin")).save(png)
@@ -122,6 +123,7 @@ def test_an_empty_ruled_grid(png):
         (rule_30(61, 30), {"aspect": "auto"}),
     ],
 )
+@pytest.mark.sampled
 def test_figures_of_matplotlib(png, cells, options):
     plot(png, cells, **options)
     np.testing.assert_array_equal(follow(png), cells)

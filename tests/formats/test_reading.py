@@ -221,6 +221,7 @@ def test_refusals(load, content, cause):
 
 
 @pytest.mark.parametrize("number", range(len(SPELLINGS)))
+@pytest.mark.sampled
 def test_damaged_files_raise_only_our_error(load, number):
     content = SPELLINGS[number]
     content, rng = (

@@ -69,6 +69,7 @@ slow = partial(pytest.param, marks=pytest.mark.slow)
         (partial(macrocell, "B3/S23:T8,8"), "outside its 8x8 grid"),
     ],
 )
+@pytest.mark.sampled
 def test_refused_under_a_memory_cap(cli, make, message):
     import resource
 

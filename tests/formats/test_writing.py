@@ -20,6 +20,7 @@ def lattices():
 
 
 @pytest.mark.parametrize("ending", _WRITERS)
+@pytest.mark.sampled
 def test_what_is_written_reads_back(tmp_path, ending):
     for cells in lattices():
         majorca.save(path := tmp_path / f"a.{ending}", cells)

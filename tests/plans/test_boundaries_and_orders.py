@@ -78,6 +78,7 @@ def test_every_call_makes_the_same_run(setting, tmp_path):
 
 
 @each_setting
+@pytest.mark.sampled
 def test_ensembles_agree_whatever_runs_them(setting, tmp_path):
     rings = np.random.default_rng(1).integers(0, 2, (1100, 9))
     options = {"steps": 4, "seed": 2, **setting}
@@ -138,6 +139,7 @@ def test_lattices_too_large_for_whole_vectors(size):
         ("ranks:01", "wrap", "density"),
     ],
 )
+@pytest.mark.sampled
 def test_exact_agrees_with_measure(scheme, size, steps, order, boundary, task):
     options = {"size": size, "steps": steps, "order": order, "boundary": boundary, "task": task}
     exact = majorca.exact_performance(scheme, **options)

@@ -132,6 +132,7 @@ def test_a_rule_that_is_meant_to_blink_gets_no_advice_to_reverse_it(tmp_path, cl
 
 @pytest.mark.parametrize("task", ["density", "threshold:0.3", "parity", "synchronise"])
 @pytest.mark.parametrize("boundary", ["wrap", "0:1", "copy"])
+@pytest.mark.sampled
 def test_score_equals_measure_and_trace(task, boundary):
     tables = np.array([[number >> k & 1 for k in range(8)] for number in (232, 23, 150, 128, 254)])
     schemes = [table(row(1), each) for each in tables]

@@ -14,6 +14,7 @@ TABLES = json.loads((Path(__file__).parents[1] / "data/tables.json").read_text()
 
 
 @pytest.mark.parametrize("rule", TABLES, ids=lambda rule: rule["name"])
+@pytest.mark.sampled
 def test_radius_3_tables(rule):
     for case in rule["simulated"]:
         trials = 100_000 if case["size"] == 149 else 4096

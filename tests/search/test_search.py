@@ -52,6 +52,7 @@ def mixture(tmp_path):
 
 @pytest.mark.parametrize("width", [1, 2, 4, 8])
 @pytest.mark.parametrize("cells", [[], [~n.s[1]], n.row(1), n.row(3), n.box(1)], ids=len)
+@pytest.mark.sampled
 def test_tables_as_data_equal_the_reference_and_compiled_tables(cells, width):
     entries = np.random.default_rng(1).integers(0, 2, (2, 2 ** len(cells)), np.uint8)
     start, rules = (

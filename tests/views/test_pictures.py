@@ -66,6 +66,7 @@ def test_a_gif_has_its_frames_and_the_pair_colours(tmp_path):
 
 
 @pytest.mark.parametrize(("size", "steps"), [("21x1", 9), ("8", 9), ("8", 0), ("200x2", 3)])
+@pytest.mark.sampled
 def test_watch_from_the_command_line(cli, size, steps):
     command = ("watch", "--size", size, "--steps", steps, "--seed", 1)
     assert "00 pairs" in cli(*command)

@@ -58,6 +58,7 @@ def saved(figure, **options):
     ],
     ids=["sheet", "animation", "space-time", "sweep", "search"],
 )
+@pytest.mark.sampled
 def test_files_are_the_same(tmp_path, name, drawer):
     draw, path = drawer(), tmp_path / name
     draw(path)

@@ -58,8 +58,11 @@ def _parts(widths: dict[str, int], width: int, gap: int) -> list[list[str]]:
     """
     keys = list(takewhile(_KEYS.__contains__, widths))
     parts = [keys.copy()]
-    for title in list(widths)[len(keys) :]:
+    titles = list(widths)[len(keys) :]
+    for title, following in zip_longest(titles, titles[1:]):
         needed = sum(widths[each] + gap for each in parts[-1]) + widths[title]
+        if following == "":  # a column of stars has no title, and stays with the one before it
+            needed += gap + widths[following]
         if needed > width and title and len(parts[-1]) > len(keys):
             parts.append(keys.copy())
         parts[-1].append(title)
