@@ -61,6 +61,14 @@ def test_random_circuits_in_every_order(order, few_branches):
         assert_same(lattices_on(graph, PLANES, seed, 8), update)
 
 
+@pytest.mark.parametrize("order", ["synchronous", "random", "ranks:20172"])
+def test_the_kernel_for_large_graphs(order, few_branches, monkeypatch):
+    monkeypatch.setattr(running, "_MOST_IN_CACHE", 0)
+    update = update_of([random_node_rule(3, PLANES)], order)
+    for graph in GRAPHS.values():
+        assert_same(lattices_on(graph, PLANES, 1, 8), update)
+
+
 @pytest.mark.parametrize("seed", range(5, 8))
 def test_random_circuits_with_their_own_branches(seed):
     update = update_of([random_node_rule(seed, PLANES, coins=seed % 2)])
@@ -86,7 +94,9 @@ def test_a_star_of_5000_leaves(few_branches):
 @pytest.mark.parametrize("name", ["sse2", "avx512", "aarch64"])
 def test_the_kernel_compiles_for_other_cpus(name):
     cpu, update = target.named(name), update_of([random_node_rule(1, PLANES)], "random")
-    emit_graph_steps(code := Code(cpu, cpu.widest), update, PLANES, [Branches(range(2, 4), True)])
+    emit_graph_steps(
+        code := Code(cpu, cpu.widest), update, PLANES, [Branches(range(2, 4), True)], True
+    )
     assert "run" in native.assembly(str(code.module), cpu)
 
 

@@ -125,9 +125,7 @@ def test_a_diagram_has_round_ticks_and_no_title_for_a_lone_phase():
     recording = majorca.watch(scheme="gkl", seed=1)
     figure, image, _ = scene(recording)
     assert recording.result.steps_taken == 53
-    assert [label.get_text() for label in image.axes.get_yticklabels()] == [
-        *map(str, (0, 20, 40))
-    ]
+    assert [label.get_text() for label in image.axes.get_yticklabels()] == [*map(str, (0, 20, 40))]
     assert not any(plot.get_title() for plot in figure.axes)
     assert screen(recording)[1] == "start" and caption(recording, recording.frames[3]) == "step 3"
 

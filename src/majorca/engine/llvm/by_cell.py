@@ -37,6 +37,9 @@ def _compiled(
     return native.load(description, emit, target, len(SlicedCall._fields))
 
 
+_WORDS_IN_A_CACHE_LINE = 8
+
+
 def _vector_words(lattices: Lattices, widest: int) -> int:
     """Return the widest vector, unless the blocks are too few or it would mix their batches."""
     if lattices.batches is None:
@@ -83,7 +86,6 @@ def kernel_for(
 ) -> Iterator[Kernel]:
     """Lend a kernel for some sliced lattices, and afterwards keep how far their orders were drawn."""
     vector_words = _vector_words(lattices, widest)
-
     data: Data
     if lattices.graphs is None:
         data = _GridData(lattices, update, vector_words)
@@ -91,6 +93,9 @@ def kernel_for(
     else:
         from majorca.engine.llvm.graphs import running
 
+        if running.is_large(lattices):
+            # Each read then brings a whole cache line from memory, so all of it should be used.
+            vector_words = max(vector_words, _vector_words(lattices, _WORDS_IN_A_CACHE_LINE))
         data = running.GraphData(lattices, update, vector_words)
         make_kernel = partial(running.compile_for, lattices, update, target, vector_words)
 

@@ -18,10 +18,15 @@ from majorca.plans.updates import SYNCHRONOUS, Update
 from majorca.rules.on_graphs import NodeRule, node_rule
 from majorca.spaces.graphs.graph import Graph
 
-_MOST_WRITTEN_OUT = (
-    4000  # instructions, in all the branches of one rule. More take long to compile.
-)
+# The most instructions in all the branches of one rule. More take long to compile.
+_MOST_WRITTEN_OUT = 4000
 _HIGHEST_WRITTEN_OUT = 32
+_MOST_IN_CACHE = 2**17  # nodes times planes
+
+
+def is_large(lattices: Lattices) -> bool:
+    """Return whether a step waits on memory, since a vector for each node overflows the cache."""
+    return lattices.space.cells * len(lattices.planes) > _MOST_IN_CACHE
 
 
 def _instructions(rule: NodeRule, degree: int) -> int:
@@ -55,6 +60,7 @@ def _compiled(
     update: Update,
     planes: tuple[str, ...],
     branches: tuple[Branches, ...],
+    is_large: bool,
     target: Target,
     vector_words: int,
 ) -> Callable[..., int]:
@@ -62,18 +68,20 @@ def _compiled(
         from majorca.engine.llvm.emit.builder import Code
         from majorca.engine.llvm.graphs.step_loop import emit_graph_steps
 
-        emit_graph_steps(code := Code(target, vector_words), update, planes, branches)
+        emit_graph_steps(code := Code(target, vector_words), update, planes, branches, is_large)
         return str(code.module)
 
     digests = [rule.digest for rule in update.rules]
-    description = "graph", digests, update.order, update.orders, planes, branches, vector_words
+    layout = planes, branches, is_large, vector_words
+    description = "graph", digests, update.order, update.orders, *layout
     return native.load(description, emit, target, len(SlicedCall._fields))
 
 
 def compile_for(
     lattices: Lattices, update: Update, target: Target, vector_words: int
 ) -> Callable[..., int]:
-    return _compiled(update, lattices.planes, _branches_of(lattices, update), target, vector_words)
+    branches = _branches_of(lattices, update)
+    return _compiled(update, lattices.planes, branches, is_large(lattices), target, vector_words)
 
 
 def _laid_out(graph: Graph, order: str, vector_words: int) -> tuple[NDArray[Any], ...]:

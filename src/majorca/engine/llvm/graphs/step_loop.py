@@ -21,6 +21,9 @@ from majorca.engine.llvm.signatures import Branches
 from majorca.plans.updates import ONE_AT_A_TIME, SYNCHRONOUS, Update
 from majorca.rules.on_graphs import NodeRule, Planes, node_rule
 
+_TURNS_AHEAD = 4
+_NODES_IN_A_CACHE_LINE = 16
+
 
 class _Node(NamedTuple):
     number: Value
@@ -59,9 +62,11 @@ class _Cursor:
 
 
 class _GraphPasses(Passes):
-    def __init__(self, update: Update, branches: Sequence[Branches], group: GroupMemory) -> None:
+    def __init__(
+        self, update: Update, branches: Sequence[Branches], is_large: bool, group: GroupMemory
+    ) -> None:
         super().__init__(group)
-        self._update, self._branches = update, branches
+        self._update, self._branches, self._is_large = update, branches, is_large
         self._homes = {plane: self.data.cells * k for k, plane in enumerate(self.planes)}
         self._in_use = {plane: self.code.variable(home) for plane, home in self._homes.items()}
         if update.order == SYNCHRONOUS:
@@ -118,6 +123,7 @@ class _GraphPasses(Passes):
         with self.code.loop(0, self.data.cells):
             # The branch on the degree is often mispredicted, and costs less if that is known early.
             node = cursor.node
+            self._fetch_ahead(each, planes, nodes, cursor.turn.get(), self.data.cells)
             cursor.advance()
             self.code.prefetch(self.code.nodes(self.own.sources) + cursor.node.first)
             for degree in self._each_branch(each, node):
@@ -134,6 +140,7 @@ class _GraphPasses(Passes):
             for degree in self._each_branch(each, cursor.node):
                 with code.block(repeat=True) as leave_if:
                     node = cursor.node
+                    self._fetch_ahead(each, planes, nodes, cursor.turn.get(), count)
                     for plane, value in self._new_values(each, planes, node, degree).items():
                         waiting[plane][node.number] = value
                     cursor.advance()
@@ -141,6 +148,41 @@ class _GraphPasses(Passes):
                     leave_if(
                         cursor.node.degree.test("!=", node.degree if degree is None else degree)
                     )
+
+    def _fetch_ahead(
+        self,
+        each: _Pass,
+        planes: dict[str, Pointer],
+        nodes: Pointer | None,
+        turn: Value,
+        count: Value,
+    ) -> None:
+        """On a graph that does not fit in the cache, ask for what later turns will read.
+
+        A node's place in `starts` leads to its list, and that to its neighbours' cells. So each of
+        these is asked for some turns before the next.
+        """
+        if not (self._is_large and each.rule.reads_neighbours):
+            return
+        code = self.code
+        starts, sources = code.nodes(self.own.starts), code.nodes(self.own.sources)
+
+        def node_after(turns: int) -> Value:
+            later = (turn + turns).test("<", count).select(turn + turns, turn)
+            return nodes[later] if nodes else later
+
+        read = [cells for plane, cells in planes.items() if plane in each.rule.rule.planes]
+        node = node_after(_TURNS_AHEAD)
+        if nodes:
+            code.prefetch(starts + node_after(3 * _TURNS_AHEAD))
+            first = sources + starts[node_after(2 * _TURNS_AHEAD)]
+            code.prefetch(first)
+            code.prefetch(first + _NODES_IN_A_CACHE_LINE)
+            for cells in read:
+                code.prefetch(cells + node)
+        with code.loop(starts[node], starts[node + 1]) as place:
+            for cells in read:
+                code.prefetch(cells.words + sources[place])
 
     def _copy_back(self, planes: list[str], nodes: Pointer, count: Value) -> None:
         for plane in planes:
@@ -175,6 +217,10 @@ class _GraphPasses(Passes):
 
 
 def emit_graph_steps(
-    code: Code, update: Update, planes: tuple[str, ...], branches: Sequence[Branches]
+    code: Code,
+    update: Update,
+    planes: tuple[str, ...],
+    branches: Sequence[Branches],
+    is_large: bool,
 ) -> None:
-    emit_passes(code, planes, partial(_GraphPasses, update, branches))
+    emit_passes(code, planes, partial(_GraphPasses, update, branches, is_large))
