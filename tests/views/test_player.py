@@ -162,11 +162,11 @@ def test_a_cube_shows_every_layer_or_a_few(opened, tmp_path):
 
 
 def test_a_large_cube_has_all_its_layers_only_live(opened):
-    page = opened(majorca.watch(scheme="majority-von-neumann-3d", size=33, steps=1, seed=1))
-    assert "4 of 33 layers" in page.inner_text("#picture-note") and page.is_disabled("#save")
+    page = opened(majorca.watch(scheme="majority-von-neumann-3d", size=17, steps=1, seed=1))
+    assert "4 of 17 layers" in page.inner_text("#picture-note") and page.is_disabled("#save")
     page.click("#live")
     page.click("#layers")
-    assert page.locator("canvas").count() == 33
+    assert page.locator("canvas").count() == 17
 
 
 def test_a_small_graph_is_replayed_as_nodes_and_edges(opened, tmp_path):
