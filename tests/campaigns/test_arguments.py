@@ -36,5 +36,5 @@ def test_thousands_are_no_list():
         [row] = majorca.measure("gkl", size="1,001", steps="10,000", start="ones:1,000", trials=1)
     assert (row.width, row.steps, row.start) == (1001, 10_000, "ones:1000")
     assert len(majorca.measure("gkl", size=9, steps="250,500", trials=1)) == 2
-    with pytest.raises(majorca.MajorcaError, match="commas part a list"):
+    with pytest.raises(majorca.MajorcaError, match="commas separate the values"):
         majorca.measure("gkl", steps="500,1,000")

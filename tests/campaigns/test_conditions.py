@@ -131,7 +131,7 @@ def test_ranges(text, values):
         ({"verdict": "major"}, "did you mean majority"),
         ({"by": "size"}, "by majority or by margin"),
         ({"outcomes": "a.txt"}, ".csv or .npz"),
-        ({"outcomes": True, "trials": 10**9}, "give a file"),
+        ({"outcomes": True, "trials": 10**9}, "write them to a file"),
     ],
 )
 def test_bad_input(options, cause):
@@ -154,5 +154,5 @@ def test_unequal_work_is_shown():
 
 
 def test_a_setting_that_reaches_only_some_schemes_is_said():
-    with pytest.warns(majorca.MajorcaWarning, match="'eta' is set only .* not for gkl"):
+    with pytest.warns(majorca.MajorcaWarning, match="'eta' is not a parameter of gkl"):
         majorca.measure(["traffic-majority", "gkl"], size=5, trials=1, parameters={"eta": 0.5})

@@ -98,7 +98,7 @@ READ = [
     ("#Life 1.06\n0 0\n#Life 1.06\n1 1", {}, "1", "of 2 patterns"),
     ("#Life 1.05\n#P 0 0\n*\n#Life 1.05\n#P 0 0\n**", {}, "1", "of 2 patterns"),
     ("!Name: a\n.O\n!Name: b\nO.\n", {}, "01", "of 2 patterns"),
-    (".O\nO.\n\nOO\n..", {}, "01/10/00/11/00", "may part 2 frames of 2x2"),
+    (".O\nO.\n\nOO\n..", {}, "01/10/00/11/00", "may separate 2 frames of 2x2"),
     ("#C hi!\nx = 1, y = 1\no! Enjoy!", {}, "1", None),
     ("bo$o!\n2o$2o!", {}, "01/10", "of 2 patterns"),
     ("x = 2, y = 2\nbo$", {}, "01/00", "cut short"),

@@ -236,7 +236,7 @@ def test_an_abbreviated_print_is_refused_by_name(load, text, each):
         ("{{0, 1}, {1, 1}} // Transpose", "after the brackets"),
         ("np.array([0, 1, 1, 0]).reshape(2, 2)", "after the brackets"),
         ("a = np.rot90([[0, 1], [1, 1]])", "'np.rot90' is not evaluated"),
-        ("[0 1 1, 1 0 0]", "commas part some"),
+        ("[0 1 1, 1 0 0]", "separated by commas, and others by spaces"),
         ("[0 1 1]\n1 0 0\n[1 1 1]", "line 2"),
         ('{"0": {"0": 1}, "0": {"0": 0}}', "comes twice"),
         ("structure(c(0, 1, 1), dim = c(2L, 2L))", "size is 2x2, but it holds 3"),

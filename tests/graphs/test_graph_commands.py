@@ -158,7 +158,7 @@ def test_a_store_knows_a_graph_by_its_content_and_keeps_it(tmp_path):
     for graph in (stored.graph, merged, f"{merged}#{stored.graph[-12:]}"):
         assert majorca.measure("voter", graph=graph, trials=1200, seed=row.seed) == [fresh]
     assert majorca.load_graph(merged).nodes == [0, 1, 2, 3, 4]
-    with pytest.raises(majorca.MajorcaError, match="only names a graph"):
+    with pytest.raises(majorca.MajorcaError, match="only the name of a graph"):
         majorca.measure("voter", graph=str.__str__(stored.graph)[:])
 
 
@@ -204,7 +204,7 @@ def test_a_released_file_keeps_its_own_meaning_of_degree(tmp_path):
         (FOLLOW, {"boundary": 0}, "a graph takes no boundary"),
         (FOLLOW, {"rewire": 0.1}, "a graph takes no rewiring"),
         (FOLLOW, {"size": "3x3"}, "one row.*such as 9"),
-        (FOLLOW, {"graph": PATH}, "has 5 nodes, so its state has as many cells, not 9"),
+        (FOLLOW, {"graph": PATH}, "has 5 nodes, so the lattice must have as many cells, not 9"),
         (FOLLOW, {"graph": "regular:3"}, "an odd degree needs an even number of nodes"),
         (FOLLOW, {"graph": "regular:9"}, "D can be at most 8"),
         (FOLLOW, {"graph": "regular:2.5"}, "D must be a whole number"),

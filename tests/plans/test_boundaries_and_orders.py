@@ -337,7 +337,7 @@ def test_combinations_that_are_left_out(tmp_path, cli):
     file.write_text('order = "ranks:other.txt"\n[rules]\nrule = "s"')
     with pytest.raises(MajorcaError, match="order: give a word"):
         majorca.load_scheme(file)
-    assert "--steps instead" in cli.error("exact", "gkl", "--size", 5, "--limit", "--boundary", 0)
+    assert "as in --steps 100" in cli.error("exact", "gkl", "--size", 5, "--limit", "--boundary", 0)
 
 
 def test_a_rule_that_stops_conserving_ones_is_warned_of():

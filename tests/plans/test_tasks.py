@@ -173,7 +173,7 @@ def test_a_file_keeps_its_own_meaning_of_a_new_word(tmp_path):
         ({"task": "threshold:1"}, "between 0 and 1"),
         ({"task": "parity:2"}, "the task is density, "),
         ({"task": "synchronise", "verdict": "majority"}, "takes no verdict by majority"),
-        ({"task": "synchronise", "by": "majority"}, "group by margin"),
+        ({"task": "synchronise", "by": "majority"}, "give --by margin"),
         ({"task": "threshold:0.4", "start": "ones:4"}, "that is a tie"),
         ({"task": "threshold:0.4", "start": "margin:2"}, "can be a tie"),
     ],
@@ -186,7 +186,7 @@ def test_what_is_refused(options, message):
 def test_only_a_trace_can_read_the_answer():
     with pytest.raises(MajorcaError, match="only a trace"):
         Scheme([Phase(answer)])
-    with pytest.raises(MajorcaError, match="no answer for a cell"):
+    with pytest.raises(MajorcaError, match="no answer that a cell"):
         majorca.trace("phi-sync", of="s == answer")
 
 

@@ -32,7 +32,7 @@ def test_a_cell_that_stays_keeps_its_own_plane(rule, tmp_path):
 
 def test_a_plane_may_copy_the_next_s_but_two_planes_cannot_share_a_stay():
     after = n.asynchronous(~s, 0.5)
-    with pytest.warns(majorca.MajorcaWarning, match="both take s"):
+    with pytest.warns(majorca.MajorcaWarning, match="both planes take the old value of s"):
         scheme = n.Scheme([n.Phase(n.Rule(s=after, a=after))], planes={"a": 0})
     for state in list(majorca.run([0, 1] * 20, scheme, steps=3))[1:]:
         np.testing.assert_array_equal(state.planes["a"], state.lattice)

@@ -96,7 +96,7 @@ def test_until_consensus_ends_a_trial_that_would_change_again():
         ("9**9**9**9", "too large"),
         ("coin(1e-999999999)", "out of range"),
         ("s[1000, 0]", "an offset must be"),
-        ("s[64][64]", "reach of 128"),
+        ("s[64][64]", "128 cells away"),
         ("majority(s, s[1])", "can tie"),
         ("count(s) >= 3 & s", "brackets"),
         ("box(1)", "found a list"),

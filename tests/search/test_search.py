@@ -172,7 +172,7 @@ def test_a_killed_search_resumes_to_the_same_file(cli, sign):
         ("table-1d", {"begin": "toom"}, "no table over"),
         ("table-1d", {"begin": "traffic-majority"}, "no table over"),
         ("table-2d", {"size": 1000}, "up to 262,144 cells"),
-        ("[rules]\nr = 's'", {}, "nothing in it is free"),
+        ("[rules]\nr = 's'", {}, "names no numbers to tune"),
         ("[search]\nq = [0, 1]\n[rules]\nr = 's'", {}, "'q' is no parameter"),
         (
             "[search]\nk = [0, 255, 1]\n[parameters]\nk = 1\n[rules]\nr = 'wolfram(k)'",

@@ -116,45 +116,64 @@ def measure(
     engine: str = "compiled",
     progress: bool = False,
 ) -> Measurements:
-    """Measure each scheme at each size, T, kind of start and parameter value.
+    """Measure how often each scheme gets the right answer, over many trials.
 
-    Schemes of one size get the same starts, and each is compared with the first. `size`, `steps`,
-    `start`, the arguments from `noise` to `graph`, and the values of `parameters` take lists. Text may
-    hold ranges such as "10..50:10". Ctrl-C raises `Interrupted`, whose `results` are the rows so far. If
-    a cluster or a disk fails part-way, the `MajorcaError` has such `results` too.
+    To try several values, give a list, or text with a range such as "10..50:10". This works for
+    `size`, `steps`, `start`, `noise`, `verdict`, `task`, `boundary`, `order`, `rewire`, `graph` and
+    the values of `parameters`. Each combination gives one row of results. At each size, all the
+    schemes get the same starts, and each is compared with the first.
+
+    Ctrl-C raises `Interrupted`, whose `results` are the rows so far. If a cluster or a disk fails
+    part-way, the `MajorcaError` has such `results` too.
 
     Args:
-        schemes: One or several of what `load_scheme` takes.
-        size: "50x40" or (50, 40) is width and height, and "7x5x3" adds a depth. One number is a
-            ring, a square or a cube, by the scheme, or a graph's nodes. By default, the scheme's
-            usual size.
-        steps: T: a number, or arithmetic such as "64*width". By default, the scheme's own.
-        trials: Trials a row. By default 10,000, or one for each of your own starts, or no limit
-            with `precision`, `max_failures` or `minutes`.
-        start: A kind of start, such as "density:0.45" or "margin:2". Or your own lattices, one a
-            trial, as a stack or a path.
+        schemes: A scheme, or a list of schemes. Each is a name such as "gkl", or anything else that
+            `load_scheme` takes.
+        size: The size of the lattice. "50x40" or (50, 40) gives the width and height, and "7x5x3"
+            adds a depth. A single number gives a ring, a square or a cube, whichever the scheme is
+            made for. On a graph, it is the number of nodes. The default is the size in the scheme's
+            file.
+        steps: The number T, which sets how long the scheme runs. A scheme of one phase takes up to T
+            steps. Give a number, or arithmetic such as "64*width". The default is the scheme's own T,
+            which is most often twice the number of cells.
+        trials: The number of trials for each row of results. The default is 10,000, or one for each
+            start if you give your own. With `precision`, `max_failures` or `minutes`, the default is
+            no limit.
+        start: How starts are drawn, such as "unbiased" (each cell is 0 or 1 with equal chance),
+            "density:0.45" or "margin:2". You can also give your own lattices, one for each trial, as
+            an array or a path.
         parameters: Values for the schemes' parameters, by name.
         noise: The probability that a cell is flipped after each step.
-        verdict: "uniform": the lattice must end uniform. "majority": the commoner value at the end
-            is the answer.
-        task: "density", "threshold:R", "parity" or "synchronise". By default, the scheme's usual one.
-        boundary: "wrap", "0", "1", "0:1" or "copy". By default, the scheme's usual one.
-        order: "synchronous", "random", "shuffled", "sweep", "ranks:DIGITS", "ranks:FILE" or an array
-            of ranks. By default, the scheme's usual one.
-        rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
-        graph: A family such as "small-world:8:0.1", a file, or anything else that `load_graph` takes.
-            By default, the scheme's usual one, or else "grid".
-        by: "majority" or "margin", for a row for each such group of trials.
+        verdict: How a run's answer is read. With "uniform", all cells must end with the same value.
+            With "majority", the answer is the commoner value at the end.
+        task: What the cells must work out: "density", "threshold:R", "parity" or "synchronise". The
+            default is "density", unless the scheme names another task.
+        boundary: What cells see beyond the edge: "wrap" (the opposite edge), "0", "1", "0:1" (0 to
+            the left and below, 1 to the right and above) or "copy" (the nearest cell). The default is
+            "wrap", unless the scheme names another boundary.
+        order: The order in which cells are updated: "synchronous" (all at once), "random", "shuffled"
+            or "sweep". With "ranks:DIGITS", "ranks:FILE" or an array, you give each cell a number,
+            and lower numbers go first. The default is "synchronous", unless the scheme names another
+            order.
+        rewire: The probability that each neighbour of a cell is replaced by a random cell.
+        graph: A graph to run on instead of a grid: a family of random graphs such as
+            "small-world:8:0.1", a file, or anything else that `load_graph` takes. The default is
+            "grid", unless the scheme names a graph.
+        by: Split the results into groups of trials. "majority" groups them by their right answer, and
+            "margin" by how far one value outnumbered the other at the start.
         outcomes: True keeps each trial's outcome in `row.outcomes`. A .csv or .npz path writes them
             there.
-        seed: Fixes the starts and the coins. By default one is picked.
-        precision: End a row when the half-width of its 95% interval is at most this.
-        max_failures: End a row at this many trials that are not correct.
-        minutes: End the run after this long.
+        seed: A number that fixes the random starts and the rules' random choices, so that the run can
+            be repeated. By default, majorca picks one.
+        precision: Stop measuring a score once its 95% interval is no wider than plus or minus this.
+        max_failures: Stop measuring a score once this many of its trials have failed.
+        minutes: Stop the whole run after this many minutes.
         store: Keep the counts in this file, and resume from it.
-        cluster: Run on Dask: a scheduler's address or file, a `Client`, or "local" to start one.
-        threads: By default, the cores that this process may use.
-        engine: "compiled", or "reference" for plain NumPy. Their results are equal.
+        cluster: Run on a Dask cluster. Give the scheduler's address, its scheduler file or a
+            `Client`, or "local" to start a cluster on this machine.
+        threads: The number of threads. The default is one for each core that this process may use.
+        engine: What runs the rules: "compiled" for machine code, or "reference" for plain NumPy.
+            Their results are the same.
         progress: Show a progress bar on standard error.
     """
     if max_failures is not None:
@@ -176,7 +195,7 @@ def measure(
     rows, goal = parse_rows(schemes, parameters, size, steps, start, conditions, trials, usual)
     if by == "majority" and any(row.plan.task.wants_blinking for row in rows):
         raise MajorcaError(
-            "the task synchronise has no answer to group by: group by margin instead"
+            "the task synchronise has no answer to group by: give --by margin instead"
         )
     kept, writer, add_outcomes = None, None, None
     with ExitStack() as stack:
@@ -216,13 +235,15 @@ def paper(
     beside: str | Sequence[str] = (),
     **options: Any,
 ) -> Measurements:
-    """Compute every cell of Table 1 in Fukś 2015.
+    """Measure fuks-2d at every size and number of steps in Table 1 of Fukś's 2015 paper.
 
     Args:
-        trials: Trials a cell, as in `measure`.
-        seed: Fixes the starts and the coins. By default one is picked.
-        beside: Other readings of the paper to run on the same starts: "two-coins", "equations" or
-            both.
+        trials: The number of trials for each entry of the table. The default is 10,000, or no limit
+            if you give `precision`, `max_failures` or `minutes`.
+        seed: A number that fixes the random starts and the rules' random choices, so that the run can
+            be repeated. By default, majorca picks one.
+        beside: Other interpretations of the paper's rules to run on the same starts: "two-coins",
+            "equations" or both. They are the schemes fuks-2d-two-coins and fuks-2d-equations.
         options: Other arguments of `measure`, except `schemes`, `size` and `steps`.
     """
     scheme = load_scheme("fuks-2d")

@@ -128,24 +128,28 @@ def results(
     by_seed: bool = False,
     merge: FilePath | None = None,
 ) -> Measurements:
-    """The rows in some stores. A trial that several stores hold counts once.
+    """Read the measurements that `measure` saved in one or more stores.
+
+    If several stores hold the same trial, it is counted once. The arguments from `scheme` to `seed`
+    select which results are returned.
 
     Args:
         stores: Files that `measure(store=...)` wrote.
         scheme: Only the schemes that match a pattern, such as "fuks-*".
         size: Only these sizes.
-        steps: Only these values of T.
+        steps: Only the results that were measured with these values of `steps`.
         start: Only the kinds of start that match a pattern.
         noise: Only these levels of noise.
-        verdict: Only "uniform", or only "majority".
+        verdict: Only the results that were measured with this verdict: "uniform" or "majority".
         task: Only these tasks.
         boundary: Only these boundaries.
         order: Only these orders.
         rewire: Only these chances of rewiring.
         graph: Only these graphs, or those whose names match a pattern such as "small-world:*".
         seed: Only this seed.
-        by: "majority" or "margin", for the rows that were measured so, a row a group.
-        by_seed: Give each seed its own row. Otherwise seeds are pooled.
+        by: Give "majority" or "margin" to read results that were measured with that `by`. Each group
+            of trials then has its own row.
+        by_seed: Give each seed its own row. Otherwise, the counts of different seeds are added up.
         merge: Also add the chosen rows to this store.
     """
     conditions = {

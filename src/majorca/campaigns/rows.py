@@ -44,7 +44,8 @@ def variants(schemes: Any, parameters: Mapping[str, Any]) -> list[Scheme]:
         without = [scheme.name for scheme in loaded if name not in scheme.parameters]
         if 0 < len(without) < len(loaded):
             warn(
-                f"{quote(name)} is set only where it is a parameter, so not for {', '.join(without)}"
+                f"{quote(name)} is not a parameter of {', '.join(without)}, so it is set only for "
+                "the other schemes"
             )
     found = []
     for scheme in loaded:

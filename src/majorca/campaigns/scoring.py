@@ -70,10 +70,14 @@ def _cells_for(entries: int, cells: Sequence[Bit] | None) -> list[Bit]:
         radii = {2 ** (2 * radius + 1): radius for radius in range(MAX_INPUTS // 2 + 1)}
         if entries not in radii:
             raise MajorcaError(
-                f"a table on a row has {', '.join(map(str, radii))} entries, not {entries}: give cells"
+                f"a table on a row has {', '.join(map(str, radii))} entries, not {entries}: give "
+                "cells to say which cells the tables read, as in cells=diamond(1, dimensions=3)"
             )
         if entries == 512:
-            warn("512 entries were read as radius 4: give cells=row(4), or box(1) for Moore's")
+            warn(
+                "tables of 512 entries were read as radius 4 on a ring: give cells=row(4) to "
+                "confirm that, or cells=box(1) if they read a 3x3 block"
+            )
         return row(radii[entries])
     listed_cells, _ = checked(cells, [0] * entries)
     if any(Rule(cell).coins or Rule(cell).planes - {"s"} for cell in listed_cells):
@@ -125,24 +129,31 @@ def score(
     threads: int | None = None,
     progress: bool = False,
 ) -> NDArray[np.float64]:
-    """Each table's performance, equal to that from `measure` with the same arguments and seed.
+    """Score many rule tables at once, and return each one's share of correct trials.
 
-    All tables meet the same starts, and none is compiled.
+    All the tables run on the same starts, and no time is spent on compiling each one. The scores
+    equal those that `measure` gives with the same arguments and seed.
 
     Args:
-        tables: A [table, entry] array of 0s and 1s, in the order of `table(cells, entries)`.
-        cells: The neighbourhood, such as `box(1)`. By default, the row that fits the tables'
-            length.
-        size: One size. By default 149, 21x21 or 7x7x7, by the dimensions of the cells.
-        steps: T. By default, twice the cells of the lattice.
-        trials: By default 10,000, or one for each of your own starts.
-        start: One kind of start, or your own lattices, as in `measure`.
-        task: "density", "threshold:R", "parity" or "synchronise". By default "density".
-        boundary: "wrap", "0", "1", "0:1" or "copy". By default "wrap".
+        tables: An array of 0s and 1s with one table in each row. The entries are in the order that
+            `table(cells, entries)` takes.
+        cells: The cells that the tables read, such as `box(1)`. The default is a row of cells, whose
+            radius follows from the length of the tables.
+        size: The size of the lattice. The default is 149, 21x21 or 7x7x7, for `cells` of one, two or
+            three dimensions.
+        steps: The most steps that a trial may take. The default is twice the number of cells.
+        trials: The number of trials for each table. The default is 10,000, or one for each start if
+            you give your own.
+        start: How starts are drawn, such as "unbiased" or "density:0.45". You can also give your own
+            lattices, one for each trial.
+        task: What the cells must work out: "density" (the default), "threshold:R", "parity" or
+            "synchronise".
+        boundary: What cells see beyond the edge: "wrap" (the default), "0", "1", "0:1" or "copy".
         right_cells: Give the mean share of cells that end with the right answer, in place of the
             performance. It equals a trace of `s == answer` at the last step.
-        seed: Fixes the starts and the coins. By default one is picked.
-        threads: By default, the cores that this process may use.
+        seed: A number that fixes the random starts and the rules' random choices, so that the run can
+            be repeated. By default, majorca picks one.
+        threads: The number of threads. The default is one for each core that this process may use.
         progress: Show a progress bar on standard error.
     """
     tables = _checked(tables)

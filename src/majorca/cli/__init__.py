@@ -50,8 +50,20 @@ from majorca.cli.output import leave_interrupted, stop_on_sigterm, tell
 )
 @click.version_option(majorca.__version__, message="majorca %(version)s")
 def app() -> None:
-    """Majority cellular automata: can cells that see only their neighbours agree on whether the
-    lattice began with more ones or more zeros?"""
+    """Majorca runs cellular automata on the density classification problem. Each cell of a lattice
+    holds 0 or 1, and sees only its neighbours. Can the cells all end up with the value that most of
+    them had at the start?
+
+    A scheme is the recipe that the cells follow: one rule that is repeated, or several rules in
+    turn. Many schemes are built in, such as gkl, the rule of Gács, Kurdyumov and Levin.
+
+    \b
+    Try these first:
+      majorca watch gkl      # see one run in the terminal
+      majorca measure gkl    # find out how often the scheme is right
+      majorca schemes        # list the built-in schemes
+      majorca help measure   # read about one command
+    """
 
 
 app.add_command(guide.help_command)

@@ -23,7 +23,11 @@ from majorca.common.shapes import Shape
 @options.together(options.scheme, options.steps, options.settings, options.seed)
 @options.together(options.task, options.boundary, options.order, options.rewire, options.graph)
 @options.each
-@options.option("--out", "FILE", "Save the final lattice; with --each, all of them.")
+@options.option(
+    "--out",
+    "FILE",
+    "Save the final lattice in this file. With --each, save all the final lattices.",
+)
 @options.checkpoint
 @options.together(options.padding, options.reading, options.threads, options.engine, options.json)
 def command(
@@ -35,7 +39,16 @@ def command(
     each: bool,
     **given: Any,
 ) -> None:
-    """Run a scheme on one lattice or many, and check its verdict."""
+    """Run a scheme on your own lattice, and check its answer.
+
+    The command reads the starting cells from FILE, runs the scheme, and says whether the cells
+    ended with the right answer. Add --each if the file holds many lattices.
+
+    \b
+    Examples:
+      echo 0110111 | majorca classify gkl -
+      echo 0110111 | majorca classify fuks-1d - --out final.txt
+    """
     from majorca.formats.files import writer_for
     from majorca.schemes.fit import default_scheme
 

@@ -13,19 +13,26 @@ from majorca.common.shapes import Shape
 @click.command("convert", epilog=f"IN is {options.FILE_HELP}.")
 @click.argument("source", metavar="IN")
 @click.argument("target", metavar="OUT")
-@options.option("--to", "FORMAT", "Use this ending, not OUT's own.")
+@options.option("--to", "FORMAT", "Write this format, such as csv, whatever the ending of OUT.")
 @options.together(options.padding, options.reading, options.each)
 @options.flag("--cube", "Read the file's frames or pages as the layers of one cube.")
-@options.flag("--json", "Print width, height, depth and ones as JSON.")
+@options.flag("--json", "Print the lattice's width, height, depth and number of ones as JSON.")
 def command(
     source: str, target: str, to: str | None, json: bool, each: bool, cube: bool, **given: Any
 ) -> None:
-    """Write a lattice file in another format.
+    """Convert a lattice file to another format.
 
-    OUT's ending chooses it: txt, csv, tsv, rle, cells, lif, pbm, png, gif, bmp, tiff, npy, npz,
-    mat, json, m or xlsx, and then perhaps gz, bz2 or xz. An OUT of - is standard output.
-    A cube or a stack goes in npy, npz, mat, json, tiff, txt, csv or tsv, and a stack of cubes in
-    the first three.
+    The command reads IN and writes OUT. The ending of OUT chooses the format: txt, csv, tsv, rle,
+    cells, lif, pbm, png, gif, bmp, tiff, npy, npz, mat, json, m or xlsx. Add .gz, .bz2 or .xz to
+    compress the file. Write - as OUT to print to standard output.
+
+    A cube, or a stack of several lattices, can be written as npy, npz, mat, json, tiff, txt, csv or
+    tsv. A stack of cubes needs npy, npz or mat.
+
+    \b
+    Examples:
+      echo 0110111 | majorca convert - ring.png
+      majorca convert ring.png - --to csv
     """
     from majorca.common.lattices import ones_in_each
     from majorca.formats.files import ending_of, writer_for

@@ -9,27 +9,46 @@ from majorca.common.files import blame
 from majorca.common.outputs import File, check_outputs
 
 
-@click.command("exact", epilog=f"SCHEME is {options.SCHEME_HELP}. Default: as in measure.")
+@click.command("exact", epilog=f"SCHEME is {options.SCHEME_HELP}. {options.SCHEME_DEFAULT_HELP}")
 @click.argument("scheme", required=False, shell_complete=options.complete_scheme)
 @options.also_as_option()
 @options.option(
-    "--size", "S", "As in measure. Up to 24 cells, or 36 for a scheme with no coins and a given T."
+    "--size",
+    "S",
+    "Set the size of the lattice, such as 11 or 4x4. It may have up to 24 cells, or up to 36 "
+    "if the scheme uses no randomness and you do not give --limit.",
 )
 @options.together(options.steps, options.settings)
 @options.option(
     "--start",
     "KIND",
-    "As in measure, but no pattern, and from a file one start. Default: unbiased.",
+    f"{options.START_KINDS_HELP} Patterns such as stripes are not allowed here. You can also "
+    "name a file that holds one start.",
 )
 @options.together(options.task, options.boundary, options.order, options.graph)
-@options.option("--lattice", "FILE", "Analyse only the start in this file, which --size then pads.")
-@options.flag("--limit", "Decide whether the error tends to zero as T grows.")
-@options.option("--witness", "FILE", "With --limit, save the counterexample. `watch` plays it.")
-@options.option("--check", "FILE", "Only run a saved witness on the reference engine.")
+@options.option(
+    "--lattice",
+    "FILE",
+    "Analyse only the start in this file. If you also give --size, the start is padded with "
+    "zeros to that size.",
+)
+@options.flag("--limit", "Decide whether the chance of failure tends to zero as --steps grows.")
+@options.option(
+    "--witness",
+    "FILE",
+    "If --limit finds a run that fails, save that run in this file, which is called a "
+    "witness. `majorca watch FILE` plays it.",
+)
+@options.option(
+    "--check",
+    "FILE",
+    "Replay a saved witness in plain NumPy, to check that it fails as it claims. Nothing "
+    "else is computed.",
+)
 @options.option(
     "--max-states",
     "N",
-    "Stop past this many states. Default: 4000000.",
+    "Give up if the analysis needs more than N states of the lattice. Default: 4000000.",
     type=int,
     default=4_000_000,
 )
@@ -47,7 +66,17 @@ def command(
     json: bool,
     **given: Any,
 ) -> None:
-    """Compute performance, or its limit, without sampling."""
+    """Compute a scheme's exact score on a small lattice.
+
+    Where `majorca measure` samples random starts, this command works through every possible start.
+    It prints the chances that a run ends correct, wrong or undecided. With --limit, it decides
+    instead whether the chance of failure tends to zero as the scheme is given more and more steps.
+
+    \b
+    Examples:
+      majorca exact gkl --size 11
+      majorca exact fuks-2d --size 4x3 --limit
+    """
     scheme = options.one_scheme(scheme, named) or options.default_scheme(given["graph"])
     if check:
         saved = majorca.load_witness(check)
@@ -60,8 +89,8 @@ def command(
     conditions = {name: given[name] for name in ("task", "boundary", "order", "graph")}
     if (limit or witness) and any(conditions.values()):
         raise majorca.MajorcaError(
-            "--limit takes no --task, --boundary, --order or --graph: compute a given T with --steps "
-            "instead"
+            "--limit takes no --task, --boundary, --order or --graph: to use those, replace "
+            "--limit with a number of steps, as in --steps 100"
         )
     read = File("lattice", lattice or reading.start_file(given["start"]))
     check_outputs([File("witness", witness)], [read, options.scheme_file(scheme)])

@@ -31,7 +31,12 @@ def hint_for(words: list[str]) -> str:
 @click.argument("command", required=False)
 @click.pass_context
 def help_command(context: click.Context, command: str | None) -> None:
-    """Show the commands, or the options of one."""
+    """List the commands, or explain one of them.
+
+    \b
+    Example:
+      majorca help measure
+    """
     root = context.find_root()
     if command and isinstance(root.command, Commands):
         name, found, _ = root.command.resolve_command(root, [command])
@@ -44,9 +49,14 @@ def help_command(context: click.Context, command: str | None) -> None:
 @click.argument("shell", type=click.Choice(["bash", "zsh", "fish"]))
 @click.pass_context
 def completion_command(context: click.Context, shell: str) -> None:
-    """Print a script that completes commands, options and schemes.
+    """Print a script that sets up tab completion in your shell.
 
-    Save it, and source it from your shell's start-up file.
+    The script completes commands, options and the names of schemes. Save it, and source it from
+    your shell's start-up file.
+
+    \b
+    Example:
+      majorca completion bash > majorca.bash
     """
     completer = get_completion_class(shell)
     assert completer

@@ -12,15 +12,29 @@ from majorca.cli.output import choose_form, report
 @options.option(
     "--beside",
     "READING",
-    "Also run other readings of the paper: two-coins, equations, or both with a comma.",
+    "Also run another interpretation of the paper's rules. With two-coins, the rule for "
+    "crowd avoidance tosses a separate coin for each of its two jumps. With equations, the "
+    "random rule comes last in each step. Write two-coins,equations for both.",
     multiple=True,
 )
-@options.flag("--details", "Also give the steps to consensus, and the first failing trials.")
+@options.flag(
+    "--details",
+    "Also print how many steps the cells took to agree, and the numbers of the first trials "
+    "that failed.",
+)
 @options.reporting
 def command(
     details: bool, plot: str | None, show: str, json: bool, csv: bool, latex: bool, **given: Any
 ) -> None:
-    """Compute Table 1 of Fukś 2015 beside its published values."""
+    """Rerun the experiment of Fukś's 2015 paper.
+
+    The command measures the scheme fuks-2d at every size and number of steps in the paper's Table
+    1, and prints each score beside the published one.
+
+    \b
+    Example:
+      majorca paper --trials 500 --seed 1
+    """
     form = choose_form(json=json, csv=csv, latex=latex)
     form = "paper" if form == "table" and not details else form
     report(lambda: majorca.paper(progress=True, **given), form, plot, given["store"], show=show)

@@ -10,8 +10,9 @@ from majorca.cli.output import print_json
 from majorca.common.errors import printable
 
 _FORMS = (
-    "Print just its table: bits, hex, wolfram, reversed (CellPyLib's default order), totalistic, "
-    "outer-totalistic, life or map (both for Golly)."
+    "Print only the scheme's rule table, in one of these forms: bits, hex, wolfram, reversed "
+    "(CellPyLib's default order), totalistic, outer-totalistic, life or map. The last two "
+    "are for Golly."
 )
 _ANSWERS = {True: "yes", False: "no", None: "unknown"}
 
@@ -61,7 +62,16 @@ def _show(facts: dict[str, Any], settings: dict[str, str]) -> None:
 def command(
     scheme: str | None, named: str | None, parameters: dict[str, str], form: str | None, json: bool
 ) -> None:
-    """List the catalogue, or print one scheme as a file to change."""
+    """List the built-in schemes, or show one of them.
+
+    If you name a scheme, the command prints it as a scheme file, which you can save, edit and run.
+    Comments at the end of the file list the properties of its rules.
+
+    \b
+    Examples:
+      majorca schemes
+      majorca schemes gkl > mine.toml
+    """
     scheme = options.one_scheme(scheme, named)
     if form and not scheme:
         raise majorca.MajorcaError("--as needs a scheme")

@@ -11,13 +11,15 @@ from majorca.common.errors import MajorcaError, quote
 from majorca.common.outputs import File, check_outputs
 
 _OF = (
-    "An expression to follow, in the notation of scheme files; repeat the flag for more. "
-    "The word answer is the trial's right answer. Default: the density, and 00 and 11 pairs or, "
-    "on a graph, the nodes that have a neighbour of the other value."
+    "Follow this expression, which is written as in a scheme file. In it, s is the cell's "
+    "value, and answer is the trial's right answer. May be repeated. By default, majorca "
+    "follows the density and the pairs of neighbours 00 and 11. On a graph, it follows the "
+    "density and the nodes that have a neighbour of the other value."
 )
 _AT = (
-    "Steps from the start of the run: a comma list, with ranges such as 0..100:10 or 1..4096:x2. "
-    "Default: steps that spread out."
+    "Report at these steps, counted from the start of the run. Give numbers or ranges, such "
+    "as 0,5,20 or 0..100:10 or 1..4096:x2. By default, the gaps between the steps grow as "
+    "the run goes on."
 )
 
 
@@ -35,23 +37,28 @@ def _expressions(context: Any, parameter: Any, given: tuple[str, ...]) -> dict[s
     return found or None
 
 
-@click.command("trace", epilog=f"SCHEME is {options.SCHEME_HELP}. Default: as in measure.")
+@click.command("trace", epilog=f"SCHEME is {options.SCHEME_HELP}. {options.SCHEME_DEFAULT_HELP}")
 @click.argument("schemes", metavar="[SCHEME]...", nargs=-1, shell_complete=options.complete_scheme)
 @options.also_as_option(many=True)
 @options.together(
     options.option("--of", "NAME=EXPRESSION", _OF, multiple=True, callback=_expressions),
     options.option("--at", "STEPS", _AT),
-    options.option("--size", "S", "As in measure. Default: the scheme's usual size."),
+    options.option("--size", "S", options.SIZE_HELP),
     options.step_lists,
-    options.option("--trials", "N", "Trials an ensemble, such as 1e6. Default: 10000."),
+    options.option("--trials", "N", "Average over N trials, such as 1e6. Default: 10000."),
     options.option(
-        "--start", "KIND", "As in measure. Default: unbiased.", multiple=True, default=["unbiased"]
+        "--start",
+        "KIND",
+        f"{options.START_KINDS_HELP} You can also name a file of starts.",
+        multiple=True,
+        default=["unbiased"],
     ),
     options.settings,
     options.conditions,
     options.flag(
         "--moments",
-        "Add the means of |m|, m^2 and m^4, and the Binder cumulant, for m = 2 share - 1.",
+        "Also print the means of |m|, m^2 and m^4, and the Binder cumulant. Here m = 2x - 1, "
+        "where x is the share of a trial's cells at which the expression is true.",
     ),
     options.seed,
     options.cluster,
@@ -70,11 +77,20 @@ def command(
     csv: bool,
     **given: Any,
 ) -> None:
-    """Follow the mean of expressions over an ensemble, step by step.
+    """Follow averages, such as the density, from step to step.
 
-    `mean` is the share of cells at which an expression holds, and `present` the share of trials in
-    which it holds anywhere. The trials are those of `measure`, and one that has ended counts with
-    its final lattice. Without --steps, T is raised if --at needs it. Ctrl-C prints the trials so far.
+    The command runs the same trials as `majorca measure`, and evaluates some expressions at every
+    cell as they run. In the output, `mean` is the share of cells at which an expression is true,
+    and `present` is the share of trials in which it is true anywhere.
+
+    A trial that has already ended counts with its final lattice. Unless you give --steps, the run
+    is made long enough to reach every step of --at. Press Ctrl-C to stop early and print the
+    results so far.
+
+    \b
+    Examples:
+      majorca trace gkl --start density:0.6 --at 0..50:10
+      majorca trace gkl --of 'right=s == answer' --plot right.png
     """
     from majorca.views import figures, traces
 

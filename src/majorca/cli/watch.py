@@ -16,20 +16,23 @@ if TYPE_CHECKING:
     from majorca.reports.runs import Recording
 
 _OUT = (
-    "Write a player for the browser (.html), an animation (.gif) or a sheet of snapshots "
-    "(.png, .svg, .pdf) instead of playing."
+    "Write the run to a file instead of playing it. The ending chooses a player for the "
+    "browser (.html), an animation (.gif) or a sheet of snapshots (.png, .svg, .pdf)."
 )
 _COLOURS = (
-    "plain is black and white, pairs marks 00 and 11, and planes marks the extra planes. "
-    "Default: whichever shows how the scheme works."
+    "Choose the colours: plain is black and white, pairs marks equal neighbours (00 and 11), "
+    "and planes marks the extra bits that some schemes keep in each cell. By default, "
+    "majorca picks the one that shows how the scheme works."
 )
 _BARE = (
-    "Make --out a black and white .png of just the cells: the space-time diagram of a ring or a "
-    "graph, or an image of a lattice for each step of --at."
+    "Write only the cells to --out, as a black and white .png. A ring or a graph gives one "
+    "image, with a line for each step. Any other lattice gives an image for each step of "
+    "--at."
 )
 _AT = (
-    "Show just these steps, such as 0,10,end or 0..148 or all. "
-    "Default: frames that spread out, or with --bare every step of a ring, and 0,end of a lattice."
+    "Show only these steps, such as 0,10,end or 0..148 or all. By default, the gaps between "
+    "frames grow as the run goes on. With --bare, the default is every step of a ring or a "
+    "graph, and 0,end of any other lattice."
 )
 
 
@@ -88,32 +91,46 @@ def _open_in_browser(path: str) -> None:
 
 @click.command(
     "watch",
-    epilog=f"SCHEME is {options.SCHEME_HELP}.\n\n"
-    f"FILE is {options.FILE_HELP}, or a witness from `exact`. Without it, the start is random.",
+    epilog=f"SCHEME is {options.SCHEME_HELP}.\n\nFILE is {options.FILE_HELP}. FILE can also be a "
+    "failing run that `majorca exact --witness` saved.",
 )
 @click.argument(
     "arguments", metavar="[SCHEME] [FILE]", nargs=-1, shell_complete=options.complete_scheme
 )
 @options.scheme
 @options.option(
-    "--size", "S", "The size of a random start, such as 50x40 or 8x8x8, or to pad FILE to."
+    "--size",
+    "S",
+    "Set the size of the random start, such as 149, 50x40 or 8x8x8. If you give FILE, its "
+    "lattice is padded with zeros to this size.",
 )
 @options.together(options.steps, options.settings)
-@options.option("--start", "KIND", "As in measure, but from a file one start. Default: unbiased.")
+@options.option(
+    "--start", "KIND", f"{options.START_KINDS_HELP} You can also name a file that holds one start."
+)
 @options.together(options.conditions, options.seed)
 @options.option(
-    "--trial", "K", "Replay this trial, from 0, of the measure run with this --seed.", type=int
+    "--trial",
+    "K",
+    "Replay trial K of a `majorca measure` run. The first trial is 0. Give the same scheme, "
+    "options and --seed as in that run.",
+    type=int,
 )
 @options.option("--out", "FILE", _OUT)
-@click.option("--open", "opens", is_flag=True, help="Open the file of --out in the browser.")
+@click.option(
+    "--open", "opens", is_flag=True, help="Open the file that --out writes in your browser."
+)
 @options.option("--colours", "HOW", _COLOURS)
 @options.flag("--bare", _BARE)
-@options.option("--pixels", "N", "The side of a cell in a bare image, in pixels.", type=int)
+@options.option("--pixels", "N", "With --bare, draw each cell N pixels wide.", type=int)
 @options.option("--at", "STEPS", _AT)
 @options.option(
-    "--frames", "N", "About how many frames to keep of a lattice or graph. Default: 80.", default=80
+    "--frames",
+    "N",
+    "Keep about N frames of a run on a torus, a cube or a graph. Default: 80.",
+    default=80,
 )
-@options.option("--fps", "N", "Frames a second. Default: 10.", default=10.0)
+@options.option("--fps", "N", "Play N frames a second. Default: 10.", default=10.0)
 @options.together(options.reading, options.threads)
 @options.flag("--json", "Print the result as JSON, and do not play.")
 def command(
@@ -129,7 +146,16 @@ def command(
     json: bool,
     **given: Any,
 ) -> None:
-    """Watch one run: in the terminal, in a browser, or as a picture."""
+    """Watch one run in the terminal, in a browser or as a picture.
+
+    The run begins from a random start, or from the lattice in FILE. It plays in the terminal unless
+    you give --out.
+
+    \b
+    Examples:
+      majorca watch gkl
+      majorca watch fuks-2d --size 30x20 --out run.html
+    """
     from majorca.exact.witness import is_witness
 
     scheme, file = options.scheme_and_file(arguments, scheme)

@@ -21,7 +21,8 @@ def _without_thousands(text: str) -> str:
     # In 500,1,000 or 250,500,000 it cannot be told where one number ends.
     if not found or re.search(r",[1-9][0-9]{2},", text):
         raise MajorcaError(
-            f"{quote(text)}: commas part a list, so write thousands as 10000, 10_000 or 1e4"
+            f"{quote(text)}: commas separate the values of a list, so write thousands as "
+            "10000, 10_000 or 1e4"
         )
     warn(f"{found[1]} was read as one number, not as a list")
     return found[1].replace(",", "")

@@ -55,7 +55,8 @@ def _refuse_if_points_work(what: str, value: Any, read: Callable[[Any], object])
     pointed = _with_points(suspects[0])
     advice = pointed if re.fullmatch(r"[-\w.,:@%/]+", pointed) else repr(pointed)
     raise MajorcaError(
-        f"{what} {quote(suspects[0])}: commas part a list, and decimals take a point: write {advice}"
+        f"{what} {quote(suspects[0])}: commas separate the values of a list, and decimals "
+        f"take a point: write {advice}"
     ) from None
 
 

@@ -10,11 +10,13 @@ from typing import Any
 
 
 class MajorcaError(ValueError):
-    """Bad input, or a failure of a cluster or a disk. The message names the cause and the place.
+    """This is raised for bad input, or when a cluster or a disk fails.
+
+    The message says what went wrong, and where.
 
     Attributes:
-        results: If it ended long work part-way, what was finished, as in `Interrupted`. Otherwise
-            None.
+        results: If the error cut a long computation short, this holds what was finished, such as the
+            rows of `measure`. Otherwise it is None.
     """
 
     results: Any = None
@@ -25,7 +27,7 @@ class MajorcaWarning(UserWarning):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during long work.
+    """This is raised when you press Ctrl-C during a long computation.
 
     Args:
         results: What was finished: the rows of `measure` or `trace`, or else a message.

@@ -57,7 +57,10 @@ def expand(text: str) -> list[str]:
             how = ":"
         elif not how:
             how, amount = "@", Decimal(_USUAL_POINTS + 1 if low == 0 else _USUAL_POINTS)
-            warn(f"{quote(text)} was given {amount} points: add :STEP or @POINTS to choose")
+            warn(
+                f"the range {quote(text)} has no step, so it was given {amount} points: add :STEP "
+                "or @POINTS to choose"
+            )
         points = dict.fromkeys(_points(low, high, how, amount, whole))
     after = found["percent"] + (found["after"] or "")
     return [f"{found['before']}{each.normalize():f}{after}" for each in points]

@@ -196,21 +196,34 @@ def exact_performance(
     threads: int | None = None,
     progress: bool = False,
 ) -> ExactPerformance:
-    """What `measure` estimates, computed over every start of a small size, or for one lattice.
+    """Compute a scheme's exact score, which `measure` can only estimate.
+
+    The analysis covers every start of a small size, or else the one lattice that you give.
 
     Args:
-        scheme: What `load_scheme` takes.
-        size: Up to 24 cells, or 36 for a scheme with no coins. Other conditions allow fewer.
-        steps: T: a number, or arithmetic such as "64*width". By default, the scheme's own.
-        start: One kind of start, as in `measure`, but no pattern. By default "unbiased".
-        lattice: An array to analyse alone, in place of `size` and `start`.
-        task: "density", "threshold:R", "parity" or "synchronise". By default, the scheme's usual one.
-        boundary: "wrap", "0", "1", "0:1" or "copy". By default, the scheme's usual one.
-        order: "synchronous", "random", "shuffled", "sweep", "ranks:DIGITS", "ranks:FILE" or an array
-            of ranks. By default, the scheme's usual one.
-        graph: "complete", a file, or anything else that `load_graph` takes, but no random family.
+        scheme: The scheme to analyse: a name such as "gkl", or anything else that `load_scheme`
+            takes.
+        size: The size of the lattice. It may have up to 24 cells, or 36 if the scheme uses no
+            randomness. The limit can be lower with another task, boundary or order.
+        steps: The number T, which sets how long the scheme runs. A scheme of one phase takes up to T
+            steps. Give a number, or arithmetic such as "64*width". The default is the scheme's own T,
+            which is most often twice the number of cells.
+        start: How starts are drawn, such as "unbiased" (the default) or "density:0.4". Patterns such
+            as "stripes" are not allowed.
+        lattice: Analyse only this start, which is an array. Give it instead of `size` and `start`.
+        task: What the cells must work out: "density", "threshold:R", "parity" or "synchronise". The
+            default is "density", unless the scheme names another task.
+        boundary: What cells see beyond the edge: "wrap" (the opposite edge), "0", "1", "0:1" (0 to
+            the left and below, 1 to the right and above) or "copy" (the nearest cell). The default is
+            "wrap", unless the scheme names another boundary.
+        order: The order in which cells are updated: "synchronous" (all at once), "random", "shuffled"
+            or "sweep". With "ranks:DIGITS", "ranks:FILE" or an array, you give each cell a number,
+            and lower numbers go first. The default is "synchronous", unless the scheme names another
+            order.
+        graph: A graph to run on instead of a grid: "complete", a file, or anything else that
+            `load_graph` takes. A family of random graphs is not allowed.
         max_states: Raise `MajorcaError` rather than explore more states than this.
-        threads: By default, the cores that this process may use.
+        threads: The number of threads. The default is one for each core that this process may use.
         progress: Show a progress bar on standard error.
     """
     asked = one_set_of_conditions(task=task, boundary=boundary, order=order, graph=graph)

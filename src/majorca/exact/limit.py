@@ -258,21 +258,26 @@ def exact_limit(
     max_states: int = DEFAULT_MAX_STATES,
     progress: bool = False,
 ) -> ExactLimit:
-    """Decide whether the error tends to zero with T, from every start of a size or from one lattice.
+    """Decide whether the chance of failure tends to zero as the scheme is given more steps.
+
+    The analysis covers every start of a small size, or else the one lattice that you give.
 
     Args:
-        scheme: What `load_scheme` takes.
-        size: Up to 24 cells.
-        start: One kind of start, as in `measure`, but no pattern. By default "unbiased".
-        lattice: An array to analyse alone, in place of `size` and `start`.
+        scheme: The scheme to analyse: a name such as "gkl", or anything else that `load_scheme`
+            takes.
+        size: The size of the lattice, which may have up to 24 cells.
+        start: How starts are drawn, such as "unbiased" (the default) or "density:0.4". Patterns such
+            as "stripes" are not allowed.
+        lattice: Analyse only this start, which is an array. Give it instead of `size` and `start`.
         max_states: Raise `MajorcaError` rather than explore more states than this.
         progress: Show a progress bar on standard error.
     """
     question = Question(scheme, size, lattice, start, {})
     if question.task.wants_blinking or not question.translates:
         raise MajorcaError(
-            f"{question.scheme.name} has {' and '.join(question.conditions.phrases())}, but the limit "
-            "is decided only for consensus on a synchronous torus: compute a given T instead"
+            f"{question.scheme.name} has {' and '.join(question.conditions.phrases())}, but "
+            "the limit is decided only for consensus on a synchronous torus: give a number "
+            "of steps instead, as in --steps 100"
         )
     most = whole("max states", max_states, 1, 10**9)
     question.scheme.plan_on(question.shape, _SOME_T)  # names a length that cannot be read

@@ -53,13 +53,14 @@ class _Scripted(Reference):
 
 @dataclass(frozen=True, eq=False)
 class Witness:
-    """A start, and outcomes of the coins, with which a scheme fails.
+    """A run in which a scheme fails, given by its start and the outcome of every coin.
 
     Attributes:
         scheme: The `Scheme`.
         start: The lattice.
-        steps: The scheme's parameter T.
-        coins: A lattice of outcomes for each coin of each rule application, in order.
+        steps: The number T, which set how long the scheme could run.
+        coins: The outcomes of the coins, in order. There is one array, shaped like the lattice, for
+            each coin each time that a rule is applied.
         ending: "wrong" or "undecided".
     """
 
@@ -78,7 +79,7 @@ class Witness:
         return run_of(self.start, plan, 0, _Scripted(self.coins), ("s", *self.scheme.planes))
 
     def check(self) -> Classification:
-        """Run the path on the reference engine, and raise if it does not end as it claims."""
+        """Replay the run in plain NumPy, and raise `MajorcaError` if it does not end as it claims."""
         result = conclude(self._run(), self.scheme, int(self.start.sum()), None)
         reached = {None: "tied", True: "correct", False: "wrong"}[result.correct]
         if reached == "wrong" and result.verdict is None:
@@ -90,7 +91,7 @@ class Witness:
         return result
 
     def watch(self, *, frames: int = 80, at: Any = None, colours: str | None = None) -> Recording:
-        """Record the path.
+        """Record the run, so that you can play it or save it as a picture.
 
         Args:
             frames: About how many pictures to keep, as in `watch`.
@@ -106,7 +107,7 @@ class Witness:
         return {"start": as_rows(self.start), "steps": self.steps, "ending": self.ending}
 
     def save(self, path: FilePath) -> None:
-        """Write it, with its scheme, for `load_witness`.
+        """Write the witness and its scheme to a file that `load_witness` reads.
 
         Args:
             path: The file, which is JSON.
@@ -140,7 +141,7 @@ def _cells(rows: Any) -> Cells:
 
 
 def load_witness(path: FilePath) -> Witness:
-    """Read a witness that `Witness.save` or `majorca exact --witness` wrote.
+    """Read a witness: a failing run that `Witness.save` or `majorca exact --witness` saved.
 
     Args:
         path: The witness's file.

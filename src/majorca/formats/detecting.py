@@ -115,7 +115,7 @@ def frames_in(data: bytes, reading: Reading) -> Frames:
     if data[257:263] in (b"ustar\0", b"ustar "):
         raise MajorcaError("this is a tar archive: unpack it, and give one of its files")
     if reading.cells is not None and not _is_picture(data):
-        raise MajorcaError("--cells is for images, and this file is none")
+        raise MajorcaError("--cells is for images, but this file is not an image")
     if arrays := _arrays(data, reading):
         return _with_chosen_columns(arrays, reading)
     if reading.one is not None:

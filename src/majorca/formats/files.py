@@ -81,7 +81,8 @@ def _cubes_if_meant(
     has_three_axes = frames.stacked and frames.layered and len(frames.each) > 1
     if dimensions is None and has_three_axes and not reading.several:
         reading.notes.append(
-            f"its {frames.describe()} were read as one cube: --cube says so, and --each reads a stack"
+            f"its {frames.describe()} were read as one cube: give --cube to confirm that, or "
+            "--each to read them as separate lattices"
         )
         return stacks.as_cubes(frames, reading)
     return frames
@@ -104,29 +105,35 @@ def load(
     each: bool = False,
     dimensions: int | None = 2,
 ) -> Cells:
-    """The lattice in a file, as an array of 0s and 1s: [row, column], or [layer, row, column].
+    """Read a lattice from a file, and return it as an array of 0s and 1s.
 
-    Whatever was inferred or skipped is reported in a `MajorcaWarning`.
+    The axes are [row, column], or [layer, row, column] for a cube.
+
+    If majorca has to guess something, or skips part of the file, it says so in a `MajorcaWarning`.
 
     Args:
-        path: The file, or "-" for standard input. Its content tells its format.
+        path: The file, or "-" for standard input. The format is recognised from the content.
         size: Pad with zeros to this size: on the right, below and, in a cube, behind.
-        threshold: In an image, pixels darker than this, of 255, are 1.
-        cells: The image shows so many cells, such as "10x10", enlarged and perhaps ruled.
-        coordinates: The file lists the ones, as "xy" or as "rc" (row, column).
-        spins: The file has -1 for 0.
+        threshold: In an image, pixels darker than this level are read as 1. Black is 0 and white is
+            255.
+        cells: How many cells an enlarged image shows, such as "10x10". It may have grid lines.
+        coordinates: Read the file as a list of the cells that are 1. Give "xy" if each is written as
+            x, y, or "rc" if it is written as row, column.
+        spins: If true, the file's cells are -1 and 1, and each -1 is read as 0.
         empty: The value of an empty field, 0 or 1.
         one: The symbol, word or number that stands for 1.
-        columns: Read only these columns of a table or an array: a list or a comma list of names,
-            of numbers from 1 (the last is also -1), and of ranges such as "c0..c8".
+        columns: Read only these columns of a table or an array. Give names, numbers (the first is 1,
+            and the last is -1) or ranges such as "c0..c8", in a list or separated by commas.
         drop: Leave out these columns, which are given in the same way.
-        transpose: Swap rows and columns before padding, which makes a ring of one column.
-        frame: Read this lattice of several: 0 is the first, -1 the last.
-        each: Read them all, as a stack: [lattice, row, column], or [lattice, layer, row, column]
-            for cubes. A file that holds one grid has a ring in each row.
-        dimensions: With 3, the file's frames are the layers of one cube. None reads a cube only
-            from an array of three axes, and only without `frame` and `each`. An array of four axes
-            is a stack of cubes.
+        transpose: Swap rows and columns before any padding, so that a single column is read as a
+            ring.
+        frame: If the file holds several lattices, read only this one. The first is 0, the last -1.
+        each: Read every lattice in the file, and return a stack with the axes [lattice, row, column],
+            or [lattice, layer, row, column] for cubes. If the file holds a single grid, each of its
+            rows is read as a separate ring.
+        dimensions: Give 3 to read the file's frames as the layers of one cube. With None, the file is
+            read as a cube only if it is an array of three axes and you give neither `frame` nor
+            `each`. An array of four axes is a stack of cubes.
     """
     reading = Reading.of(
         threshold=threshold,
@@ -258,16 +265,17 @@ def writer_for(
 
 
 def save(path: FilePath, lattice: Any, *, format: str | None = None, each: bool = False) -> None:
-    """Write a lattice, whole or not at all.
+    """Write a lattice to a file. If writing fails, no partial file is left behind.
 
     Args:
         path: The file, or "-" for standard output. Its ending chooses the format, and a further
             .gz, .bz2 or .xz compresses it.
-        lattice: An array of 0s and 1s. Three axes are a cube, for `load(path, dimensions=3)`, which
-            goes in .npy, .npz, .mat, JSON, TIFF or text.
-        format: An ending to use in place of the path's own.
-        each: The array is a stack, for `load(path, each=True)`. It goes in the formats of a cube,
-            and a stack of cubes in the first three.
+        lattice: An array of 0s and 1s. An array of three axes is a cube, which can be saved as .npy,
+            .npz, .mat, JSON, TIFF or text. Read it back with `load(path, dimensions=3)`.
+        format: The format to write, such as "csv", whatever the ending of the path.
+        each: If true, the array is a stack of lattices, which can be saved in the same formats as a
+            cube. A stack of cubes needs .npy, .npz or .mat. Read it back with
+            `load(path, each=True)`.
     """
     cells = as_stack(lattice) if each else as_cells(lattice, cube=True)
     cube = cells.ndim == (4 if each else 3)

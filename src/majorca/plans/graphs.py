@@ -111,7 +111,10 @@ def graphs_in(given: Any) -> list[Any]:
         if all(_family_word(part) or re.match(r"\s*[0-9.]", part) for part in given.split(",")):
             minding_commas("graph", given, lambda text: [*map(parse_graph, _split(text))])
         if re.search(r":0,1$", given):
-            warn(f"graph {quote(given)} was read as a list of two: for one, write {given[:-2]}.1")
+            warn(
+                f"graph {quote(given)} was read as a list of two graphs: if you meant one, write "
+                f"{given[:-2]}.1"
+            )
         return _split(given)
     from majorca.formats.graphs.objects import is_graph_object
 
@@ -179,13 +182,13 @@ def with_graph(space: Space, name: str) -> Space:
         )
     if (graph := given_graph(name)) is None and "#" in name:
         raise MajorcaError(
-            "that only names a graph: give its file, or the store that keeps it as "
-            f"STORE{identity_of(name)}"
+            "that is only the name of a graph, without its edges: give its file, or the "
+            f"store that keeps it as STORE{identity_of(name)}"
         )
     if graph is not None and graph.size != space.cells:
         raise MajorcaError(
-            f"the graph has {describe_count(graph.size, 'node')}, so its state has as many cells, "
-            f"not {space.cells:,}"
+            f"the graph has {describe_count(graph.size, 'node')}, so the lattice must have as "
+            f"many cells, not {space.cells:,}"
         )
     return replace(space, graph=graph or Family.named(name, space.cells))
 

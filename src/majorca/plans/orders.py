@@ -57,8 +57,8 @@ def _numbers_in(text: str) -> NDArray[Any]:
             rows.append([float(field) for field in fields])
         except ValueError:
             raise MajorcaError(
-                f"line {number}: ranks are whole numbers parted by spaces or commas, "
-                f"not {quote(line)}"
+                f"line {number}: ranks are whole numbers separated by spaces or commas, not "
+                f"{quote(line)}"
             ) from None
         if len(fields) != len(rows[0]):
             raise MajorcaError(f"line {number} has {len(fields)} ranks, not {len(rows[0])}")
@@ -73,7 +73,7 @@ def _from_file(path: str) -> _GivenRanks:
         try:
             array = np.load(io.BytesIO(data), allow_pickle=False)
         except (ValueError, EOFError, MemoryError):
-            raise MajorcaError("it is no sound .npy file of numbers") from None
+            raise MajorcaError("it is not a valid .npy file of numbers") from None
         return _given(array)
 
 
@@ -135,5 +135,8 @@ def ranks_on(shape: Shape, order: str) -> NDArray[np.int64]:
         return order.values.ravel()
     digits = order.removeprefix("ranks:")
     if not digits.isdigit():
-        raise MajorcaError(f"{order} only names some ranks: give their file, as ranks:FILE")
+        raise MajorcaError(
+            f"{order} is only the name that results give to your own ranks: give their file, "
+            "as ranks:FILE"
+        )
     return np.resize(np.array(list(digits), np.int64), shape.cells)

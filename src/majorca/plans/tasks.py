@@ -82,7 +82,10 @@ class Task:
     def check_answer_in_cells(self) -> None:
         """Refuse to compare cells with the right answer, if that is no value of a cell."""
         if self.wants_blinking:
-            raise MajorcaError("the task synchronise has no answer for a cell to hold")
+            raise MajorcaError(
+                "the task synchronise has no answer that a cell could be compared with, since "
+                "the cells must keep blinking"
+            )
 
     def right_answers(self, ones: Any, cells: int) -> Answers:
         """Return the right answer for starts with these numbers of ones."""

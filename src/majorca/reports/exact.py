@@ -19,15 +19,15 @@ class ExactPerformance(Sides):
         height: The number of rows, which is 1 for a ring.
         depth: The number of layers, which is 1 except in 3D.
         shape: `width`, `height` and `depth`, as a named tuple.
-        steps: The scheme's parameter T.
+        steps: The number T, which set how long the scheme could run.
         start: The kind of start, or "given" for one lattice.
         performance: The chance that a trial ends correct.
         wrong: The chance that it ends in the opposite uniform state.
         undecided: The chance that it does not end uniform.
-        worst_performance: The lowest chance, of any start, to end correct.
+        worst_performance: The chance of a correct ending from the hardest start.
         worst_start: A start with that chance.
-        task: "density", "threshold:R", "parity" or "synchronise".
-        boundary: "wrap", "0", "1", "0:1" or "copy".
+        task: What the cells had to work out: "density", "threshold:R", "parity" or "synchronise".
+        boundary: What cells saw beyond the edge: "wrap", "0", "1", "0:1" or "copy".
         order: The order in which the cells are updated.
         graph: "grid", a family such as "small-world:8:0.1", or the name of your own graph.
     """
@@ -49,7 +49,7 @@ class ExactPerformance(Sides):
     graph: str = "grid"
 
     def as_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
+        """Return the data that the command prints with `--json`."""
         return vars(self) | {"worst_start": as_rows(self.worst_start)}
 
     def __str__(self) -> str:
@@ -79,7 +79,7 @@ class PhaseClasses(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ExactLimit(Sides):
-    """What becomes of the error as T grows.
+    """Whether a scheme's chance of failure tends to zero as it is given more steps.
 
     Attributes:
         scheme: The scheme's name.
@@ -90,10 +90,10 @@ class ExactLimit(Sides):
         start: The kind of start, or "given" for one lattice.
         error_vanishes: Whether the error tends to zero. None if the phases' lengths and periods are
             too intricate to decide.
-        starts: The starts examined, up to translation.
-        failing_starts: Those from which the error was shown not to vanish.
-        phases: Of each phase's Markov chain: `phase`, `states`, `closed_classes`, `largest_class`
-            and `periods`.
+        starts: The number of starts that were examined. Shifted copies of a start count as one.
+        failing_starts: The number of those starts from which the error was shown not to tend to zero.
+        phases: A summary of each phase's Markov chain, with `phase`, `states`, `closed_classes`,
+            `largest_class` and `periods`.
         witness: A `Witness` of a failure, or None.
     """
 
@@ -109,7 +109,7 @@ class ExactLimit(Sides):
     witness: Counterexample | None = field(repr=False)
 
     def as_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
+        """Return the data that the command prints with `--json`."""
         phases = [each._asdict() for each in self.phases]
         return vars(self) | {"phases": phases, "witness": self.witness and self.witness.summary()}
 

@@ -50,7 +50,7 @@ class Work(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Measurement(Sides):
-    """One scheme at one size, T and kind of start.
+    """One row of results: a scheme's score for one size, number of steps and kind of start.
 
     Attributes:
         scheme: The scheme's name.
@@ -59,37 +59,39 @@ class Measurement(Sides):
         height: The number of rows, which is 1 for a ring.
         depth: The number of layers, which is 1 except in 3D.
         shape: `width`, `height` and `depth`, as a named tuple.
-        steps: The scheme's parameter T.
+        steps: The number T, which set how long the scheme could run.
         start: The kind of start.
-        seed: None for a row that pools several seeds.
+        seed: The seed, or None if the row adds up the trials of several seeds.
         trials: The trials that were run.
-        correct: Those that gave the task's right answer.
-        wrong: Those that gave the other answer.
-        undecided: Those that gave no answer.
+        correct: The number of trials that gave the task's right answer.
+        wrong: The number of trials that gave the other answer.
+        undecided: The number of trials that gave no answer.
         performance: `correct` as a share of `trials`.
-        low: The lower end of its 95% interval, which is Wilson's unless there are `batches`.
-        high: The upper end.
+        low: The lower end of the 95% interval of `performance`. This is Wilson's interval, widened if
+            necessary when `batches` is set.
+        high: The upper end of that interval.
         seconds: The row's share of the wall time.
         failures: The numbers of the first trials that were not correct, counted from 0.
-        consensus: How many trials became uniform for good after each number of steps of the last
-            phase.
+        consensus: A dict from a number of steps to the number of trials whose cells agreed for good
+            after that many steps of the last phase.
         published: The scheme's published score for this row, or None.
-        variant: Where different rules go by one name, a few digits of each one's hash.
+        variant: If different schemes share a name, a few digits of a hash that tell them apart.
         name: `scheme`, with any variant.
         label: `name`, with the parameters that were set.
         noise: The probability that a cell is flipped after each step.
-        verdict: "uniform" or "majority".
-        task: "density", "threshold:R", "parity" or "synchronise".
-        boundary: "wrap", "0", "1", "0:1" or "copy".
+        verdict: How each trial's answer was read: "uniform" or "majority".
+        task: What the cells had to work out: "density", "threshold:R", "parity" or "synchronise".
+        boundary: What cells saw beyond the edge: "wrap", "0", "1", "0:1" or "copy".
         order: The order in which the cells are updated.
-        rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
+        rewire: The probability that each neighbour of a cell is replaced by a random cell.
         graph: "grid", a family such as "small-world:8:0.1", or the name of your own graph.
-        batches: If the trials of a batch share an order, a rewiring or a graph, the batches on which the
-            interval rests. Otherwise None.
-        by: "majority", "margin" or None.
+        batches: Trials run in batches, and those of a batch share any random order, rewiring or
+            graph. If they do, this is the number of batches on which the interval rests. Otherwise it
+            is None.
+        by: How the trials were grouped: "majority", "margin" or None.
         group: With `by`, the right answer or the margin of this row's trials.
         outcomes: If asked for, a NumPy record array of each trial's `ones`, `verdict` and `steps`.
-        stream_version: The version of the order in which starts and coins are drawn.
+        stream_version: The version of the method by which starts and coins are drawn from the seed.
     """
 
     scheme: str
@@ -154,7 +156,7 @@ class Measurement(Sides):
 
     @property
     def mean_work(self) -> tuple[float, float] | None:
-        """The steps and rule applications of a trial, counted up to its own consensus."""
+        """The mean steps and rule applications of a trial, which is counted only until consensus."""
         if not (self.work and self.trials):
             return None
         saved = sum((self.work.last_steps - k) * n for k, n in self.consensus.items()) / self.trials
@@ -183,7 +185,7 @@ class Measurement(Sides):
         return statistics.unpaired_p_value(round(self.performance * trials), trials, *theirs) < 0.05
 
     def as_dict(self) -> dict[str, Any]:
-        """The row that `--json` prints."""
+        """Return the dict that the command prints for this row with `--json`."""
         keys = "scheme width height steps trials correct wrong undecided performance low high seed"
         row = {key: getattr(self, key) for key in keys.split()}
         ended = sum(self.consensus.values())
@@ -215,18 +217,18 @@ class Measurement(Sides):
 
 @dataclass(frozen=True)
 class Comparison:
-    """Two schemes on the same starts.
+    """A comparison of two schemes that ran on the same starts.
 
     Attributes:
         first: The row of the first scheme.
         second: The row that is compared with it.
-        trials: The starts that both ran.
-        only_first: Those on which only the first was correct.
-        only_second: Those on which only the second was.
-        difference: The second's performance less the first's.
+        trials: The number of starts on which both schemes ran.
+        only_first: The number of those starts on which only the first scheme was correct.
+        only_second: The number on which only the second scheme was correct.
+        difference: The second scheme's performance minus the first's.
         low: The lower end of its 95% interval.
-        high: The upper end.
-        p_value: Of a paired test that the two perform alike.
+        high: The upper end of that interval.
+        p_value: The p-value of a paired test of whether the two schemes perform equally well.
     """
 
     first: Measurement = field(repr=False)
@@ -258,7 +260,7 @@ class Comparison:
         return batches.paired_p_value(*self._counts)
 
     def as_dict(self) -> dict[str, Any]:
-        """What `--json` prints as a row's `comparison`."""
+        """Return the dict that `--json` prints as a row's `comparison`."""
         keys = ["trials", "only_first", "only_second", "difference", "low", "high", "p_value"]
         return {"against": self.first.label} | {key: getattr(self, key) for key in keys}
 
@@ -287,13 +289,13 @@ class Measurements(list[Measurement]):
         return Measurements(rows, (each for each in self.comparisons if id(each.second) in kept))
 
     def to_pandas(self) -> Any:
-        """A DataFrame with the columns of `to_csv`, and one of numbers for each parameter."""
+        """Return a DataFrame with the columns of `to_csv`, plus a numeric column for each parameter."""
         from majorca.views import show
 
         return show.measurements_frame(self)
 
     def to_csv(self, path: FilePath | None = None) -> str:
-        """What `--csv` prints.
+        """Return the text that the command prints with `--csv`.
 
         Args:
             path: Also save it here.
@@ -303,7 +305,7 @@ class Measurements(list[Measurement]):
         return show.measurements_csv(self, path)
 
     def as_dicts(self) -> list[dict[str, Any]]:
-        """The rows that `--json` prints."""
+        """Return the list of dicts that the command prints with `--json`."""
         paired = {id(each.second): each.as_dict() for each in self.comparisons}
         return [row.as_dict() | {"comparison": paired.get(id(row))} for row in self]
 

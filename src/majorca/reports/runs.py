@@ -54,20 +54,21 @@ class Classification(Sides):
         height: The number of rows, which is 1 for a ring.
         depth: The number of layers, which is 1 except in 3D.
         shape: `width`, `height` and `depth`, as a named tuple.
-        ones: The ones in the start.
+        ones: The number of ones in the start.
         majority: The start's commoner value, or None for a tie.
         answer: The task's right answer, or None for a tie. For "synchronise" it is always 1.
-        verdict: The final value, or None if the lattice did not become uniform. For "synchronise", 1
-            if the last step was a blink.
+        verdict: The value on which the cells agreed at the end, or None if they did not agree. For
+            "synchronise", it is 1 if the last step flipped a uniform lattice to the opposite value.
         correct: Whether the verdict is the right answer. None for a tie.
-        task: "density", "threshold:R", "parity" or "synchronise".
-        boundary: "wrap", "0", "1", "0:1" or "copy".
+        task: What the cells had to work out: "density", "threshold:R", "parity" or "synchronise".
+        boundary: What cells saw beyond the edge: "wrap", "0", "1", "0:1" or "copy".
         order: The order in which the cells are updated.
-        rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
+        rewire: The probability that each neighbour of a cell is replaced by a random cell.
         graph: "grid", a family such as "small-world:8:0.1", or the name of your own graph.
         seed: The seed of the coins, or None for a witness.
-        steps: The scheme's parameter T.
-        steps_taken: The steps of all phases, up to the end or to a consensus that cannot change.
+        steps: The number T, which set how long the scheme could run.
+        steps_taken: The number of steps that were run, in all phases. A run stops early if it reaches
+            a consensus that cannot change.
         final: The last state.
     """
 
@@ -101,7 +102,7 @@ class Classification(Sides):
         return None if self.answer is None else self.verdict == self.answer
 
     def as_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
+        """Return the data that the command prints with `--json`."""
         keys = "scheme width height ones majority verdict correct seed steps steps_taken depth"
         return {key: getattr(self, key) for key in (*keys.split(), "answer", *OF_ONE_RUN)}
 
@@ -167,18 +168,21 @@ class Display(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """A run at chosen steps.
+    """A record of one run, with counts and pictures at some of its steps.
 
     Attributes:
         title: The heading of its pictures.
         result: The run's `Classification`.
-        phases: Those that took a step, each with `number`, `name`, and its `first` and `last` step.
+        phases: The phases that took at least one step. Each has a `number`, a `name`, and its `first`
+            and `last` step.
         samples: Counts at some steps: `step`, `phase`, `ones`, `pairs_00` and `pairs_11`.
-        frames: The samples that have a picture, `kinds`: each cell's value, plus 2 where it is part
-            of a 00 or 11 pair along its row.
+        frames: The samples that have a picture. The picture is the array `kinds`, which holds each
+            cell's value, plus 2 if the cell is part of a 00 or 11 pair along its row.
         planes: The names of the scheme's extra planes.
-        layers: In 3D, the layers that its pictures hold, which are then [layer, row, column].
-        stride: Its pictures hold one row and one column in so many.
+        layers: In 3D, the layers that the pictures show. A picture's axes are then [layer, row,
+            column].
+        stride: The pictures of a large lattice are thinned out: they keep one row and one column in
+            every `stride`.
     """
 
     title: str
@@ -199,7 +203,7 @@ class Recording:
     def save(
         self, path: FilePath, *, fps: float = 10, bare: bool = False, pixels: int | None = None
     ) -> None:
-        """Write it to a file.
+        """Write the recording to a file.
 
         Args:
             path: A player (.html), an animation (.gif) or a sheet of snapshots (.png, .svg, .pdf).

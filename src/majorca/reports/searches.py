@@ -18,7 +18,8 @@ class Found:
         generations: The generations that were run.
         candidate_trials: The trials that the search ran, over all candidates.
         history: Pairs of a generation and a rough score for its leading candidate.
-        tied: If every sequence was tried, those that share the best score. Otherwise empty.
+        tied: If the search tried every sequence of rules, the ones that share the best score.
+            Otherwise it is empty.
     """
 
     scheme: Scheme
@@ -29,7 +30,7 @@ class Found:
     tied: list[str]
 
     def as_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
+        """Return the data that the command prints with `--json`."""
         row = {key: value for key, value in self.score.as_dict().items() if key != "consensus"}
         own = {
             key: getattr(self, key)

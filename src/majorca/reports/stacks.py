@@ -21,7 +21,7 @@ _ARRAYS = ("ones", "majority", "verdict", "steps_taken", "final")
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Classifications(Sides):
-    """The results for a stack. An index, or iteration, gives each one's `Classification`.
+    """The results for a stack of lattices. Index it or loop over it to get each `Classification`.
 
     Attributes:
         scheme: The scheme's name.
@@ -29,18 +29,18 @@ class Classifications(Sides):
         height: The number of rows, which is 1 for a ring.
         depth: The number of layers, which is 1 except in 3D.
         shape: `width`, `height` and `depth`, as a named tuple.
-        ones: The ones in each start.
+        ones: The number of ones in each start.
         majority: Each start's commoner value, or -1 for a tie.
         answer: The task's right answer for each, or -1 for a tie.
         verdict: Each one's verdict, as in `Classification`, or -1 where it gave none.
         correct: Whether each verdict is the right answer. False for a tie.
-        task: "density", "threshold:R", "parity" or "synchronise".
-        boundary: "wrap", "0", "1", "0:1" or "copy".
+        task: What the cells had to work out: "density", "threshold:R", "parity" or "synchronise".
+        boundary: What cells saw beyond the edge: "wrap", "0", "1", "0:1" or "copy".
         order: The order in which the cells are updated.
-        rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
+        rewire: The probability that each neighbour of a cell is replaced by a random cell.
         graph: "grid", a family such as "small-world:8:0.1", or the name of your own graph.
         seed: The seed of the coins.
-        steps: The scheme's parameter T.
+        steps: The number T, which set how long the scheme could run.
         steps_taken: The steps that each one took, in all phases.
         final: The last states: [lattice, row, column], or [lattice, layer, row, column] in 3D.
     """
@@ -104,7 +104,7 @@ class Classifications(Sides):
         return (self[k] for k in range(len(self)))
 
     def as_dicts(self) -> list[dict[str, Any]]:
-        """What `--json` prints."""
+        """Return the data that the command prints with `--json`."""
         return [each.as_dict() for each in self]
 
     def __str__(self) -> str:

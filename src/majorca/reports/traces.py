@@ -53,42 +53,44 @@ def _share_interval_by_batch(
 
 @dataclass(frozen=True, kw_only=True)
 class TracePoint:
-    """One expression at one step, over the trials of one scheme, size, T and kind of start.
+    """The average of one expression at one step, over all the trials of one experiment.
 
     Attributes:
         scheme: The scheme's name.
         name: The expression's name.
-        step: Counted from the start of the run.
+        step: The step, counted from the start of the run.
         mean: The mean share of cells at which the expression holds.
         low: The lower end of its 95% interval.
-        high: The upper end.
+        high: The upper end of that interval.
         parameters: The parameters that were set, as text.
         width: The number of columns.
         height: The number of rows, which is 1 for a ring.
         depth: The number of layers, which is 1 except in 3D.
         shape: `width`, `height` and `depth`, as a named tuple.
-        steps: The scheme's parameter T.
+        steps: The number T, which set how long the scheme could run.
         start: The kind of start.
         noise: The probability that a cell is flipped after each step.
-        verdict: "uniform" or "majority".
-        task: "density", "threshold:R", "parity" or "synchronise".
-        boundary: "wrap", "0", "1", "0:1" or "copy".
+        verdict: How each trial's answer was read: "uniform" or "majority".
+        task: What the cells had to work out: "density", "threshold:R", "parity" or "synchronise".
+        boundary: What cells saw beyond the edge: "wrap", "0", "1", "0:1" or "copy".
         order: The order in which the cells are updated.
-        rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
+        rewire: The probability that each neighbour of a cell is replaced by a random cell.
         graph: "grid", a family such as "small-world:8:0.1", or the name of your own graph.
-        batches: If the trials of a batch share an order, a rewiring or a graph, the batches on which the
-            interval rests. Otherwise None.
-        abs_m: With `moments`, the mean of |m|, where m is twice a trial's share, less 1.
+        batches: Trials run in batches, and those of a batch share any random order, rewiring or
+            graph. If they do, this is the number of batches on which the interval rests. Otherwise it
+            is None.
+        abs_m: With `moments`, the mean of |m|. Here m = 2x - 1, where x is the share of a trial's
+            cells at which the expression holds.
         m2: With `moments`, the mean of m^2.
         m4: With `moments`, the mean of m^4.
         binder: With `moments`, the Binder cumulant 1 - m4 / (3 m2^2). None if m2 is 0.
         seed: The seed of the starts and the coins.
         trials: The trials that were run.
-        total: The cells, of all the trials, at which the expression holds.
-        squares: The sum over trials of the square of each one's count.
-        holding: The trials in which it holds anywhere.
+        total: The number of cells at which the expression holds, summed over all the trials.
+        squares: The square of that number of cells in each trial, summed over all the trials.
+        holding: The number of trials in which the expression holds anywhere.
         phase_ends: The steps at which phases end.
-        variant: Where different rules go by one name, a few digits of each one's hash.
+        variant: If different schemes share a name, a few digits of a hash that tell them apart.
         label: `scheme`, with any variant and the parameters that were set.
     """
 
@@ -172,7 +174,7 @@ class TracePoint:
         return self.holding / self.trials
 
     def as_dict(self) -> dict[str, Any]:
-        """The row that `--json` prints."""
+        """Return the dict that the command prints for this row with `--json`."""
         keys = ("scheme", "name", "step", "mean", "low", "high", "present")
         settings = ("steps", "start", "seed", "trials", *DECLARED, "batches")
         moments = () if self.m2 is None else ("abs_m", "m2", "m4", "binder")
@@ -186,10 +188,10 @@ class TracePoint:
 
 
 class Trace(list[TracePoint]):
-    """A list of `TracePoint` rows: for each ensemble, each expression at each step."""
+    """A list of `TracePoint` rows, with one for each expression at each step of each experiment."""
 
     def as_dicts(self) -> list[dict[str, Any]]:
-        """The rows that `--json` prints."""
+        """Return the list of dicts that the command prints with `--json`."""
         return [point.as_dict() for point in self]
 
     def __str__(self) -> str:

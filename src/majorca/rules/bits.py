@@ -91,8 +91,8 @@ class Countable:
 
     def __bool__(self) -> bool:
         raise MajorcaError(
-            "a cell has no value yet: use & | ~ and where(), not and, or, not, if, "
-            "and put each comparison in brackets"
+            "a cell has no value yet, so Python's `and`, `or`, `not` and `if` cannot test "
+            "it: use &, |, ~ and where() instead, and put each comparison in brackets"
         )
 
     __radd__, __rmul__ = __add__, __mul__
@@ -102,7 +102,8 @@ class Bit(Countable):
     """A value of 0 or 1 at every cell. `bit[dx, dy, dz]` is its value at a neighbour.
 
     dx points right, dy up and dz to later layers; dy and dz may be left out. Bits combine with `&`,
-    `|`, `^` and `~`. Their sums and whole multiples are counts, and to compare counts gives a bit.
+    `|`, `^` and `~`. Adding bits, or multiplying them by whole numbers, gives a count. Comparing
+    counts gives a bit again.
     """
 
     __slots__ = ("negated", "node", "offset")
@@ -413,7 +414,7 @@ def threshold(label: Threshold, inputs: Sequence[Bit]) -> Bit:
 
 
 def plane(name: str) -> Bit:
-    """One bit of every cell's state.
+    """Return the plane with this name. A plane is one bit of state in every cell.
 
     Args:
         name: "s", or one of the scheme's `planes`.

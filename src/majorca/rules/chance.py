@@ -40,11 +40,12 @@ def probability(value: Any, what: str = "a probability") -> Fraction:
 
 
 def coin(p: Any = 0.5) -> Bit:
-    """A new coin at every cell, drawn afresh each time that the rule is applied.
+    """Return a random bit. Every cell tosses its own, afresh each time that the rule is applied.
 
     Args:
-        p: The probability of 1. Text, such as "1/width", is arithmetic on the size and the scheme's
-            parameters. It stands among a rule's `coins` until the lattice is known.
+        p: The probability of 1. It can also be text such as "1/width", which is arithmetic on the
+            size and the scheme's parameters. Such text appears unevaluated in a rule's `coins` until
+            the size of the lattice is known.
     """
     if isinstance(p, str):
         return Bit(Node("coin", (next(_serial), p)))
@@ -123,7 +124,7 @@ class Picked(list[Bit]):
 
 
 def pick(cells: Sequence[Any]) -> Any:
-    """One of the cells, each with the same chance, picked afresh by every cell at every step.
+    """Pick one of the cells at random. Every cell makes its own choice, afresh at every step.
 
     A node of a graph that has no neighbour picks itself.
 
@@ -168,9 +169,10 @@ def mixture(
 
 
 def asynchronous(rule: Bit | Rule, rate: Any) -> Bit | Rule:
-    """Each cell follows a rule by chance, and otherwise keeps its state.
+    """Make each cell follow a rule with some probability, and otherwise keep its value.
 
-    Given to another plane, as in `Rule(a=asynchronous(...))`, it keeps that plane's value.
+    If you assign it to another plane, as in `Rule(a=asynchronous(...))`, a cell that does not follow
+    the rule keeps its value in that plane.
 
     Args:
         rule: A bit or a rule.

@@ -20,7 +20,7 @@ def count(*cells: Any) -> Count:
     """How many of the cells are 1. Compare it, as in `count(box(1)) >= 5`, to get a bit.
 
     Args:
-        cells: Bits, and lists of bits.
+        cells: Any number of cells or lists of cells, such as `s[1,0]` or `box(1)`.
     """
     # One cell past the limit is enough for `Count` to refuse, however many there are.
     bits = islice(_each(cells), MAX_COUNTED + 1)
@@ -31,8 +31,9 @@ def majority(*cells: Any, tie: Bit | int | None = None) -> Bit:
     """The value that most of the cells hold.
 
     Args:
-        cells: Bits, and lists of bits.
-        tie: The value at a tie, such as `s` or `coin()`. An even number of cells needs it.
+        cells: Any number of cells or lists of cells, such as `s[1,0]` or `box(1)`.
+        tie: The value at a tie, such as `s` or `coin()`. It is required if the number of cells is
+            even.
     """
     total = count(*cells)
     size = len(total.terms)

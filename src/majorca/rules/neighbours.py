@@ -35,8 +35,8 @@ def neighbours(*, of: Any = None) -> list[Any]:
     On a graph, they are the nodes that a node reads. On a grid, they are `diamond(1)` without the cell.
 
     Args:
-        of: The plane, or any other bit, whose cells these are. By default `s`. With a list of bits,
-            `pick` gives a list of the values that one neighbour has.
+        of: The plane, or any other expression, to read at the neighbours. The default is `s`. If you
+            give a list, `pick` returns a list of the values that one neighbour has.
     """
     if not isinstance(of, list | tuple):
         bit = Bit(Node("plane", "s")) if of is None else as_bit(of)

@@ -81,7 +81,10 @@ class Rule:
                     "whose value a cell keeps: write where(a_named_coin, ..., the_plane) for each"
                 )
             if len(names) > 1:
-                warn("s and another plane share one asynchronous(): both take s where a cell stays")
+                warn(
+                    "s and another plane share one asynchronous(), so in a cell that is not updated, "
+                    "both planes take the old value of s"
+                )
             leaves[label] = plane("s" if "s" in names else names[0])
         return self.build({}, leaves)
 
@@ -104,9 +107,15 @@ class Rule:
             self.outputs[name] = len(ops) - 1
         self.ops, self.coins = tuple(ops), tuple(coins)
         if len(coins) > MAX_COINS:
-            raise MajorcaError(f"{len(coins)} coins a cell are past the limit of {MAX_COINS}")
+            raise MajorcaError(
+                f"the rule tosses {len(coins)} coins in each cell, which is past the limit of "
+                f"{MAX_COINS}"
+            )
         if max(self.reach) > MAX_REACH:
-            raise MajorcaError(f"a reach of {max(self.reach)} is past the limit of {MAX_REACH}")
+            raise MajorcaError(
+                f"the rule reads a cell {max(self.reach)} cells away, which is past the limit of "
+                f"{MAX_REACH}"
+            )
         spelled = [
             (kind, label, [(i, *at.spelled) for i, at in wires]) for kind, label, wires in ops
         ]

@@ -31,10 +31,11 @@ def table(cells: Sequence[Bit] | Count, entries: str | Sequence[Any] | Callable[
     """Look the cells up in a table.
 
     Args:
-        cells: A list of bits, the first being the most significant. Or a count, and then entry k is
+        cells: The cells to read. Their values form a binary number, with the first cell as its
+            highest bit, and that number picks the entry. You can also give a count: entry k is then
             the output when the count is k.
-        entries: 0, 1 or probabilities of 1, from all zeros to all ones: a string of 0s and 1s, a
-            list, or a function that takes the cells' values.
+        entries: The outputs, from the one for all zeros to the one for all ones. Each is 0, 1 or a
+            probability of 1. Give a string of 0s and 1s, a list, or a function of the cells' values.
     """
     cells, odds = checked(cells, entries)
     if all(p.denominator == 1 for p in odds):
@@ -46,7 +47,10 @@ def _by_count(total: Count, entries: Any) -> tuple[list[Bit], list[Fraction]]:
     """Rewrite a table over a count as one over its binary digits, and return those and the entries."""
     total = total.collected()
     if total.constant or total.per_degree or any(weight < 0 for weight, _ in total.terms):
-        raise MajorcaError("a table's count begins at 0: add cells, and take none away")
+        raise MajorcaError(
+            "a table's count must be a plain sum of cells, with no constant, no degree and "
+            "nothing subtracted"
+        )
     size = 1 + sum(weight for weight, _ in total.terms)
     if size > 1 << MAX_INPUTS:
         raise MajorcaError(f"a table takes a count of up to {(1 << MAX_INPUTS) - 1:,}")
@@ -84,12 +88,12 @@ def _odds(entries: Any, size: int, over: str) -> list[Fraction]:
 
 
 def wolfram(number: int | str, cells: Sequence[Bit] | None = None, *, radius: int = 1) -> Bit:
-    """The table whose entry k is bit k of a number.
+    """Build a rule from its Wolfram number. Entry k of its table is bit k of the number.
 
     Args:
         number: The rule's number, or its decimal digits.
         cells: The neighbourhood. By default `row(radius)`.
-        radius: Used without `cells`.
+        radius: The radius of the row that is read if you do not give `cells`.
     """
     radius = whole("the radius", radius, 0, MAX_INPUTS // 2)
     cells = _neighbourhood(row(radius) if cells is None else cells)
@@ -111,11 +115,12 @@ def wolfram(number: int | str, cells: Sequence[Bit] | None = None, *, radius: in
 
 
 def hex_table(digits: str, cells: Sequence[Bit] | None = None) -> Bit:
-    """The table whose entry k is bit k from the left of a hex string.
+    """Build a rule from hex digits. Entry k of its table is bit k, counted from the left.
 
     Args:
         digits: The hex string.
-        cells: The neighbourhood. By default the length chooses a row: 32 digits are radius 3.
+        cells: The cells that the rule reads. The default is a row, whose radius follows from the
+            number of digits. For example, 32 digits give radius 3.
     """
     if not isinstance(digits, str):
         raise MajorcaError("hex digits go in quotes, so that leading zeros are kept")
@@ -142,25 +147,29 @@ def _by_code(code: Any, total: Count) -> Bit:
 
 
 def totalistic(code: int, cells: Sequence[Bit] | None = None, *, radius: int = 1) -> Bit:
-    """A rule of the number of cells that are 1.
+    """Build a rule that depends only on how many of the cells are 1.
 
     Args:
-        code: Its bit k is the output when k of the cells are 1.
+        code: The rule's number. Bit k of it is the output when k of the cells are 1.
         cells: The neighbourhood. By default `row(radius)`.
-        radius: Used without `cells`.
+        radius: The radius of the row that is read if you do not give `cells`.
     """
     return _by_code(code, count(row(radius) if cells is None else cells))
 
 
 def outer_totalistic(code: int, cells: Sequence[Bit] | None = None) -> Bit:
-    """A rule of the middle cell, and of the number of others that are 1.
+    """Build a rule that depends only on the middle cell and on how many of the others are 1.
 
     Args:
-        code: Its bit 2k + c is the output when the middle cell is c and k others are 1.
+        code: The rule's number. Bit 2k + c of it is the output when the middle cell is c and k of the
+            others are 1.
         cells: An odd number of cells. By default Moore's neighbourhood, on which Life is 224.
     """
     listed = [bit for _, bit in count(box(1) if cells is None else cells).terms]
     if len(listed) % 2 == 0:
-        raise MajorcaError(f"of {len(listed)} cells, none is in the middle")
+        raise MajorcaError(
+            "outer_totalistic needs an odd number of cells, so that one is in the middle, "
+            f"not {len(listed)}"
+        )
     middle = listed.pop(len(listed) // 2)
     return _by_code(code, 2 * count(listed) + middle)

@@ -24,7 +24,7 @@ def tile(pattern: str) -> Bit:
     """A fixed pattern, repeated from the top-left cell. `tile("10/01")` is a checkerboard.
 
     Args:
-        pattern: 0s and 1s, with rows parted by `/` and layers by `|`.
+        pattern: A string of 0s and 1s, with `/` between rows and `|` between layers.
     """
     if not isinstance(pattern, str):
         raise MajorcaError(f"a tile is text in quotes, such as '10/01', not {describe(pattern)}")

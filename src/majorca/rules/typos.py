@@ -103,9 +103,9 @@ def comma_hint(value: object) -> str:
     """Return a clause for a list that was given where a number belongs, if it may be 0,5 or 10,000."""
     match value:
         case [int(before), 0] if before > 0:
-            return "; commas part a list, so thousands take none (10000, not 10,000)"
+            return "; commas separate values, so thousands take none (10000, not 10,000)"
         case [int(before), int(after)] if before >= 0 and after > 0:
-            return "; commas part a list, and decimals take a point (0.5, not 0,5)"
+            return "; commas separate values, and decimals take a point (0.5, not 0,5)"
     return ""
 
 

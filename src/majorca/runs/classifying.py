@@ -102,25 +102,37 @@ def classify(
     """Run a scheme on a lattice, and compare its verdict with the right answer.
 
     Args:
-        lattice: An array of 0s and 1s: [cell], [row, column] or, for a 3D scheme, [layer, row,
-            column]. A path, or digits such as "0110/1011", will also do.
-        scheme: What `load_scheme` takes. By default fuks-1d, fuks-2d or fuks-3d, by the lattice, or
-            neighbour-majority on a graph.
-        each: The array is a stack: [ring, cell], [lattice, row, column] or [lattice, layer, row,
-            column]. The result then has arrays with one entry a lattice.
-        steps: T: a number, or arithmetic such as "64*width". By default, the scheme's own.
-        task: "density", "threshold:R", "parity" or "synchronise". By default, the scheme's usual one.
-        boundary: "wrap", "0", "1", "0:1" or "copy". By default, the scheme's usual one.
-        order: "synchronous", "random", "shuffled", "sweep", "ranks:DIGITS", "ranks:FILE" or an array
-            of ranks. By default, the scheme's usual one.
-        rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
-        graph: A family such as "small-world:8:0.1", a file, or anything else that `load_graph` takes.
-            By default, the scheme's usual one, or else "grid".
-        seed: Fixes the coins. By default one is picked.
-        checkpoint: Save the run to this file every few seconds, and resume from it. Not with
-            `each`.
-        threads: By default, the cores that this process may use.
-        engine: "compiled", or "reference" for plain NumPy. Their results are equal.
+        lattice: The start, as an array of 0s and 1s. Its axes are [cell], [row, column] or, for a 3D
+            scheme, [layer, row, column]. It can also be a path, or digits such as "0110/1011".
+        scheme: The scheme to run: a name such as "gkl", or anything else that `load_scheme` takes.
+            The default is fuks-1d for a ring, fuks-2d for a torus, fuks-3d for a cube, and
+            neighbour-majority for a graph.
+        each: If true, the array is a stack of lattices, and each one is classified. Its axes are
+            [ring, cell], [lattice, row, column] or [lattice, layer, row, column]. The result then
+            holds arrays with one entry for each lattice.
+        steps: The number T, which sets how long the scheme runs. A scheme of one phase takes up to T
+            steps. Give a number, or arithmetic such as "64*width". The default is the scheme's own T,
+            which is most often twice the number of cells.
+        task: What the cells must work out: "density", "threshold:R", "parity" or "synchronise". The
+            default is "density", unless the scheme names another task.
+        boundary: What cells see beyond the edge: "wrap" (the opposite edge), "0", "1", "0:1" (0 to
+            the left and below, 1 to the right and above) or "copy" (the nearest cell). The default is
+            "wrap", unless the scheme names another boundary.
+        order: The order in which cells are updated: "synchronous" (all at once), "random", "shuffled"
+            or "sweep". With "ranks:DIGITS", "ranks:FILE" or an array, you give each cell a number,
+            and lower numbers go first. The default is "synchronous", unless the scheme names another
+            order.
+        rewire: The probability that each neighbour of a cell is replaced by a random cell.
+        graph: A graph to run on instead of a grid: a family of random graphs such as
+            "small-world:8:0.1", a file, or anything else that `load_graph` takes. The default is
+            "grid", unless the scheme names a graph.
+        seed: A number that fixes the rules' random choices, so that the run can be repeated. By
+            default, majorca picks one.
+        checkpoint: Save the run to this file every few seconds, and resume from it. This cannot be
+            combined with `each`.
+        threads: The number of threads. The default is one for each core that this process may use.
+        engine: What runs the rules: "compiled" for machine code, or "reference" for plain NumPy.
+            Their results are the same.
         progress: Show a progress bar on standard error.
     """
     asked = one_set_of_conditions(

@@ -31,19 +31,22 @@ def load_graph(
     seed: int | None = None,
     trial: int = 0,
 ) -> Graph:
-    """Read a graph, or draw one of a family. Any function that takes a `graph` takes the result.
+    """Read a graph, or generate a random one from a family such as "small-world:8:0.1".
 
-    What was read is logged, and whatever was inferred or dropped is reported in a `MajorcaWarning`.
+    You can pass the result to any function that has a `graph` argument.
+
+    A summary of the graph is logged. If majorca has to guess something, or drops part of the input,
+    it says so in a `MajorcaWarning`.
 
     Args:
         graph: A file, a NetworkX or igraph graph, a sparse or dense matrix, a list of pairs, or a
             family such as "small-world:8:0.1".
-        form: "edges", "matrix" or "adjlist", for a file or an array that could be more than one.
-        directed: Whether only the second node of a pair reads the first. By default an edge list is
-            undirected, and other formats say which they are.
+        form: How to read a file or an array that is ambiguous: "edges", "matrix" or "adjlist".
+        directed: Whether edges go one way. An edge from a to b then means that b reads a. By default
+            an edge list is undirected, and other formats say which they are.
         size: For a family, the number of nodes.
         seed: For a family, the seed of a run. By default one is picked.
-        trial: For a family, the trial of that run whose graph is wanted.
+        trial: For a family, return the graph that this trial of the run used.
     """
     forms = [chosen["form"] for chosen in PREFIXES.values() if "form" in chosen]
     if form is not None and form not in forms:
@@ -51,12 +54,16 @@ def load_graph(
     choices = Choices(form, None if directed is None else bool(directed))
     if not names_family(graph):
         if size is not None or seed is not None or trial:
-            raise MajorcaError("size, seed and trial are for a family, but this graph is given")
+            raise MajorcaError(
+                "size, seed and trial apply only to a family of graphs, such as regular:4: leave "
+                "them out for a graph of your own"
+            )
         if choices == Choices() and isinstance(graph, str):
             graph = given_graph(parse_graph(graph)) or graph
         return read_given(graph, choices)
     if (family := parse_graph(graph)) == GRID or choices != Choices():
         raise MajorcaError(
-            "form and directed are for a given graph, and the grid is no graph at all"
+            "form and directed apply only to a graph of your own, not to a family, and the "
+            "grid cannot be loaded as a graph"
         )
     return _drawn(family, size, seed, trial)

@@ -87,7 +87,8 @@ def _chosen_steps(at: Any, plan: Plan, end: int) -> set[int]:
         raise MajorcaError(f"the run ends at step {last:,}, before any step that --at lists")
     if later := len(asked) - len(chosen):
         warn(
-            f"the run ends at step {last:,}, which leaves out {describe_count(later, 'later step')}"
+            f"the run ends at step {last:,}, which leaves out "
+            f"{describe_count(later, 'later step')} of --at"
         )
     return chosen
 

@@ -64,23 +64,36 @@ def run(
     threads: int | None = None,
     engine: str = "compiled",
 ) -> Iterator[State]:
-    """The states of the run that `classify` makes: the start, every so many steps, and the last.
+    """Run a scheme as `classify` does, and yield the states along the way.
+
+    It yields the start, then a state after each `every` steps, and finally the last state.
 
     Args:
-        lattice: An array, a path or digits, as in `classify`.
-        scheme: What `load_scheme` takes. The default is that of `classify`.
-        steps: T: a number, or arithmetic such as "64*width". By default, the scheme's own.
-        every: The steps from one state to the next.
-        task: "density", "threshold:R", "parity" or "synchronise". By default, the scheme's usual one.
-        boundary: "wrap", "0", "1", "0:1" or "copy". By default, the scheme's usual one.
-        order: "synchronous", "random", "shuffled", "sweep", "ranks:DIGITS", "ranks:FILE" or an array
-            of ranks. By default, the scheme's usual one.
-        rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
-        graph: A family such as "small-world:8:0.1", a file, or anything else that `load_graph` takes.
-            By default, the scheme's usual one, or else "grid".
-        seed: Fixes the coins. By default one is picked.
-        threads: By default, the cores that this process may use.
-        engine: "compiled", or "reference" for plain NumPy. Their results are equal.
+        lattice: The start: an array of 0s and 1s, a path, or digits such as "0110/1011".
+        scheme: The scheme to run: a name such as "gkl", or anything else that `load_scheme` takes. By
+            default, it is chosen to fit the lattice, as `classify` chooses it.
+        steps: The number T, which sets how long the scheme runs. A scheme of one phase takes up to T
+            steps. Give a number, or arithmetic such as "64*width". The default is the scheme's own T,
+            which is most often twice the number of cells.
+        every: The number of steps between one yielded state and the next.
+        task: What the cells must work out: "density", "threshold:R", "parity" or "synchronise". The
+            default is "density", unless the scheme names another task.
+        boundary: What cells see beyond the edge: "wrap" (the opposite edge), "0", "1", "0:1" (0 to
+            the left and below, 1 to the right and above) or "copy" (the nearest cell). The default is
+            "wrap", unless the scheme names another boundary.
+        order: The order in which cells are updated: "synchronous" (all at once), "random", "shuffled"
+            or "sweep". With "ranks:DIGITS", "ranks:FILE" or an array, you give each cell a number,
+            and lower numbers go first. The default is "synchronous", unless the scheme names another
+            order.
+        rewire: The probability that each neighbour of a cell is replaced by a random cell.
+        graph: A graph to run on instead of a grid: a family of random graphs such as
+            "small-world:8:0.1", a file, or anything else that `load_graph` takes. The default is
+            "grid", unless the scheme names a graph.
+        seed: A number that fixes the rules' random choices, so that the run can be repeated. By
+            default, majorca picks one.
+        threads: The number of threads. The default is one for each core that this process may use.
+        engine: What runs the rules: "compiled" for machine code, or "reference" for plain NumPy.
+            Their results are the same.
     """
     asked = one_set_of_conditions(
         task=task, boundary=boundary, order=order, rewire=rewire, graph=graph
@@ -115,7 +128,8 @@ def _first_step(scheme: Scheme, shape: Shape) -> Plan:
     first = next((stage.update for stage in plan.stages if stage.steps), Update((Rule(),)))
     if len(plan.stages) > 1 or scheme.planes:
         warn(
-            f"{scheme.name} has phases or planes, so step gives its first step only: run gives all"
+            f"{scheme.name} has several phases or extra planes, so step() gives its first "
+            "step only: use run() to go through the whole scheme"
         )
     return _one_step(plan.space, first, plan.planes, plan.setup)
 
@@ -208,18 +222,26 @@ def step(
     """Apply a rule once. The result has the shape of the lattice.
 
     Args:
-        lattice: An array, a path or digits. Without `each`, three axes are [layer, row, column].
-        rule: A rule of the plane `s`, or a scheme, whose first step is taken.
-        each: The array is a stack, as in `classify`. Each of its lattices has coins of its own.
-        coins: The outcomes of the rule's coins: one array for each, shaped like `lattice`.
-            Only for a synchronous torus.
-        boundary: "wrap", "0", "1", "0:1" or "copy". By default, the scheme's usual one.
-        order: "synchronous", "random", "shuffled", "sweep", "ranks:DIGITS", "ranks:FILE" or an array
-            of ranks. By default, the scheme's usual one.
-        rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
-        graph: A family such as "small-world:8:0.1", a file, or anything else that `load_graph` takes.
-            By default, the scheme's usual one, or else "grid".
-        seed: Fixes the coins, if they are not given, and any random order, rewiring or graph.
+        lattice: An array of 0s and 1s, a path, or digits such as "0110/1011". Without `each`, an
+            array of three axes is read as [layer, row, column].
+        rule: A rule that uses only the plane `s`. If you give a scheme, its first step is applied.
+        each: If true, the first axis of the array counts separate lattices. Each tosses its own
+            coins.
+        coins: The outcomes of the rule's coins: one array for each coin, shaped like `lattice`. This
+            works only on a grid whose edges wrap, in synchronous order and without rewiring.
+        boundary: What cells see beyond the edge: "wrap" (the opposite edge), "0", "1", "0:1" (0 to
+            the left and below, 1 to the right and above) or "copy" (the nearest cell). The default is
+            "wrap", unless the scheme names another boundary.
+        order: The order in which cells are updated: "synchronous" (all at once), "random", "shuffled"
+            or "sweep". With "ranks:DIGITS", "ranks:FILE" or an array, you give each cell a number,
+            and lower numbers go first. The default is "synchronous", unless the scheme names another
+            order.
+        rewire: The probability that each neighbour of a cell is replaced by a random cell.
+        graph: A graph to run on instead of a grid: a family of random graphs such as
+            "small-world:8:0.1", a file, or anything else that `load_graph` takes. The default is
+            "grid", unless the scheme names a graph.
+        seed: A number that fixes any random order, rewiring or graph. It also fixes the coins, unless
+            you give `coins`.
     """
     scheme = None if isinstance(rule, (Rule, Bit)) else load_scheme(rule)
     asked: Asked = {}

@@ -59,33 +59,46 @@ def watch(
     threads: int | None = None,
     progress: bool = False,
 ) -> Recording:
-    """Record the run that `classify` makes on a lattice or, with none, a trial of `measure`.
+    """Record one run, so that you can play it or save it as a picture.
+
+    With a lattice, this is the run that `classify` makes. Without one, it is a trial of `measure`.
 
     Args:
-        lattice: An array, a path or digits, as in `classify`. Not with `size`, `start` or `trial`.
-        scheme: What `load_scheme` takes. By default that of `classify` or, with no lattice,
-            fuks-2d.
-        size: Of a random start, as in `measure`.
-        steps: T: a number, or arithmetic such as "64*width". By default, the scheme's own.
-        start: One kind of start, as in `measure`. By default "unbiased".
+        lattice: The start: an array of 0s and 1s, a path, or digits such as "0110/1011". It cannot be
+            combined with `size`, `start` or `trial`.
+        scheme: The scheme to run: a name such as "gkl", or anything else that `load_scheme` takes. By
+            default, it is chosen to fit the lattice, as `classify` chooses it. With no lattice, the
+            default is fuks-2d.
+        size: The size of the random start, such as 149 or "50x40".
+        steps: The number T, which sets how long the scheme runs. A scheme of one phase takes up to T
+            steps. Give a number, or arithmetic such as "64*width". The default is the scheme's own T,
+            which is most often twice the number of cells.
+        start: How the random start is drawn, such as "unbiased" (the default) or "density:0.45".
         trial: Replay this trial of `measure`, counted from 0. It needs that run's `seed`.
-        seed: Fixes the starts and the coins. By default one is picked.
+        seed: A number that fixes the random starts and the rules' random choices, so that the run can
+            be repeated. By default, majorca picks one.
         noise: The probability that a cell is flipped after each step.
-        verdict: "uniform": the lattice must end uniform. "majority": the commoner value at the end
-            is the answer.
-        task: "density", "threshold:R", "parity" or "synchronise". By default, the scheme's usual one.
-        boundary: "wrap", "0", "1", "0:1" or "copy". By default, the scheme's usual one.
-        order: "synchronous", "random", "shuffled", "sweep", "ranks:DIGITS", "ranks:FILE" or an array
-            of ranks. By default, the scheme's usual one.
-        rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
-        graph: A family such as "small-world:8:0.1", a file, or anything else that `load_graph` takes.
-            By default, the scheme's usual one, or else "grid".
+        verdict: How a run's answer is read. With "uniform", all cells must end with the same value.
+            With "majority", the answer is the commoner value at the end.
+        task: What the cells must work out: "density", "threshold:R", "parity" or "synchronise". The
+            default is "density", unless the scheme names another task.
+        boundary: What cells see beyond the edge: "wrap" (the opposite edge), "0", "1", "0:1" (0 to
+            the left and below, 1 to the right and above) or "copy" (the nearest cell). The default is
+            "wrap", unless the scheme names another boundary.
+        order: The order in which cells are updated: "synchronous" (all at once), "random", "shuffled"
+            or "sweep". With "ranks:DIGITS", "ranks:FILE" or an array, you give each cell a number,
+            and lower numbers go first. The default is "synchronous", unless the scheme names another
+            order.
+        rewire: The probability that each neighbour of a cell is replaced by a random cell.
+        graph: A graph to run on instead of a grid: a family of random graphs such as
+            "small-world:8:0.1", a file, or anything else that `load_graph` takes. The default is
+            "grid", unless the scheme names a graph.
         frames: About how many pictures to keep of a lattice or a small graph, up to 500.
         at: Keep pictures of just these steps, with every cell: numbers, a `range`, or text such as
             "0,10,end", "0..148" or "all".
         colours: "plain" for black and white, "pairs" to mark 00 and 11, or "planes" to mark the
             extra planes. By default, whichever shows how the scheme works.
-        threads: By default, the cores that this process may use.
+        threads: The number of threads. The default is one for each core that this process may use.
         progress: Show a progress bar on standard error.
     """
     engine = make_engine("compiled", thread_count(threads))

@@ -72,7 +72,8 @@ class Checkpoint:
             )
         if seed not in (None, self.header.get("seed")) or not self._is_of_this_run():
             raise MajorcaError(
-                "this checkpoint is of a run with other arguments: give those, or another file"
+                "this checkpoint is of a run with other arguments: repeat those arguments to "
+                "resume it, or name another file to start afresh"
             )
 
     def _is_of_this_run(self) -> bool:

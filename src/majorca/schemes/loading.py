@@ -32,7 +32,7 @@ _FOLDER = Path(__file__).parent / "catalogue"
 
 @cache
 def scheme_names() -> tuple[str, ...]:
-    """The names in the catalogue."""
+    """Return the names of the built-in schemes."""
     return tuple(sorted(path.stem for path in _FOLDER.glob("*.toml")))
 
 
@@ -214,11 +214,11 @@ def _own_copy(scheme: Scheme) -> Scheme:
 
 
 def load_scheme(scheme: SchemeLike, /, **parameters: Any) -> Scheme:
-    """Find or read a scheme.
+    """Return a `Scheme`, given its name, its file or its rule.
 
     Args:
-        scheme: A name in the catalogue, a path, an inline form such as "wolfram:184", a single
-            rule, or a `Scheme`.
+        scheme: The name of a built-in scheme, a path, a rule written out as text such as
+            "wolfram:184", a rule built in Python, or a `Scheme`.
         parameters: Values for its parameters, as in `load_scheme("traffic-majority", eta=0.01)`.
     """
     settings = {name: str(value) for name, value in parameters.items()}

@@ -30,14 +30,14 @@ class Group(NamedTuple):
 
 
 class Phase:
-    """Rules applied in order, again and again. One pass through them is a step.
+    """A phase applies its rules in order, again and again. One pass through them is a step.
 
     Args:
         rules: The rules of one step.
-        steps: A number, or arithmetic on T, width, height, depth, cells and the scheme's
-            parameters.
-        until: With "consensus", a trial ends at its first uniform state, and `steps` is the cap.
-            Only the last phase can have it.
+        steps: How many steps the phase lasts: a number, or arithmetic on T, width, height, depth,
+            cells and the scheme's parameters. T is the `steps` that the whole run is given.
+        until: With "consensus", a trial ends as soon as all its cells agree, and `steps` is only an
+            upper limit. Only the last phase can use this.
         name: Shown in pictures and descriptions.
     """
 
@@ -62,7 +62,7 @@ class Repeat:
 
     Args:
         phases: The phases. None may run until consensus.
-        times: A number, or arithmetic as for a phase's steps.
+        times: How many times the phases run: a number, or arithmetic such as "T // 10".
     """
 
     def __init__(self, *phases: Phase, times: int | str) -> None:

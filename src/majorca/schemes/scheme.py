@@ -70,17 +70,20 @@ class Scheme:
     """Phases that run one after another.
 
     Args:
-        phases: Phases and repeated groups. The attribute then lists each group's phases once.
+        phases: A list of `Phase` and `Repeat` objects. In the attribute `phases`, the phases of a
+            `Repeat` appear only once.
         name: Shown in results.
         planes: The initial value of each extra plane: 0, 1 or a bit.
-        steps: The default T: a number, or arithmetic on the size and the parameters.
-        parameters: Named values, for lengths and for chances that are given as text.
+        steps: The default for T, the number that sets how long the scheme runs. Give a number, or
+            arithmetic on the size and the parameters.
+        parameters: Named numbers. The lengths of phases can use them, and so can probabilities that
+            are written as text.
         dimensions: 1, 2 or 3: whether a size of one number is a ring, a square or a cube. By
             default it follows from the cells that the rules read.
 
     Attributes:
         settings: The parameters that `load_scheme` set, as text.
-        about: What its file says of it, such as `description` and the usual `size`.
+        about: The descriptive keys of its file, such as `description` and the default `size`.
         published: Scores from the literature, each with `size`, `score`, `source`, `steps` and
             `trials`.
         label: Its name, with its settings.
@@ -197,7 +200,7 @@ class Scheme:
 
     @property
     def definition(self) -> str:
-        """Its file or, for a scheme built in Python, a file that gives the same circuits."""
+        """The text of its scheme file. For a scheme built in Python, an equivalent file is written."""
         if self.text:
             return self.text
         is_new = self.tiles or self._formulas or any(phase.repetition for phase in self.written)
@@ -217,7 +220,7 @@ class Scheme:
 
     @property
     def digest(self) -> str:
-        """The same for schemes that run alike on every size, whatever their names and comments."""
+        """A hash that is equal for schemes that run alike on every size. Names do not affect it."""
         phases = [
             (
                 [rule.as_written.digest for rule in phase.rules],
@@ -247,7 +250,7 @@ class Scheme:
         return "T" in self._names_behind(lengths + [t for _, t in groups(self.written) if t])
 
     def default_steps(self, width: int, height: int, depth: int = 1) -> int:
-        """The default T on a lattice.
+        """Return the T that a run on a lattice of this size uses if you give no `steps`.
 
         Args:
             width: The number of columns.
@@ -315,13 +318,13 @@ class Scheme:
 
     @property
     def forms(self) -> dict[str, str]:
-        """If its step is one small table without coins, that table in each inline form that fits."""
+        """The scheme's table in each form that fits, if a step is one small table without coins."""
         if len(self.phases) > 1 or self.planes or not isinstance(self.phases[0], Phase):
             return {}
         return spellings(fuse(self.phases[0].rules))
 
     def describe(self) -> dict[str, Any]:
-        """Its definition, and what follows from each phase's circuit."""
+        """Return the scheme's definition and each phase's properties, such as its gates and reach."""
         steps = [fuse(phase.rules) for phase in self.written]
         return {
             "name": self.name,

@@ -190,32 +190,44 @@ def search_rules(
     """Search for a better classifier, and score the winner on fresh starts.
 
     Args:
-        space: "table-1d", "table-2d", "table-3d" (over 7 cells), "sequence" (of elementary rules),
-            or a scheme file with a [search] table.
-        size: By default 149, 21x21 or 7x7x7 for a table, or the file's own.
-        steps: T: a number, or arithmetic such as "64*width". By default, the scheme's own.
-        minutes: Search this long, over all resumptions. By default 5, unless `generations` is
-            given.
-        generations: Search for this many. With a seed they fix the winner, also across a
-            checkpoint.
+        space: What kind of scheme to look for. "table-1d" is a rule table on a ring, "table-2d" one
+            on a torus, and "table-3d" one that reads 7 cells of a cube. "sequence" is elementary
+            rules that run one after another. Or give a scheme file, to tune the numbers in its
+            [search] table.
+        size: The size of the lattice. The default is 149 for "table-1d", 21x21 for "table-2d", 7x7x7
+            for "table-3d", or the size that the scheme file gives.
+        steps: The number T, which sets how long the scheme runs. A scheme of one phase takes up to T
+            steps. Give a number, or arithmetic such as "64*width". The default is the scheme's own T,
+            which is most often twice the number of cells.
+        minutes: Search for this many minutes in all, including any time before a resumed checkpoint.
+            The default is 5, unless you give `generations`.
+        generations: Search for this many generations. The same number and seed always find the same
+            winner, even if the search is interrupted and resumed.
         begin: Known schemes to start from. The command's flag is `--from`.
-        radius: For "table-1d": 1 to 4. By default 3.
+        radius: For "table-1d", how many cells a rule reads on each side, from 1 to 4. The default is
+            3.
         neighbourhood: For "table-2d": "moore", the default, or "von-neumann".
-        symmetry: Only tables unchanged by complement with "reflection", or with "rotation".
+        symmetry: Try only tables that stay the same when 0 and 1 are swapped and the lattice is
+            mirrored ("reflection") or turned half round ("rotation").
         length: For "sequence": the number of rules. By default 2.
-        start: One kind of start, as in `measure`. Like the four arguments after it, it holds for
-            the search and for the score.
+        start: How starts are drawn, such as "unbiased" or "density:0.45". Like `noise`, `verdict`,
+            `task` and `boundary`, it applies both to the search and to the winner's final score.
         noise: The probability that a cell is flipped after each step.
-        verdict: "uniform": the lattice must end uniform. "majority": the commoner value at the end
-            is the answer.
-        task: "density", "threshold:R", "parity" or "synchronise". By default, the scheme's usual one.
-        boundary: "wrap", "0", "1", "0:1" or "copy". By default, the scheme's usual one.
-        trials: Fresh trials for the winner's score.
-        seed: Fixes the starts and the coins. By default one is picked.
+        verdict: How a run's answer is read. With "uniform", all cells must end with the same value.
+            With "majority", the answer is the commoner value at the end.
+        task: What the cells must work out: "density", "threshold:R", "parity" or "synchronise". The
+            default is "density", unless the scheme names another task.
+        boundary: What cells see beyond the edge: "wrap" (the opposite edge), "0", "1", "0:1" (0 to
+            the left and below, 1 to the right and above) or "copy" (the nearest cell). The default is
+            "wrap", unless the scheme names another boundary.
+        trials: Score the winner on this many new trials, which the search has not seen.
+        seed: A number that fixes the random starts and the rules' random choices, so that the run can
+            be repeated. By default, majorca picks one.
         out: Write the winner here, as a scheme file.
         checkpoint: Save the search here as it goes, and resume from it.
-        cluster: Run on Dask: a scheduler's address or file, a `Client`, or "local" to start one.
-        threads: By default, the cores that this process may use.
+        cluster: Run on a Dask cluster. Give the scheduler's address, its scheduler file or a
+            `Client`, or "local" to start a cluster on this machine.
+        threads: The number of threads. The default is one for each core that this process may use.
         progress: Show a progress bar on standard error.
     """
     options = {

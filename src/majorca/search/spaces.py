@@ -127,7 +127,10 @@ class Tables(BitSpace):
             raise MajorcaError(f"the symmetry is reflection or rotation, not {quote(symmetry)}")
         is_density = task.threshold == Fraction(1, 2)
         if symmetry and not (is_density or task.wants_blinking):
-            raise MajorcaError(f"the task {task.name} tells 0 from 1, so it allows no symmetry")
+            raise MajorcaError(
+                f"the task {task.name} treats 0 and 1 differently, so it allows no symmetry: "
+                "leave out --symmetry"
+            )
         self.name = f"{name} {self.spelling} {symmetry}"
         self.symmetric = bool(symmetry)
         size = len(self.cells)

@@ -103,7 +103,8 @@ class Template:
             ranges = self.source.pop("search", None)
             if not ranges or not isinstance(ranges, dict):
                 raise MajorcaError(
-                    "nothing in it is free: add a [search] table, such as eta = [0, 1]"
+                    "the file names no numbers to tune: add a [search] table with their ranges, such "
+                    "as eta = [0, 1]"
                 )
             self.free = [self._free(name, bounds) for name, bounds in ranges.items()]
             self.size = sum(each.length or 1 for each in self.free)
@@ -176,7 +177,8 @@ class Template:
             values = np.ravel(_current(document, each.section, each.name) if given else [])
             if len(values) != (each.length or 1):
                 raise MajorcaError(
-                    f"--from {scheme.name}: it has no {each.name} of the same length"
+                    f"--from {scheme.name}: it has no {each.name} with as many values as in the file "
+                    "that is being tuned"
                 )
             point += [float((value - each.low) / (each.high - each.low)) for value in values]
         return np.clip(point, 0, 1)

@@ -110,6 +110,6 @@ class StoreWriter:
             aside.put(*records)
         Path(f"{name}.part").replace(name)
         warn(
-            f"{self._store.path} is still locked, so the new counts are in {name}: keep it there, "
-            "and majorca will take it in"
+            f"{self._store.path} is still locked, so the new counts are in {name}: leave that "
+            "file where it is, and majorca will merge it into the store later"
         )

@@ -28,7 +28,7 @@ def _looks(rows: list[Row], asked: list[int] | None) -> dict[Row, list[int]]:
         return {row: schedule.usual_steps(row.plan) for row in rows}
     rows = [schedule.long_enough(row, asked[-1]) for row in rows]
     if (longest := max(row.plan.length for row in rows)) < asked[0]:
-        raise MajorcaError(f"the run ends at step {longest:,}, before any step to look at")
+        raise MajorcaError(f"the run ends at step {longest:,}, before any step that --at lists")
     _check_points(len(rows) * len(asked))
     return {row: steps for row in rows if (steps := schedule.within_run(asked, row))}
 
@@ -93,41 +93,59 @@ def trace(
     engine: str = "compiled",
     progress: bool = False,
 ) -> Trace:
-    """Follow the mean share of cells at which some expressions hold, over the trials of `measure`.
+    """Follow averages, such as the density, from step to step.
 
-    A trial that has ended counts with its final lattice. Lists and ranges are as in `measure`.
-    Ctrl-C raises `Interrupted`, whose `results` are those of the trials so far. If a cluster fails
-    part-way, the `MajorcaError` has such `results` too.
+    This runs the same trials as `measure`. At the chosen steps, it finds the mean share of cells at
+    which each expression is true.
+
+    A trial that has already ended counts with its final lattice. Arguments take lists and ranges
+    wherever those of `measure` do. Ctrl-C raises `Interrupted`, whose `results` are those of the
+    trials so far. If a cluster fails part-way, the `MajorcaError` has such `results` too.
 
     Args:
-        schemes: One or several of what `load_scheme` takes.
-        of: The expressions by name: bits, or text that may use the names in the scheme's file. The
-            word `answer` is the trial's right answer. By default the density,
-            and the 00 and 11 pairs along rows or, on a graph, the nodes that have a neighbour of
-            the other value.
-        at: Steps from the start of the run, or ranges such as "0..100:10". By default they spread
-            out.
-        size: As in `measure`.
-        steps: T. Without it, the scheme's own is raised if that is needed to reach `at`. With it,
-            steps past the end are left out, with a warning.
-        trials: Trials an ensemble. By default 10,000, or one for each of your own starts.
-        start: Kinds of start, or your own lattices, as in `measure`.
+        schemes: A scheme, or a list of schemes. Each is a name such as "gkl", or anything else that
+            `load_scheme` takes.
+        of: A dict from names to expressions. Each is a `Bit`, or text that may use the names in the
+            scheme's file. The word `answer` is the trial's right answer. The default is the density,
+            and the 00 and 11 pairs along rows. On a graph, it is the density and the nodes that have
+            a neighbour of the other value.
+        at: The steps to report, counted from the start of the run: numbers, or ranges such as
+            "0..100:10". By default, the gaps between them grow as the run goes on.
+        size: The size of the lattice, such as 149 or "50x40". The default is the size in the scheme's
+            file.
+        steps: The number T, which sets how long the scheme runs. The default is the scheme's own T,
+            raised if necessary to reach every step of `at`. If you give it, any steps of `at` beyond
+            the end of the run are left out, with a warning.
+        trials: The number of trials to average over. The default is 10,000, or one for each start if
+            you give your own.
+        start: How starts are drawn, such as "unbiased" or "density:0.45". You can also give your own
+            lattices, one for each trial.
         parameters: Values for the schemes' parameters, by name.
         noise: The probability that a cell is flipped after each step.
-        verdict: "uniform": the lattice must end uniform. "majority": the commoner value at the end
-            is the answer.
-        task: "density", "threshold:R", "parity" or "synchronise". By default, the scheme's usual one.
-        boundary: "wrap", "0", "1", "0:1" or "copy". By default, the scheme's usual one.
-        order: "synchronous", "random", "shuffled", "sweep", "ranks:DIGITS", "ranks:FILE" or an array
-            of ranks. By default, the scheme's usual one.
-        rewire: The probability that a cell's read of a neighbour goes to a random cell instead.
-        graph: A family such as "small-world:8:0.1", a file, or anything else that `load_graph` takes.
-            By default, the scheme's usual one, or else "grid".
-        moments: Also give `abs_m`, `m2`, `m4` and `binder`, where m is twice a trial's share, less 1.
-        seed: Fixes the starts and the coins. By default one is picked.
-        threads: By default, the cores that this process may use.
-        cluster: Run on Dask: a scheduler's address or file, a `Client`, or "local" to start one.
-        engine: "compiled", or "reference" for plain NumPy. Their results are equal.
+        verdict: How a run's answer is read. With "uniform", all cells must end with the same value.
+            With "majority", the answer is the commoner value at the end.
+        task: What the cells must work out: "density", "threshold:R", "parity" or "synchronise". The
+            default is "density", unless the scheme names another task.
+        boundary: What cells see beyond the edge: "wrap" (the opposite edge), "0", "1", "0:1" (0 to
+            the left and below, 1 to the right and above) or "copy" (the nearest cell). The default is
+            "wrap", unless the scheme names another boundary.
+        order: The order in which cells are updated: "synchronous" (all at once), "random", "shuffled"
+            or "sweep". With "ranks:DIGITS", "ranks:FILE" or an array, you give each cell a number,
+            and lower numbers go first. The default is "synchronous", unless the scheme names another
+            order.
+        rewire: The probability that each neighbour of a cell is replaced by a random cell.
+        graph: A graph to run on instead of a grid: a family of random graphs such as
+            "small-world:8:0.1", a file, or anything else that `load_graph` takes. The default is
+            "grid", unless the scheme names a graph.
+        moments: Also compute `abs_m`, `m2`, `m4` and `binder`. They are moments of m = 2x - 1, where
+            x is the share of a trial's cells at which the expression is true.
+        seed: A number that fixes the random starts and the rules' random choices, so that the run can
+            be repeated. By default, majorca picks one.
+        threads: The number of threads. The default is one for each core that this process may use.
+        cluster: Run on a Dask cluster. Give the scheduler's address, its scheduler file or a
+            `Client`, or "local" to start a cluster on this machine.
+        engine: What runs the rules: "compiled" for machine code, or "reference" for plain NumPy.
+            Their results are the same.
         progress: Show a progress bar on standard error.
     """
     named, asked = None if of is None else named_expressions(of), schedule.parse_steps(at)

@@ -29,7 +29,8 @@ class Kept:
     def _check(count: int) -> None:
         if count > MAX_KEPT:
             raise MajorcaError(
-                f"up to {MAX_KEPT:,} outcomes are kept in memory: give a file's name"
+                f"up to {MAX_KEPT:,} outcomes are kept in memory: for more, write them to a file, "
+                'as in outcomes="outcomes.npz"'
             )
 
     def add(self, row: int, first: int, outcomes: Outcomes) -> None:

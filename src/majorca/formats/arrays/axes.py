@@ -98,7 +98,10 @@ def _with_one(array: NDArray[Any], one: str) -> NDArray[np.bool_]:
     if len(others) == array.size:
         raise MajorcaError(f"--one {quote(one)}: the array has no such number")
     if len(others) and others.min() != others.max():
-        raise MajorcaError(f"beside {one}, the array holds both {others.min()} and {others.max()}")
+        raise MajorcaError(
+            f"{one} is read as 1, so one other number can be 0, but the array holds both "
+            f"{others.min()} and {others.max()}"
+        )
     return np.asarray(array == float(value))
 
 

@@ -102,8 +102,9 @@ def _note_blocks(rows: list[str], reading: Reading) -> None:
     if blocks := _equal_blocks("\n".join(rows)):
         width, height = len(blocks[0][0]), len(blocks[0])
         reading.notes.append(
-            f"blank lines were read as rows of zeros, but may part {len(blocks):,} frames "
-            f"of {width}x{height}: --frame K or --each reads them so"
+            f"blank lines were read as rows of zeros, but they may separate {len(blocks):,} "
+            f"frames of {width}x{height}: if they do, give --frame K to read one frame, or "
+            "--each to read all"
         )
 
 

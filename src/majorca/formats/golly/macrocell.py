@@ -57,7 +57,9 @@ def _branch(line: str, nodes: list[_Node | None]) -> _Node | None:
         raise MajorcaError(f"a node of 2^{level} cells a side is too large or too small")
     if level == 1:
         if max(numbers) > 1:
-            raise MajorcaError("it has a further state, but a lattice has only two")
+            raise MajorcaError(
+                "the pattern has a state other than 0 and 1, but a lattice has only those two"
+            )
         return _small(1, np.array(numbers, np.uint8).reshape(2, 2))
     if max(numbers) >= len(nodes):
         raise MajorcaError(f"node {max(numbers)} is not defined yet")
@@ -65,7 +67,10 @@ def _branch(line: str, nodes: list[_Node | None]) -> _Node | None:
     corners = (0, 0), (half, 0), (0, half), (half, half)
     quarters = [(corner, part) for corner, k in zip(corners, numbers) if (part := nodes[k])]
     if any(part.level != level - 1 for _, part in quarters):
-        raise MajorcaError("a quarter has the wrong size")
+        raise MajorcaError(
+            "a quarter has the wrong size: each of the four parts of a node must be half as "
+            "wide as the node"
+        )
     if not quarters:
         return None
     lows = [(x + part.low[0], y + part.low[1]) for (x, y), part in quarters]

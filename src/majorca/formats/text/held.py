@@ -50,7 +50,10 @@ def with_named_one(grids: list[Grid], one: str | None) -> list[Grid]:
     found.pop("", 0)
     if len(found) > 1:
         (first, _), (second, _) = found.most_common(2)
-        raise MajorcaError(f"beside {one}, the cells hold both {quote(first)} and {quote(second)}")
+        raise MajorcaError(
+            f"{one} is read as 1, so one other symbol can be 0, but the cells hold both "
+            f"{quote(first)} and {quote(second)}"
+        )
     digits = {meaning(one): "1", "": ""}
     return [
         grid._replace(rows=[[digits.get(meaning(t), "0") for t in row] for row in grid.rows])

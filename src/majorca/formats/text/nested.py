@@ -220,7 +220,9 @@ class _Parser:
         rows = _cut(items, marks)
         are_tokens = all(isinstance(item, str) for item in items)
         if are_tokens and _mixes_commas_and_spaces(marks):
-            raise MajorcaError(f"line {line}: commas part some cells of a row, and spaces others")
+            raise MajorcaError(
+                f"line {line}: some cells of a row are separated by commas, and others by spaces"
+            )
         if has_semicolons:
             with at(f"line {line}"):
                 return calls.concatenated(

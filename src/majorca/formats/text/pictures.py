@@ -199,7 +199,8 @@ def as_digits(raw: list[str], reading: Reading) -> list[str]:
     usual = all(symbol in (_ALIVE if digit == "1" else _DEAD) for symbol, digit in meanings.items())
     if not usual or len(meanings) > 2 or not alphabet & set(_DEAD):
         reading.notes.append(
-            f"the picture was read with {' and '.join(said)}; --one says otherwise"
+            f"the picture was read with {' and '.join(said)}; if that is wrong, give --one "
+            "SYMBOL to name the symbol that is 1"
         )
     respelled = list(raw)
     for k, line in rows:

@@ -172,7 +172,9 @@ def _without_kind(form: Form) -> MajorcaError:
             _from_digits(advice)
         except MajorcaError as error:
             return error
-        return MajorcaError(f"the digits need their kind: write {advice.typed}")
+        return MajorcaError(
+            f"the digits need a prefix that says what kind of table they are: write {advice.typed}"
+        )
     return MajorcaError("the prefixes are followed neither by a table nor by a file that exists")
 
 

@@ -53,7 +53,9 @@ def read_given(value: Any, choices: Choices) -> Graph:
     """Return the graph of a path, perhaps with prefixes, or of one of Python's objects."""
     if isinstance(value, Graph):
         if choices != Choices():
-            raise MajorcaError("this graph has been read already, so it takes no further choices")
+            raise MajorcaError(
+                "this graph has been read already, so form and directed cannot be changed"
+            )
         return value
     if not isinstance(value, str | os.PathLike):
         from majorca.formats.graphs.objects import listing_of

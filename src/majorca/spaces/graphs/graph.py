@@ -23,7 +23,9 @@ _NODE_BITS = 32
 
 
 class Graph:
-    """A graph, whose nodes are the cells of a lattice of one row. Equal graphs have equal edges.
+    """A graph. Its state is a lattice of one row, with a cell for each node.
+
+    Two graphs are equal if they have the same edges.
 
     Attributes:
         nodes: The name of each node, in the order of the cells.
