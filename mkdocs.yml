@@ -20,26 +20,30 @@ validation:
   anchors: warn
 
 nav:
-  - Home: index.md
-  - Using it:
-      - Tutorial: tutorial.md
+  - Getting started:
+      - Home: index.md
+      - tutorial.md
+      - glossary.md
+  - Guides:
       - measuring.md
-      - conditions.md
-      - tracing.md
-      - recipes.md
-      - files.md
       - pictures.md
       - player.md
-      - campaigns.md
-      - python.md
-  - Rules:
       - notation.md
       - tables.md
-      - catalogue.md
+      - files.md
+      - conditions.md
+      - graphs.md
+      - graph-files.md
       - cubes.md
+      - tracing.md
+      - recipes.md
       - exact.md
       - search.md
-  - Findings:
+      - campaigns.md
+      - python.md
+  - Results:
+      - replications.md
+      - catalogue.md
       - fuks.md
       - conjecture.md
       - lighthouse.md
@@ -49,5 +53,4 @@ nav:
       - reference/functions.md
       - reference/results.md
       - reference/notation.md
-  - Project:
       - development.md

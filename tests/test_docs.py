@@ -4,7 +4,7 @@
 |---|---|
 | `toml` or `text` that begins with `# NAME` | It is saved as that file. |
 | `console` | Its commands are run as they stand, and must print the lines that are shown. |
-| `sh` | Its commands are run, but with few trials and generations. |
+| `sh` | Its commands are run, but with few trials, generations or steps. |
 | `python` | It is run, after the page's earlier ones. |
 """
 
@@ -38,6 +38,8 @@ RUN_BY_CI = r"pip install |python -m pytest|python benchmarks/|\.ci/"
 def run_majorca(words):
     words, saved_as = (words[:-2], words[-1]) if words[-2:-1] == [">"] else (words, None)
     budget = SMALL_BUDGETS.get(words[0], ())
+    if words[0] == "exact" and "--steps" in words:
+        budget = "--steps", "2"
     done = CliRunner().invoke(app, [*words, *budget], catch_exceptions=False)
     assert done.exit_code == 0, (words, done.output)
     if saved_as:

@@ -198,7 +198,7 @@ def pages():
         ),
         "notation.md": page(
             "Words of the notation",
-            "The names in `majorca.notation`. [Notation](../notation.md) shows them in use.",
+            "The names in `majorca.notation`. [Writing rules](../notation.md) shows them in use.",
             names_in(notation),
         ),
         "results.md": page(

@@ -39,7 +39,8 @@ def test_an_image_that_was_cropped_is_read_as_any_other(tmp_path):
     with Image.open(path) as image:
         (tags := PngInfo()).add_text("majorca cells", image.info["majorca cells"])
         image.crop((0, 0, 12, 12)).save(tmp_path / "b.png", pnginfo=tags)
-    assert majorca.load(tmp_path / "b.png").shape == (12, 12)
+    with pytest.warns(majorca.MajorcaWarning, match="changed since"):
+        assert majorca.load(tmp_path / "b.png").shape == (12, 12)
 
 
 def test_the_command_writes_a_diagram_or_a_file_for_each_step(cli):

@@ -6,7 +6,7 @@ from typing import IO
 
 import numpy as np
 
-from majorca.common.errors import MajorcaError
+from majorca.common.errors import MajorcaError, quote
 from majorca.common.lattices import Cells, describe_cells_in_image
 from majorca.formats.enlarged.picture import Picture
 from majorca.formats.frames import Frames, Numbered
@@ -35,7 +35,13 @@ def _as_stated(pages: Pages, reading: Reading) -> Cells | None:
         and np.isin(corners, (0, 255)).all()
         and np.array_equal(corners.repeat(pixels, 0).repeat(pixels, 1), levels)
     )
-    return (corners == 0).view(np.uint8) if is_intact else None
+    if not is_intact:
+        reading.notes.append(
+            f"majorca wrote this picture with the cells {quote(pages.stated_cells)}, but it has "
+            "been changed since, so it is read like any other picture"
+        )
+        return None
+    return (corners == 0).view(np.uint8)
 
 
 def split(data: bytes) -> Frames:
