@@ -104,7 +104,9 @@ def enter(page, **values):
 def play_to_the_end(page, speed):
     page.select_option("#speed", label=speed)
     page.click("#play")
-    page.wait_for_function("() => document.getElementById('verdict').textContent != 'not finished'")
+    page.wait_for_function(
+        "() => document.getElementById('verdict').textContent != 'not yet reached'"
+    )
 
 
 def middle_of_cell(page, shape, row, column):

@@ -53,6 +53,16 @@ def test_a_lattice_that_has_a_schemes_name_is_still_the_lattice(folder):
     assert (row["scheme"], row["width"]) == ("fuks-1d", 5)
 
 
+def test_a_witness_says_what_it_ignores():
+    printed("exact fuks-2d --size 3 --limit --witness w.json")
+    with pytest.warns(majorca.MajorcaWarning, match="ignores --scheme, --seed$"):
+        assert printed("watch gkl w.json --seed 0")[0]["scheme"] == "fuks-2d"
+
+
+def test_on_a_graph_one_number_pads_a_row():
+    assert printed("classify voter ring.txt --graph complete --size 9")[0]["width"] == 9
+
+
 @pytest.mark.parametrize(
     ("command", "cause"),
     [

@@ -59,10 +59,10 @@ def test_the_command_writes_a_diagram_or_a_file_for_each_step(cli):
     )
 
 
-def test_a_cube_has_its_layers_one_below_another(tmp_path):
+def test_a_cube_reads_back_as_a_cube(tmp_path):
     cube = np.random.default_rng(1).integers(0, 2, (7, 3, 5))
     majorca.watch(cube, "fuks-3d", at=[0]).save(tmp_path / "a.png", bare=True)
-    assert np.array_equal(majorca.load(tmp_path / "a.png").reshape(cube.shape), cube)
+    assert np.array_equal(majorca.load(tmp_path / "a.png", dimensions=3), cube)
 
 
 def test_a_diagram_goes_on_after_a_consensus_only_if_that_lasts():

@@ -1,7 +1,8 @@
 """The command line has a module for each command, which parses, calls the library and prints.
 
-`options` has the flags that commands share, `reading` loads their lattices, and `output` does their
-printing. A command imports what it needs only when it runs.
+`options` has the flags that commands share, and `named_inputs` finds the scheme and the files that
+they name. `reading` loads their lattices, and `output` does their printing.
+A command imports what it needs only when it runs.
 """
 
 import logging

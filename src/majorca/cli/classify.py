@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 import majorca
-from majorca.cli import options, reading
+from majorca.cli import named_inputs, options, reading
 from majorca.cli.output import leave_interrupted, printing
 from majorca.common.outputs import File, check_outputs
 from majorca.common.shapes import Shape
@@ -54,16 +54,16 @@ def command(
 
     # A lone argument can only be the file, and is reported as such if it is missing.
     scheme, file = (
-        options.scheme_and_file(arguments, scheme) if arguments[1:] else (scheme, arguments[0])
+        named_inputs.scheme_and_file(arguments, scheme) if arguments[1:] else (scheme, arguments[0])
     )
     if each and given["checkpoint"]:
         raise majorca.MajorcaError("a checkpoint holds one lattice: give --checkpoint or --each")
     check_outputs(
         [File("lattice", out), File("checkpoint", given["checkpoint"])],
         [
-            options.lattice_file(file),
-            options.scheme_file(scheme),
-            *options.graph_files(given["graph"]),
+            named_inputs.lattice_file(file),
+            named_inputs.scheme_file(scheme),
+            *named_inputs.graph_files(given["graph"]),
         ],
     )
     if out:

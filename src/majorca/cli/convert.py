@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 import majorca
-from majorca.cli import options, reading
+from majorca.cli import named_inputs, options, reading
 from majorca.cli.output import print_json, tell
 from majorca.common.errors import describe_count
 from majorca.common.outputs import File, check_outputs
@@ -39,7 +39,7 @@ def command(
 
     if json and target == "-":
         raise majorca.MajorcaError("--json and the lattice cannot both go to standard output")
-    check_outputs([File("lattice", target)], [options.lattice_file(source)])
+    check_outputs([File("lattice", target)], [named_inputs.lattice_file(source)])
     writer_for(target, to, each)
     # These formats hold three axes alike, be they a stack or a cube, so nothing hangs on the guess.
     holds_either = ending_of(target, to)[0] in ("npy", "npz", "mat", "json", "tif", "tiff")

@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 import majorca
-from majorca.cli import options, reading
+from majorca.cli import named_inputs, options, reading
 from majorca.cli.output import print_result, printing, tell
 from majorca.common.files import blame
 from majorca.common.outputs import File, check_outputs
@@ -77,7 +77,7 @@ def command(
       majorca exact gkl --size 11
       majorca exact fuks-2d --size 4x3 --limit
     """
-    scheme = options.one_scheme(scheme, named) or options.default_scheme(given["graph"])
+    scheme = named_inputs.one_scheme(scheme, named) or named_inputs.default_scheme(given["graph"])
     if check:
         saved = majorca.load_witness(check)
         with blame(check):
@@ -93,7 +93,7 @@ def command(
             "--limit with a number of steps, as in --steps 100"
         )
     read = File("lattice", lattice or reading.start_file(given["start"]))
-    check_outputs([File("witness", witness)], [read, options.scheme_file(scheme)])
+    check_outputs([File("witness", witness)], [read, named_inputs.scheme_file(scheme)])
     cells, chosen = reading.lattice_and_scheme(lattice, scheme, parameters, given)
     chosen = chosen or majorca.load_scheme(scheme, **parameters)
     given = {name: value for name, value in given.items() if name not in conditions}

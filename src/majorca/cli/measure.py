@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 import majorca
-from majorca.cli import options, reading
+from majorca.cli import named_inputs, options, reading
 from majorca.cli.output import choose_form, report
 from majorca.common.outputs import File, check_outputs
 
@@ -69,10 +69,10 @@ def command(
       majorca measure gkl das --size 49,99,149 --seed 1
     """
     form = choose_form(json=json, csv=csv, latex=latex)
-    schemes = (*schemes, *named) or (options.default_scheme(given["graph"]),)
+    schemes = (*schemes, *named) or (named_inputs.default_scheme(given["graph"]),)
     inputs = [
-        *options.graph_files(given["graph"]),
-        *map(options.scheme_file, schemes),
+        *named_inputs.graph_files(given["graph"]),
+        *map(named_inputs.scheme_file, schemes),
         *(File("starts", each) for each in given["start"]),
     ]
     check_outputs([File("outcomes", given["outcomes"])], inputs)

@@ -1,7 +1,5 @@
 """Defines the options that several commands share."""
 
-import os
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -10,7 +8,6 @@ import click
 from click.shell_completion import CompletionItem
 
 from majorca.common.errors import MajorcaError, quote, warn
-from majorca.common.outputs import File
 
 Decorator = Callable[[Any], Any]
 
@@ -104,68 +101,6 @@ def also_as_option(many: bool = False) -> Decorator:
     return option(
         "--scheme", "SCHEME", text, "named", multiple=many, shell_complete=complete_scheme
     )
-
-
-def one_scheme(argument: str | None, named: str | None) -> str | None:
-    if argument and named:
-        raise MajorcaError(
-            f"give one scheme, not both {quote(argument)} and --scheme {quote(named)}"
-        )
-    return argument or named
-
-
-def scheme_and_file(arguments: tuple[str, ...], named: str | None) -> tuple[str | None, str | None]:
-    """Tell the scheme from the lattice's file, in `[SCHEME] [FILE]`.
-
-    A single argument is the file, unless it can only be a scheme.
-    """
-    if len(arguments) > 2:
-        raise MajorcaError(f"give a scheme and one file at most, not also {quote(arguments[2])}")
-    if len(arguments) == 2:
-        first, second = arguments
-        if not named and _is_only_a_scheme(second) and not _is_only_a_scheme(first):
-            return second, first
-        return one_scheme(first, named), second
-    if arguments and not named and _is_only_a_scheme(arguments[0]):
-        return arguments[0], None
-    return named, arguments[0] if arguments else None
-
-
-def _is_only_a_scheme(text: str) -> bool:
-    """Return whether an argument is a scheme file, or looks like a scheme's name and is no file."""
-    from majorca.schemes.inline.forms import is_inline
-    from majorca.schemes.loading import file_of, is_scheme_file
-
-    if os.path.exists(text):
-        return is_scheme_file(text)
-    is_name = re.fullmatch(r"[A-Za-z0-9][\w-]*|.*\.toml", text)
-    return bool(is_name or is_inline(text) or file_of(text))
-
-
-def lattice_file(path: str | None) -> File:
-    from majorca.formats.files import lost_by_rewriting
-
-    return File("lattice", path, lost_by_rewriting)
-
-
-def graph_files(graph: str | None) -> list[File]:
-    """Return the files that --graph may name, whatever prefixes they have."""
-    if not graph:
-        return []
-    parts = {graph, *graph.split(",")}
-    paths = {part.split(":", k)[-1] for part in parts for k in range(4)}
-    paths |= {path.rpartition("#")[0] for path in paths}
-    return [File("graph", path) for path in sorted(paths) if Path(path).is_file()]
-
-
-def default_scheme(graph: str | None) -> str:
-    return "fuks-2d" if graph in (None, "grid") else "neighbour-majority"
-
-
-def scheme_file(scheme: str | None) -> File:
-    from majorca.schemes.loading import file_of
-
-    return File("scheme", file_of(scheme))
 
 
 _STEPS = (

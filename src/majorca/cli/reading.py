@@ -49,10 +49,13 @@ def lattice_and_scheme(
 
     The scheme says whether the file's frames are a cube.
     """
+    from majorca.schemes.fit import is_on_graph
     from majorca.spaces import arrays
 
     chosen = majorca.load_scheme(scheme, **parameters) if scheme else None
     dimensions = _dimensions(chosen, given)
+    if file and is_on_graph(chosen, graph_asked(given)) and (given["size"] or "").isdigit():
+        given["size"] += "x1"  # the nodes of a graph are one row
     if (starts := start_file(given.get("start"))) is None:
         several = each or given["frame"] is not None
         lattice = load_lattice(file, given, each, arrays.dimensions_to_load(dimensions, several))

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import majorca
-from majorca.cli import options
+from majorca.cli import named_inputs, options
 from majorca.cli.output import print_json
 from majorca.common.errors import printable
 
@@ -72,7 +72,7 @@ def command(
       majorca schemes
       majorca schemes gkl > mine.toml
     """
-    scheme = options.one_scheme(scheme, named)
+    scheme = named_inputs.one_scheme(scheme, named)
     if form and not scheme:
         raise majorca.MajorcaError("--as needs a scheme")
     if scheme:

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import majorca
-from majorca.cli import options, reading
+from majorca.cli import named_inputs, options, reading
 from majorca.cli.output import choose_form, print_result, so_far
 from majorca.common.errors import MajorcaError, quote
 from majorca.common.outputs import File, check_outputs
@@ -96,8 +96,12 @@ def command(
 
     form = choose_form(json=json, csv=csv)
     starts = File("starts", reading.start_file(given["start"]))
-    schemes = (*schemes, *named) or (options.default_scheme(given["graph"]),)
-    inputs = [*map(options.scheme_file, schemes), starts, *options.graph_files(given["graph"])]
+    schemes = (*schemes, *named) or (named_inputs.default_scheme(given["graph"]),)
+    inputs = [
+        *map(named_inputs.scheme_file, schemes),
+        starts,
+        *named_inputs.graph_files(given["graph"]),
+    ]
     check_outputs([File("plot", plot)], inputs)
     if plot:
         figures.picture_format(plot)

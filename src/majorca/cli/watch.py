@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import majorca
-from majorca.cli import options, reading
+from majorca.cli import named_inputs, options, reading
 from majorca.cli.output import print_result
 from majorca.common.errors import MajorcaError, warn
 from majorca.common.outputs import File, check_outputs
@@ -53,6 +53,21 @@ def _check_flags(
         figures.picture_format(out, ("png",) if bare else show.RECORDING_FORMATS)
 
 
+def _warn_of_changes_to_a_witness(
+    file: str, scheme: str | None, parameters: dict[str, str], given: dict[str, Any]
+) -> None:
+    """Warn of each choice that cannot apply, since a witness fixes its whole run."""
+    harmless = ("frames", "colours", "threads")
+    chosen = {"scheme": scheme, "set": parameters or None, **given}
+    flags = [
+        f"--{name}"
+        for name, value in chosen.items()
+        if name not in harmless and value is not False and value not in (None, (), "uniform")
+    ]
+    if flags:
+        warn(f"{file} is a witness, which fixes its whole run, so this ignores {', '.join(flags)}")
+
+
 def _recorder(
     file: str | None, scheme: str | None, parameters: dict[str, str], given: dict[str, Any]
 ) -> tuple[Callable[..., "Recording"], Shape]:
@@ -62,6 +77,7 @@ def _recorder(
     from majorca.schemes.fit import default_scheme, lattice_shape
 
     if file and is_witness(file):
+        _warn_of_changes_to_a_witness(file, scheme, parameters, given)
         witness = majorca.load_witness(file)
         watch = partial(witness.watch, frames=given["frames"], colours=given["colours"])
         return watch, Shape.of_array(witness.start.shape)
@@ -158,12 +174,12 @@ def command(
     """
     from majorca.exact.witness import is_witness
 
-    scheme, file = options.scheme_and_file(arguments, scheme)
+    scheme, file = named_inputs.scheme_and_file(arguments, scheme)
     inputs = [
         File("witness" if file and is_witness(file) else "lattice", file),
         File("starts", reading.start_file(given["start"])),
-        options.scheme_file(scheme),
-        *options.graph_files(given["graph"]),
+        named_inputs.scheme_file(scheme),
+        *named_inputs.graph_files(given["graph"]),
     ]
     check_outputs([File("picture of the run", out)], inputs)
     _check_flags(out, opens, bare, pixels, given["colours"])

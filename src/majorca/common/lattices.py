@@ -100,5 +100,6 @@ CELLS_IN_IMAGE = "majorca cells"
 """A bare PNG has a text of this name, from which a reader knows how many cells it shows."""
 
 
-def describe_cells_in_image(width: int, height: int, pixels: int) -> str:
-    return f"{width}x{height}, each of {pixels}x{pixels} pixels"
+def describe_cells_in_image(axes: tuple[int, ...], pixels: int) -> str:
+    """Return that text, for cells that are [row, column] or [layer, row, column]."""
+    return f"{'x'.join(map(str, axes[::-1]))}, each of {pixels}x{pixels} pixels"

@@ -1,6 +1,7 @@
 """Read and write images, through Pillow. Black is 1, and what is transparent counts as white."""
 
 import io
+import math
 import re
 from typing import IO
 
@@ -22,35 +23,39 @@ def matches(data: bytes) -> bool:
     return bool(re.match(_MAGIC, data))
 
 
-def _as_stated(pages: Pages, reading: Reading) -> Cells | None:
-    """Return the cells of a bare image from `watch`, unless it was changed or a flag overrules it."""
-    stated = re.match(r"([1-9][0-9]{0,8})x", str(pages.stated_cells))
-    if not stated or len(pages) > 1 or (reading.cells, reading.threshold) != (None, None):
+def _as_stated(pages: Pages) -> Cells | None:
+    """Return [layer, row, column] of a bare image from `watch`, unless it has been changed."""
+    stated = re.match(r"[1-9][0-9]{0,8}(x[1-9][0-9]{0,8}){1,2}", str(pages.stated_cells))
+    if not stated or len(pages) > 1:
         return None
-    levels = pages.brightness(0, reading)
-    pixels = max(1, levels.shape[1] // int(stated[1]))
+    axes = tuple(map(int, stated[0].split("x")))[::-1]
+    levels = pages.brightness(0, Reading())
+    pixels = max(1, levels.shape[1] // axes[-1])
     corners = levels[::pixels, ::pixels]
     is_intact = (
-        pages.stated_cells == describe_cells_in_image(corners.shape[1], len(corners), pixels)
+        pages.stated_cells == describe_cells_in_image(axes, pixels)
+        and corners.shape == (math.prod(axes[:-1]), axes[-1])
         and np.isin(corners, (0, 255)).all()
         and np.array_equal(corners.repeat(pixels, 0).repeat(pixels, 1), levels)
     )
-    if not is_intact:
-        reading.notes.append(
-            f"majorca wrote this picture with the cells {quote(pages.stated_cells)}, but it has "
-            "been changed since, so it is read like any other picture"
-        )
-        return None
-    return (corners == 0).view(np.uint8)
+    return (corners == 0).view(np.uint8).reshape(-1, *axes[-2:]) if is_intact else None
 
 
 def split(data: bytes) -> Frames:
     pages = Pages(data)
-    picture = Picture(pages.brightness, len(pages))
+    picture, layers = Picture(pages.brightness, len(pages)), _as_stated(pages)
+    if layers is not None and len(layers) > 1:
+        return Frames(Numbered(lambda k, _: layers[k], len(layers)), drawn=True, layered=True)
 
     def read_frame(frame: int, reading: Reading) -> Cells:
-        cells = _as_stated(pages, reading)
-        return picture.read(frame, reading) if cells is None else cells
+        if layers is not None and reading.cells is None:
+            return layers[0]
+        if pages.stated_cells and reading.cells is None:
+            reading.notes.append(
+                f"majorca wrote this picture with the cells {quote(pages.stated_cells)}, but it has "
+                "been changed since, so it is read like any other picture"
+            )
+        return picture.read(frame, reading)
 
     return Frames(Numbered(read_frame, len(pages)), drawn=True, layered=pages.is_tiff)
 

@@ -177,8 +177,8 @@ def with_graph(space: Space, name: str) -> Space:
     if space.shape.dimensions > 1:
         raise MajorcaError(
             f"a graph's state is one row, with a cell for each node, not {space.shape}: give one "
-            f"number as the size, such as {space.cells}, or a lattice of one row. To run on a "
-            "grid, give --graph grid"
+            f"number as the size, such as {space.cells}, or a lattice of one row. If each row is a "
+            "start of its own, classify takes --each. To run on a grid, give --graph grid"
         )
     if (graph := given_graph(name)) is None and "#" in name:
         raise MajorcaError(

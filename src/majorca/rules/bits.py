@@ -67,6 +67,13 @@ class Countable:
         return as_count(self).times(other)
 
     def __truediv__(self, other: Any) -> Count:
+        if isinstance(other, Countable):
+            raise MajorcaError(
+                "nothing can be divided by a count: compare it with a share of the other, as in "
+                "count(neighbours()) > degree / 2"
+            )
+        if not other:
+            raise MajorcaError("this divides by zero")
         return as_count(self).times(1 / _fraction(other))
 
     def __ge__(self, other: Any) -> Bit:

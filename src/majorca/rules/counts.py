@@ -37,9 +37,10 @@ def majority(*cells: Any, tie: Bit | int | None = None) -> Bit:
     """
     total = count(*cells)
     size = len(total.terms)
-    if tie is None and size % 2 == 0:
-        raise MajorcaError(f"a majority of {size} cells can tie: add tie=s, tie=0 or tie=coin(1/2)")
     around, others = total.split()
+    if tie is None and size % 2 == 0:
+        what = "the neighbours" if around else f"{size} cells"
+        raise MajorcaError(f"a majority of {what} can tie: add tie=s, tie=0 or tie=coin(1/2)")
     if around:  # on a graph, the number of cells differs from node to node
         cells_in_all = Count((), len(others), sum(weight for weight, _ in around))
         lead = 2 * total + as_bit(0 if tie is None else tie) - cells_in_all

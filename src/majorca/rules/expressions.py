@@ -317,8 +317,8 @@ def _arithmetic(op: type, a: Any, b: Any) -> Any:
         return a + b
     if op in (ast.Add, ast.Sub, ast.Mult) and any(isinstance(x, Countable) for x in (a, b)):
         return _ARITHMETIC[op](_comparable(a), _comparable(b))
-    if op is ast.Div and isinstance(a, Count) and a.per_degree:
-        return a / number(b)
+    if op is ast.Div and isinstance(a, Count) and (a.per_degree or isinstance(b, Count)):
+        return a / (b if isinstance(b, Count) else number(b))
     return number(_ARITHMETIC[op](number(a), number(b)))
 
 

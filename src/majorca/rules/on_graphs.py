@@ -48,7 +48,8 @@ def on_graph(rule: Rule) -> Rule:
     ops = written.ops
     if any(wire.offset != HERE or op.kind == "choice" for op in ops for wire in op.inputs):
         raise MajorcaError(
-            "it reads cells at offsets, which a graph does not have: write the rule with count, "
+            "it reads cells at offsets, which a graph does not have: choose a scheme for graphs, "
+            "such as neighbour-majority, or write the rule with count, "
             "majority or pick of neighbours(), or leave out the graph and use --rewire 0.1 to put "
             "the lattice on a small world"
         )

@@ -23,7 +23,7 @@ from majorca.trials.run import Run
 
 MAX_FRAMES = 500
 MAX_CHOSEN_STEPS = 20_000
-MAX_CHOSEN_CELLS = 2**27  # in all the chosen steps together
+MAX_CHOSEN_CELLS = 2**26  # in all the chosen steps together; a bare image has as many pixels
 _DIAGRAM_ROWS = 600
 _CHART_POINTS = 120  # a phase
 
@@ -82,12 +82,13 @@ def _chosen_steps(at: Any, plan: Plan, end: int) -> set[int]:
     asked = {whole("a step to show", step, 0, MAX_STEPS) for steps in ranges for step in steps}
     # A consensus that is proved to last can be shown at later steps. Any other ends the run.
     last = end if plan.until_consensus else plan.length
+    ending = "ends at" if plan.until_consensus else f"has T = {plan.T:,}, and so ends at"
     chosen = {step for step in asked if step <= last}
     if not chosen:
-        raise MajorcaError(f"the run ends at step {last:,}, before any step that --at lists")
+        raise MajorcaError(f"the run {ending} step {last:,}, before any step that --at lists")
     if later := len(asked) - len(chosen):
         warn(
-            f"the run ends at step {last:,}, which leaves out "
+            f"the run {ending} step {last:,}, which leaves out "
             f"{describe_count(later, 'later step')} of --at"
         )
     return chosen

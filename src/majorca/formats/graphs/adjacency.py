@@ -45,7 +45,6 @@ def of_lists(
 def read(table: Table, request: Request) -> Listing:
     rows = table.rows
     if request.choices.header:
-        request.guesses.append(f"{table.shown(rows[0])} was skipped as a header")
         rows = rows[1:]
     for row in rows:
         if "" in row.fields:

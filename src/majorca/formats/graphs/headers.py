@@ -147,7 +147,7 @@ def layout_of(table: Table, request: Request) -> Layout:
             layout.sizes.append(row)
         else:
             request.guesses.append(f"{table.shown(row)} was skipped as a title")
-    if place < layout.start:
+    if place < layout.start and not request.choices.header:
         request.guesses.append(f"{table.shown(rows[place])} was skipped as a header")
     if layout.start == len(rows):
         raise MajorcaError("there are no edges below the header")

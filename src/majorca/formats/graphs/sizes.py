@@ -76,7 +76,6 @@ def with_size_rows(nodes: Nodes, rows: list[Row], table: Table, request: Request
             return filled
         request.guesses.pop()
     if request.choices.header:
-        request.guesses.append(f"{where} was skipped as a header")
         return nodes
     as_edge = f". If it is an edge, write {request.advice(form='edges', header=False)}"
     raise MajorcaError(

@@ -35,7 +35,7 @@ class Graph:
     """
 
     is_random = False
-    source = "graph"  # the name of its file, if it has one
+    source = "given"  # the name of its file, if it has one
     components = 0  # how many parts it has, once a run has counted them
 
     def __init__(self, starts: Nodes, sources: Nodes, directed: bool, names: Any = None) -> None:

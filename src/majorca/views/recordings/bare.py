@@ -20,9 +20,8 @@ _USUAL_SIDE, _LARGEST_USUAL_CELL = 800, 20  # in pixels
 
 
 def _cells(frame: Sample) -> Any:
-    """Return [row, column]. The layers of a cube come one below another."""
     assert frame.kinds is not None
-    return (frame.kinds & 1).reshape(-1, frame.kinds.shape[-1])
+    return frame.kinds & 1
 
 
 def images_of(recording: Recording, path: FilePath) -> dict[Path, Any]:
@@ -55,10 +54,10 @@ def images_of(recording: Recording, path: FilePath) -> dict[Path, Any]:
 
 
 def _png(cells: Any, pixels: int) -> bytes:
-    height, width = cells.shape
+    """The layers of a cube come one below another."""
     tags, buffer = PngInfo(), io.BytesIO()
-    tags.add_text(CELLS_IN_IMAGE, describe_cells_in_image(width, height, pixels))
-    is_white = (cells == 0).repeat(pixels, 0).repeat(pixels, 1)
+    tags.add_text(CELLS_IN_IMAGE, describe_cells_in_image(cells.shape, pixels))
+    is_white = (cells == 0).reshape(-1, cells.shape[-1]).repeat(pixels, 0).repeat(pixels, 1)
     Image.fromarray(is_white).save(buffer, "PNG", pnginfo=tags)
     return buffer.getvalue()
 
@@ -67,7 +66,8 @@ def save(recording: Recording, path: FilePath, pixels: int | None) -> None:
     images = images_of(recording, path)
     first = next(iter(images.values()))
     if pixels is None:
-        pixels = max(1, min(_LARGEST_USUAL_CELL, _USUAL_SIDE // max(first.shape)))
+        longest_side = max(first.shape[-1], first.size // first.shape[-1])
+        pixels = max(1, min(_LARGEST_USUAL_CELL, _USUAL_SIDE // longest_side))
     pixels = whole("the pixels of a cell", pixels, 1, 1000)
     if first.size * pixels**2 > MAX_PIXELS:
         raise MajorcaError(

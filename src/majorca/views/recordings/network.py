@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from majorca.common.errors import printable
 from majorca.reports.runs import Recording, Sample
 from majorca.views.recordings.colours import key, looks
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from majorca.spaces.graphs.graph import Graph
 
 _MOST_ARROWS = 400  # more would hide the nodes
+_MOST_NAMED = 20  # nodes
 _OUTLINE = "#444444"
 
 
@@ -73,14 +75,23 @@ class Network:
         nodes.set(edgecolor=_OUTLINE, linewidth=0.5, zorder=3)
         plot.add_collection(nodes)
         self.update(nodes, frame)
+        self._write_names(plot, places, radius)
         room = 1.2 * radius
-        plot.set(xlim=(-room, 1 + room), ylim=(1 + room, -room), xticks=[], yticks=[], aspect=1)
+        plot.set(xlim=(-room, 1 + room), ylim=(1 + 2 * room, -room), xticks=[], yticks=[], aspect=1)
         plot.spines[:].set_visible(False)
         return nodes
 
     def update(self, nodes: Any, frame: Sample) -> None:
         colours = key(self.recording).colours
         nodes.set_facecolor([colours[look] for look in looks(self.recording, frame).ravel()])
+
+    def _write_names(self, plot: Any, places: Any, radius: float) -> None:
+        if self.graph.size <= _MOST_NAMED:
+            for name, (x, y) in zip(self.graph.nodes, places):
+                label = printable(str(name))[:12]
+                plot.text(
+                    x, y + 1.1 * radius, label, ha="center", va="top", size=6, color="#0072b2"
+                )
 
     def _draw_edges(self, plot: Any, places: Any, radius: float) -> None:
         from matplotlib.collections import LineCollection

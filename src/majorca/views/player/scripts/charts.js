@@ -100,7 +100,7 @@ function countsFor({ colouring, data, shownPlanes }, run) {
   const curve = (colour, place) => ({ colour, value: (sample) => sample[place] });
   if (colouring === "pairs") {
     const [, , colour00, colour11] = data.colours.kinds;
-    return ["00 pairs (blue) and 11 pairs (orange)", [curve(colour00, 3), curve(colour11, 4)]];
+    return ["Pairs of 0s (blue) and of 1s (orange)", [curve(colour00, 3), curve(colour11, 4)]];
   }
   if (colouring === "planes" && shownPlanes.length) {
     const names = shownPlanes.map((plane) => plane.name).join(", ");
@@ -122,7 +122,8 @@ export class Charts {
     const cells = run.shape.width * run.shape.height * run.shape.depth;
     /** @type {Curve} */
     const ones = { colour: "#000", value: ([, , count]) => count / cells };
-    this.shares.show("Share of ones", [ones], SHARES, run);
+    const widths = run.chartEnds.length > 1 ? " (each phase gets the same width)" : "";
+    this.shares.show(`Share of ones${widths}`, [ones], SHARES, run);
     const [title, curves] = countsFor(legend, run);
     let most = 1;
     for (const { value } of curves)

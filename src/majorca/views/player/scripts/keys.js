@@ -22,9 +22,9 @@ export function isWithin(event, selector) {
   return event.target instanceof Element && event.target.matches(selector);
 }
 
-/** Space would otherwise press the button that was last clicked. @param {KeyboardEvent} event */
+/** Space would otherwise press the button that was last clicked. Only text can hold a space. @param {KeyboardEvent} event */
 function onSpace(event) {
-  if (event.key !== " " || isWithin(event, "textarea")) return;
+  if (event.key !== " " || isWithin(event, "textarea, input:not([type])")) return;
   event.preventDefault();
   if (event.type === "keydown" && !event.repeat) element("play").click();
 }

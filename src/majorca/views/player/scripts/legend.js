@@ -8,8 +8,8 @@ const COLOURINGS = ["plain", "pairs", "planes"];
 const PAIR_WORDS = [
   "a 0 with no other 0 beside it",
   "a 1 with no other 1 beside it",
-  "a 0 beside a 0 (a 00 pair)",
-  "a 1 beside a 1 (a 11 pair)",
+  "a 0 beside a 0 (a pair)",
+  "a 1 beside a 1 (a pair)",
 ];
 const LEGEND_NOTES = {
   plain: "",

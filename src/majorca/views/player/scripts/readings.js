@@ -15,7 +15,7 @@ function answerText({ task, answer, samples }, cells) {
 
 /** @param {Playback} run */
 function verdictText({ hasEnded, verdict, answer, task }) {
-  if (!hasEnded) return "not finished";
+  if (!hasEnded) return "not yet reached";
   if (verdict === null) return "undecided: time ran out";
   if (task === "synchronise") return "correct: they blink";
   if (answer === null) return `they chose ${verdict}`;

@@ -27,12 +27,15 @@ export class Settings {
       cellAt: (row, column) => bitAt(start, row * data.width + column),
     };
     for (const side of SIDES) control(side).disabled = !program.resizable;
+    if (program.parameters.length) {
+      element("boxes").append(
+        make("p", "note", "The scheme's own parameters, as numbers or arithmetic:"),
+      );
+    }
     this.parameterBoxes = program.parameters.map(({ name, isFixed }) => {
       const box = Object.assign(make("input", ""), { id: `set-${name}`, disabled: isFixed });
       const label = make("label", "", name, box);
-      label.title = isFixed
-        ? "This parameter shapes the rules, so only majorca watch --set can change it"
-        : "A parameter of the scheme: a number, or arithmetic";
+      if (isFixed) label.title = "It shapes the rules, so only majorca watch --set can change it";
       element("boxes").append(label);
       return box;
     });
@@ -60,7 +63,7 @@ export class Settings {
   /** @param {Shape} shape */
   advice({ width, height }) {
     const { resizable, oddWidth, dimensions } = this.program;
-    const notes = ["Any change begins a live run, which makes its own random choices."];
+    const notes = ["Replay shows a recorded run. Any change here begins a new, live one."];
     if (!resizable) notes.push("The rules depend on the size, so the page cannot resize it.");
     if (oddWidth && width % 2) notes.push(`Note that ${oddWidth}.`);
     if (dimensions === 1 && height > 1) notes.push("This scheme is for rings, so rows never meet.");
