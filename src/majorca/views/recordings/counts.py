@@ -31,5 +31,5 @@ def counts_of(recording: Recording) -> Counts:
     pairs = np.array([(each.pairs_00, each.pairs_11) for each in recording.samples])
     if display.colours == "pairs":
         return Counts("pairs", ("00 pairs", "11 pairs"), colours[2:], pairs)
-    title = "01 or 10 pairs" if is_grid else "0-1 edges"
+    title = "0-1 borders" if is_grid else "0-1 edges"
     return Counts(title, (title,), ("#000000",), display.links - pairs.sum(1, keepdims=True))
