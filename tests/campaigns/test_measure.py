@@ -26,6 +26,7 @@ SIMULATED = {
     ("scheme", "size", "steps", "scores", "trials"),
     [(name, *case) for name, cases in SIMULATED.items() for case in cases],
 )
+@pytest.mark.sampled
 def test_both_orders_agree_with_separate_programs(scheme, size, steps, scores, trials):
     rows = majorca.measure(scheme, size=size, steps=steps, trials=4096, seed=1)
     for row, score in zip(rows, scores, strict=True):

@@ -135,6 +135,7 @@ def write(content):
 
 
 @pytest.mark.parametrize("name", FILES)
+@pytest.mark.sampled
 def test_advice_works_as_typed_on_every_command(run, name):
     content, expected_flag, expected = FILES[name]
     write(content)

@@ -44,6 +44,7 @@ def test_help_and_completion(cli):
         "measure hex:005f005f005f005f005fff5f005fff5f gkl --size 49 --trials 1e5",
     ],
 )
+@pytest.mark.sampled
 def test_tables_fit_80_columns(cli, words):
     assert max(map(len, cli(*words.split()).splitlines())) <= 80
 

@@ -30,6 +30,7 @@ import majorca
         ("convert two.rle two.rle", "would lose 1 further pattern"),
     ],
 )
+@pytest.mark.sampled
 def test_an_output_that_would_destroy_a_file_is_refused(cli, command, cause):
     from openpyxl import Workbook
 
@@ -62,6 +63,7 @@ def test_a_plain_lattice_is_stepped_in_place(cli):
         "search table-1d --size 9 --generations 1 --trials 9 --out f.toml --plot out.png",
     ],
 )
+@pytest.mark.sampled
 def test_a_closed_pipe_loses_no_file(cli, command):
     (cli.folder / "a.txt").write_text("00100\n")
     process = cli.start(*command.split(), env=os.environ | {"PYTHONUNBUFFERED": "1"})

@@ -101,6 +101,7 @@ def test_every_instruction_set_gets_vector_code(name, register, packed):
         (s, (2, 1), 0),
     ],
 )
+@pytest.mark.sampled
 def test_settling_blocks(rule, size, steps, final):
     lattices, steps = random_lattices(2, *size, blocks=37), steps if all(final) else min(steps, 150)
     expected = Reference().settle(lattices.copy(), Update((Rule(rule),)), steps, final)

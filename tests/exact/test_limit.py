@@ -16,6 +16,7 @@ TOKENS = ["four-state", "ballistic"]
 EVEN_WIDTHS = [(w, h) for w in range(4, 21, 2) for h in range(1, 20 // w + 1)]
 
 
+@pytest.mark.slow
 def test_a_counterexample_on_3x3_is_saved_checked_and_watched(cli):
     found = cli.json("exact", "--size", 3, "--limit", "--witness", "w.json")
     assert (found["error_vanishes"], found["witness"]["ending"]) == (False, "undecided")

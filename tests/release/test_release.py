@@ -62,6 +62,7 @@ def test_every_released_flag_is_there():
         assert released.items() <= today[command].items(), command
 
 
+@pytest.mark.slow
 def test_every_released_key_is_printed():
     today = observe.output_keys(observe_0_2.OUTPUT_LINES)
     for line, released in frozen_entries("keys"):

@@ -57,6 +57,7 @@ def counts(rows):
 
 
 @pytest.mark.parametrize("options", [{}, {"noise": 0.1, "verdict": "majority"}])
+@pytest.mark.sampled
 def test_a_file_is_measured_as_its_tables_are(tables, options, monkeypatch):
     file, forms = tables
     options = {"size": "3x3", "steps": 30, "trials": 999, "seed": 1, **options}

@@ -97,6 +97,7 @@ def test_a_lost_scheduler_leaves_the_counts_and_outcomes_so_far(site, cli):
         assert sum(1 for _ in file) - 1 == sum(row["trials"] for row in json.loads(out)) > 0
 
 
+@pytest.mark.slow
 def test_a_client_from_python_and_a_worker_of_another_version(site):
     site.worker()
     with Client(site.address) as client:
@@ -191,6 +192,7 @@ def test_a_job_that_hangs_on_a_live_worker_goes_to_another(tmp_path, monkeypatch
             answer(workers, partial(divmod, 1, 0))
 
 
+@pytest.mark.slow
 def test_an_adaptive_cluster_grows_and_is_left_with_no_tasks():
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
     with (
@@ -221,6 +223,7 @@ def test_a_task_needs_neither_bytecode_nor_majorca_to_be_read():
     assert bare.stdout.strip() == b"eval"
 
 
+@pytest.mark.slow
 def test_a_local_cluster_in_a_script_without_a_main_guard(tmp_path):
     script = tmp_path / "script.py"
     call = f"majorca.measure(**{OPTIONS}, threads=1, cluster='local')"

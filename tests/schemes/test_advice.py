@@ -124,6 +124,7 @@ def test_the_advice_for_the_other_bit_order_gives_the_rule_that_was_meant():
 
 @pytest.mark.parametrize(("text", "spec"), FILES, ids=range(len(FILES)))
 @pytest.mark.parametrize("name", ["rules.txt", "Ann's best rules.txt"])
+@pytest.mark.sampled
 def test_advice_about_a_file_works_as_typed(text, spec, name):
     Path(name).write_text(text)
     assert spec.format(name) not in follow(messages_for(spec.format(name)))

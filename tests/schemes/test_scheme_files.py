@@ -174,6 +174,7 @@ EXPRESSIONS = st.recursive(
 
 @settings(max_examples=1500)
 @given(EXPRESSIONS | st.text(max_size=30))
+@pytest.mark.slow
 def test_any_expression_gives_a_rule_or_our_error(text):
     try:
         assert isinstance(one_rule(text), n.Rule)

@@ -145,6 +145,7 @@ def test_ten_kills_change_no_count(cli):
 
 
 @pytest.mark.parametrize("sign", [signal.SIGTERM, signal.SIGINT])
+@pytest.mark.slow
 def test_a_signal_saves_what_it_prints(cli, sign):
     process = cli.start("measure", "--size", 10, "--trials", "1e12", "--store", "a.db", "--csv")
     while not stored_trials(cli.folder / "a.db"):

@@ -51,6 +51,7 @@ def test_a_stored_uniform_row_does_not_answer_for_the_majority_verdict(tmp_path)
     ["gkl", "traffic-majority", SPELLED, FAULTS / "tie.toml", IN_PYTHON, tie_rule()],
     ids=["catalogue", "catalogue with coins", "spelled file", "file", "Python", "Python count"],
 )
+@pytest.mark.sampled
 def test_each_changed_condition_gives_the_counts_of_a_fresh_run(scheme, tmp_path):
     store = tmp_path / "a.db"
     runs = [BASE, *(BASE | change for change in CHANGES)]
@@ -142,6 +143,7 @@ def counts(row):
     return row.scheme, row.steps, row.verdict, row.trials, row.correct, row.wrong
 
 
+@pytest.mark.slow
 def test_a_large_scheme_from_python_is_not_called_misread(tmp_path):
     tables = np.random.default_rng(1).integers(0, 2, (64, 512))
     mixture = n.mix(*[(1, n.table(n.box(1), entries)) for entries in tables])

@@ -14,6 +14,7 @@ def history(start, scheme, steps):
 
 
 @pytest.mark.parametrize("pixels", [None, 1, 3])
+@pytest.mark.sampled
 def test_a_diagram_has_every_step_and_cell_and_reads_back(pixels, tmp_path):
     start, path = random_cells(701, 1), tmp_path / "a.png"
     majorca.watch(start, "wolfram:30", steps=650, at="all").save(path, bare=True, pixels=pixels)

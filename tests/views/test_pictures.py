@@ -93,6 +93,7 @@ def test_a_plot_follows_what_was_swept(options, axis, xs):
 @pytest.mark.parametrize(
     ("ending", "magic"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
 )
+@pytest.mark.sampled
 def test_plot_files(cli, ending, magic):
     cli("measure", "gkl", "das", "--trials", 100, "--plot", f"a.{ending}")
     assert (cli.folder / f"a.{ending}").read_bytes().startswith(magic)

@@ -65,7 +65,9 @@ class VersionCheck:
         The task asks for a resource that no worker has, so it tests the scheduler alone.
         """
         key = f"majorca_test-{uuid.uuid4().hex}"
-        future = self._client.submit(*serialisation.pack(int), key=key, resources={key: 1})
+        future = self._client.submit(
+            *serialisation.pack(int).as_task({}), key=key, resources={key: 1}
+        )
         deadline = time.monotonic() + _TEST_SECONDS
         try:
             while not future.done() and time.monotonic() < deadline:
@@ -125,7 +127,7 @@ class VersionCheck:
         if self._differences([version]):
             key = f"majorca_test-{uuid.uuid4().hex}"
             future = self._client.submit(
-                *serialisation.pack(int), key=key, workers=[address], priority=1
+                *serialisation.pack(int).as_task({}), key=key, workers=[address], priority=1
             )
             self._tests[version] = _TestJob(address, future, time.monotonic() + _TEST_SECONDS)
 
