@@ -1,14 +1,11 @@
-"""Graphs as people write them: each gives the right edges, or a message that names the cause."""
+"""Graphs as people write them: each gives the right edges."""
 
 import bz2
 import csv
 import gzip
-import io
-import pickle
-import re
-import shlex
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import igraph
@@ -18,63 +15,35 @@ import pandas as pd
 import pytest
 import scipy.io
 import scipy.sparse
-from openpyxl import Workbook
+from graph_files import (
+    FROM_ONE,
+    LABELLED,
+    MARKET,
+    MATRIX,
+    NUMBERS,
+    PAIRS,
+    TABLE,
+    TWO_NODES,
+    WORDS,
+    graphml,
+    lines,
+    read_back,
+    saved,
+    short,
+    shown,
+    workbook,
+)
 
 from majorca.common.errors import MajorcaError
-from majorca.formats.graphs import files, regular
-from majorca.formats.graphs.listing import PREFIXES, Choices
+from majorca.formats.graphs import files
 from majorca.spaces.graphs.graph import Graph
 
 SAMPLES = Path(__file__).parents[3] / "shared/graphs"
-# A triangle with a tail, which most tests spell in some way. `shown` gives these texts for it.
-PAIRS = [(0, 1), (0, 2), (1, 2), (2, 3)]
-NUMBERS, WORDS = "0 1 2 3 | 0-1 0-2 1-2 2-3", "a b c d | a-b a-c b-c c-d"
-FROM_ONE = "1 2 3 4 | 1-2 1-3 2-3 3-4"
-MATRIX = np.array([[0, 1, 1, 0], [1, 0, 1, 0], [1, 1, 0, 1], [0, 0, 1, 0]])
-LABELLED = pd.DataFrame(MATRIX, list("abcd"), list("abcd"))
-TABLE = pd.DataFrame(PAIRS, columns=["source", "target"])
-
-
-def shown(listing):
-    """Return the nodes in their order, and then the edges."""
-    graph = Graph.of_edges(len(listing.names), listing.edges, listing.directed)
-    names, mark = [str(name) for name in listing.names], ">" if listing.directed else "-"
-    edges = [names[a] + mark + names[b] for a, b in sorted(graph.edges.tolist())]
-    return " ".join([*names, "|", *edges])
-
-
-def lines(form, nodes=range(4)):
-    return "".join(form.format(nodes[a], nodes[b], k=k) + "\n" for k, (a, b) in enumerate(PAIRS))
-
-
-def saved(write, *arguments, **options):
-    write(buffer := io.BytesIO(), *arguments, **options)
-    return buffer.getvalue()
-
-
-def workbook(rows):
-    book = Workbook()
-    for row in rows:
-        book.active.append(row)
-    return saved(book.save)
-
-
-def short(value):
-    return ascii(value)[:30]
-
-
-def choices_of(words):
-    return Choices(**{key: value for word in words for key, value in PREFIXES[word].items()})
 
 
 @pytest.fixture
 def read(tmp_path):
-    def read(content, *prefixes):
-        path = tmp_path / "my graph"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return files.read_graph(path, choices_of(prefixes))
-
-    return read
+    return partial(read_back, tmp_path)
 
 
 def check(listing, wanted, guess):
@@ -273,15 +242,6 @@ def test_sparse_matrices_stay_sparse(read):
         assert (len(listing.names), listing.edges.tolist()) == (size, [[0, size - 1]])
 
 
-MARKET = "%%MatrixMarket matrix coordinate"
-TWO_NODES = 'node [ id 7 label "a" ] node [ id 5 label "a" ]'
-
-
-def graphml(body, keys="", default="undirected"):
-    nodes = '<node id="a"/><node id="b"/><node id="c"/>'
-    return f'<graphml>{keys}<graph edgedefault="{default}">{nodes}{body}</graph></graphml>'
-
-
 @pytest.mark.parametrize(
     ("content", "wanted", "guess"),
     [
@@ -339,111 +299,6 @@ def test_what_the_libraries_write(read, tmp_path, format, directed):
         assert shown(read((tmp_path / name).read_bytes(), "undirected")) == WORDS
 
 
-@pytest.mark.parametrize(
-    ("content", "message"),
-    [
-        ("", "no edges"),
-        ("# nothing\n", "no edges"),
-        ("source,target\n", "no edges"),
-        ("from;to\n1;2\n2;3\n3;1 500\n", "line 4 has '1 500'"),
-        (lines("{} {},seen"), "line 1 has '1,seen'"),
-        ("0 1\n1 2\n3\n2 4\n", "line 3 .* 1 field"),
-        ("0 1 2 3\n1 0\n2 0\n3 0\n", "line 1 .*adjlist:"),
-        ("0 1 2\n1 2 3\n2 3\n3 4 1\n4 0 1\n", "line 3 .*adjlist:"),
-        (lines("{} {} 5 6 7"), "line 1 has 5 fields"),
-        (lines("{} {} x", "abcd"), "line 1 has 'x' after two nodes"),
-        (lines("{} {} 1") + "3 4 nan\n", "line 5 has the weight 'nan'"),
-        ("from,to,weight\na,b,1\nb,c,\n", "line 3 .* no weight"),
-        ("from,to\na,b\n,c\n", "line 3 .* lacks"),
-        ("from,to\n1,2\n2,NA\n", "line 3 has 'NA'"),
-        (lines("{},{}") + "Total,4\n", "line 5 has 'Total'"),
-        ("0.5 0.25\n0.1 0.3\n0.7 0.2\n", "line 1 has '0.5'"),
-        ("1.23457E+11,5\n5,6\n6,7\n", "rounded"),
-        ('a,b\n"b,c\nc,d\n', "line 2 opens a quote"),
-        ("a -> b -> c\n", "line 1"),
-        ("a -> b 3\n", "line 1"),
-        ("New York Boston {}\n", "line 1"),
-        ("2\n" + lines("{} {}"), "line 1 .* nor is it their size"),
-        ("99999999999\n" + lines("{} {}"), "too large"),
-        ("% bip unweighted\n1 1\n1 2\n2 1\n", "bipartite"),
-        ("0 1 0\n1 0 1\n0 1 0\n1 1 0\n", "no square matrix"),
-        ("0 1 1 0\n1 0 1 0\n1 1 0 1\n", "no square matrix"),
-        ("0,1,1,0\n1,0,,0\n1,1,0,1\n0,0,1,0\n", "row 2, column 3"),
-        ("0,1,1,0\n1,0,x,0\n1,1,0,1\n0,0,1,0\n", "line 2 has 'x'"),
-        (LABELLED.rename(columns={"d": "e"}).to_csv(), "labelled 'd'"),
-        (saved(np.save, np.where(MATRIX, 1, np.inf)), "is inf"),
-        (saved(np.save, MATRIX[:2]), "square"),
-        (saved(np.save, np.float32([[2**24, 1], [1, 2], [2, 3]])), "rounded"),
-        (saved(np.savez, a=MATRIX, b=MATRIX), "several matrices"),
-        (f"{MARKET} real general\n3 3 1\n1 2 0,5\n", "line 3"),
-        (f"{MARKET} pattern general\n3 3 1\n1 2 0\n", "line 3"),
-        (f"{MARKET} pattern general\n%\n3 3 1\n1 4\n", "Line 4"),
-        (f"{MARKET} pattern general\n3 3 2\n1 2\n", "Truncated"),
-        (f"{MARKET} pattern general\n3 4 1\n1 2\n", "square"),
-        (f"{MARKET} pattern general\n3 3 {10**12}\n1 2\n", "too large"),
-        ("%%MatrixMarket matrix array real symmetric\n3 3\n0\n1\n1\n", "should have 6"),
-        ("graph [ node [ id 1 ] ] node [ id 2 ]", "outside"),
-        ("graph [ node [ id 1 ] ] graph [ ]", "more than one graph"),
-        ("graph [\nnode [ id 1 ]\n$ ]", "line 3"),
-        (graphml("</graph><graph>"), "2 graphs"),
-        (graphml('<node id="d"><graph><node id="e"/></graph></node>'), "2 graphs"),
-        (graphml('<edge source="a" target="z"/>'), "'z', which is no node"),
-        (graphml("<hyperedge/>"), "hyperedges"),
-        ('<!DOCTYPE graphml [<!ENTITY a "b">]>' + graphml(""), "entities"),
-        ("*Vertices 2\n*Edges\n1 3\n", "line 3"),
-        ("*Vertices 2\n*Edges\n1 2\n*Partition x\n", "line 4"),
-        ("*Vertices 99999999999\n", "too large"),
-        ('<?xml version="1.0"?>\n<gexf></gexf>', "GEXF"),
-        ("digraph G {\n a -> b;\n}", "DOT"),
-        (nx.to_graph6_bytes(nx.petersen_graph(), header=False), "Graph6"),
-        (pickle.dumps(PAIRS), "pickle"),
-        (b"\x89PNG\r\n", "picture"),
-        ('{"nodes": [{"id": 0}], "links": []}', "node-link"),
-    ],
-    ids=short,
-)
-def test_refusals(read, content, message):
-    with pytest.raises(MajorcaError, match=f"my graph: .*{message}"):
-        read(content)
-
-
-@pytest.mark.parametrize(
-    ("content", "wanted"),
-    [
-        ("0 1\n1 0\n", ["0 1 | 0>1 1>0", "0 1 | 0>1 1>0"]),
-        ("0 1 1\n1 2 1\n0 0 0\n", ["0 1 2 | 0>1 0>2 1>0 1>2", "0 1 2 | 0>1 1>2"]),
-        (saved(np.save, [[0, 2], [0, 5]]), ["0 1 | 0>1", "0 2 5 | 0>2 0>5"]),
-        ("3 2\n2 1\n1 0\n", ["0 1 2 3 | 1>0 2>1 3>2", "0 1 2 | 1>0 2>1"]),
-        (
-            "0 1 2\n1 2 3\n2 3 0\n3 0 1\n",
-            ["0 1 2 3 | 0>1 0>2 1>2 1>3 2>0 2>3 3>0 3>1", "0 1 2 3 | 0>1 1>2 3>0"],
-        ),
-        ("0 1 2\n1 2\n3\n", ["0 1 2 3 | 0>1 0>2 1>2"]),
-        ("from,to,weight\na,b,1\nb,c,\n", ["a b c | a>b b>c"]),
-        ("a b x\nb c y\n", ["a b x c y | a>b a>x b>c b>y", "a b c | a>b b>c"]),
-        ("1 2\n2 3\n3 hub\n", ["1 2 3 hub | 1>2 2>3 3>hub"]),
-        (
-            "4 9\n" + lines("{} {}"),
-            ["0 1 2 3 4 9 | 0>1 0>2 1>2 2>3 4>9", NUMBERS.replace("-", ">")],
-        ),
-        (
-            "0 1 2 3\n1 0 1 0\n2 0 0 0\n3 0 0 0\n",
-            ["1 2 3 | 1>2", "0 1 2 3 | 0>1 0>2 0>3 1>0 1>2 2>0 3>0"],
-        ),
-    ],
-    ids=short,
-)
-def test_advice_works_as_typed(read, tmp_path, content, wanted):
-    with pytest.raises(MajorcaError) as refusal:
-        read(content, "directed")
-    found = []
-    for advice in re.findall(r"--graph ('[^']*')", str(refusal.value)):
-        *prefixes, path = shlex.split(advice)[0].split(":")
-        assert path == str(tmp_path / "my graph")
-        found.append(shown(read(content, *prefixes)))
-    assert found == wanted
-
-
 def test_choices(read):
     for content in ("9", "3 3"):
         with pytest.raises(MajorcaError):
@@ -464,83 +319,3 @@ def test_standard_input_needs_no_heavy_library():
     )
     done = subprocess.run([sys.executable, "-c", program], input=b"5 7\n", capture_output=True)
     assert done.stdout.decode().strip() == "[[0, 1]] set()"
-
-
-@pytest.mark.parametrize(
-    ("opening", "form", "last", "scale", "is_regular"),
-    [
-        ("", "{} {}", "", 1, True),
-        ("", "{} {}", "", 10**6, True),
-        ("", "{} {}", "-3 4", 10**14, True),
-        ("# Directed\n# Nodes: 400 Edges: 1500\n", "{}\t{}", "# the end", 1, True),
-        ("source,target\r\n", "{},{}\r", "#3,4\r", 1, True),
-        ("Title\n,weight,to,from\n", "{k},{w},{},{}", "", 1, True),
-        ("from;to;year\n", "{};{};{w}", "", 1, True),
-        ("400 1500\n", "{} {} {w}", "", 1, True),
-        ("400 1500\n", "{} {}", "", 1, True),
-        ("", "{} {} {{}}", "1 2 {'weight': 0}\n", 1, True),
-        ("", "{} {} 1.05e+00", "", 1, True),
-        ("", "{} {}", "007 1", 1, False),
-        ("", "{} {}", "+7 1", 1, False),
-        ("", "{} {}", "-0 1", 1, False),
-        ("", "{} {}", "7.0 1", 1, False),
-        ("", "{} {}", f"{2**63} 1\n", 1, False),
-        ("", "{},{}", "1,\n", 1, False),
-        ("", "{} {}", "1", 1, False),
-        ("", "{} {} 1", "1 2 nan", 1, False),
-    ],
-)
-def test_fast_path_equals_the_general_one(
-    read, monkeypatch, opening, form, last, scale, is_regular
-):
-    pairs = (np.random.default_rng(1).integers(0, 300, (1500, 2)) * scale).tolist()
-    body = "".join(form.format(*pair, k=k, w=k % 5 - 1.0) + "\n" for k, pair in enumerate(pairs))
-    monkeypatch.setattr(regular, "_PIECE", len(body) // 3)
-
-    def outcome():
-        try:
-            listing = read(opening + body + last)
-        except MajorcaError as error:
-            return str(error)
-        return list(listing.names), listing.edges.tolist(), listing.had_weights, listing.guesses
-
-    with monkeypatch.context() as patch:
-        if is_regular:
-            patch.delattr(files, "table_of")
-        fast = outcome()
-    monkeypatch.setattr(regular, "read", lambda *_: None)
-    assert fast == outcome()
-    if is_regular and "{w}" not in form:
-        assert np.array(fast[0])[fast[1]][:1500].tolist() == pairs
-
-
-def test_a_text_too_long_for_the_general_reader_names_its_odd_line(read, monkeypatch):
-    monkeypatch.setattr(regular, "MOST_LINES", 1000)
-    with pytest.raises(MajorcaError, match="line 40,001 is not"):
-        read("10 20\n" * 40_000 + "10 x\n")
-
-
-def test_damage_gives_a_graph_or_a_message(read):
-    rng = np.random.default_rng(1)
-    contents = [
-        "# Nodes: 4 Edges: 4\n,from,to,weight\n" + lines('{k},"{}",{},2'),
-        "4 4\n" + lines("{} {} {{'weight': 1}}"),
-        lines("{} -> {}"),
-        LABELLED.to_csv(),
-        LABELLED.to_string(),
-        str(PAIRS),
-        TABLE.to_json(orient="records"),
-        f"{MARKET} real general\n3 3 2\n1 2 1\n2 3 1\n",
-        f"graph [ {TWO_NODES} edge [ source 7 target 5 ] ]",
-        graphml('<edge source="a" target="b"/>'),
-        '*Vertices 3\n1 "a"\n*Arcs\n1 2 1\n*Edgeslist\n2 3\n',
-    ]
-    marks = ["", "", *'\n\n ,\t"#0019a-[]{}:*']
-    for content in contents * 25:
-        for _ in range(rng.integers(1, 4)):
-            at = rng.integers(len(content) + 1)
-            content = content[:at] + rng.choice(marks) + content[at + rng.choice([0, 1, 9]) :]
-        try:
-            shown(read(content, *rng.choice([*PREFIXES], rng.integers(2))))
-        except MajorcaError as error:
-            assert "\n" not in str(error)
