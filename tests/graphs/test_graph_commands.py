@@ -244,3 +244,9 @@ def test_the_command_line(cli):
     assert "would" in cli.error(
         "classify", "starts.txt", "--graph", "path.txt", "--out", "path.txt"
     )
+
+
+@pytest.mark.parametrize(("graph", "scheme"), [(" GRID", "fuks-2d"), ("Complete", FOLLOW)])
+def test_the_default_scheme_follows_the_graph_however_it_is_spelled(cli, graph, scheme):
+    [row] = cli.json("measure", "--graph", graph, "--size", 5, "--trials", 8)
+    assert row["scheme"] == scheme

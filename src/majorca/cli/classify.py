@@ -50,7 +50,6 @@ def command(
       echo 0110111 | majorca classify fuks-1d - --out final.txt
     """
     from majorca.formats.files import writer_for
-    from majorca.schemes.fit import default_scheme
 
     # A lone argument can only be the file, and is reported as such if it is missing.
     scheme, file = (
@@ -71,7 +70,7 @@ def command(
     lattice, chosen = reading.lattice_and_scheme(file, scheme, parameters, given, each)
     shape = Shape.of_array(lattice.shape[1:] if each else lattice.shape)
     chosen = chosen or majorca.load_scheme(
-        default_scheme(shape, reading.graph_asked(given)), **parameters
+        reading.default_scheme(given, shape.dimensions), **parameters
     )
     if out:
         writer_for(out, each=each, cube=shape.depth > 1)

@@ -77,7 +77,7 @@ def command(
       majorca exact gkl --size 11
       majorca exact fuks-2d --size 4x3 --limit
     """
-    scheme = named_inputs.one_scheme(scheme, named) or named_inputs.default_scheme(given["graph"])
+    scheme = named_inputs.one_scheme(scheme, named) or reading.default_scheme(given)
     if check:
         saved = majorca.load_witness(check)
         with blame(check):

@@ -69,7 +69,7 @@ def command(
       majorca measure gkl das --size 49,99,149 --seed 1
     """
     form = choose_form(json=json, csv=csv, latex=latex)
-    schemes = (*schemes, *named) or (named_inputs.default_scheme(given["graph"]),)
+    schemes = (*schemes, *named) or (reading.default_scheme(given),)
     inputs = [
         *named_inputs.graph_files(given["graph"]),
         *map(named_inputs.scheme_file, schemes),

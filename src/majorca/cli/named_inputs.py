@@ -60,10 +60,6 @@ def graph_files(graph: str | None) -> list[File]:
     return [File("graph", path) for path in sorted(paths) if Path(path).is_file()]
 
 
-def default_scheme(graph: str | None) -> str:
-    return "fuks-2d" if graph in (None, "grid") else "neighbour-majority"
-
-
 def scheme_file(scheme: str | None) -> File:
     from majorca.schemes.loading import file_of
 

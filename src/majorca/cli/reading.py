@@ -32,6 +32,13 @@ def graph_asked(given: dict[str, Any]) -> dict[str, str]:
     return {"graph": given["graph"].strip().lower()} if given.get("graph") else {}
 
 
+def default_scheme(given: dict[str, Any], dimensions: int = 2) -> str:
+    """Return the scheme that a command runs if it names none."""
+    from majorca.schemes import fit
+
+    return fit.default_scheme(graph_asked(given), dimensions)
+
+
 def _dimensions(scheme: "Scheme | None", given: dict[str, Any]) -> int | None:
     from majorca.schemes.fit import dimensions_of
 

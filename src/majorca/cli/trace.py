@@ -96,7 +96,7 @@ def command(
 
     form = choose_form(json=json, csv=csv)
     starts = File("starts", reading.start_file(given["start"]))
-    schemes = (*schemes, *named) or (named_inputs.default_scheme(given["graph"]),)
+    schemes = (*schemes, *named) or (reading.default_scheme(given),)
     inputs = [
         *map(named_inputs.scheme_file, schemes),
         starts,

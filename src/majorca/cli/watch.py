@@ -1,5 +1,3 @@
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +12,7 @@ from majorca.common.shapes import Shape
 
 if TYPE_CHECKING:
     from majorca.reports.runs import Recording
+    from majorca.schemes.scheme import Scheme
 
 _OUT = (
     "Write the run to a file instead of playing it. The ending chooses a player for the "
@@ -68,34 +67,36 @@ def _warn_of_changes_to_a_witness(
         warn(f"{file} is a witness, which fixes its whole run, so this ignores {', '.join(flags)}")
 
 
-def _recorder(
-    file: str | None, scheme: str | None, parameters: dict[str, str], given: dict[str, Any]
-) -> tuple[Callable[..., "Recording"], Shape]:
-    """Return a function that records the run, given its `at`, and the shape of the lattice."""
-    from majorca.common.shapes import parse_size
-    from majorca.exact.witness import is_witness
-    from majorca.schemes.fit import default_scheme, lattice_shape
+def _usual_bare_steps(shape: Shape) -> str:
+    return "all" if shape.dimensions == 1 else "0,end"
 
-    if file and is_witness(file):
-        _warn_of_changes_to_a_witness(file, scheme, parameters, given)
-        witness = majorca.load_witness(file)
-        watch = partial(witness.watch, frames=given["frames"], colours=given["colours"])
-        return watch, Shape.of_array(witness.start.shape)
-    lattice, chosen = reading.lattice_and_scheme(file, scheme, parameters, given)
-    asked = reading.graph_asked(given)
+
+def _record_witness(file: str, given: dict[str, Any], at: str | None, bare: bool) -> "Recording":
+    witness = majorca.load_witness(file)
+    if bare and at is None:
+        at = _usual_bare_steps(Shape.of_array(witness.start.shape))
+    return witness.watch(frames=given["frames"], at=at, colours=given["colours"])
+
+
+def _default_scheme(lattice: Any, given: dict[str, Any]) -> str:
+    """Return the scheme that fits the lattice or --size. A replay takes the one that measure takes."""
+    from majorca.common.shapes import parse_size
+
     if lattice is not None:
-        shape = Shape.of_array(lattice.shape)
-    elif asked and asked["graph"] != "grid":
-        shape = Shape(1)  # a graph is one row, however long
-    elif chosen:
-        shape = lattice_shape(given["size"], chosen, asked)
-    else:
-        shape = parse_size(given["size"] or 2)
-    # A replay must default to the scheme that measure defaults to.
-    is_replay = lattice is None and given["trial"] is not None
-    name = default_scheme(Shape(2, 2) if is_replay else shape, asked)
-    chosen = chosen or majorca.load_scheme(name, **parameters)
-    return partial(majorca.watch, lattice, chosen, progress=True, **given), shape
+        return reading.default_scheme(given, Shape.of_array(lattice.shape).dimensions)
+    if given["size"] and given["trial"] is None:
+        return reading.default_scheme(given, parse_size(given["size"]).dimensions)
+    return reading.default_scheme(given)
+
+
+def _shape_of_run(lattice: Any, scheme: "Scheme", given: dict[str, Any]) -> Shape:
+    from majorca.schemes.fit import is_on_graph, lattice_shape
+
+    if lattice is not None:
+        return Shape.of_array(lattice.shape)
+    if is_on_graph(scheme, asked := reading.graph_asked(given)):
+        return Shape(1)  # a graph is one row, however long
+    return lattice_shape(given["size"], scheme, asked)
 
 
 def _open_in_browser(path: str) -> None:
@@ -175,18 +176,24 @@ def command(
     from majorca.exact.witness import is_witness
 
     scheme, file = named_inputs.scheme_and_file(arguments, scheme)
+    witness = file if file and is_witness(file) else None
     inputs = [
-        File("witness" if file and is_witness(file) else "lattice", file),
+        File("witness" if witness else "lattice", file),
         File("starts", reading.start_file(given["start"])),
         named_inputs.scheme_file(scheme),
         *named_inputs.graph_files(given["graph"]),
     ]
     check_outputs([File("picture of the run", out)], inputs)
     _check_flags(out, opens, bare, pixels, given["colours"])
-    record, shape = _recorder(file, scheme, parameters, given)
-    if bare and at is None:
-        at = "all" if shape.dimensions == 1 else "0,end"
-    recording = record(at=at)
+    if witness:
+        _warn_of_changes_to_a_witness(witness, scheme, parameters, given)
+        recording = _record_witness(witness, given, at, bare)
+    else:
+        lattice, chosen = reading.lattice_and_scheme(file, scheme, parameters, given)
+        chosen = chosen or majorca.load_scheme(_default_scheme(lattice, given), **parameters)
+        if bare and at is None:
+            at = _usual_bare_steps(_shape_of_run(lattice, chosen, given))
+        recording = majorca.watch(lattice, chosen, at=at, progress=True, **given)
     if out and bare:
         from majorca.views.recordings.bare import images_of
 

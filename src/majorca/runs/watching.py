@@ -115,7 +115,7 @@ def watch(
         graph=graph,
     )
     if lattice is None:
-        chosen = given_scheme(scheme, asked) or load_scheme(default_scheme(Shape(2, 2), asked))
+        chosen = given_scheme(scheme, asked) or load_scheme(default_scheme(asked))
         trial = whole("the trial", trial or 0, 0, MAX_TRIALS)
         warn_of_misfit(chosen, shape := lattice_shape(size, chosen, asked))
         plan = plan_for(chosen, shape, steps, asked)

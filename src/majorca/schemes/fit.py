@@ -50,13 +50,13 @@ def lattice_shape(size: Size | None, scheme: Scheme, asked: Asked) -> Shape:
     return Shape(parse_size(scheme.about["size"], dimensions_of(scheme, {}) or 2).cells)
 
 
-def default_scheme(shape: Shape, asked: Asked) -> str:
-    return "neighbour-majority" if is_on_graph(None, asked) else f"fuks-{shape.dimensions}d"
+def default_scheme(asked: Asked, dimensions: int = 2) -> str:
+    return "neighbour-majority" if is_on_graph(None, asked) else f"fuks-{dimensions}d"
 
 
 def scheme_for(cells: Cells, scheme: SchemeLike | None, asked: Asked) -> Scheme:
     shape = Shape.of_array(cells.shape)
-    chosen = load_scheme(default_scheme(shape, asked) if scheme is None else scheme)
+    chosen = load_scheme(default_scheme(asked, shape.dimensions) if scheme is None else scheme)
     warn_of_misfit(chosen, shape)
     return chosen
 

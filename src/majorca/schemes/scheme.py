@@ -3,27 +3,24 @@
 from __future__ import annotations
 
 import hashlib
-import math
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from majorca.common.arguments import integer, is_arithmetic
 from majorca.common.errors import MajorcaError, at, quote, whole
-from majorca.common.limits import MAX_STEPS, check_size
 from majorca.common.shapes import Offset, Shape
-from majorca.plans.plan import Loop, Plan, Stage
-from majorca.plans.updates import Update
+from majorca.plans.plan import Plan
 from majorca.rules.bits import ANSWER, Bit, as_bit
 from majorca.rules.chance import formulas
-from majorca.rules.expressions import Expression, in_order, number
+from majorca.rules.expressions import Expression
 from majorca.rules.properties import conserves_ones, keeps_uniform
 from majorca.rules.rule import Rule, fuse, own_is_s
 from majorca.rules.tiles import MAX_TILES, check_tiles, is_tile, period, tiles_among
 from majorca.schemes.inline.spelling import spellings
-from majorca.schemes.phases import Group, Repeat, as_written, groups
 from majorca.schemes.phases import Phase as Phase
-from majorca.schemes.sizing import sizes_of, with_chances
+from majorca.schemes.phases import Repeat, as_written, groups
+from majorca.schemes.planning import course_of, values_of
+from majorca.schemes.sizing import with_chances
 from majorca.schemes.writer import dump, spell_scheme
 from majorca.spaces.space import Space
 
@@ -169,23 +166,8 @@ class Scheme:
 
     def _values(self, shape: Shape, steps: int | float | str | None) -> dict[str, Any]:
         """Return the value of each name that a length may use: the sizes, the parameters and T."""
-        check_size(*shape)
-        values = sizes_of(shape)
-        definitions = {}
-        for name, text in {**self.parameters, "T": str(self.steps)}.items():
-            with at(self._key("steps" if name == "T" else f"parameters.{name}")):
-                definitions[name] = [Expression(text)]
-        if steps is not None:
-            values["T"] = _given_steps(steps, values)
-            del definitions["T"]
-        for name in in_order(definitions):
-            with at(self._key("steps" if name == "T" else f"parameters.{name}")):
-                value = number(definitions[name][0].evaluate(values))
-                values[name] = _length(value) if name == "T" else value
-        return values
-
-    def _key(self, key: str) -> str:
-        return f"{self.origin or self.name}: {key}"
+        definitions = {**self.parameters, "T": str(self.steps)}
+        return values_of(definitions, shape, steps, self.origin or self.name)
 
     def with_lengths(self, settings: Mapping[str, str]) -> Scheme:
         """Return a copy with other parameters.
@@ -266,55 +248,21 @@ class Scheme:
         """Work out every length and chance for one lattice, and for T = `steps` or the default T."""
         values = self._values(shape, steps)
         sized = self.on(shape)
-        with at(self.origin or self.name):
+        with at(origin := self.origin or self.name):
             setup = with_chances(sized._setup, values)
-            updates = [
-                Update(tuple(with_chances(rule, values) for rule in phase.rules))
-                for phase in sized.written
-            ]
-
-        stages: list[Stage] = []
-        phase_numbers: list[int] = []  # of each stage, counted from 1 as the phases are written
-        loops = []
-        for entry, group in enumerate(groups(self.written), 1):
-            its_stages, times = self._stages_of(group, f"phases[{entry}]", updates, values)
-            if times == 0:
-                continue
-            if times > 1:
-                loops.append(Loop(len(stages), len(stages) + len(its_stages), times))
-            stages += its_stages
-            phase_numbers += [index + 1 for index in group.members]
-        if not stages:  # a plan needs a stage, even if every group is repeated no times
-            stages.append(Stage(updates[0], 0))
-
+        course = course_of(sized.written, values, origin)
         planes = ("s", *self.planes, *sized.tiles)
         until_consensus = bool(self.written[-1].until)
         return Plan(
             Space(shape),
             planes,
             setup,
-            tuple(stages),
+            course.stages,
             until_consensus,
             values["T"],
-            loops=tuple(loops),
-            numbers=tuple(phase_numbers),
+            loops=course.loops,
+            numbers=course.numbers,
         )
-
-    def _stages_of(
-        self, group: Group, key: str, updates: Sequence[Update], values: Mapping[str, Any]
-    ) -> tuple[list[Stage], int]:
-        """Return a group's stages and its number of repetitions. `key` names the group in errors."""
-        phases = self.written
-        stages = []
-        for place, index in enumerate(group.members, 1):
-            phase_key = key if group.times is None else f"{key}.phases[{place}]"
-            with at(self._key(f"{phase_key}.steps")):
-                length = _length(Expression(phases[index].steps).evaluate(values))
-            stages.append(Stage(updates[index], length))
-        if group.times is None:
-            return stages, 1
-        with at(self._key(f"{key}.repeat")):
-            return stages, _times(Expression(group.times).evaluate(values), stages)
 
     @property
     def forms(self) -> dict[str, str]:
@@ -360,25 +308,3 @@ class Scheme:
 
     def __repr__(self) -> str:
         return f"<Scheme {self.name}: {len(self.phases)} phases>"
-
-
-def _given_steps(steps: int | float | str, sizes: Mapping[str, int]) -> int:
-    """Return the T that a caller gave, either as a number or as arithmetic on the size."""
-    if not isinstance(steps, str) or not is_arithmetic(steps):
-        return integer("steps", steps, 0, MAX_STEPS)
-    with at(f"steps {quote(steps)}"):
-        return _length(Expression(steps).evaluate(sizes))
-
-
-def _times(value: Any, stages: Sequence[Stage]) -> int:
-    times = whole("the number of repetitions", math.floor(number(value)), 0, MAX_STEPS)
-    whole("the steps of all repetitions", times * sum(s.steps for s in stages), 0, MAX_STEPS)
-    return times
-
-
-def _length(value: Any) -> int:
-    """Return a checked number of steps.
-
-    It is rounded down, so that `T / 3` is valid for every T.
-    """
-    return whole("the number of steps", math.floor(number(value)), 0, MAX_STEPS)
