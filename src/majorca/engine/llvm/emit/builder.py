@@ -156,6 +156,11 @@ class Code:
     def word(self, value: Value | int) -> Value:
         return value if isinstance(value, Value) else Value(self, WORD(int(value)))
 
+    def opaque(self, number: int) -> Value:
+        """Return a word whose value LLVM cannot see, and so cannot fold into other constants."""
+        signature = ir.FunctionType(WORD, [WORD])
+        return Value(self, self.ir.asm(signature, "", "=r,0", [WORD(number)], side_effect=False))
+
     def splat(self, word: Value) -> Value:
         first = self.ir.insert_element(self.zero.raw, word.raw, INT32(0))
         order = ir.VectorType(INT32, self.vector_words)([0] * self.vector_words)

@@ -19,6 +19,8 @@ class Generator:
     def __init__(self, code: Code, state: Pointer) -> None:
         self.code, self.state = code, state
         self.variables = [code.variable(state[k]) for k in range(4)]
+        # If LLVM saw the 1, an unrolled loop would add 1, 2, 3, ... and load each of them.
+        self._one = code.splat(code.opaque(1))
 
     def save(self) -> None:
         for k, variable in enumerate(self.variables):
@@ -43,7 +45,7 @@ class Generator:
     def next(self) -> Value:
         a, b, c, counter = (variable.get() for variable in self.variables)
         out = a + counter + b
-        after = (b ^ b >> 11, c + (c << 3), c.rotate(24) + out, counter + 1)
+        after = (b ^ b >> 11, c + (c << 3), c.rotate(24) + out, counter + self._one)
         for variable, value in zip(self.variables, after):
             variable.set(value)
         return out

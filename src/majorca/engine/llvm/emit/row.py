@@ -7,6 +7,7 @@ The lead-in computes the gates that must begin before column 0. If it tosses a c
 really of the row's last columns, so the tail uses them again.
 """
 
+from collections import Counter
 from collections.abc import Callable
 
 from majorca.engine.llvm.emit import ghosts
@@ -18,6 +19,9 @@ from majorca.engine.llvm.schedule import Base, Gate, Read, Schedule
 _CACHED_WORDS, _AHEAD = 1 << 17, 512
 # When tables are data, this many columns take each gate together, and share the load of its table.
 _COLUMNS_PER_CHOICE = 2
+# A turn of the loop should have about this many operations. A random word takes `_DRAW` of them.
+_LOOP_LENGTH, _DRAW = 96, 9
+_MOST_COLUMNS, _MOST_GATES_UNROLLED = 8, 40
 
 Values = dict[int, Value]  # by the gate's number
 Toss = Callable[[], Value]
@@ -50,9 +54,7 @@ class RowEmitter:
         self._emit_lead_in(gates)
         looped = self.schedule.storage.columns - len(self._lead_in_coins)
         together = _COLUMNS_PER_CHOICE if self.schedule.choices else 1
-        # A stream's state takes four registers, and then a fourth column would spill some.
-        most = 3 if self.schedule.coin_in_sweep else 4
-        unroll = 1 if len(gates) > 40 else 2 if len(gates) > 16 or not writes else most
+        unroll = self._unrolling(gates, writes)
 
         def emit_columns(first: Value, count: int, toss: Toss = self._toss) -> None:
             stretch = _Stretch(self, first, writes, toss)
@@ -62,6 +64,16 @@ class RowEmitter:
         self.code.repeat(looped, max(unroll, together), emit_columns)
         if kept := self._lead_in_coins:
             emit_columns(self.code.word(looped), len(kept), iter(kept).__next__)
+
+    def _unrolling(self, gates: list[Gate], writes: bool) -> int:
+        """Return how many columns one turn of the loop takes. A light circuit needs the most."""
+        schedule = self.schedule
+        if len(gates) > _MOST_GATES_UNROLLED:
+            return 1
+        if not writes:  # the early rows are few
+            return 2
+        drawing = _DRAW * schedule.recipes[0].words if schedule.coin_in_sweep else 0
+        return max(2, min(_MOST_COLUMNS, _LOOP_LENGTH // max(1, len(gates) + drawing)))
 
     def _emit_lead_in(self, gates: list[Gate]) -> None:
         schedule = self.schedule
@@ -100,6 +112,18 @@ class _Stretch:
         # The stores come last, since they may overwrite what these columns read.
         for x, values in computed.items():
             self._store(x, values)
+        if self._schedule.coin_in_sweep and not self._code.ternary:
+            self._forget_lone_reads(columns.stop, gates)
+
+    def _forget_lone_reads(self, x: int, gates: list[Gate]) -> None:
+        """Let column x load again each cell that it needs only once.
+
+        Such a load becomes part of its gate's instruction, and leaves a register to the stream.
+        """
+        uses = Counter(read for gate in gates for read in gate.reads)
+        for read, count in uses.items():
+            if count == 1:
+                self._loaded.pop(read._replace(x=x + read.x), None)
 
     def _address(self, read: Read) -> Pointer:
         base, offset = self._schedule.place(read)

@@ -57,7 +57,7 @@ class Sweep:
             rows_drawn = y + early_coin_rows
             with code.when(rows_drawn.test(">=", 0)):
                 if replay:
-                    with code.when((rows_drawn % self.storage.rows).test("==", 0)):
+                    with code.when(self._must_rewind(rows_drawn), likely=False):
                         replay.rewind()
                 if schedule.recipes and not schedule.coin_in_sweep:
                     with generator.lent() if generator else nullcontext():
@@ -69,6 +69,16 @@ class Sweep:
         if generator:
             generator.save()
 
+    def _must_rewind(self, rows_drawn: Value) -> Value:
+        """Return whether the stream must go back, since the next row of coins is the lattice's first.
+
+        If gates begin above the coins, their tosses there must be taken back too.
+        """
+        rows = self.storage.rows
+        if self.schedule.early_rows <= self.schedule.coin_box.span.dy <= rows:  # it happens once
+            return rows_drawn.test("==", rows)
+        return (rows_drawn % rows).test("==", 0)
+
     def _compute_row(
         self, y: Value, generator: Generator | None, after_row: Callable[[Value], None]
     ) -> None:
@@ -78,7 +88,7 @@ class Sweep:
             with code.when(y.test(">=", -schedule.early_rows)):
                 sweep_in_pieces(code, schedule, self._bases(y, schedule.gates), self.scratch, y)
         elif early_gates:
-            with code.when(y.test("<", 0) & y.test(">=", -schedule.early_rows)):
+            with code.when((y + schedule.early_rows).below(schedule.early_rows), likely=False):
                 self._emit_row(y, early_gates, generator, writes=False)
         with code.when(y.test(">=", 0)):
             if not schedule.pieces:
