@@ -187,7 +187,8 @@ def pages():
     """The text of each page, by its file's name."""
     root = click.Context(app, info_name="majorca", terminal_width=88, **app.context_settings)
     commands = {"majorca": command_blocks(root)}
-    for name, command in sorted(app.commands.items()):
+    for name in app.list_commands(None):
+        command = app.get_command(None, name)
         commands[name] = command_blocks(click.Context(command, root, name))
     return {
         "commands.md": page("Commands", "What `majorca COMMAND --help` prints.", commands),

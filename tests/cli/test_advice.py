@@ -142,7 +142,7 @@ def test_advice_works_as_typed_on_every_command(run, name):
     advising = set()
     for command, line in COMMANDS.items():
         words = line.split()
-        known = {flag for option in app.commands[words[0]].params for flag in option.opts}
+        known = {flag for option in app.get_command(None, words[0]).params for flag in option.opts}
         _, messages, _ = run(words)
         pieces = [piece for message in messages for piece in advice_in(message)]
         assert {piece[0] for piece in pieces} <= known, (command, messages)
@@ -210,7 +210,7 @@ def refusal_of(call, arguments):
 def test_every_command_that_reads_lattices_has_the_same_flags():
     flags = {"threshold", "cells", "coordinates", "spins", "empty", "one", "columns", "drop"}
     for name in ("convert", "classify", "watch", "exact", "measure", "trace"):
-        assert {option.name for option in app.commands[name].params} >= flags | {
+        assert {option.name for option in app.get_command(None, name).params} >= flags | {
             "transpose",
             "frame",
         }

@@ -97,5 +97,5 @@ def test_a_consensus_that_passes_is_not_missed():
 def test_a_large_lattice_has_a_thin_halo(monkeypatch):
     monkeypatch.undo()
     partition = bands.Partition(Shape(1402, 1500), Rule(s[0, 1]), 2, 4)
-    assert partition.interval > 10
-    assert 4 * partition.band_rows.sum() < 1.06 * 1500
+    assert partition.interval >= 10
+    assert 4 * partition.band_rows.sum() < 1.03 * 1500

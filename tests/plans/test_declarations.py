@@ -36,7 +36,7 @@ def test_a_condition_is_in_every_public_signature(name):
     for command, function in FUNCTIONS.items():
         is_taken = name not in LEFT_OUT.get(command, ())
         assert (name in inspect.signature(function).parameters) == is_taken
-        assert (name in [flag.name for flag in app.commands[command].params]) == is_taken
+        assert (name in [flag.name for flag in app.get_command(None, command).params]) == is_taken
     assert all(name in [each.name for each in fields(row)] for row in (Measurement, TracePoint))
 
 

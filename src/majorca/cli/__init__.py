@@ -1,7 +1,7 @@
 """The command line has a module for each command, which parses, calls the library and prints.
 
-`options` has the flags that commands share, and `named_inputs` finds the scheme and the files that
-they name. `reading` loads their lattices, and `output` does their printing.
+`guide` lists the commands. `options` has the flags that they share, and `named_inputs` finds the scheme
+and the files that they name. `reading` loads their lattices, and `output` does their printing.
 A command imports what it needs only when it runs.
 """
 
@@ -14,39 +14,12 @@ from typing import Any
 import click
 
 import majorca
-from majorca.cli import (
-    classify,
-    convert,
-    exact,
-    guide,
-    measure,
-    paper,
-    results,
-    schemes,
-    search,
-    trace,
-    watch,
-)
+from majorca.cli import guide
 from majorca.cli.output import leave_interrupted, stop_on_sigterm, tell
 
 
 @click.group(
     cls=guide.Commands,
-    commands=[
-        module.command
-        for module in (
-            classify,
-            measure,
-            paper,
-            schemes,
-            watch,
-            convert,
-            exact,
-            results,
-            search,
-            trace,
-        )
-    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(majorca.__version__, message="majorca %(version)s")

@@ -1,6 +1,7 @@
-"""Defines `help` and `completion`, and the hints for a command line that went wrong."""
+"""Finds the commands, defines `help` and `completion`, and gives hints when a command goes wrong."""
 
 import re
+from importlib import import_module
 from itertools import pairwise
 
 import click
@@ -8,14 +9,39 @@ from click.shell_completion import get_completion_class
 
 from majorca.common.errors import quote, suggest
 
+# Each of these is the `command` of the module that has its name.
+_IN_MODULES = (
+    "classify",
+    "convert",
+    "exact",
+    "measure",
+    "paper",
+    "results",
+    "schemes",
+    "search",
+    "trace",
+    "watch",
+)
+
 
 class Commands(click.Group):
+    """Imports the module of a command only when that command is wanted, to start sooner."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted({*_IN_MODULES, *self.commands})
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name in _IN_MODULES:
+            command: click.Command = import_module(f"majorca.cli.{cmd_name}").command
+            return command
+        return super().get_command(ctx, cmd_name)
+
     def resolve_command(
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
-        name = args[0].lower()
-        if name not in self.commands and not (name.startswith("-") or ctx.resilient_parsing):
-            hint = suggest(name, self.commands) or ": `majorca help` lists them"
+        name, known = args[0].lower(), self.list_commands(ctx)
+        if name not in known and not (name.startswith("-") or ctx.resilient_parsing):
+            hint = suggest(name, known) or ": `majorca help` lists them"
             ctx.fail(f"unknown command {quote(args[0])}{hint}")
         return super().resolve_command(ctx, [name, *args[1:]])
 

@@ -1,6 +1,7 @@
 """Reports reach views only through this module, which they import when asked to show themselves.
 
-Matplotlib and Rich are slow to import, so the views that use them wait until they are needed.
+Every command imports this module, so the views that a plain run does not print wait until they are
+needed. Some of them use Matplotlib and Rich, which are slow to import.
 """
 
 from __future__ import annotations
@@ -10,13 +11,11 @@ from typing import TYPE_CHECKING, Any
 
 from majorca.common.errors import MajorcaError
 from majorca.common.files import FilePath, write_whole
-from majorca.views import exports, figures, tables, traces
-from majorca.views.curves import sweep_axis
+from majorca.views import figures, tables
 from majorca.views.exact import describe_limit, describe_performance
 from majorca.views.figures import lattice_png
 from majorca.views.runs import describe_classification, describe_stack
 from majorca.views.tables import as_text, describe_search
-from majorca.views.traces import describe_trace
 
 if TYPE_CHECKING:
     from majorca.reports.measurements import Measurements
@@ -32,7 +31,6 @@ __all__ = [
     "describe_performance",
     "describe_search",
     "describe_stack",
-    "describe_trace",
     "lattice_png",
 ]
 
@@ -52,6 +50,8 @@ def plot_measurements(rows: Measurements, path: FilePath | None, ax: Any, show: 
 
 
 def measurements_csv(rows: Measurements, path: FilePath | None) -> str:
+    from majorca.views import exports
+
     text = exports.as_csv(rows) + "\n"
     if path is not None:
         with write_whole(path) as file:
@@ -60,6 +60,8 @@ def measurements_csv(rows: Measurements, path: FilePath | None) -> str:
 
 
 def measurements_frame(rows: Measurements) -> Any:
+    from majorca.views import exports
+
     try:
         import pandas
     except ImportError:
@@ -76,7 +78,15 @@ def plot_search(found: Found, path: FilePath | None, ax: Any) -> Any:
     return _saved(plots.search_history(found, ax), path)
 
 
+def describe_trace(points: Trace) -> str:
+    from majorca.views import traces
+
+    return traces.describe_trace(points)
+
+
 def plot_trace(points: Trace, path: FilePath | None, ax: Any) -> Any:
+    from majorca.views import traces
+
     return _saved(traces.draw(points, ax), path)
 
 
@@ -86,6 +96,8 @@ def trace_html(points: Trace) -> str:
 
 
 def measurements_html(rows: Measurements) -> str:
+    from majorca.views.curves import sweep_axis
+
     swept = sweep_axis(rows)
     return tables.as_html(rows) + (figures.image_tag(figures.encode(rows.plot())) if swept else "")
 

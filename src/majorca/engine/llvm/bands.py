@@ -28,7 +28,7 @@ from majorca.rules.rule import Rule
 Rows = NDArray[np.intp]
 
 _LONGEST_INTERVAL = 32
-_HALO_SHARE = 1 / 40  # of a thread's own rows, on each side
+_HALO_SHARE = 1 / 80  # of a thread's own rows, on each side
 _MOST_SPEED = 1.4  # against the threads' mean. A thread is never taken to be faster, or slower.
 
 
