@@ -9,7 +9,7 @@ from scipy import stats
 
 import majorca
 from majorca.engine import layout
-from majorca.engine.llvm import native, target
+from majorca.engine.llvm import buffers, native, target
 from majorca.engine.llvm.compiled import Compiled
 from majorca.engine.llvm.emit.builder import Code
 from majorca.engine.llvm.graphs import running
@@ -67,6 +67,23 @@ def test_the_kernel_for_large_graphs(order, few_branches, monkeypatch):
     update = update_of([random_node_rule(3, PLANES)], order)
     for graph in GRAPHS.values():
         assert_same(lattices_on(graph, PLANES, 1, 8), update)
+
+
+@pytest.mark.parametrize("steps_in_a_call", [1, 3])
+def test_a_run_goes_on_across_native_calls(steps_in_a_call, few_branches, monkeypatch):
+    fixed = property(lambda _: steps_in_a_call, lambda *_: None)
+    monkeypatch.setattr(buffers.CallSizer, "steps", fixed, raising=False)
+    # In each step, s changes its copy once, a twice and b never.
+    planes, a = ("s", "a", "b"), plane("a")
+    first = Rule(s=majority(neighbours(), tie=a), a=pick(neighbours(of=a)))
+    update, graph = update_of([first, Rule(a=a ^ plane("b"))]), random_graph(2, 23, 70)
+    assert_same(lattices_on(graph, planes, 1, 8), update, steps=8)
+
+    lattices = lattices_on(graph, planes, 1, 8)
+    expected = Reference().settle(lattices.copy(), update, 8, (True, True))
+    endings = Compiled().settle(lattices, update, 8, (True, True))
+    assert len(set(expected.steps.tolist())) > 3
+    np.testing.assert_array_equal(endings, expected)
 
 
 @pytest.mark.parametrize("seed", range(5, 8))

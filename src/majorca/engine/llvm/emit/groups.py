@@ -67,6 +67,11 @@ class Group:
     def all_have_ended(self) -> Value:
         return ~self.ended.test("!=", -1).any()
 
+    def is_done(self) -> Value:
+        """Return whether this is the last call for the group, once its steps have been taken."""
+        call = self._call
+        return call.stop.test("==", call.steps) | self.is_checking & self.all_have_ended()
+
     def load(self, stretches: Stretches) -> None:
         """Copy the group into the vectors, unless the last call left it there."""
         self._copy(self._call.streams, _STREAM_WORDS, Stretch(0, self.streams, _STREAM_WORDS), True)
@@ -77,8 +82,7 @@ class Group:
         """Copy the group back, unless the next call will go on with it."""
         call = self._call
         self._copy(call.streams, _STREAM_WORDS, Stretch(0, self.streams, _STREAM_WORDS), False)
-        is_done = call.stop.test("==", call.steps) | self.is_checking & self.all_have_ended()
-        with self._code.when(is_done):
+        with self._code.when(self.is_done()):
             stretches(lambda stretch: self._copy(call.words, self._block_size, stretch, False))
 
     def _copy(

@@ -28,13 +28,14 @@ class GroupMemory(NamedTuple):
     own: GroupData[Value]
     slots: Pointer
     coin_streams: Pointer
+    steps_taken: Value  # by earlier calls, which left the slots as they were
 
 
 class Passes(ABC):
     """Emits the passes of one group, on a grid or on a graph."""
 
     def __init__(self, group: GroupMemory) -> None:
-        self.planes, self.data, self.own, self.slots, self.coin_streams = group
+        self.planes, self.data, self.own, self.slots, self.coin_streams, self.steps_taken = group
         self.code = self.slots.code
 
     @abstractmethod
@@ -149,11 +150,12 @@ def emit_passes(code: Code, planes: tuple[str, ...], make: Callable[[GroupMemory
             group = Group(code, call, number, state_size)
             own = code.record(GroupData, data.groups, number)
             group.load(lambda copy: copy(state))
-            passes = make(GroupMemory(planes, data, own, slots, group.streams))
+            passes = make(GroupMemory(planes, data, own, slots, group.streams, call.start))
             cells = partial(passes.cells_of, "s")
             with group.each_step(lambda: differing_lanes(code, cells(), data.cells, group), cells):
                 passes.emit_step()
-            passes.finish()
+            with code.when(group.is_done()):
+                passes.finish()
             group.store(lambda copy: copy(state))
         code.finish()
 

@@ -70,7 +70,16 @@ class _GraphPasses(Passes):
         self._homes = {plane: self.data.cells * k for k, plane in enumerate(self.planes)}
         self._in_use = {plane: self.code.variable(home) for plane, home in self._homes.items()}
         if update.order == SYNCHRONOUS:
-            self._renumber(inwards=True)
+            with self.code.when(self.steps_taken.test("==", 0)):
+                self._renumber(inwards=True)
+            self._find_copies_in_use()
+
+    def _find_copies_in_use(self) -> None:
+        """A plane changes copies when it is renumbered, and whenever a rule writes it."""
+        for plane, home in self._homes.items():
+            writes = sum(plane in node_rule(rule).rule.outputs for rule in self._update.rules)
+            is_home = (self.steps_taken * writes & 1).test("==", 1)
+            self._in_use[plane].set(is_home.select(home, home + self.data.waiting))
 
     def _renumber(self, inwards: bool) -> None:
         """Move each plane to its other copy: into the order of the turns, or back out of it."""
