@@ -36,7 +36,7 @@ INTERNAL = {
     "Measurement": "batch_sums groups of of_group work",
     "Comparison": "batch_sums groups",
     "TracePoint": "batch_sums",
-    "Graph": "by_degree components digest edge_count is_random neighbours_of of_edges "
+    "Graph": "components digest edge_count is_random neighbours_of of_edges "
     "possible_degrees size source",
     "Recording": "display program",
     "Rule": "as_written build",

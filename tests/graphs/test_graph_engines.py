@@ -9,6 +9,7 @@ from scipy import stats
 
 import majorca
 from majorca.engine import layout
+from majorca.engine.graphs.turns import nodes_in_turn
 from majorca.engine.llvm import buffers, native, target
 from majorca.engine.llvm.compiled import Compiled
 from majorca.engine.llvm.emit.builder import Code
@@ -67,6 +68,16 @@ def test_the_kernel_for_large_graphs(order, few_branches, monkeypatch):
     update = update_of([random_node_rule(3, PLANES)], order)
     for graph in GRAPHS.values():
         assert_same(lattices_on(graph, PLANES, 1, 8), update)
+
+
+@pytest.mark.parametrize("order", ["synchronous", "ranks:01"])
+def test_a_graph_of_several_sections(order, few_branches):
+    graph = random_graph(4, 9001, 12_000)
+    ranks = np.arange(graph.size) % 2 * (order != "synchronous")
+    in_turn = sorted(range(graph.size), key=lambda k: (ranks[k], k // 4096, graph.degrees[k]))
+    assert nodes_in_turn(graph, order).tolist() == in_turn
+    update = update_of([Rule(majority(neighbours(), tie=coin()))], order)
+    assert_same(lattices_on(graph, ("s",), 1, 8), update)
 
 
 @pytest.mark.parametrize("steps_in_a_call", [1, 3])

@@ -6,6 +6,9 @@ kernel has a branch for each degree, and the CPU can then predict it. With `rank
     node      0 1 2 3 4        in turn    0 4 2 | 1 3
     rank      0 1 0 1 0        bounds     0       3    5
     degree    1 2 2 2 1
+
+A large graph is taken in such an order `_SECTION` nodes at a time. Nodes with close numbers often have
+the same neighbours, whose cells then stay in the cache.
 """
 
 from functools import lru_cache
@@ -17,17 +20,27 @@ from majorca.plans.orders import ranks_on
 from majorca.spaces.graphs.graph import Graph
 from majorca.spaces.space import Places
 
+_SECTION = 4096
+
 
 @lru_cache(maxsize=8)
 def _ranks(order: str, size: int) -> Places:
     return ranks_on(Shape(size), order)
 
 
+def _by_degree(graph: Graph) -> Places:
+    is_small = graph.possible_degrees[-1] < 2**16  # NumPy sorts small numbers in linear time
+    degrees = graph.degrees.astype(np.uint16) if is_small else graph.degrees
+    firsts = range(0, graph.size, _SECTION)
+    return np.concatenate([k + degrees[k : k + _SECTION].argsort(kind="stable") for k in firsts])
+
+
 def nodes_in_turn(graph: Graph, order: str) -> Places:
-    """Return the nodes by rank, by degree within a rank, and by number within a degree."""
+    """Return the nodes sorted by rank, then by section, then by degree, and last by number."""
+    nodes = _by_degree(graph)
     if not order.startswith("ranks:"):
-        return graph.by_degree
-    return graph.by_degree[_ranks(order, graph.size)[graph.by_degree].argsort(kind="stable")]
+        return nodes
+    return nodes[_ranks(order, graph.size)[nodes].argsort(kind="stable")]
 
 
 def rank_bounds(size: int, order: str) -> Places:

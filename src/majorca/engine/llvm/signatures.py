@@ -69,6 +69,9 @@ class Branches(NamedTuple):
     has_hubs: bool
 
 
+# A kernel for a large graph may look so far past the end of a node's list, even the last node's.
+PLACES_AHEAD = 64
+
 # Words of the array that a packed lattice's threads share, a cache line or two apart.
 ARRIVED, ABORT, FLAGS, LINE = 0, 16, 32, 16
 BUSY = FLAGS + 1  # beside each flag are the clock's ticks that its thread spent on steps

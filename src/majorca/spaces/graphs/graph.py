@@ -95,12 +95,6 @@ class Graph:
         """The degrees that its nodes have, in rising order."""
         return np.flatnonzero(np.bincount(self.degrees)).tolist()
 
-    @cached_property
-    def by_degree(self) -> NDArray[np.intp]:
-        """The nodes in order of their degrees, and then of their numbers."""
-        is_small = self.possible_degrees[-1] < 2**16  # NumPy sorts small numbers in linear time
-        return (self.degrees.astype(np.uint16) if is_small else self.degrees).argsort(kind="stable")
-
     def neighbours_of(self, node: int) -> Nodes:
         return self.sources[self.starts[node] : self.starts[node + 1]]
 

@@ -12,7 +12,7 @@ from majorca.engine.graphs.turns import nodes_in_turn, rank_bounds
 from majorca.engine.layout import Lattices
 from majorca.engine.llvm import native
 from majorca.engine.llvm.pass_data import Data
-from majorca.engine.llvm.signatures import Branches, SlicedCall
+from majorca.engine.llvm.signatures import PLACES_AHEAD, Branches, SlicedCall
 from majorca.engine.llvm.target import Target
 from majorca.plans.updates import SYNCHRONOUS, Update
 from majorca.rules.on_graphs import NodeRule, node_rule
@@ -21,7 +21,7 @@ from majorca.spaces.graphs.graph import Graph
 # The most instructions in all the branches of one rule. More take long to compile.
 _MOST_WRITTEN_OUT = 4000
 _HIGHEST_WRITTEN_OUT = 32
-_MOST_IN_CACHE = 2**17  # nodes times planes
+_MOST_IN_CACHE = 2**14  # nodes times planes, in the L2 cache
 
 
 def is_large(lattices: Lattices) -> bool:
@@ -96,7 +96,10 @@ def _laid_out(graph: Graph, order: str, vector_words: int) -> tuple[NDArray[Any]
     places += np.arange(len(places), dtype=np.int32)
     first_words = np.empty(graph.size, np.int32)
     first_words[nodes] = np.arange(0, graph.size * vector_words, vector_words)
-    return starts, first_words[graph.sources[places]], in_turn
+    sources = np.zeros(len(places) + PLACES_AHEAD, np.int32)
+    # The indices are valid, and with the default mode NumPy would write to a copy first.
+    first_words.take(graph.sources[places], out=sources[: len(places)], mode="wrap")
+    return starts, sources, in_turn
 
 
 def _addresses(graph: Graph, order: str, vector_words: int) -> tuple[int, ...]:

@@ -17,7 +17,7 @@ from majorca.engine.llvm.emit.builder import Code, Pointer, Value
 from majorca.engine.llvm.emit.draw import Generator
 from majorca.engine.llvm.emit.pass_loop import GroupMemory, Passes, emit_passes
 from majorca.engine.llvm.graphs.hubs import Hub
-from majorca.engine.llvm.signatures import Branches
+from majorca.engine.llvm.signatures import PLACES_AHEAD, Branches
 from majorca.plans.updates import ONE_AT_A_TIME, SYNCHRONOUS, Update
 from majorca.rules.on_graphs import NodeRule, Planes, node_rule
 
@@ -132,7 +132,7 @@ class _GraphPasses(Passes):
         with self.code.loop(0, self.data.cells):
             # The branch on the degree is often mispredicted, and costs less if that is known early.
             node = cursor.node
-            self._fetch_ahead(each, planes, nodes, cursor.turn.get(), self.data.cells)
+            self._fetch_later_turns(each, planes, nodes, cursor.turn.get(), self.data.cells)
             cursor.advance()
             self.code.prefetch(self.code.nodes(self.own.sources) + cursor.node.first)
             for degree in self._each_branch(each, node):
@@ -149,7 +149,10 @@ class _GraphPasses(Passes):
             for degree in self._each_branch(each, cursor.node):
                 with code.block(repeat=True) as leave_if:
                     node = cursor.node
-                    self._fetch_ahead(each, planes, nodes, cursor.turn.get(), count)
+                    if nodes:
+                        self._fetch_later_turns(each, planes, nodes, cursor.turn.get(), count)
+                    else:
+                        self._fetch_later_places(each, planes, node, degree)
                     for plane, value in self._new_values(each, planes, node, degree).items():
                         waiting[plane][node.number] = value
                     cursor.advance()
@@ -158,37 +161,48 @@ class _GraphPasses(Passes):
                         cursor.node.degree.test("!=", node.degree if degree is None else degree)
                     )
 
-    def _fetch_ahead(
-        self,
-        each: _Pass,
-        planes: dict[str, Pointer],
-        nodes: Pointer | None,
-        turn: Value,
-        count: Value,
+    def _planes_to_fetch(self, each: _Pass, planes: dict[str, Pointer]) -> list[Pointer]:
+        """Return the planes whose cells should be asked for early: none, if they are in the cache."""
+        if not (self._is_large and each.rule.reads_neighbours):
+            return []
+        return [cells for plane, cells in planes.items() if plane in each.rule.rule.planes]
+
+    def _fetch_later_places(
+        self, each: _Pass, planes: dict[str, Pointer], node: _Node, degree: int | None
     ) -> None:
-        """On a graph that does not fit in the cache, ask for what later turns will read.
+        """Ask for as many cells as this node reads, further on in lists that are read in order."""
+        code, later = self.code, self.code.nodes(self.own.sources) + node.first + PLACES_AHEAD
+        for cells in self._planes_to_fetch(each, planes):
+            if degree is None:
+                with code.loop(0, node.degree) as place:
+                    code.prefetch(cells.words + later[place])
+            else:
+                for k in range(degree):
+                    code.prefetch(cells.words + later[k])
+
+    def _fetch_later_turns(
+        self, each: _Pass, planes: dict[str, Pointer], nodes: Pointer, turn: Value, count: Value
+    ) -> None:
+        """Ask for what the nodes of later turns will read.
 
         A node's place in `starts` leads to its list, and that to its neighbours' cells. So each of
         these is asked for some turns before the next.
         """
-        if not (self._is_large and each.rule.reads_neighbours):
+        if not (read := self._planes_to_fetch(each, planes)):
             return
         code = self.code
         starts, sources = code.nodes(self.own.starts), code.nodes(self.own.sources)
 
         def node_after(turns: int) -> Value:
-            later = (turn + turns).test("<", count).select(turn + turns, turn)
-            return nodes[later] if nodes else later
+            return nodes[(turn + turns).test("<", count).select(turn + turns, turn)]
 
-        read = [cells for plane, cells in planes.items() if plane in each.rule.rule.planes]
+        code.prefetch(starts + node_after(3 * _TURNS_AHEAD))
+        first = sources + starts[node_after(2 * _TURNS_AHEAD)]
+        code.prefetch(first)
+        code.prefetch(first + _NODES_IN_A_CACHE_LINE)
         node = node_after(_TURNS_AHEAD)
-        if nodes:
-            code.prefetch(starts + node_after(3 * _TURNS_AHEAD))
-            first = sources + starts[node_after(2 * _TURNS_AHEAD)]
-            code.prefetch(first)
-            code.prefetch(first + _NODES_IN_A_CACHE_LINE)
-            for cells in read:
-                code.prefetch(cells + node)
+        for cells in read:
+            code.prefetch(cells + node)
         with code.loop(starts[node], starts[node + 1]) as place:
             for cells in read:
                 code.prefetch(cells.words + sources[place])
