@@ -73,17 +73,17 @@ def drawing(nodes: int, repeats: int) -> str:
     return ", ".join(found)
 
 
-def growth(repeats: int) -> str:
+def growth(graph: str, repeats: int) -> str:
     """Whole processes of 512 trials for 20 steps, less the time and memory of a tiny one."""
 
     def run(nodes: int) -> np.ndarray:
-        options = ("--graph", "small-world:20:0.5", "--size", nodes, "--steps", 20, "--trials", 512)
+        options = ("--graph", graph, "--size", nodes, "--steps", 20, "--trials", 512)
         process = majorca(
             "measure", "majority-vote", "--order", "synchronous", *options, "--threads", 1
         )
         return np.array([process.seconds, process.megabytes])
 
-    run(100)
+    run(100), run(10**5)  # these compile the kernels for small and for large graphs
     runs = np.array([[run(nodes) for nodes in (100, 10**5, 10**6)] for _ in range(repeats)])
     tiny, small, large = runs.transpose(1, 0, 2)
     times, memory = ((large - tiny) / (small - tiny)).T.tolist()

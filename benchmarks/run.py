@@ -92,7 +92,8 @@ def jobs_against_others(quick: bool) -> dict[str, Row]:
 ROWS: dict[str, Row] = {
     "memory, ensemble 100x100": partial(w.ensemble_memory, 100, (4096, 204_800)),
     "memory, ensemble 4000x4000": partial(w.ensemble_memory, 4000, (4, 100)),
-    "memory, graphs of 10^5 and 10^6 nodes": graphs.growth,
+    "memory, graphs of 10^5 and 10^6 nodes": partial(graphs.growth, "small-world:20:0.5"),
+    "memory, the same with no edge moved": partial(graphs.growth, "small-world:20:0"),
     "memory, store at 10^9 trials": w.billion_trials,
     "memory, lattice 10000x10000": w.lattice_memory,
     "memory, cube 400x400x400": cubes.memory,

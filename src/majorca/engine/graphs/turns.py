@@ -7,7 +7,7 @@ kernel has a branch for each degree, and the CPU can then predict it. With `rank
     rank      0 1 0 1 0        bounds     0       3    5
     degree    1 2 2 2 1
 
-A large graph is taken in such an order `_SECTION` nodes at a time. Nodes with close numbers often have
+A large graph is taken in such an order `SECTION` nodes at a time. Nodes with close numbers often have
 the same neighbours, whose cells then stay in the cache.
 """
 
@@ -20,7 +20,7 @@ from majorca.plans.orders import ranks_on
 from majorca.spaces.graphs.graph import Graph
 from majorca.spaces.space import Places
 
-_SECTION = 4096
+SECTION = 4096
 
 
 @lru_cache(maxsize=8)
@@ -31,8 +31,8 @@ def _ranks(order: str, size: int) -> Places:
 def _by_degree(graph: Graph) -> Places:
     is_small = graph.possible_degrees[-1] < 2**16  # NumPy sorts small numbers in linear time
     degrees = graph.degrees.astype(np.uint16) if is_small else graph.degrees
-    firsts = range(0, graph.size, _SECTION)
-    return np.concatenate([k + degrees[k : k + _SECTION].argsort(kind="stable") for k in firsts])
+    firsts = range(0, graph.size, SECTION)
+    return np.concatenate([k + degrees[k : k + SECTION].argsort(kind="stable") for k in firsts])
 
 
 def nodes_in_turn(graph: Graph, order: str) -> Places:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from majorca.engine.coins import recipe
-from majorca.engine.graphs.turns import nodes_in_turn, rank_bounds
+from majorca.engine.graphs.turns import SECTION, nodes_in_turn, rank_bounds
 from majorca.engine.layout import Lattices
 from majorca.engine.llvm import native
 from majorca.engine.llvm.pass_data import Data
@@ -90,15 +90,17 @@ def _laid_out(graph: Graph, order: str, vector_words: int) -> tuple[NDArray[Any]
     if order != SYNCHRONOUS:
         return graph.starts, graph.sources * vector_words, in_turn
     nodes, starts = in_turn[:-1], np.zeros(graph.size + 2, np.int32)
-    degrees = graph.degrees[nodes]
-    degrees.cumsum(out=starts[1:-1])
-    places = (graph.starts[nodes] - starts[:-2]).repeat(degrees)
-    places += np.arange(len(places), dtype=np.int32)
+    graph.degrees[nodes].cumsum(out=starts[1:-1])
     first_words = np.empty(graph.size, np.int32)
     first_words[nodes] = np.arange(0, graph.size * vector_words, vector_words)
-    sources = np.zeros(len(places) + PLACES_AHEAD, np.int32)
-    # The indices are valid, and with the default mode NumPy would write to a copy first.
-    first_words.take(graph.sources[places], out=sources[: len(places)], mode="wrap")
+    sources = np.zeros(len(graph.sources) + PLACES_AHEAD, np.int32)
+    # A section at a time, so that the lists of places stay small enough for the cache.
+    for first in range(0, graph.size, SECTION):
+        section = nodes[first : first + SECTION]
+        bounds = starts[first : first + len(section) + 1]
+        shifts = (graph.starts[section] - bounds[:-1]).repeat(graph.degrees[section])
+        places = np.arange(bounds[0], bounds[-1]) + shifts
+        sources[bounds[0] : bounds[-1]] = first_words.take(graph.sources.take(places))
     return starts, sources, in_turn
 
 
