@@ -64,6 +64,16 @@ def test_a_cube_reads_back_as_a_cube(tmp_path):
     cube = np.random.default_rng(1).integers(0, 2, (7, 3, 5))
     majorca.watch(cube, "fuks-3d", at=[0]).save(tmp_path / "a.png", bare=True)
     assert np.array_equal(majorca.load(tmp_path / "a.png", dimensions=3), cube)
+    assert np.array_equal(majorca.load(tmp_path / "a.png"), cube)
+    assert np.array_equal(majorca.load(tmp_path / "a.png", frame=2), cube[2])
+
+
+@pytest.mark.parametrize("steps", [601, 1198, 2400])
+def test_a_ring_that_blinks_is_seen_to_blink(steps):
+    recording = majorca.watch("00000", "wolfram:51", task="synchronise", steps=steps)
+    assert 200 < len(recording.frames) <= 602 and recording.frames[-1].step == steps
+    for kept in (recording.frames, recording.samples):
+        assert set(np.abs(np.diff([each.ones for each in kept]))) == {5}
 
 
 def test_a_diagram_goes_on_after_a_consensus_only_if_that_lasts():

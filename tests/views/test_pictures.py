@@ -53,7 +53,7 @@ def test_a_recording_does_not_grow_with_the_steps():
         len(majorca.watch(size=6, steps=T, seed=1, scheme="wolfram:170").samples)
         for T in (10**4, 10**7)
     ]
-    assert max(sizes) <= 721
+    assert max(sizes) <= 602 + 3 * 90  # the rows, and each charted step with its two gaps made odd
 
 
 def test_a_gif_has_its_frames_and_the_pair_colours(tmp_path):

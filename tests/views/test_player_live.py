@@ -163,3 +163,43 @@ def test_what_the_page_cannot_do_is_said(opened, tmp_path):
 def test_other_conditions_can_only_be_replayed(opened, conditions):
     page = opened(majorca.watch(scheme="toom", size=5, seed=1, **conditions))
     assert page.is_visible("#replay-only") and not page.is_visible("#draw")
+
+
+def test_a_setting_that_is_typed_but_not_entered_still_counts(opened):
+    page = opened(majorca.watch(None, "toom", size=10, seed=1))
+    page.click("#draw")
+    page.fill("#width", "20")
+    page.mouse.click(*middle_of_cell(page, (10, 10), 5, 5))
+    assert page.input_value("#width") == "20" and "20x10" in page.inner_text("body")
+    page.fill("#T", "3")
+    page.keyboard.press("Space")
+    page.wait_for_function("() => document.getElementById('step').textContent == '3 of 3'")
+
+
+def test_blank_lines_part_layers_only_for_a_3d_scheme(opened, tmp_path):
+    def use(text):
+        page.fill("#pattern", text)
+        page.click("#use")
+
+    page = opened(majorca.watch(None, "toom", size=10, seed=1))
+    use("# a comment\n0110\n\n1110\n\n0111")
+    assert saved(page, tmp_path).tolist() == [[0, 1, 1, 0], [1, 1, 1, 0], [0, 1, 1, 1]]
+    use("01\n11\n\n00\n10")
+    assert "not 3D" in page.inner_text("#problem")
+
+    cube = np.random.default_rng(1).integers(0, 2, (3, 4, 5))
+    majorca.save(tmp_path / "cube.txt", cube)
+    page = opened(majorca.watch(None, "fuks-3d", size=4, steps=2, seed=1))
+    use((tmp_path / "cube.txt").read_text())
+    assert np.array_equal(saved(page, tmp_path, each=True), cube)
+
+
+def test_the_live_chart_shows_that_a_ring_blinks(opened):
+    page = opened(majorca.watch("00000", "wolfram:51", task="synchronise", steps=400))
+    page.click("#live")
+    page.evaluate(
+        "() => { for (let k = 0; k < 300; k++) document.getElementById('forward').click() }"
+    )
+    points = page.locator(".curve").first.get_attribute("d")[1:].split("L")
+    heights = [float(point.split()[1]) for point in points]
+    assert len(heights) > 100 and set(np.abs(np.diff(heights))) == {100}

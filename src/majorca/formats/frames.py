@@ -35,6 +35,8 @@ class Frames:
     """This function reads all the frames at once."""
     layered: bool = False
     """The format is a usual one for cubes, so it is no guess that the frames may be layers."""
+    is_one_cube: bool = False
+    """The file says that its frames are the layers of a cube."""
 
     @property
     def are_cubes(self) -> bool:

@@ -45,7 +45,8 @@ def split(data: bytes) -> Frames:
     pages = Pages(data)
     picture, layers = Picture(pages.brightness, len(pages)), _as_stated(pages)
     if layers is not None and len(layers) > 1:
-        return Frames(Numbered(lambda k, _: layers[k], len(layers)), drawn=True, layered=True)
+        each = Numbered(lambda k, _: layers[k], len(layers))
+        return Frames(each, drawn=True, layered=True, is_one_cube=True)
 
     def read_frame(frame: int, reading: Reading) -> Cells:
         if layers is not None and reading.cells is None:

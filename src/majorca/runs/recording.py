@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from majorca.common.arguments import integer, listed
+from majorca.common.arithmetic import ceil_div
 from majorca.common.errors import MajorcaError, describe_count, quote, warn, whole
 from majorca.common.limits import MAX_STEPS
 from majorca.common.progress import Progress
@@ -25,7 +27,7 @@ MAX_FRAMES = 500
 MAX_CHOSEN_STEPS = 20_000
 MAX_CHOSEN_CELLS = 2**26  # in all the chosen steps together; a bare image has as many pixels
 _DIAGRAM_ROWS = 600
-_CHART_POINTS = 120  # a phase
+_CHART_POINTS = 90  # a phase, and half as many again to make the gaps odd
 
 
 def _spread(span: Span, count: int, power: int) -> set[int]:
@@ -36,6 +38,11 @@ def _spread(span: Span, count: int, power: int) -> set[int]:
         span.first + min(length, k + round(spare * (k / count) ** power))
         for k in range(1, count + 1)
     }
+
+
+def _with_odd_gaps(steps: set[int]) -> set[int]:
+    """Add a step to each even gap, across which a lattice that blinks would seem to stand still."""
+    return steps | {b - 1 for a, b in pairwise(sorted(steps)) if (b - a) % 2 == 0}
 
 
 def _spans(plan: Plan, scheme: Scheme, end: int) -> list[Span]:
@@ -95,8 +102,15 @@ def _chosen_steps(at: Any, plan: Plan, end: int) -> set[int]:
 
 
 def _usual_steps(spans: list[Span], frames: int, is_diagram: bool) -> set[int]:
-    count, power = (_DIAGRAM_ROWS, 1) if is_diagram else (frames, 4)
-    return {0}.union(*(_spread(span, max(1, count // len(spans)), power) for span in spans))
+    steps = {0}
+    for span in spans:
+        count = max(1, (_DIAGRAM_ROWS if is_diagram else frames) // len(spans))
+        if is_diagram:
+            gap = ceil_div(span.last - span.first, count) | 1
+            steps |= {*range(span.first, span.last, gap), span.last}
+        else:
+            steps |= _spread(span, count, 4)
+    return _with_odd_gaps(steps) if is_diagram else steps
 
 
 def _colouring(asked: str | None, scheme: Scheme, plan: Plan) -> str:
@@ -141,7 +155,8 @@ def record(
         chosen = set() if at is None else _chosen_steps(at, plan, first_run.step)
         spans = _spans(plan, scheme, max([first_run.step, *chosen]))
         shown = chosen or _usual_steps(spans, frames, sampler.is_diagram)
-        for step in sorted(shown.union([0], *(_spread(span, _CHART_POINTS, 2) for span in spans))):
+        charted = shown.union([0], *(_spread(span, _CHART_POINTS, 2) for span in spans))
+        for step in sorted(_with_odd_gaps(charted)):
             run.go_to(step, tick)
             phases = (span.number for span in spans if span.first < step <= span.last)
             sampler.take(step, next(phases, plan.phase_at(step)), with_picture=step in shown)

@@ -20,7 +20,8 @@ _LETTERS_AN_INCH = 13
 
 
 def phase_title(span: Span, inches: float, lines: int = 2) -> str:
-    text = f"phase {span.number}: {printable(span.name)}" if span.name else f"phase {span.number}"
+    name = printable(span.name).replace("_", " ")
+    text = f"phase {span.number}: {name}" if name else f"phase {span.number}"
     return textwrap.fill(
         text, max(8, int(inches * _LETTERS_AN_INCH)), max_lines=lines, placeholder="…"
     )
@@ -136,7 +137,9 @@ def space_time(plot: Any, recording: Recording) -> Any:
     plot.spines[:].set(visible=True, color=EDGE, linewidth=0.6)
     plot.set_yticks(*_round_ticks([frame.step for frame in frames], 8 if ratio > 0.5 else 4))
     plot.set_xticks(*_round_ticks(recording.stride * np.arange(pixels.shape[1]), 4))
-    plot.set(xlabel="cell" if is_grid else "node", ylabel="step")
+    is_every_step = frames[-1].step - frames[0].step == len(frames) - 1
+    plot.set_xlabel("cell" if is_grid else "node")
+    plot.set_ylabel("step" if is_every_step else "step (the rows skip some steps)")
     for k in range(2, len(frames)):
         if frames[k - 1].phase != frames[k].phase:
             plot.axhline(k, color="black", linewidth=0.7, linestyle="--")

@@ -3,6 +3,7 @@
 /** @import {Player} from "./player.js" */
 import { element } from "./dom.js";
 import { Stroke } from "./drawing.js";
+import { applyTypedSetting } from "./settings.js";
 
 /** The button that each key presses. @type {Record<string, string>} */
 const BUTTONS = { ",": "back", ".": "forward", Home: "restart", "+": "in", "=": "in", "-": "out" };
@@ -26,7 +27,9 @@ export function isWithin(event, selector) {
 function onSpace(event) {
   if (event.key !== " " || isWithin(event, "textarea, input:not([type])")) return;
   event.preventDefault();
-  if (event.type === "keydown" && !event.repeat) element("play").click();
+  if (event.type !== "keydown" || event.repeat) return;
+  applyTypedSetting();
+  element("play").click();
 }
 
 /** @param {KeyboardEvent} event */

@@ -103,8 +103,11 @@ export class Live {
     const step = this.run.step;
     // Samples thin out as a phase goes on, and begin afresh with the next.
     const section = this.plan.sections.find(({ last }) => step <= last);
-    const gap = 2 ** Math.floor(Math.log2(1 + (step - (section?.first ?? 0)) / SAMPLES_AN_OCTAVE));
-    if (step % gap === 0 || step === section?.last || this.over) this.samples.push(this.sample());
+    const octave = Math.floor(Math.log2(1 + (step - (section?.first ?? 0)) / SAMPLES_AN_OCTAVE));
+    // The gap is odd, or a lattice that blinks would seem to stand still.
+    const gap = (2 ** octave) | 1;
+    const isDue = step === 0 || step - this.samples[this.samples.length - 1][0] >= gap;
+    if (isDue || step === section?.last || this.over) this.samples.push(this.sample());
     if (this.isRing) this.history.push({ step, codes: this.codes([0]) });
     if (this.history.length > this.ringRows) this.history.shift();
   }

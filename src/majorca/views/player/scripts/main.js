@@ -81,7 +81,7 @@ function listenToSettings(player) {
 function listenToLattices(player) {
   /** @param {string} text */
   const beginFrom = (text) =>
-    player.begin((settings) => settings.runFrom(readLattice(text, settings.program.mostCells)));
+    player.begin((settings) => settings.runFrom(readLattice(text, settings.program)));
   onClicks({ use: () => beginFrom(control("pattern").value), open: () => element("file").click() });
   on("file", "change", async () => {
     const file = control("file").files?.[0];

@@ -1,7 +1,7 @@
 // Reads a lattice that is pasted or opened: RLE, a grid of text, or the JSON that the page saves.
 // Whatever is not plainly one of these is refused, and `majorca convert` can then turn it into RLE.
 
-/** @import {Lattice} from "./types.js" */
+/** @import {Lattice, Program} from "./types.js" */
 import { Refusal } from "./engine/arithmetic.js";
 
 const RLE_HEADER = /^x\s*=\s*(\d+)[\s,]*y\s*=\s*(\d+)[\s,]*(?:rule\s*=[^:]*(:.*)?)?$/i;
@@ -75,9 +75,21 @@ function readRle([header, ...lines], mostCells) {
   return { shape, cellAt: (row, column) => cells[row * shape.width + column] };
 }
 
-/** A blank line parts the layers of a cube. @param {string} text */
-function readGrid(text) {
-  const uncommented = text.replace(/^!.*\n?/gm, "").trim();
+/** Splits a grid at its blank lines, which part the layers of a cube. @param {string} text @param {boolean} takesCubes */
+function blocksOf(text, takesCubes) {
+  const blocks = text.split(/\n\s*\n/).map((block) => block.split("\n"));
+  if (takesCubes || blocks.length === 1) return blocks;
+  if (blocks.every((lines) => lines.length === 1)) return [blocks.flat()];
+  throw unreadable(`blank lines part it into ${blocks.length} lattices, but the scheme is not 3D`);
+}
+
+/** @param {string} text @param {boolean} takesCubes */
+function readGrid(text, takesCubes) {
+  // A row may begin with # too, so a comment must hold a word.
+  const uncommented = text
+    .replace(/^# layer\b.*$/gm, "")
+    .replace(/^(!|#.*[a-z]{2}).*\n?/gim, "")
+    .trim();
   const symbols = [...new Set(uncommented.replace(/[\s,;]/g, ""))];
   const alphabet = ALPHABETS.find((pair) => symbols.every((symbol) => pair.includes(symbol)));
   if (!alphabet) {
@@ -91,15 +103,16 @@ function readGrid(text) {
     }
     return [...fields.join("")].map((symbol) => alphabet.indexOf(symbol));
   };
-  return fromLayers(uncommented.split(/\n\s*\n/).map((layer) => layer.split("\n").map(readRow)));
+  return fromLayers(blocksOf(uncommented, takesCubes).map((lines) => lines.map(readRow)));
 }
 
-/** @param {string} given @param {number} mostCells @returns {Lattice} */
-export function readLattice(given, mostCells) {
+/** @param {string} given @param {Program} program @returns {Lattice} */
+export function readLattice(given, { mostCells, dimensions }) {
   const text = given.replace(/\r\n?/g, "\n").trim();
   if (!text) throw new Refusal("Paste a lattice into the box first.");
   if (text.startsWith("[")) return readLists(text);
   const lines = text.split("\n").map((line) => line.trim());
   const uncommented = lines.filter((line) => line && !line.startsWith("#"));
-  return /^x\s*=/i.test(uncommented[0] ?? "") ? readRle(uncommented, mostCells) : readGrid(text);
+  if (/^x\s*=/i.test(uncommented[0] ?? "")) return readRle(uncommented, mostCells);
+  return readGrid(text, dimensions === 3);
 }

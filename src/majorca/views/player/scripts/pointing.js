@@ -2,6 +2,7 @@
 
 /** @import {Player} from "./player.js" */
 import { Stroke } from "./drawing.js";
+import { applyTypedSetting } from "./settings.js";
 
 // A notch of a usual wheel is 100 pixels, or three lines.
 const PIXELS_TO_DOUBLE = 300;
@@ -17,6 +18,7 @@ export function listenToBoard(player) {
 
   board.element.addEventListener("pointerdown", (event) => {
     if (event.button > 1) return;
+    applyTypedSetting();
     const point = board.pointOf(event);
     const spot = board.view.spotAt(...point);
     pointers.set(event.pointerId, point);

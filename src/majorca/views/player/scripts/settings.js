@@ -16,6 +16,12 @@ export function isSameShape(one, other) {
   return SIDES.every((side) => one[side] === other[side]);
 }
 
+/** A box reports a change only when it is left, which would be after the next action. */
+export function applyTypedSetting() {
+  const box = document.activeElement;
+  if (box instanceof HTMLInputElement && element("boxes").contains(box)) box.blur();
+}
+
 export class Settings {
   /** @param {Data} data @param {Program} program @param {Uint8Array | null} start The recorded one. */
   constructor(data, program, start) {
@@ -61,12 +67,13 @@ export class Settings {
   }
 
   /** @param {Shape} shape */
-  advice({ width, height }) {
+  advice({ width, height, depth }) {
     const { resizable, oddWidth, dimensions } = this.program;
     const notes = ["Replay shows a recorded run. Any change here begins a new, live one."];
     if (!resizable) notes.push("The rules depend on the size, so the page cannot resize it.");
     if (oddWidth && width % 2) notes.push(`Note that ${oddWidth}.`);
     if (dimensions === 1 && height > 1) notes.push("This scheme is for rings, so rows never meet.");
+    if (dimensions < 3 && depth > 1) notes.push("This scheme is not 3D, so layers never meet.");
     return notes.join(" ");
   }
 

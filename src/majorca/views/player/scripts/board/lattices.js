@@ -13,6 +13,8 @@ const LARGEST_CELL = 120;
 const RULED_FROM = 10;
 const SAVED_SIDE = 1200;
 
+const BETWEEN_SAVED_LAYERS = "#888";
+
 /** Large cells get a whole number of the screen's pixels, or they would be uneven. @param {number} side */
 function evenSide(side) {
   const pixels = side * devicePixelRatio;
@@ -165,6 +167,8 @@ export class LatticeView {
     });
     const pen = /** @type {CanvasRenderingContext2D} */ (saved.getContext("2d"));
     pen.imageSmoothingEnabled = false;
+    pen.fillStyle = BETWEEN_SAVED_LAYERS;
+    pen.fillRect(0, 0, saved.width, saved.height);
     pen.scale(scale, scale);
     this.panels.forEach(({ canvas }, k) => {
       pen.drawImage(canvas, (k % across) * (columns + 1), Math.floor(k / across) * (reached + 1));
