@@ -13,6 +13,7 @@ import shlex
 import socket
 import subprocess
 import sys
+import time
 import webbrowser
 from contextlib import ExitStack, chdir
 from pathlib import Path
@@ -52,6 +53,10 @@ def start_dask(words, stack):
     command = [sys.executable, "-m", *words, *quiet, *local]
     process = stack.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
     stack.callback(process.terminate)
+    if "--scheduler-file" in words:
+        address = Path(words[words.index("--scheduler-file") + 1])
+        while process.poll() is None and not address.exists():
+            time.sleep(0.1)
 
 
 def run_shell(block):

@@ -57,6 +57,7 @@ def test_bad_input_gets_one_line(cli, arguments, stdin, cause):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_ctrl_c_prints_the_counts_so_far(cli):
+    cli("measure", "--size", "9", "--trials", "1e5")  # so that the kernels are compiled already
     process = cli.start("measure", "--size", "9", "--trials", "1e14", "--json")
     assert "odd width" in process.stderr.readline()  # printed just before the work begins
     time.sleep(3)
