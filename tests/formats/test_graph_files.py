@@ -290,7 +290,7 @@ def test_what_the_libraries_write(read, tmp_path, format, directed):
     other = igraph.Graph.TupleList(pairs, directed, weights=True)
     other.vs["label"] = other.vs["id"] = other.vs["name"]
     if format == "gml":
-        del other.vs["id"]
+        del other.vs["id"], other.vs["label"]
     other.write(str(tmp_path / "second"), format)
     for name in ("first", "second"):
         listing = read((tmp_path / name).read_bytes())

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 import scipy.sparse
 
+import majorca
 from majorca.common.errors import MajorcaError
 from majorca.formats.graphs.listing import Choices
 from majorca.formats.graphs.objects import is_graph_object, listing_of
@@ -151,3 +152,23 @@ def test_an_array_that_may_be_either():
 def test_refusals(value, message):
     with pytest.raises(MajorcaError, match=message):
         listing_of(value)
+
+
+@pytest.mark.parametrize("kind", [list, np.array])
+def test_a_table_of_neighbours_is_no_list_of_edges(kind):
+    ring, petersen = igraph.Graph.Ring(6), igraph.Graph.Famous("Petersen")
+    numbered = [[node, *others] for node, others in enumerate(ring.get_adjlist())]
+    for rows, graph in [
+        (ring.get_adjlist(), ring),
+        (petersen.get_adjlist(), petersen),
+        (numbered, ring),
+    ]:
+        value = kind(rows)
+        with pytest.raises(MajorcaError, match="neighbours of one node") as refusal:
+            majorca.load_graph(value)
+        advice = str(refusal.value).rpartition("give ")[2]
+        assert majorca.load_graph(eval(advice)) == majorca.load_graph(graph)
+        assert majorca.load_graph(value, form="edges") != majorca.load_graph(graph)
+    assert majorca.load_graph(kind([[k, (k + 1) % 6] for k in range(6)])) == majorca.load_graph(
+        ring
+    )

@@ -5,6 +5,7 @@ import re
 import shlex
 from functools import partial
 
+import igraph
 import networkx as nx
 import numpy as np
 import pytest
@@ -162,3 +163,15 @@ def test_damage_gives_a_graph_or_a_message(read):
             shown(read(content, *rng.choice([*PREFIXES], rng.integers(2))))
         except MajorcaError as error:
             assert "\n" not in str(error)
+
+
+@pytest.mark.parametrize("weights", [None, [1, 2, 3]])
+def test_formats_that_look_like_lists(read, tmp_path, weights):
+    graph = igraph.Graph([(0, 1), (1, 2), (2, 3)], vertex_attrs={"name": list("1234")})
+    graph.es["weight"] = weights or 1
+    graph.write_lgl(str(tmp_path / "lgl"), weights="weight" if weights else None)
+    with pytest.raises(MajorcaError, match="looks like LGL"):
+        read((tmp_path / "lgl").read_bytes())
+    with pytest.raises(MajorcaError, match="multiline adjacency list"):
+        read(saved(partial(nx.write_multiline_adjlist, nx.Graph(graph.get_edgelist()))))
+    assert shown(read("# a\n0 1\n# b\n0 2\n# c\n1 2\n2 3\n", "edges")) == NUMBERS

@@ -102,7 +102,8 @@ def test_disconnected_graphs_are_counted():
     )
     assert 1 < apart < 10
     with pytest.warns(
-        majorca.MajorcaWarning, match=f"{apart} of the 10 graphs drawn are not connected"
+        majorca.MajorcaWarning,
+        match=f"{apart} of the 10 graphs that this run drew are not connected",
     ):
         majorca.measure(FOLLOW, graph="random:3", size=20, trials=5120, seed=1)
     with pytest.warns(majorca.MajorcaWarning, match="the graph is not connected"):
@@ -250,3 +251,11 @@ def test_the_command_line(cli):
 def test_the_default_scheme_follows_the_graph_however_it_is_spelled(cli, graph, scheme):
     [row] = cli.json("measure", "--graph", graph, "--size", 5, "--trials", 8)
     assert row["scheme"] == scheme
+
+
+def test_the_default_scheme_in_python_suits_a_graph():
+    assert majorca.measure(graph=PATH, trials=8)[0].scheme == FOLLOW
+    assert majorca.trace(graph=PATH, trials=8)[0].scheme == FOLLOW
+    assert majorca.exact_performance(graph=PATH).scheme == FOLLOW
+    with pytest.raises(majorca.MajorcaError, match="offsets"):
+        majorca.measure("fuks-2d", graph=PATH)

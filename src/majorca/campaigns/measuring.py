@@ -21,7 +21,7 @@ from majorca.common.shapes import Size
 from majorca.engine.choosing import check_engine
 from majorca.plans.conditions import parse_conditions
 from majorca.reports.measurements import Measurements, split_by_group
-from majorca.schemes.fit import warn_of_noise
+from majorca.schemes.fit import USUAL_SCHEME, warn_of_noise
 from majorca.schemes.loading import SchemeLike, load_scheme
 
 if TYPE_CHECKING:
@@ -90,7 +90,7 @@ def _finish_outcomes(
 
 
 def measure(
-    schemes: SchemeLike | Sequence[SchemeLike] = "fuks-2d",
+    schemes: SchemeLike | Sequence[SchemeLike] = USUAL_SCHEME,
     *,
     size: Size | Iterable[Size] | None = None,
     steps: int | float | str | Iterable[int | float | str] | None = None,
@@ -128,7 +128,7 @@ def measure(
 
     Args:
         schemes: A scheme, or a list of schemes. Each is a name such as "gkl", or anything else that
-            `load_scheme` takes.
+            `load_scheme` takes. On a graph, the default is neighbour-majority.
         size: The size of the lattice. "50x40" or (50, 40) gives the width and height, and "7x5x3"
             adds a depth. A single number gives a ring, a square or a cube, whichever the scheme is
             made for. On a graph, it is the number of nodes. The default is the size in the scheme's

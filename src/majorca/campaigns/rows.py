@@ -20,6 +20,7 @@ from majorca.schemes.fit import (
     conditions_for,
     dimensions_of,
     lattice_shape,
+    named_or_default,
     plan_under,
     warn_of_misfit,
     warn_of_order,
@@ -185,10 +186,12 @@ def parse_rows(
     usual_trials: int,
 ) -> tuple[list[Row], int]:
     """Return the rows that the arguments of `measure` or `trace` ask for, and the trials of each."""
+    schemes = named_or_default(schemes, conditions)
     with meant_for([asked.get("task") for asked in conditions]):
         chosen = minding_commas("parameter value", parameters or {}, partial(variants, schemes))
     dimensions = [dimensions_of(scheme, asked) for scheme in chosen for asked in conditions]
-    starts = minding_commas("start", start, lambda given: parse_starts(given, dimensions))
+    graphs = [asked.get("graph") for asked in conditions]
+    starts = minding_commas("start", start, lambda given: parse_starts(given, dimensions, graphs))
     warn_of_two_chances("start", start)
     size, goal = size_and_trials(starts[0], size, trials, usual_trials)
     rows = minding_commas(

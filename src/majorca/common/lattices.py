@@ -1,5 +1,6 @@
 """Checks that an array is a lattice, or a stack of lattices."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,21 @@ _STACK_OR_CUBE = (
 )
 MAX_STACKED = 2**24
 MAX_STACK_CELLS = 2**31
+
+
+class LabelledCells(np.ndarray[Any, np.dtype[np.uint8]]):
+    """Cells from a file that names each column. On a graph, the names may be those of its nodes."""
+
+    labels: Sequence[str]
+
+    def __array_finalize__(self, source: Any) -> None:
+        self.labels = getattr(source, "labels", ())
+
+
+def with_labels(cells: Cells, labels: Sequence[str]) -> Cells:
+    labelled = cells.view(LabelledCells)
+    labelled.labels = labels
+    return labelled
 
 
 def as_rows(cells: Cells) -> list[str]:

@@ -31,7 +31,7 @@ from majorca.rules.tiles import tiles_among
 from majorca.runs.given import run_of
 from majorca.runtime.dispatcher import run_all
 from majorca.runtime.workers import Threads
-from majorca.schemes.fit import plan_for
+from majorca.schemes.fit import USUAL_SCHEME, plan_for
 from majorca.schemes.loading import SchemeLike
 from majorca.trials.run import Run
 
@@ -182,7 +182,7 @@ def _parts(
 
 
 def exact_performance(
-    scheme: SchemeLike = "fuks-2d",
+    scheme: SchemeLike = USUAL_SCHEME,
     *,
     size: Size | None = None,
     steps: int | float | str | None = None,
@@ -202,7 +202,7 @@ def exact_performance(
 
     Args:
         scheme: The scheme to analyse: a name such as "gkl", or anything else that `load_scheme`
-            takes.
+            takes. On a graph, the default is neighbour-majority.
         size: The size of the lattice. It may have up to 24 cells, or 36 if the scheme uses no
             randomness. The limit can be lower with another task, boundary or order.
         steps: The number T, which sets how long the scheme runs. A scheme of one phase takes up to T

@@ -12,7 +12,14 @@ from majorca.exact.branching import Floats
 from majorca.exact.torus import States, Torus
 from majorca.plans.conditions import Asked
 from majorca.plans.tasks import Task
-from majorca.schemes.fit import conditions_for, dimensions_of, lattice_shape, warn_of_misfit
+from majorca.schemes.fit import (
+    cells_given,
+    conditions_for,
+    dimensions_of,
+    lattice_shape,
+    named_or_default,
+    warn_of_misfit,
+)
 from majorca.schemes.inline.forms import meant_for
 from majorca.schemes.loading import SchemeLike, load_scheme
 from majorca.spaces.arrays import one_lattice
@@ -33,7 +40,7 @@ class Question:
         self, scheme: SchemeLike, size: Size | None, lattice: Any, start: str | None, asked: Asked
     ) -> None:
         with meant_for(asked.get("task")):
-            self.scheme = load_scheme(scheme)
+            self.scheme = load_scheme(named_or_default(scheme, [asked]))
         self.conditions = conditions_for(self.scheme, asked)
         self.task = self.conditions.applied_to(Task())
         self.translates = (
@@ -41,9 +48,10 @@ class Question:
         )
         if is_file(start):
             raise MajorcaError(f"exact takes a kind of start: give lattice={str(start)!r} instead")
-        self.lattice = (
-            None if lattice is None else one_lattice(lattice, dimensions_of(self.scheme, asked))
-        )
+        self.lattice = None
+        if lattice is not None:
+            cells = cells_given(lattice, self.scheme, asked)
+            self.lattice = one_lattice(cells, dimensions_of(self.scheme, asked))
         if self.lattice is None:
             self.shape = lattice_shape(size, self.scheme, asked)
         elif size is None and start is None:

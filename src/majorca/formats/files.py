@@ -11,7 +11,7 @@ import numpy as np
 
 from majorca.common.errors import MajorcaError, describe_count, quote, warn
 from majorca.common.files import FilePath, blame, display_name, read_bytes, write_whole
-from majorca.common.lattices import Cells, as_cells, as_stack
+from majorca.common.lattices import Cells, as_cells, as_stack, with_labels
 from majorca.common.limits import MAX_CELLS
 from majorca.common.shapes import Shape, Size, parse_size
 from majorca.formats import advice, images, pbm, stacks, xlsx
@@ -77,6 +77,8 @@ def _cubes_if_meant(
             raise MajorcaError(
                 f"the size {shape} has a depth, but the file holds one 2D lattice: give WIDTHxHEIGHT"
             )
+        return stacks.as_cubes(frames, reading)
+    if frames.is_one_cube and not reading.several:
         return stacks.as_cubes(frames, reading)
     has_three_axes = frames.stacked and frames.layered and len(frames.each) > 1
     if dimensions is None and has_three_axes and not reading.several:
@@ -146,7 +148,7 @@ def load(
         drop=drop,
         transpose=transpose,
     )
-    return read(path, reading, advice.for_load, size, frame, each, dimensions)
+    return np.asarray(read(path, reading, advice.for_load, size, frame, each, dimensions))
 
 
 def read(
@@ -158,7 +160,7 @@ def read(
     each: bool = False,
     dimensions: int | None = 2,
 ) -> Cells:
-    """Do as `load` does, but word the errors and warnings to suit the caller."""
+    """Do as `load` does, but word the errors and warnings to suit the caller, and keep any labels."""
     if each and frame is not None:
         raise MajorcaError("give either --frame, for one lattice, or --each, for all")
     if dimensions not in (2, 3, None):
@@ -189,6 +191,8 @@ def read(
         ]
     for note in notes:
         warn(f"{display_name(path)}: {wording(note)}")
+    if len(reading.labels) == 1 and len(labels := reading.labels.pop()) == width:
+        return with_labels(cells, labels)
     return cells
 
 

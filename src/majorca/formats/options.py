@@ -51,6 +51,8 @@ class Reading:
     """The starts are for 1D schemes, so a row of a table is no flattened board."""
     is_size_inferred: bool = False
     notes: list[str] = field(default_factory=list)
+    labels: set[tuple[str, ...]] = field(default_factory=set)
+    """Each table that was read adds the names of the cells in a row, after any transposing."""
 
     def __post_init__(self) -> None:
         if self.coordinates not in (None, "xy", "rc"):

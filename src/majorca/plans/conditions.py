@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 from majorca.common.arguments import listed
 from majorca.common.commas import minding_commas, warn_of_two_chances
 from majorca.common.errors import MajorcaError, quote
-from majorca.plans.graphs import GRID, graphs_in, identity_of, parse_graph, with_graph
+from majorca.plans.graphs import GRID, by_node, graphs_in, identity_of, parse_graph, with_graph
 from majorca.plans.noise import parse_noise, with_noise
 from majorca.plans.orders import orders_in, parse_order, with_order
 from majorca.plans.tasks import Task, parse_task, parse_verdict, with_task, with_verdict
@@ -162,20 +162,29 @@ def parse_values(name: str, given: Any) -> list[Any]:
     return values
 
 
+def _parse_each(given: dict[str, Any]) -> dict[str, list[Any]]:
+    """Return the values of each condition that is not None, with the slowest in a sweep first."""
+    values: dict[str, list[Any]] = {}
+    for name in reversed(DECLARED):
+        if (value := given.get(name)) is not None:
+            if name == "order":  # its ranks may be labelled with the nodes of the graph
+                value = by_node(value, values.get("graph", ()), "the order")
+            values[name] = parse_values(name, value)
+    return values
+
+
 def parse_conditions(**given: Any) -> list[Asked]:
     """Return every combination of the values that are listed for some conditions. None gives none."""
-    slowest_first = [name for name in reversed(DECLARED) if given.get(name) is not None]
-    combinations = itertools.product(*(parse_values(name, given[name]) for name in slowest_first))
-    return [dict(zip(slowest_first, values)) for values in dict.fromkeys(combinations)]
+    values = _parse_each(given)
+    combinations = itertools.product(*values.values())
+    return [dict(zip(values, each)) for each in dict.fromkeys(combinations)]
 
 
 def one_set_of_conditions(**given: Any) -> Asked:
     """Parse conditions for a function that takes no sweep."""
     asked = {}
-    for name, value in given.items():
-        if value is not None:
-            values = set(parse_values(name, value))
-            if len(values) != 1:
-                raise MajorcaError(f"give one {name} here, not {quote(value)}")
-            [asked[name]] = values
+    for name, values in _parse_each(given).items():
+        if len(set(values)) != 1:
+            raise MajorcaError(f"give one {name} here, not {quote(given[name])}")
+        asked[name] = values[0]
     return asked

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -166,6 +166,33 @@ def parse_graph(value: Any) -> str:
         if not (os.path.exists(path) or is_in_store or looks_like_path):
             raise _unknown(value)
     return name_for(read_given(value, Choices()))
+
+
+def by_node(value: Any, graphs: Iterable[str | None], what: str) -> Any:
+    """Return values that are labelled by node in the order of the cells, and others as they are.
+
+    `graphs` has the value of this condition for each run that will use them.
+    """
+    names = {name or GRID for name in graphs}
+    if names <= {GRID}:
+        return value
+    from majorca.spaces.graphs.labels import in_order, labels_of, places_for
+
+    if isinstance(value, list | tuple):
+        is_nested = value and labels_of(value[0]) is not None
+        return [by_node(each, names, what) for each in value] if is_nested else value
+    if (labels := labels_of(value)) is None:
+        return value
+    first, *others = (
+        places_for(graph.nodes if (graph := given_graph(name)) else range(len(labels)), value, what)
+        for name in names - {GRID}
+    )
+    if any(places != first for places in others):
+        raise MajorcaError(
+            f"{what} is labelled by node, but the graphs have their nodes in different orders: "
+            "run one graph at a time"
+        )
+    return in_order(value, first)
 
 
 def with_graph(space: Space, name: str) -> Space:

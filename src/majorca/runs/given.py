@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from majorca.common.lattices import Cells
+from majorca.common.lattices import Cells, as_stack
 from majorca.engine import layout
 from majorca.engine.base import Engine
 from majorca.plans.conditions import Asked
 from majorca.plans.plan import Plan
-from majorca.schemes.fit import dimensions_of, scheme_for
+from majorca.schemes.fit import cells_given, dimensions_of, scheme_for
 from majorca.schemes.inline.forms import meant_for
 from majorca.schemes.loading import SchemeLike, load_scheme
 from majorca.schemes.scheme import Scheme
@@ -27,14 +27,14 @@ def lattice_and_scheme(
 ) -> tuple[Cells, Scheme]:
     """Return the checked cells, and the scheme or else the default one for them."""
     chosen = given_scheme(scheme, asked)
-    cells = arrays.one_lattice(lattice, dimensions_of(chosen, asked))
+    cells = arrays.one_lattice(cells_given(lattice, chosen, asked), dimensions_of(chosen, asked))
     return cells, scheme_for(cells, chosen, asked)
 
 
 def stack_and_scheme(stack: Any, scheme: SchemeLike | None, asked: Asked) -> tuple[Cells, Scheme]:
     """Return the checked stack, and the scheme or else the default one for its lattices."""
     chosen = given_scheme(scheme, asked)
-    cells = arrays.stack_of_lattices(stack, dimensions_of(chosen, asked))
+    cells = as_stack(cells_given(stack, chosen, asked, each=True))
     chosen = scheme_for(cells[0], chosen, asked)
     arrays.warn_of_misread_stack(cells, chosen.name, dimensions_of(chosen, asked), as_start=False)
     return cells, chosen

@@ -41,7 +41,8 @@ def load_graph(
     Args:
         graph: A file, a NetworkX or igraph graph, a sparse or dense matrix, a list of pairs, or a
             family such as "small-world:8:0.1".
-        form: How to read a file or an array that is ambiguous: "edges", "matrix" or "adjlist".
+        form: How to read a file or an array that is ambiguous: "edges" or "matrix". A text file may
+            also be "adjlist", in which each line is a node and its neighbours.
         directed: Whether edges go one way. An edge from a to b then means that b reads a. By default
             an edge list is undirected, and other formats say which they are.
         size: For a family, the number of nodes.

@@ -24,11 +24,10 @@ from majorca.rules.rule import Array, Rule, as_rule, fuse
 from majorca.rules.tiles import tiles_among
 from majorca.runs.calls import calls_for
 from majorca.runs.given import lattice_and_scheme, run_of
-from majorca.schemes.fit import conditions_for, dimensions_of, plan_for, warn_of_order
+from majorca.schemes.fit import cells_given, conditions_for, plan_for, warn_of_order
 from majorca.schemes.loading import SchemeLike, load_scheme
 from majorca.schemes.scheme import Scheme
 from majorca.schemes.sizing import sizes_of, with_chances
-from majorca.spaces.arrays import as_array
 from majorca.spaces.space import Space
 from majorca.starts.drawing import draw_starts
 from majorca.starts.given import Given
@@ -248,7 +247,7 @@ def step(
     if any(each is not None for each in (boundary, order, rewire, graph)):
         asked = one_set_of_conditions(boundary=boundary, order=order, rewire=rewire, graph=graph)
     if not isinstance(lattice, np.ndarray):
-        lattice = as_array(lattice, dimensions_of(scheme, asked), each)
+        lattice = cells_given(lattice, scheme, asked, each)
     cells = as_stack(lattice) if each else as_cells(lattice, cube=True)
     shape = Shape.of_array(cells.shape[1:] if each else cells.shape)
     # A bare rule on a torus is what loops call, and it needs no plan.

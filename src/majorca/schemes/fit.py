@@ -1,6 +1,7 @@
 """Chooses the lattice on which a scheme runs, and warns if the scheme was not made for it."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from majorca.common.lattices import Cells
 from majorca.common.limits import MAX_STEPS
 from majorca.common.shapes import Shape, Size, parse_size
 from majorca.plans.conditions import Asked, Conditions
-from majorca.plans.graphs import GRID, given_graph
+from majorca.plans.graphs import GRID, by_node, given_graph
 from majorca.plans.orders import ranks_on
 from majorca.plans.plan import Plan
 from majorca.plans.updates import SYNCHRONOUS
@@ -17,10 +18,19 @@ from majorca.rules.properties import conserves_ones
 from majorca.schemes.files.document import USUAL_CONDITIONS
 from majorca.schemes.loading import SchemeLike, load_scheme
 from majorca.schemes.scheme import Scheme
+from majorca.spaces.arrays import as_array
 
 USUAL_SIZES = {1: "149", 2: "21x21", 3: "7x7x7"}  # for tables, by their dimensions
 _MOST_PLANS = 64
 _plans: dict[object, Plan] = {}
+
+
+class _Unnamed(str):
+    """A scheme's name that the caller did not give."""
+
+
+# The default of the functions that take no lattice. On a graph, it gives way to `default_scheme`.
+USUAL_SCHEME: str = _Unnamed("fuks-2d")
 
 
 def is_on_graph(scheme: Scheme | None, asked: Asked) -> bool:
@@ -52,6 +62,19 @@ def lattice_shape(size: Size | None, scheme: Scheme, asked: Asked) -> Shape:
 
 def default_scheme(asked: Asked, dimensions: int = 2) -> str:
     return "neighbour-majority" if is_on_graph(None, asked) else f"fuks-{dimensions}d"
+
+
+def named_or_default(schemes: Any, conditions: Iterable[Asked]) -> Any:
+    """Return the schemes that a caller named or, for `USUAL_SCHEME`, one that suits every run."""
+    if schemes is not USUAL_SCHEME:
+        return schemes
+    return default_scheme(next((asked for asked in conditions if is_on_graph(None, asked)), {}))
+
+
+def cells_given(value: Any, scheme: Scheme | None, asked: Asked, each: bool = False) -> Any:
+    """Read a caller's path or digits. On a graph, match any labels with the nodes."""
+    array = as_array(value, dimensions_of(scheme, asked), each)
+    return by_node(array, [asked.get("graph")], "the stack" if each else "the lattice")
 
 
 def scheme_for(cells: Cells, scheme: SchemeLike | None, asked: Asked) -> Scheme:

@@ -17,7 +17,7 @@ from typing import Any
 
 from majorca.common.errors import MajorcaError, warn
 from majorca.common.files import FilePath
-from majorca.common.lattices import Cells, as_cells, as_stack
+from majorca.common.lattices import Cells, as_cells
 from majorca.common.shapes import Shape
 
 
@@ -78,12 +78,7 @@ def as_array(value: Any, dimensions: int | None, each: bool) -> Any:
 
 def one_lattice(value: Any, dimensions: int | None) -> Cells:
     """Return the checked cells of one ring, lattice or cube."""
-    return as_cells(as_array(value, dimensions, each=False), cube=_expects_cubes(dimensions))
-
-
-def stack_of_lattices(value: Any, dimensions: int | None) -> Cells:
-    """Return the checked cells of a stack, whose first axis counts the lattices."""
-    return as_stack(as_array(value, dimensions, each=True))
+    return as_cells(value, cube=_expects_cubes(dimensions))
 
 
 def refuse_unexpected_cube(

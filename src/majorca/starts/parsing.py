@@ -5,13 +5,14 @@ A name is a word, and then any arguments, each after a colon: `blocks:3:2`.
 
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
 from majorca.common.arguments import listed
 from majorca.common.errors import MajorcaError, at, quote
+from majorca.plans.graphs import by_node
 from majorca.spaces.arrays import load_starts
 from majorca.starts import counted, independent
 from majorca.starts.base import Start
@@ -120,13 +121,18 @@ def _parse_list(value: Any) -> list[Start]:
     return list(dict.fromkeys(starts))
 
 
-def parse_starts(value: Any, dimensions: Iterable[int | None] = ()) -> list[Start]:
-    """Read some kinds of start, or the user's own lattices, for schemes of some `dimensions`."""
-    value = _without_pandas(value)
+def parse_starts(
+    value: Any, dimensions: Iterable[int | None] = (), graphs: Sequence[str | None] = ()
+) -> list[Start]:
+    """Read some kinds of start, or the user's own lattices.
+
+    They are for schemes of some `dimensions`, and for some values of the condition `graph`.
+    """
+    value = _without_pandas(by_node(value, graphs, "the start"))
     if isinstance(value, list | tuple) and len(value) == 1 and is_file(value[0]):
         [value] = value
     if is_file(value):
-        return [from_lattices(load_starts(value, dimensions))]
+        return [from_lattices(by_node(load_starts(value, dimensions), graphs, "the start"))]
     if _is_names(value):
         return _parse_list(value)
     return [from_lattices(value)]

@@ -14,6 +14,7 @@ from majorca.engine.streams import choose_seed
 from majorca.plans.conditions import parse_conditions
 from majorca.reports.traces import Trace, TracePoint
 from majorca.rules.bits import Bit
+from majorca.schemes.fit import USUAL_SCHEME
 from majorca.schemes.loading import SchemeLike
 from majorca.traces import schedule
 from majorca.traces.observables import make_observables, named_expressions, usual_expressions
@@ -70,7 +71,7 @@ def _points(series: TraceSeries, names: list[str], variant: str) -> Iterator[Tra
 
 
 def trace(
-    schemes: SchemeLike | Sequence[SchemeLike] = "fuks-2d",
+    schemes: SchemeLike | Sequence[SchemeLike] = USUAL_SCHEME,
     *,
     of: Mapping[str, str | Bit] | str | Sequence[str] | None = None,
     at: int | str | Iterable[int | str] | None = None,
@@ -104,7 +105,7 @@ def trace(
 
     Args:
         schemes: A scheme, or a list of schemes. Each is a name such as "gkl", or anything else that
-            `load_scheme` takes.
+            `load_scheme` takes. On a graph, the default is neighbour-majority.
         of: A dict from names to expressions. Each is a `Bit`, or text that may use the names in the
             scheme's file. The word `answer` is the trial's right answer. The default is the density,
             and the 00 and 11 pairs along rows. On a graph, it is the density and the nodes that have

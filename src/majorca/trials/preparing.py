@@ -57,9 +57,8 @@ def warn_of_disconnected(graphs_run: Counter[GraphRun]) -> None:
         )
         what = f"{kind.name} on {describe_count(kind.nodes, 'node')}"
         if kind.is_random and drawn > 1:
-            what = (
-                f"{what}: {apart:,} of the {drawn:,} graphs drawn {'is' if apart == 1 else 'are'}"
-            )
+            verb = "is" if apart == 1 else "are"
+            what = f"{what}: {apart:,} of the {drawn:,} graphs that this run drew {verb}"
         else:
             what = f"{what}: the graph is"
         messages.append(f"{what} not connected, and parts that never meet agree only by chance")

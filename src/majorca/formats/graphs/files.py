@@ -38,6 +38,11 @@ _UNREAD_TEXTS = {
     r"(?:[0-9]+ [^\W\d].*\n)++#\n[0-9]+ [0-9]": "TGF",
     r"version https://git-lfs": "a pointer of Git LFS to a file that was not fetched",
 }
+# A list of edges could begin as these do.
+_LOOK_ALIKES = {
+    r"(?:# \S+\n(?:[^#\s]\S*\n)++){2}|(?:# \S+\n(?:[^#\s]\S* [-+.0-9e]+\n)++){3}": "LGL",
+    r"(?:#.*\n)*+(?:\S+ 0\n)*\S+ [1-9][0-9]*\n\S+ \{.*\}\n": "a multiline adjacency list",
+}
 _DECLARING = (market, pajek, graphml, gml)
 
 
@@ -77,6 +82,12 @@ def _of_text(text: str, request: Request) -> Listing:
     for pattern, what in _UNREAD_TEXTS.items():
         if re.match(pattern, text[: 1 << 14]):
             raise MajorcaError(f"this is {what}, which is not read: {_INSTEAD}")
+    for pattern, what in _LOOK_ALIKES.items():
+        if request.choices.form != "edges" and re.match(pattern, text[: 1 << 14]):
+            raise MajorcaError(
+                f"this looks like {what}, which is not read: {_INSTEAD}. If each line is an edge "
+                f"after all, write {request.advice(form='edges')}"
+            )
     is_printed = printed.matches(text)
     if not is_printed and (listing := regular.read(text, request)):
         return listing

@@ -61,7 +61,8 @@ def read(text: str, request: Request) -> Listing:
     if re.search(r"\bdirected\b", bare) and not re.search(r"\bdirected\s+[01]\b", bare):
         raise MajorcaError("the key directed must be 0 or 1")
 
-    labels = [str(label) for _, label in graph.nodes(data="label", default="")]
+    # igraph writes a node's name under a key of its own.
+    labels = [str(keys.get("label", keys.get("name", ""))) for _, keys in graph.nodes(data=True)]
     nodes = names.of_labels(labels, request)
     if nodes is None:
         if any(labels):

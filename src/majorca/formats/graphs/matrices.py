@@ -152,6 +152,29 @@ def of_pairs(ends: NDArray[Any], weights: NDArray[Any] | None, request: Request)
     return listed(nodes.names, nodes.places, weights, chosen_direction(request, None), request)
 
 
+def refuse_table_of_neighbours(array: NDArray[Any], request: Request) -> None:
+    """Refuse rows that would do as edges, but are more likely to list the neighbours of each node.
+
+    Such a table has a row for each node, and two nodes that are joined each list the other.
+    """
+    size, width = array.shape
+    if request.choices.form or size <= WIDEST_LIST or not 0 <= array.min() <= array.max() < size:
+        return
+    rows = np.arange(size)
+    opens_with_node = width > 2 and np.array_equal(array[:, 0], rows)
+    others = array[:, int(opens_with_node) :]
+    owners = rows.repeat(others.shape[1])
+    if (owners != others.ravel()).all() and _is_symmetric(owners, others.ravel(), size):
+        lists = (
+            "{row[0]: row[1:] for row in value}" if opens_with_node else "dict(enumerate(value))"
+        )
+        instead = f"give {lists}" if request.path is None else "save the graph as a list of edges"
+        raise MajorcaError(
+            f"each of these {size:,} rows may be an edge, or may list the neighbours of one node. "
+            f"For edges, write {request.advice(form='edges')}. For neighbours, {instead}"
+        )
+
+
 def of_array(array: NDArray[Any], request: Request) -> Listing:
     """Return the graph of a square matrix, or of an array [edge, 2], [edge, 3] or [2, edge]."""
     _check_real(array)
@@ -175,4 +198,5 @@ def of_array(array: NDArray[Any], request: Request) -> Listing:
             f"the array has the shape {array.shape}, but a matrix is square, and a list of edges has "
             "two columns, or three with weights"
         )
+    refuse_table_of_neighbours(array, request)
     return of_pairs(array[:, :2], array[:, 2] if columns > 2 else None, request)

@@ -165,7 +165,10 @@ def _of_rows(value: Iterable[Any], request: Request) -> Listing:
             )
     rows, form = [_in_order(item) for item in items], request.choices.form
     if form == "adjlist":
-        raise MajorcaError("give lists of neighbours as a dict, such as {0: [1, 2], 1: [0]}")
+        raise MajorcaError(
+            "give lists of neighbours as a dict, such as {0: [1, 2], 1: [0]} or "
+            "dict(enumerate(lists))"
+        )
     width = len(rows[0])
     is_rectangle = all(len(row) == width for row in rows)
     are_pairs = (
@@ -186,6 +189,8 @@ def _of_rows(value: Iterable[Any], request: Request) -> Listing:
             "the lists differ in length: give neighbours as a dict, or edges as "
             + request.advice(form="edges")
         )
+    if is_rectangle and are_numbers and width > 1 and (array := np.array(rows)).dtype != object:
+        matrices.refuse_table_of_neighbours(array, request)
     if len(rows) == 2 and width == 3 and are_numbers:
         request.guesses.append("each of the two lists was taken as an edge and its weight")
     return _of_pairs(rows, request)

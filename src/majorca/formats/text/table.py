@@ -134,6 +134,7 @@ class Table:
             )
             columns.check_order(kept, names, self.reading)
         cells = self._values(codes, kept, names)
+        self._keep_labels(rows, kept, count, names)
         if margins and (gap := next((k for k in range(rows[0], rows[-1]) if k not in codes), None)):
             self.reading.notes.append(
                 f"{self.unit} {self.lines[gap]} is empty and was skipped; --empty 0 would keep it"
@@ -142,6 +143,20 @@ class Table:
         if narrow and [clean(field) for field in self.fields(rows[0])] in _PANDAS_HEADERS:
             self.reading.notes.append(f"{self.unit} {self.lines[rows[0]]} {MAY_BE_HEADER}")
         return cells
+
+    def _keep_labels(
+        self, rows: list[int], kept: Sequence[int], count: int, names: columns.Names
+    ) -> None:
+        """Keep the header or, for a table that will be transposed, the column of labels."""
+        if self.reading.transpose:
+            # The nearest one is taken, since an index that only counts may stand before it.
+            others = [*range(kept[0] - 1, -1, -1), *range(kept[-1] + 1, count)]
+            if others:
+                column = others[0]
+                labels = ("".join(self.fields(k)[column : column + 1]) for k in rows)
+                self.reading.labels.add(tuple(map(clean, labels)))
+        elif names:
+            self.reading.labels.add(tuple(names[k] for k in kept))
 
     def cells_in(self, kept: list[int]) -> Cells:
         """Return the cells in some columns of a bare table, whatever the others hold."""
