@@ -44,6 +44,11 @@ def has_phases(recording: Recording) -> bool:
     return any(span.number > 1 for span in recording.phases)
 
 
+def phase_in_words(name: str) -> str:
+    """Return a phase's name for a picture. A phase without one has the names of its rules."""
+    return printable(name).replace("_", " ")
+
+
 def caption(recording: Recording, frame: Sample) -> str:
     if not frame.step:
         return "start"
@@ -51,7 +56,7 @@ def caption(recording: Recording, frame: Sample) -> str:
         return f"step {frame.step}"
     name = next(span.name for span in recording.phases if span.number == frame.phase)
     text = f"step {frame.step}, phase {frame.phase}"
-    return f"{text}: {printable(name)[:40]}" if name else text
+    return f"{text}: {phase_in_words(name)[:40]}" if name else text
 
 
 def aim(result: Classification) -> str:

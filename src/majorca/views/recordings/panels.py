@@ -8,9 +8,9 @@ from matplotlib.colors import ListedColormap
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from majorca.common.errors import printable
 from majorca.reports.runs import Recording, Sample, Span
 from majorca.views.recordings.colours import BLANK, key, layer_names, layers, looks
+from majorca.views.runs import phase_in_words
 
 EDGE = "#888888"
 ROUND_STEPS = [1, 2, 5, 10]  # between the ticks of an axis, times a power of ten
@@ -20,7 +20,7 @@ _LETTERS_AN_INCH = 13
 
 
 def phase_title(span: Span, inches: float, lines: int = 2) -> str:
-    name = printable(span.name).replace("_", " ")
+    name = phase_in_words(span.name)
     text = f"phase {span.number}: {name}" if name else f"phase {span.number}"
     return textwrap.fill(
         text, max(8, int(inches * _LETTERS_AN_INCH)), max_lines=lines, placeholder="…"
