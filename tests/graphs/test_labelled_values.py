@@ -1,5 +1,7 @@
 """Starts and ranks that are labelled by node must reach those nodes, in whatever order they come."""
 
+from itertools import pairwise
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -16,7 +18,7 @@ FILES = [
     ("a,b,c,d,e\n1,1,0,0,1\n", []),
     (",a,b,c,d,e\n0,1,1,0,0,1\n", []),
     ("node,state\na,1\nb,1\nc,0\nd,0\ne,1\n", ["--transpose"]),
-    ("a 1\nb 1\nc 0\nd 0\ne 1\n", ["--transpose", "--columns", 2]),
+    ("a 1\nb 1\nc 0\nd 0\ne 1\n", ["--transpose"]),
     (",node,state\n0,a,1\n1,b,1\n2,c,0\n3,d,0\n4,e,1\n", ["--transpose", "--columns", "state"]),
 ]
 
@@ -25,7 +27,9 @@ def start_of(value, graph=PATH):
     return majorca.classify(value, steps=0, graph=graph).final.ravel().tolist()
 
 
-@pytest.mark.parametrize("value", [BY_NODE, SERIES, SERIES.to_frame().T], ids=type)
+@pytest.mark.parametrize(
+    "value", [BY_NODE, SERIES, SERIES.to_frame().T, SERIES.to_frame()], ids=range(4)
+)
 def test_every_function_matches_labels_with_nodes(value):
     assert start_of(value) == IN_ORDER
     assert majorca.step(value, Rule(s), graph=PATH).ravel().tolist() == IN_ORDER
@@ -66,8 +70,35 @@ def test_ranks_by_node():
             stack, "neighbour-majority", each=True, graph=PATH, order=order
         ).tolist()
 
-    assert stepped(ranks) == stepped(pd.Series(ranks)) == stepped([2, 0, 1, 3, 4])
+    assert stepped(ranks) == stepped(pd.Series(ranks).to_frame("rank")) == stepped([2, 0, 1, 3, 4])
     assert stepped(ranks) != stepped([0, 1, 2, 3, 4])
+
+
+def test_several_starts_by_node():
+    lists = {node: [value] * 5 for node, value in BY_NODE.items()}
+    for value in (lists, pd.DataFrame(lists), pd.DataFrame(lists).T):
+        assert majorca.step(value, Rule(s), graph=PATH, each=True).tolist() == [IN_ORDER] * 5
+        assert majorca.measure(start=value, graph=PATH)[0].correct == 5
+    assert majorca.measure(start=BY_NODE, graph=PATH)[0].correct == 1
+
+
+def test_labels_of_other_types():
+    assert start_of(pd.Series([1, 0, 0], [7.0, 9.0, 8.0]), nx.path_graph([9, 7, 8])) == [0, 1, 0]
+    grid = nx.path_graph([(np.int64(0), 1), (np.int64(0), 0)])
+    assert start_of({(0, 0): 1, (0, 1): 0}, grid) == [0, 1]
+    with pytest.warns(majorca.MajorcaWarning, match="such as 'A', are no nodes"):
+        assert start_of(SERIES.rename(str.upper)) == list(BY_NODE.values())
+
+
+@pytest.mark.parametrize("names", [("Cy", "Ann", "Ed", "Bo", "Di"), (30, 7, 11, 5, 2)], ids=str)
+@pytest.mark.parametrize("header", ["", "node,state\n"])
+def test_a_line_for_each_node(cli, names, header):
+    graph = majorca.load_graph(edges := list(pairwise(names)))
+    state = dict(zip([names[k] for k in (1, 3, 0, 4, 2)], (1, 1, 1, 0, 0)))
+    (cli.folder / "g.csv").write_text("from,to\n" + "".join(f"{a},{b}\n" for a, b in edges))
+    (cli.folder / "s.csv").write_text(header + "".join(f"{a},{b}\n" for a, b in state.items()))
+    out = cli("classify", "s.csv", "--transpose", "--graph", "g.csv", "--steps", 0, "--out", "-")
+    assert out.split()[-1] == "".join(str(state[node]) for node in graph.nodes)
 
 
 def test_labels_that_only_count():
@@ -84,7 +115,7 @@ def test_labels_that_only_count():
         (SERIES.drop("d"), "no value for 'd'"),
         ({"x": 1}, "no value for 'c'"),
         (BY_NODE | {"f": 1}, "no node 'f'"),
-        (pd.concat([SERIES, SERIES[:1]]), "6 values for 5 nodes"),
+        (pd.concat([SERIES, SERIES[:1]]), "6 labels for 5 nodes"),
     ],
     ids=["missing", "all strange", "stray", "repeated"],
 )

@@ -112,6 +112,8 @@ def load(
     The axes are [row, column], or [layer, row, column] for a cube.
 
     If majorca has to guess something, or skips part of the file, it says so in a `MajorcaWarning`.
+    The array has no names of rows or columns. If those are the nodes of a graph, give the file's path
+    or a pandas object to the function that runs it.
 
     Args:
         path: The file, or "-" for standard input. The format is recognised from the content.
@@ -191,9 +193,9 @@ def read(
         ]
     for note in notes:
         warn(f"{display_name(path)}: {wording(note)}")
-    if len(reading.labels) == 1 and len(labels := reading.labels.pop()) == width:
-        return with_labels(cells, labels)
-    return cells
+    # Frames whose labels differ give too many, which a graph then refuses.
+    labels = [label for each in sorted(reading.labels) if len(each) == width for label in each]
+    return with_labels(cells, labels) if labels else cells
 
 
 def _one_lattice(frames: Frames, reading: Reading, size: Size | None, frame: int | None) -> Cells:

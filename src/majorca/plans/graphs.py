@@ -8,10 +8,12 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from majorca.common.arguments import listed
 from majorca.common.commas import minding_commas
@@ -176,23 +178,24 @@ def by_node(value: Any, graphs: Iterable[str | None], what: str) -> Any:
     names = {name or GRID for name in graphs}
     if names <= {GRID}:
         return value
-    from majorca.spaces.graphs.labels import in_order, labels_of, places_for
+    from majorca.spaces.graphs.labels import in_order_of, is_labelled
 
-    if isinstance(value, list | tuple):
-        is_nested = value and labels_of(value[0]) is not None
-        return [by_node(each, names, what) for each in value] if is_nested else value
-    if (labels := labels_of(value)) is None:
+    if isinstance(value, list | tuple) and value and is_labelled(value[0]):
+        return [by_node(each, names, what) for each in value]
+    if not is_labelled(value):
         return value
+    # The nodes of a family are numbered from 0.
+    count = len(value) if isinstance(value, Mapping) else value.shape[-1]
     first, *others = (
-        places_for(graph.nodes if (graph := given_graph(name)) else range(len(labels)), value, what)
+        in_order_of(graph.nodes if (graph := given_graph(name)) else range(count), value, what)
         for name in names - {GRID}
     )
-    if any(places != first for places in others):
+    if not all(np.array_equal(first, other) for other in others):
         raise MajorcaError(
             f"{what} is labelled by node, but the graphs have their nodes in different orders: "
             "run one graph at a time"
         )
-    return in_order(value, first)
+    return first
 
 
 def with_graph(space: Space, name: str) -> Space:

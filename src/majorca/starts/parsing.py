@@ -128,7 +128,9 @@ def parse_starts(
 
     They are for schemes of some `dimensions`, and for some values of the condition `graph`.
     """
-    value = _without_pandas(by_node(value, graphs, "the start"))
+    if (in_order := by_node(value, graphs, "the start")) is not value:
+        value = [in_order] if getattr(in_order, "ndim", 0) == 1 else in_order
+    value = _without_pandas(value)
     if isinstance(value, list | tuple) and len(value) == 1 and is_file(value[0]):
         [value] = value
     if is_file(value):

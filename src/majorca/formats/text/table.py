@@ -91,6 +91,16 @@ class Table:
             labels = [label.removesuffix(":") for label in labels]
         return counts_up(labels) or (len(rows) > 1 and all(map(is_word, labels)))
 
+    def _names_the_rows(self, rows: list[int], column: int) -> bool:
+        """Tell whether a column gives each row its own name, such as a node's, before transposing."""
+        if self.bare or self.reading.chooses or not self.reading.transpose or len(rows) < 3:
+            return False
+        labels = self._column(rows, column)
+        return len(set(labels)) == len(rows) and any(self.code(x) == OTHER for x in labels[:3])
+
+    def _column(self, rows: list[int], column: int) -> tuple[str, ...]:
+        return tuple(clean("".join(self.fields(k)[column : column + 1])) for k in rows)
+
     def _coded(self, fields: list[str]) -> bytes:
         joined = "".join(fields).encode(errors="replace")
         if len(joined) == len(fields) and all(fields) and not joined.translate(None, b"01"):
@@ -152,9 +162,7 @@ class Table:
             # The nearest one is taken, since an index that only counts may stand before it.
             others = [*range(kept[0] - 1, -1, -1), *range(kept[-1] + 1, count)]
             if others:
-                column = others[0]
-                labels = ("".join(self.fields(k)[column : column + 1]) for k in rows)
-                self.reading.labels.add(tuple(map(clean, labels)))
+                self.reading.labels.add(self._column(rows, others[0]))
         elif names:
             self.reading.labels.add(tuple(names[k] for k in kept))
 
@@ -200,7 +208,8 @@ class Table:
                     f"column {1 if start else full} is empty and was skipped; --empty 0 would keep it"
                 )
         labelled = not (self.bare or self.reading.columns) and stop - start > (1 if header else 2)
-        if labelled and self._has_index(list(codes), start, header):
+        is_index = labelled and self._has_index(list(codes), start, header)
+        if is_index or (stop - start > 1 and self._names_the_rows(list(codes), start)):
             start += 1
             self.reading.notes.append(f"column {start} was skipped as an index")
         return start, stop

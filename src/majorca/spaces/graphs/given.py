@@ -71,4 +71,6 @@ def read_given(value: Any, choices: Choices) -> Graph:
 
     graph = _graph_of(read_graph(path, choices), display_name(path))
     graph.source = os.path.basename(display_name(path))
+    if choices.directed:  # so that two readings of one file can be told apart
+        graph.source = f"directed:{graph.source}"
     return graph
