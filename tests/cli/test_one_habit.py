@@ -77,3 +77,8 @@ def test_on_a_graph_one_number_pads_a_row():
 def test_mistakes_are_named(command, cause):
     with pytest.raises(majorca.MajorcaError, match=cause):
         printed(command)
+
+
+def test_a_lattice_may_have_the_ending_of_a_scheme(cli):
+    (cli.folder / "ring.toml").write_text("0110111\n")
+    assert cli.json("watch", "ring.toml", "--seed", 1)["scheme"] == "fuks-1d"

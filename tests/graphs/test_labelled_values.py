@@ -1,5 +1,6 @@
 """Starts and ranks that are labelled by node must reach those nodes, in whatever order they come."""
 
+import json
 from itertools import pairwise
 
 import networkx as nx
@@ -59,6 +60,11 @@ def test_load_gives_a_plain_array_and_a_grid_ignores_labels(tmp_path):
     assert type(majorca.load(path)) is np.ndarray
     assert start_of(path, [("a", "b"), ("b", "c")]) == [0, 1, 0]
     assert majorca.step(pd.Series({2: 1, 1: 0, 0: 0}), Rule(s)).tolist() == [1, 0, 0]
+
+
+def test_names_in_json(tmp_path):
+    (path := tmp_path / "start.json").write_text(json.dumps([{"Bo": 0, "Li": 0, "Zoë": 1}]))
+    assert start_of(path, [("Zoë", "Bo"), ("Bo", "Li")]) == [1, 0, 0]
 
 
 def test_ranks_by_node():

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import majorca
+from majorca.notation import Phase, Rule, Scheme, coin
 
 
 @pytest.fixture(scope="module")
@@ -33,6 +34,15 @@ def test_pandas_frames_have_the_score(rows):
     for frame in (pandas.DataFrame(rows), rows.to_pandas()):
         assert list(frame["performance"]) == [row.correct / 100 for row in rows]
     assert list(rows.to_pandas()["eta"]) == [0.1, 0.5, 1]
+
+
+def test_released_columns_keep_their_names_and_places():
+    scheme = Scheme([Phase(Rule(coin("order")))], parameters={"order": 0.5})
+    rows = majorca.measure(scheme, parameters={"order": [0.5, 1]}, size="9x1", trials=10)
+    frame = rows.to_pandas()
+    assert list(frame["order"]) == [0.5, 1] and list(frame["run_order"]) == ["synchronous"] * 2
+    header = rows.to_csv().partition("\n")[0]
+    assert ",verdict,group,depth,total_steps,rule_applications,failures,paired_against," in header
 
 
 def test_pandas_objects_are_sizes_and_starts():

@@ -289,7 +289,11 @@ class Measurements(list[Measurement]):
         return Measurements(rows, (each for each in self.comparisons if id(each.second) in kept))
 
     def to_pandas(self) -> Any:
-        """Return a DataFrame with the columns of `to_csv`, plus a numeric column for each parameter."""
+        """Return a DataFrame with the columns of `to_csv`, plus a numeric column for each parameter.
+
+        If a parameter is called `task`, `boundary`, `order`, `rewire`, `graph` or `batches`, the usual
+        column of that name is renamed, as in `run_order`.
+        """
         from majorca.views import show
 
         return show.measurements_frame(self)

@@ -111,7 +111,8 @@ def is_scheme_file(path: str) -> bool:
     if not os.path.isfile(path) or os.path.getsize(path) > MAX_BYTES:
         return False
     with blame(path):
-        return _has_rules(path, _text_of(path, read_bytes(path, MAX_BYTES)))
+        text = _text_of(path, read_bytes(path, MAX_BYTES))
+    return "=" in text and _has_rules(path, text)  # a lattice may have any name, even x.toml
 
 
 def _from_file(request: Request, settings: Mapping[str, str]) -> list[Scheme]:

@@ -8,11 +8,16 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from majorca.common.errors import printable
+from majorca.plans.conditions import OF_ONE_RUN
 from majorca.views import latex
 from majorca.views.tables import score_table
 
 if TYPE_CHECKING:
     from majorca.reports.measurements import Measurements
+
+# These columns come last, and give way to a parameter of the same name, since programs that were
+# written before them expect the other columns to keep their places and their names.
+LATER_COLUMNS = (*OF_ONE_RUN, "batches")
 
 
 def as_latex(results: Measurements) -> str:
@@ -53,9 +58,10 @@ def as_csv(results: Measurements) -> str:
         {k: v if k == "failures" else spreadsheet_safe(v) for k, v in row.items()}
         for row in flat_rows(results)
     ]
+    names = dict.fromkeys(name for row in rows for name in row)
     file = io.StringIO()
     writer = csv.DictWriter(
-        file, list(dict.fromkeys(k for row in rows for k in row)), lineterminator="\n"
+        file, sorted(names, key=LATER_COLUMNS.__contains__), lineterminator="\n"
     )
     writer.writeheader()
     writer.writerows(rows)

@@ -67,7 +67,9 @@ def measurements_frame(rows: Measurements) -> Any:
     except ImportError:
         raise MajorcaError("to_pandas needs pandas: pip install pandas") from None
     flat = exports.flat_rows(rows)
+    taken = [name for name in exports.LATER_COLUMNS if any(name in row.values for row in rows)]
     for cells, row in zip(flat, rows):
+        cells |= {f"run_{name}": cells.pop(name) for name in taken}
         cells |= {f"set_{k}" if k in cells else k: value for k, value in row.values.items()}
     return pandas.DataFrame(flat)
 

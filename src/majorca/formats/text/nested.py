@@ -10,8 +10,10 @@ dict. A token keeps its quotes, which `fields.clean` takes off. Nothing is evalu
 how a few functions lay out their arguments, and any other function is refused.
 """
 
+import json
 import re
 import sys
+from contextlib import suppress
 from typing import NamedTuple
 
 from majorca.common.errors import MajorcaError, at, quote
@@ -196,11 +198,9 @@ class _Parser:
                 continue
             item = self.value(depth, in_list)
             if isinstance(item, str) and self.take(_KEY_ENDS):
-                if clean(item) in keyed:
-                    raise MajorcaError(
-                        f"line {self.line}: the key {quote(clean(item))} comes twice"
-                    )
-                keyed[clean(item)] = self.value(depth, in_list=True)
+                if (key := _as_key(item)) in keyed:
+                    raise MajorcaError(f"line {self.line}: the key {quote(key)} comes twice")
+                keyed[key] = self.value(depth, in_list=True)
             else:
                 items.append(item)
                 marks.append(mark)
@@ -268,6 +268,14 @@ def _has_empty_item(body: str) -> bool:
 def _breaks(mark: str) -> bool:
     """Tell whether a row ends here. After a comma, a new line only continues the row."""
     return ";" in mark or ("\n" in mark and "," not in mark)
+
+
+def _as_key(token: str) -> str:
+    """Return the name that a token spells. JSON may write its accents as escapes."""
+    if token.startswith('"') and "\\u" in token:
+        with suppress(ValueError):
+            return str(json.loads(token))
+    return clean(token)
 
 
 def _cut(items: list[Value], marks: list[str]) -> calls.Rows:
