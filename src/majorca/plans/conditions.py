@@ -10,7 +10,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from majorca.common.arguments import listed
 from majorca.common.commas import minding_commas, warn_of_two_chances
@@ -29,8 +29,7 @@ Part = TypeVar("Part", Space, Task, Update)
 Asked = Mapping[str, Any]
 
 
-@dataclass(frozen=True)
-class Declaration:
+class Declaration(NamedTuple):
     """How one condition is read, what it does, and how it is shown.
 
     Attributes:

@@ -52,7 +52,6 @@ class Amount(NamedTuple):
         return int(self.value)
 
 
-@dataclass(frozen=True)
 class Counted(Start):
     flips_many = True
 
@@ -75,7 +74,6 @@ class Counted(Start):
         return np.bincount(self.choose_ones(picks, cells, tie), minlength=cells + 1).astype(float)
 
 
-@dataclass(frozen=True)
 class Uniform(Counted):
     """Every number of ones that is no tie is equally likely."""
 
@@ -88,6 +86,8 @@ class Uniform(Counted):
 
 @dataclass(frozen=True)
 class Ones(Counted):
+    """Every start has the same number of ones."""
+
     count: Amount
 
     def check(self, space: Space, task: Task) -> None:

@@ -16,7 +16,9 @@ from majorca.starts.base import Counts, Start
 from majorca.starts.packed import PackedSource
 from majorca.starts.sliced import Drawer, NumpyDrawer, SlicedSource
 
-_PIECE = 1 << 15  # words at a time, so that the temporary arrays stay in cache
+# The words that are drawn at a time, so that the temporary arrays stay in cache. A start that is
+# brought to a chosen number of ones needs many more of those.
+_PIECE, _PIECE_WITH_FLIPS = 1 << 17, 1 << 15
 # NumPy draws about this many random words in the time that the kernels take to compile.
 _WORTH_COMPILING = 2 * 10**6
 _WORDS_A_FLIPPED_BLOCK = 8000  # a block's flips cost NumPy as much as this many words
@@ -66,7 +68,7 @@ def _draw_sliced(start: Start, plan: Plan, seed: int, trials: range, engine: Eng
     if engine.takes_shortcuts:
         drawer = _choice.drawer_for(start, shape.cells, blocks, engine.jobs_alike)
 
-    at_a_time = max(1, _PIECE // shape.cells)
+    at_a_time = max(1, (_PIECE_WITH_FLIPS if start.flips_many else _PIECE) // shape.cells)
     words = np.empty((len(blocks), shape.cells), np.uint64)
     ones = np.empty(len(drawn_trials), np.int64)
     for first in range(0, len(blocks), at_a_time):
