@@ -37,7 +37,8 @@ def _rate_of_graph_tool(model: str, nodes: int, order: str) -> float:
 
 
 def against_peers(model: str, nodes: int, order: str, repeats: int) -> str:
-    majorca("measure", *_SCHEMES[model], "--graph", GRAPH, "--size", nodes, "--order", order)
+    options = ("--graph", GRAPH, "--size", nodes, "--order", order, "--steps", 2000)
+    majorca("measure", *_SCHEMES[model], *options, "--trials", 512)  # this compiles the kernel
     rates, to_c, to_graph_tool = [], [], []
     for _ in range(repeats):
         rates.append(rate(model, nodes, order))

@@ -10,7 +10,7 @@ from scipy import stats
 import majorca
 from majorca.engine import layout
 from majorca.engine.graphs.turns import nodes_in_turn
-from majorca.engine.llvm import buffers, native, target
+from majorca.engine.llvm import buffers, by_cell, native, target
 from majorca.engine.llvm.compiled import Compiled
 from majorca.engine.llvm.emit.builder import Code
 from majorca.engine.llvm.graphs import running
@@ -68,6 +68,12 @@ def test_the_kernel_for_large_graphs(order, few_branches, monkeypatch):
     update = update_of([random_node_rule(3, PLANES)], order)
     for graph in GRAPHS.values():
         assert_same(lattices_on(graph, PLANES, 1, 8), update)
+
+
+def test_the_kernel_for_long_runs_in_random_order(few_branches, monkeypatch):
+    monkeypatch.setattr(by_cell, "_WORTH_DOUBLE_VECTORS", 0)
+    update = update_of([random_node_rule(3, PLANES)], "random")
+    assert_same(lattices_on(GRAPHS["every degree"], PLANES, 1, 16), update)
 
 
 @pytest.mark.parametrize("order", ["synchronous", "ranks:01"])

@@ -18,7 +18,7 @@ from majorca.engine.llvm.pass_data import Data
 from majorca.engine.llvm.signatures import SlicedCall
 from majorca.engine.llvm.target import Target
 from majorca.engine.passes import passes_of, slots_for
-from majorca.plans.updates import Update
+from majorca.plans.updates import ONE_AT_A_TIME, Update
 
 
 @lru_cache(maxsize=128)
@@ -38,6 +38,7 @@ def _compiled(
 
 
 _WORDS_IN_A_CACHE_LINE = 8
+_WORTH_DOUBLE_VECTORS = 10**5  # nodes times steps; such a kernel takes longer to compile
 
 
 def _vector_words(lattices: Lattices, widest: int) -> int:
@@ -82,7 +83,7 @@ class _GridData(Data):
 
 @contextmanager
 def kernel_for(
-    lattices: Lattices, update: Update, target: Target, widest: int, tick: Tick
+    lattices: Lattices, update: Update, steps: int, target: Target, widest: int, tick: Tick
 ) -> Iterator[Kernel]:
     """Lend a kernel for some sliced lattices, and afterwards keep how far their orders were drawn."""
     vector_words = _vector_words(lattices, widest)
@@ -95,7 +96,13 @@ def kernel_for(
 
         if running.is_large(lattices):
             # Each read then brings a whole cache line from memory, so all of it should be used.
-            vector_words = max(vector_words, _vector_words(lattices, _WORDS_IN_A_CACHE_LINE))
+            widest = _WORDS_IN_A_CACHE_LINE
+        elif (
+            update.order in ONE_AT_A_TIME and steps * lattices.space.cells >= _WORTH_DOUBLE_VECTORS
+        ):
+            # The branch on each node's degree is then mispredicted once for twice the trials.
+            widest = min(2 * widest, _WORDS_IN_A_CACHE_LINE)
+        vector_words = max(vector_words, _vector_words(lattices, widest))
         data = running.GraphData(lattices, update, vector_words)
         make_kernel = partial(running.compile_for, lattices, update, target, vector_words)
 

@@ -85,7 +85,7 @@ class Compiled:
 
     def advance(self, lattices: Lattices, update: Update, steps: int, tick: Tick = no_tick) -> None:
         if steps and not _can_sweep(lattices, update):
-            with self._by_cell(lattices, update, tick) as (blocks, kernel):
+            with self._by_cell(lattices, update, steps, tick) as (blocks, kernel):
                 sliced.advance(blocks, kernel, steps, tick)
         elif steps and lattices.packed:
             self._run_packed(lattices, update, steps, (False, False), tick)
@@ -103,7 +103,7 @@ class Compiled:
         running: NDArray[np.bool_] | None = None,
     ) -> Endings:
         if not _can_sweep(lattices, update):
-            with self._by_cell(lattices, update, tick) as (blocks, kernel):
+            with self._by_cell(lattices, update, steps, tick) as (blocks, kernel):
                 running = np.arange(BLOCK) == 0 if lattices.packed else running
                 endings = sliced.settle(blocks, kernel, steps, absorbing, tick, running)
             return Endings(endings.verdicts[: lattices.trials], endings.steps[: lattices.trials])
@@ -118,7 +118,7 @@ class Compiled:
 
     @contextmanager
     def _by_cell(
-        self, lattices: Lattices, update: Update, tick: Tick
+        self, lattices: Lattices, update: Update, steps: int, tick: Tick
     ) -> Iterator[tuple[Lattices, Kernel]]:
         """Lend some lattices as blocks, with the kernel that takes them cell by cell."""
         from majorca.engine.llvm import by_cell  # most runs never need these
@@ -127,7 +127,7 @@ class Compiled:
         widest = self.vector_words or self.target.widest
         with (
             as_blocks(lattices) as blocks,
-            by_cell.kernel_for(blocks, update, self.target, widest, tick) as kernel,
+            by_cell.kernel_for(blocks, update, steps, self.target, widest, tick) as kernel,
         ):
             yield blocks, kernel
 
