@@ -19,8 +19,9 @@ from majorca.engine.llvm.schedule import Schedule
 from majorca.engine.llvm.signatures import ABORT, BUSY, FLAGS, LINE, MIXED, PackedCall
 from majorca.plans.plan import Absorbing
 
-_SHARED_CALL_SECONDS = 0.03  # a core's speed can change within a tenth of a second
-_WORTH_SHARING_ANEW = 0.97  # the share of the time that a new partition must get down to
+# Shorter calls would follow the cores' speeds more closely, but lose more on waking the threads.
+_SHARED_CALL_SECONDS = 0.1
+_WORTH_SHARING_ANEW = 0.93  # the share of the time that a new partition must get down to
 
 
 @cache
