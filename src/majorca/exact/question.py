@@ -13,16 +13,14 @@ from majorca.exact.torus import States, Torus
 from majorca.plans.conditions import Asked
 from majorca.plans.tasks import Task
 from majorca.schemes.fit import (
-    cells_given,
     conditions_for,
-    dimensions_of,
+    lattice_given,
     lattice_shape,
     named_or_default,
     warn_of_misfit,
 )
 from majorca.schemes.inline.forms import meant_for
 from majorca.schemes.loading import SchemeLike, load_scheme
-from majorca.spaces.arrays import one_lattice
 from majorca.spaces.space import Space
 from majorca.starts.parsing import is_file, one_drawn_start
 
@@ -48,10 +46,7 @@ class Question:
         )
         if is_file(start):
             raise MajorcaError(f"exact takes a kind of start: give lattice={str(start)!r} instead")
-        self.lattice = None
-        if lattice is not None:
-            cells = cells_given(lattice, self.scheme, asked)
-            self.lattice = one_lattice(cells, dimensions_of(self.scheme, asked))
+        self.lattice = None if lattice is None else lattice_given(lattice, self.scheme, asked)
         if self.lattice is None:
             self.shape = lattice_shape(size, self.scheme, asked)
         elif size is None and start is None:

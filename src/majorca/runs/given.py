@@ -7,7 +7,7 @@ from majorca.engine import layout
 from majorca.engine.base import Engine
 from majorca.plans.conditions import Asked
 from majorca.plans.plan import Plan
-from majorca.schemes.fit import cells_given, dimensions_of, scheme_for
+from majorca.schemes.fit import cells_given, dimensions_of, lattice_given, scheme_for
 from majorca.schemes.inline.forms import meant_for
 from majorca.schemes.loading import SchemeLike, load_scheme
 from majorca.schemes.scheme import Scheme
@@ -27,7 +27,7 @@ def lattice_and_scheme(
 ) -> tuple[Cells, Scheme]:
     """Return the checked cells, and the scheme or else the default one for them."""
     chosen = given_scheme(scheme, asked)
-    cells = arrays.one_lattice(cells_given(lattice, chosen, asked), dimensions_of(chosen, asked))
+    cells = lattice_given(lattice, chosen, asked)
     return cells, scheme_for(cells, chosen, asked)
 
 

@@ -102,15 +102,14 @@ def _chosen_steps(at: Any, plan: Plan, end: int) -> set[int]:
 
 
 def _usual_steps(spans: list[Span], frames: int, is_diagram: bool) -> set[int]:
-    steps = {0}
+    count = max(1, (_DIAGRAM_ROWS if is_diagram else frames) // max(1, len(spans)))
+    if not is_diagram:
+        return {0}.union(*(_spread(span, count, 4) for span in spans))
+    rows = {0}
     for span in spans:
-        count = max(1, (_DIAGRAM_ROWS if is_diagram else frames) // len(spans))
-        if is_diagram:
-            gap = ceil_div(span.last - span.first, count) | 1
-            steps |= {*range(span.first, span.last, gap), span.last}
-        else:
-            steps |= _spread(span, count, 4)
-    return _with_odd_gaps(steps) if is_diagram else steps
+        gap = ceil_div(span.last - span.first, count) | 1
+        rows |= {*range(span.first, span.last, gap), span.last}
+    return _with_odd_gaps(rows)
 
 
 def _colouring(asked: str | None, scheme: Scheme, plan: Plan) -> str:

@@ -18,7 +18,7 @@ from majorca.rules.properties import conserves_ones
 from majorca.schemes.files.document import USUAL_CONDITIONS
 from majorca.schemes.loading import SchemeLike, load_scheme
 from majorca.schemes.scheme import Scheme
-from majorca.spaces.arrays import as_array
+from majorca.spaces.arrays import as_array, one_lattice
 
 USUAL_SIZES = {1: "149", 2: "21x21", 3: "7x7x7"}  # for tables, by their dimensions
 _MOST_PLANS = 64
@@ -75,6 +75,11 @@ def cells_given(value: Any, scheme: Scheme | None, asked: Asked, each: bool = Fa
     """Read a caller's path or digits. On a graph, match any labels with the nodes."""
     array = as_array(value, dimensions_of(scheme, asked), each)
     return by_node(array, [asked.get("graph")], "the stack" if each else "the lattice")
+
+
+def lattice_given(value: Any, scheme: Scheme | None, asked: Asked) -> Cells:
+    """Return the checked cells of the one lattice that a caller gave."""
+    return one_lattice(cells_given(value, scheme, asked), dimensions_of(scheme, asked))
 
 
 def scheme_for(cells: Cells, scheme: SchemeLike | None, asked: Asked) -> Scheme:
