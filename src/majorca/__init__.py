@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from majorca.exact.finite import exact_performance
     from majorca.exact.limit import exact_limit
     from majorca.exact.witness import load_witness
-    from majorca.formats.files import load, save
+    from majorca.formats.files import load
+    from majorca.formats.writing import save
     from majorca.runs.classifying import classify
     from majorca.runs.graphs import load_graph
     from majorca.runs.stepping import run, step
@@ -45,7 +46,7 @@ _HOMES = {
     "results": "campaigns.pooling",
     "search_rules": "search.searching",
     "load": "formats.files",
-    "save": "formats.files",
+    "save": "formats.writing",
 }
 
 __all__ = [

@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 import majorca
-from majorca.formats.files import writer_for
+from majorca.formats.writing import writer_for
 
 pytestmark = pytest.mark.filterwarnings("ignore::majorca.MajorcaWarning")
 

@@ -6,7 +6,7 @@ import pytest
 
 import majorca
 from majorca.common.files import write_whole
-from majorca.formats.files import _WRITERS
+from majorca.formats.writing import _WRITERS
 
 pytestmark = pytest.mark.filterwarnings("ignore::majorca.MajorcaWarning")
 

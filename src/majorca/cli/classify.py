@@ -49,8 +49,6 @@ def command(
       echo 0110111 | majorca classify gkl -
       echo 0110111 | majorca classify fuks-1d - --out final.txt
     """
-    from majorca.formats.files import writer_for
-
     # A lone argument can only be the file, and is reported as such if it is missing.
     scheme, file = (
         named_inputs.scheme_and_file(arguments, scheme) if arguments[1:] else (scheme, arguments[0])
@@ -66,6 +64,8 @@ def command(
         ],
     )
     if out:
+        from majorca.formats.writing import writer_for
+
         writer_for(out, each=each)
     lattice, chosen = reading.lattice_and_scheme(file, scheme, parameters, given, each)
     shape = Shape.of_array(lattice.shape[1:] if each else lattice.shape)

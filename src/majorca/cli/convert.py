@@ -35,7 +35,7 @@ def command(
       majorca convert ring.png - --to csv
     """
     from majorca.common.lattices import ones_in_each
-    from majorca.formats.files import ending_of, writer_for
+    from majorca.formats.writing import ending_of, writer_for
 
     if json and target == "-":
         raise majorca.MajorcaError("--json and the lattice cannot both go to standard output")

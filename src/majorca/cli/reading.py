@@ -131,10 +131,12 @@ def load_lattice(
 
 def start_file(start: str | tuple[str, ...] | None) -> str | None:
     """Return the file that --start names, if it names one file and nothing else."""
+    starts = (start,) if isinstance(start, str) else start or ()
+    if len(starts) != 1:
+        return None
     from majorca.starts.parsing import is_file
 
-    starts = (start,) if isinstance(start, str) else start or ()
-    return starts[0] if len(starts) == 1 and is_file(starts[0]) else None
+    return starts[0] if is_file(starts[0]) else None
 
 
 def load_starts(given: dict[str, Any], dimensions: Callable[[], set[int | None]]) -> None:

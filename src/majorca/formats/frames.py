@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 from majorca.common.errors import MajorcaError, at, describe_count, whole
 from majorca.common.lattices import Cells
@@ -45,6 +45,14 @@ class Frames:
     def describe(self) -> str:
         count = describe_count(len(self.each), self.noun)
         return f"{count} of {self.sizes}" if self.sizes else count
+
+    def without_columns(self, reading: Reading) -> Self:
+        """Return the frames of a picture, or refuse a choice of its columns."""
+        if reading.chooses:
+            raise MajorcaError(
+                "columns can be chosen in a table or an array, but this is a picture"
+            )
+        return self
 
     def only(self, reading: Reading) -> Cells:
         """Return the one lattice that the file stands for."""

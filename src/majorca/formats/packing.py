@@ -14,6 +14,7 @@ from majorca.formats.options import damage_of
 
 # Enough for the largest lattice as CSV.
 MAX_UNPACKED = 2**29 + 2**21
+ZIP_MAGIC = b"PK\x03\x04"  # of a .npz or a workbook, whose readers unpack them
 OPENERS: dict[str, Callable[..., Any]] = {"gz": gzip.open, "bz2": bz2.open, "xz": lzma.open}
 
 _MAGICS = {"gz": rb"\x1f\x8b", "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P)", "xz": rb"\xfd7zXZ\0"}

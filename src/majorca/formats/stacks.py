@@ -1,8 +1,6 @@
-"""Read all the frames of a file, as a stack or as the layers of a cube, and writes them as text."""
+"""Read all the frames of a file, as a stack or as the layers of a cube."""
 
-from collections.abc import Callable
 from contextlib import suppress
-from typing import IO
 
 import numpy as np
 
@@ -12,7 +10,6 @@ from majorca.common.limits import check_size
 from majorca.common.shapes import Shape, Size, parse_size
 from majorca.formats.frames import Frames
 from majorca.formats.options import Reading
-from majorca.formats.text.blocks import HEADING
 
 
 def pad(cells: Cells, shape: Shape, cube: bool = False) -> Cells:
@@ -141,19 +138,3 @@ def as_cubes(frames: Frames, reading: Reading) -> Frames:
         return _gather(frames, reading, reading.size, transpose=False, as_layers=True)
 
     return Frames([cube], "cube", stacked=True, whole=lambda reading: cube(reading)[None])
-
-
-def write_layers(cube: Cells, file: IO[bytes], write: Callable[[Cells, IO[bytes]], None]) -> None:
-    for k, layer in enumerate(cube):
-        file.write(f"# layer {k}\n".encode())
-        write(layer, file)
-
-
-def write_text(stack: Cells, file: IO[bytes], write: Callable[[Cells, IO[bytes]], None]) -> None:
-    """Rings go one a line, and other lattices each under a heading."""
-    if stack.shape[1] == 1:
-        write(stack[:, 0], file)
-        return
-    for k, cells in enumerate(stack):
-        file.write(f"{HEADING} {k}\n".encode())
-        write(cells, file)

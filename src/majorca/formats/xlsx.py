@@ -17,7 +17,6 @@ from majorca.formats.text.fields import Lines, Row
 from majorca.formats.text.table import Table
 from majorca.formats.text.words import MINUS, Codes
 
-MAGIC = b"PK\x03\x04"
 MAX_CELLS = 2**24
 _MAX_COLUMNS = 16384
 _MAX_ROWS = 2**20

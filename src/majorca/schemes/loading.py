@@ -21,7 +21,6 @@ from majorca.schemes.phases import Phase
 from majorca.schemes.scheme import Scheme
 from majorca.schemes.table_files.request import MAX_BYTES as MAX_TABLE_BYTES
 from majorca.schemes.table_files.request import Request, locate
-from majorca.schemes.writer import dump
 
 _MOST_DOUBTS = 3  # that are spelled out for one file
 
@@ -57,6 +56,8 @@ def _scheme_of(
     understood: Understood, name: str, settings: Mapping[str, str], words: Mapping[str, Any] = {}
 ) -> Scheme:
     """Return the scheme of an inline form. `words` replace those of the notation."""
+    from majorca.schemes.writer import dump  # a scheme from a file never needs it
+
     document: dict[str, Any] = {"version": 1, "description": understood.description}
     document |= {"dimensions": understood.dimensions, "rules": {"rule": understood.expression}}
     return parse_scheme(dump(document), name, name, settings, words)

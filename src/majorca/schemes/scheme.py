@@ -16,12 +16,10 @@ from majorca.rules.expressions import Expression
 from majorca.rules.properties import conserves_ones, keeps_uniform
 from majorca.rules.rule import Rule, fuse, own_is_s
 from majorca.rules.tiles import MAX_TILES, check_tiles, is_tile, period, tiles_among
-from majorca.schemes.inline.spelling import spellings
 from majorca.schemes.phases import Phase as Phase
 from majorca.schemes.phases import Repeat, as_written, groups
 from majorca.schemes.planning import course_of, values_of
 from majorca.schemes.sizing import with_chances
-from majorca.schemes.writer import dump, spell_scheme
 from majorca.spaces.space import Space
 
 MAX_PLANES = 16
@@ -185,6 +183,8 @@ class Scheme:
         """The text of its scheme file. For a scheme built in Python, an equivalent file is written."""
         if self.text:
             return self.text
+        from majorca.schemes.writer import dump, spell_scheme  # a plain run never needs it
+
         is_new = self.tiles or self._formulas or any(phase.repetition for phase in self.written)
         has_new_words = any(rule.as_written is not rule for rule in (self._setup, *self._rules))
         head = {
@@ -269,6 +269,8 @@ class Scheme:
         """The scheme's table in each form that fits, if a step is one small table without coins."""
         if len(self.phases) > 1 or self.planes or not isinstance(self.phases[0], Phase):
             return {}
+        from majorca.schemes.inline.spelling import spellings  # a plain run never needs it
+
         return spellings(fuse(self.phases[0].rules))
 
     def describe(self) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from majorca.formats.arrays import npy
 from majorca.formats.arrays.axes import among, check_axes, set_aside
 from majorca.formats.frames import Frames
 from majorca.formats.options import Reading, damage_of
-from majorca.formats.packing import MAX_UNPACKED
+from majorca.formats.packing import MAX_UNPACKED, ZIP_MAGIC
 
 _SPARSE = {"format.npy", "shape.npy", "data.npy"}
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # zipfile cannot bound the others
@@ -23,7 +23,7 @@ _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # zipfile cannot bound th
 def matches(data: bytes) -> bool:
     """Tell whether this is a .npz. A zip archive's first entry has its name at byte 30."""
     length = int.from_bytes(data[26:28], "little")
-    return data.startswith(b"PK\x03\x04") and data[30 : 30 + length].endswith(b".npy")
+    return data.startswith(ZIP_MAGIC) and data[30 : 30 + length].endswith(b".npy")
 
 
 def dense(matrix: Any) -> NDArray[Any]:

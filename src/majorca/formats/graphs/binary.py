@@ -14,6 +14,7 @@ from majorca.formats.graphs.listing import Listing
 from majorca.formats.graphs.request import Request
 from majorca.formats.graphs.table import Table, is_comment, trimmed
 from majorca.formats.options import damage_of
+from majorca.formats.packing import ZIP_MAGIC
 from majorca.formats.text.fields import Row
 
 
@@ -81,6 +82,6 @@ def read(data: bytes, request: Request) -> Listing | None:
         return _archive(data, request)
     if data.startswith(matlab.MAGIC) and data[126:128] in (b"IM", b"MI"):
         return _only_graph(*matlab.numeric_variables(data), request)
-    if data.startswith(xlsx.MAGIC):
+    if data.startswith(ZIP_MAGIC):
         return _workbook(data, request)
     return None

@@ -11,6 +11,7 @@ from majorca.common.errors import MajorcaError
 from majorca.formats import xlsx
 from majorca.formats.arrays import npy
 from majorca.formats.options import Reading
+from majorca.formats.packing import ZIP_MAGIC
 from majorca.formats.text import fields, nested, prints
 from majorca.formats.text.fields import Row
 from majorca.schemes.inline.prefixes import ROWS
@@ -25,7 +26,7 @@ _PROGRAM = re.compile(r"(?i)\.(py|m|r|jl|js|c|cpp|h|java|sh|wl|rs|go)$")
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith(xlsx.MAGIC)
+    return data.startswith(ZIP_MAGIC)
 
 
 def sheets(data: bytes) -> Iterator[xlsx.Sheet]:
