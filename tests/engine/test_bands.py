@@ -8,6 +8,7 @@ from majorca.common.shapes import Shape
 from majorca.engine import layout
 from majorca.engine.llvm import bands, buffers, packed
 from majorca.engine.llvm.compiled import Compiled
+from majorca.engine.llvm.signatures import Report
 from majorca.engine.reference import Reference
 from majorca.notation import Rule, coin, majority, move, plane, s, up
 from majorca.plans.updates import Update
@@ -20,7 +21,7 @@ def wide_halos(monkeypatch):
 
 
 def assert_same(lattices, update, threads, steps):
-    assert bands.Partition(lattices.shape, update.circuit, threads, 2).interval > 1
+    assert bands.partition(lattices.shape, update.circuit, threads, 2).interval > 1
     expected = lattices.copy()
     Reference().advance(expected, update, steps)
     Compiled(threads, vector_words=2, words_per_thread=1).advance(lattices, update, steps)
@@ -41,26 +42,83 @@ def test_rules_that_look_one_way(rule):
     assert_same(random_lattices(1, 5, 43), Update((Rule(rule),)), 2, 37)
 
 
+@pytest.fixture
+def speeds_at_random(monkeypatch):
+    """Make each thread seem fast or slow at random, every 5 steps. Return the shares that result."""
+    rng, shares, call = np.random.default_rng(1), set(), packed.Bands._call
+
+    def call_with_false_times(self, steps, *arguments, **keywords):
+        self._reports[:, Report.STEPS] = 10**6
+        self._reports[:, Report.BUSY] = rng.choice(
+            [0, 10**9, 15 * 10**8, 10**11], len(self._reports)
+        )
+        taken = call(self, steps, *arguments, **keywords)
+        shares.add(tuple(self._reports[:, Report.END].tolist()))
+        return taken
+
+    monkeypatch.setattr(packed.Bands, "_call", call_with_false_times)
+    monkeypatch.setattr(buffers.CallSizer, "steps", property(lambda _: 5, lambda *_: None), False)
+    return shares
+
+
 @pytest.mark.parametrize(("height", "threads"), [(41, 2), (50, 3), (97, 5), (20, 5)])
-def test_rows_move_between_threads_without_changing_a_bit(height, threads, monkeypatch):
-    rng, heights = np.random.default_rng(height), set()
-
-    def balance_at_random(self, seconds):
-        self._write_back()
-        self._lay_out(self._partition.for_speeds(rng.choice([0.01, 1, 100], threads)))
-        heights.add(tuple(self._partition.band_rows))
-
-    monkeypatch.setattr(packed.Bands, "_balance", balance_at_random)
-    monkeypatch.setattr(buffers.CallSizer, "steps", property(lambda _: 3, lambda *_: None), False)
-    update = Update((Rule(s ^ s[1, 1] ^ s[0, -1] ^ coin()[0, -1]),))
-    assert_same(random_lattices(1, 67, height), update, threads, 40)
-    assert len(heights) > 1
+def test_rows_move_between_threads_without_changing_a_bit(height, threads, speeds_at_random):
+    planes, a = ("s", "a"), plane("a")
+    update = Update((Rule(s=a ^ s[1, 1] ^ s[0, -1] ^ coin()[0, -1], a=s ^ a[0, 1]),))
+    assert_same(random_lattices(1, 67, height, planes), update, threads, 40)
+    assert len(speeds_at_random) > 2
 
 
-def test_a_faster_thread_gets_more_rows():
-    equal = bands.Partition(Shape(100, 1200), Rule(s[1]), 2, 4)
-    assert equal.for_speeds(np.array([3.0, 2.0])).band_rows.tolist() == [180, 120]
-    assert equal.for_speeds(np.array([1e9, 1.0])).band_rows.max() <= equal.most_band_rows
+@pytest.mark.parametrize("rule", [s[1, -2] ^ coin()[0, 4], s[0, 5] ^ coin()[0, -3]], ids=repr)
+def test_rows_move_with_the_streams_of_distant_coins(rule, speeds_at_random):
+    assert_same(random_lattices(1, 5, 43), Update((Rule(rule),)), 2, 37)
+    assert len(speeds_at_random) > 2
+
+
+def test_layers_of_a_cube_move(speeds_at_random):
+    cube = np.random.default_rng(1).integers(0, 2, (23, 3, 5), np.uint8)
+    update = Update((Rule(s[0, 1, 1] ^ s[1, -1, -1] ^ coin()[0, 1, 1]),))
+    assert_same(layout.packed(cube, ("s",), 1), update, 3, 39)
+    assert len(speeds_at_random) > 2
+
+
+@pytest.mark.parametrize(
+    ("busy", "ends"),
+    [
+        ([2, 3], [720, 1200]),
+        ([3, 2, 3], [343, 857, 1200]),
+        ([0, 1000], [800, 1200]),  # no thread is taken to be more than twice as fast
+        ([1000, 1001], [600, 1200]),  # too little to repay the copying
+    ],
+)
+def test_a_faster_thread_gets_more_rows(busy, ends, monkeypatch):
+    call, found = packed.Bands._call, []
+
+    def call_with_false_times(self, steps, *arguments, **keywords):
+        if steps:
+            self._reports[:, Report.STEPS] = 1000
+            self._reports[:, Report.BUSY] = np.multiply(busy, 10**12)  # which dwarfs the real time
+        taken = call(self, steps, *arguments, **keywords)
+        found[:] = self._reports[:, Report.END].tolist()
+        return taken
+
+    monkeypatch.setattr(packed.Bands, "_call", call_with_false_times)
+    assert_same(random_lattices(1, 9, 1200), Update((Rule(s[0, 1]),)), len(busy), 1)
+    assert found == pytest.approx(ends, abs=1)
+
+
+def test_a_run_that_is_stopped_leaves_the_lattice_as_it_was():
+    lattices, update = random_lattices(1, 67, 41), Update((Rule(s[0, 1] ^ coin()),))
+    before = lattices.copy()
+
+    def stop(steps):
+        if steps:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        Compiled(2, vector_words=2, words_per_thread=1).advance(lattices, update, 50, stop)
+    np.testing.assert_array_equal(lattices.words, before.words)
+    np.testing.assert_array_equal(lattices.streams, before.streams)
 
 
 def test_a_cube():
@@ -70,8 +128,10 @@ def test_a_cube():
 
 
 @pytest.mark.parametrize("steps", [500, "exactly", "one short"])
-@pytest.mark.parametrize("seed", range(3))
-def test_a_consensus_is_found_at_its_very_step(seed, steps):
+@pytest.mark.parametrize(("seed", "rows_move"), [(0, False), (1, False), (2, True), (3, True)])
+def test_a_consensus_is_found_at_its_very_step(seed, rows_move, steps, request):
+    if rows_move:
+        request.getfixturevalue("speeds_at_random")
     start = (np.random.default_rng(seed).random((83, 70)) < 0.35).astype(np.uint8) ^ seed % 2
     update = Update((Rule(move(up, when=s[1] & coin())), Rule(majority(s, s[1], s[0, 1]))))
     [needed] = Reference().settle(layout.packed(start, ("s",), 3), update, 500, (True, True)).steps
@@ -96,6 +156,6 @@ def test_a_consensus_that_passes_is_not_missed():
 
 def test_a_large_lattice_has_a_thin_halo(monkeypatch):
     monkeypatch.undo()
-    partition = bands.Partition(Shape(1402, 1500), Rule(s[0, 1]), 2, 4)
+    partition = bands.partition(Shape(1402, 1500), Rule(s[0, 1]), 2, 4)
     assert partition.interval >= 10
-    assert 4 * partition.band_rows.sum() < 1.03 * 1500
+    assert 2 * partition.halo < 0.03 * 750

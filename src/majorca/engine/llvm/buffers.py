@@ -58,8 +58,7 @@ def absorbing_masks(absorbing: tuple[bool, bool]) -> dict[str, int]:
 class CallSizer:
     """Sizes native calls so that they return several times a second."""
 
-    def __init__(self, memory: Memory, seconds: float = _CALL_SECONDS) -> None:
-        self._seconds = seconds
+    def __init__(self, memory: Memory) -> None:
         # A slow first guess, corrected by measurement. Fast calls may be ones that ended early.
         self.steps = max(1, int(1e8 / (memory.operations + 100)))
         self._most = 8 * self.steps
@@ -68,5 +67,5 @@ class CallSizer:
     def timing(self, steps: int) -> Iterator[None]:
         began = time.perf_counter()
         yield
-        fitting = int(steps * self._seconds / (time.perf_counter() - began + 1e-9))
+        fitting = int(steps * _CALL_SECONDS / (time.perf_counter() - began + 1e-9))
         self.steps = max(1, min(fitting, self._most))

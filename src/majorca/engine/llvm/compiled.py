@@ -173,7 +173,7 @@ class Compiled:
         vector_words = self.vector_words or min(self.target.widest, power_of_two)
         worthwhile_threads = lattices.words[0, 0].size // self.words_per_thread
         threads = max(1, min(self.threads, worthwhile_threads, most_bands // vector_words))
-        partition = bands.Partition(shape, circuit, threads, vector_words)
+        partition = bands.partition(shape, circuit, threads, vector_words)
 
         # A packed row has its own stream, so there the rules draw in turn even when they are fused.
         storage = Storage(lattices.planes, shape, partition.most_band_rows, True, threads > 1)

@@ -24,7 +24,7 @@ from majorca.engine import layout
 from majorca.engine.base import Tick, no_tick
 from majorca.engine.layout import BLOCK, Lattices
 from majorca.engine.llvm import sliced
-from majorca.engine.llvm.bands import Partition
+from majorca.engine.llvm.bands import partition
 from majorca.engine.llvm.kernels import compile_kernel
 from majorca.engine.llvm.packed import Bands
 from majorca.engine.llvm.schedule import Storage
@@ -162,7 +162,7 @@ def run(
         # A consensus could come and go between exchanges, so the ring is watched at each step.
         storage = Storage(lattices.planes, lattices.shape, 1, True)
         kernel = compile_kernel((rule,), storage, target, 1, tick)
-        return Bands(lattices, kernel, Partition(lattices.shape, rule, 1, 1)).run(
+        return Bands(lattices, kernel, partition(lattices.shape, rule, 1, 1)).run(
             steps, absorbing, False, tick
         )
     segments = _Segments(lattices, rule, threads, target, tick)

@@ -161,10 +161,8 @@ class Schedule:
 
     @property
     def ghost_rows(self) -> list[int]:
-        return self.ghosts_around(self.storage.rows)
-
-    def ghosts_around(self, rows: int) -> list[int]:
-        """Return the ghost rows above and below so many rows."""
+        """The ghost rows above and below the lattice."""
+        rows = self.storage.rows
         return [*range(self.ghosts.least.dy, 0), *range(rows, rows + self.ghosts.most.dy)]
 
     @property

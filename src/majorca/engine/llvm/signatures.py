@@ -72,24 +72,35 @@ class Branches(NamedTuple):
 # A kernel for a large graph may look so far past the end of a node's list, even the last node's.
 PLACES_AHEAD = 64
 
-# Words of the array that a packed lattice's threads share, a cache line or two apart.
-ARRIVED, ABORT, FLAGS, LINE = 0, 16, 32, 16
-BUSY = FLAGS + 1  # beside each flag are the clock's ticks that its thread spent on steps
-MIXED = 2  # a thread's flag is this, or else the value that fills its bands
+# Words of the array that a packed lattice's threads share, a cache line or two apart. From `REPORTS`
+# on, each thread has a `LINE` of them for its `Report`.
+ARRIVED, ABORT, REPORTS, LINE = 0, 16, 32, 16
+MIXED = 2
+
+
+class Report(IntEnum):
+    """The words in which a thread tells the others about its share of a packed lattice."""
+
+    STATE = 0  # the value that fills its bands, or `MIXED`
+    FIRST = 1  # It owns the band units from FIRST up to END.
+    END = 2
+    STEPS = 3  # It has taken so many steps with this share, and they took BUSY ticks of the clock.
+    BUSY = 4
 
 
 class PackedCall(NamedTuple, Generic[W]):
     """Steps one thread's bands in time with the others, and returns the steps taken."""
 
+    whole: W  # the lattice as [plane, row, column], with room for its ghost columns
+    whole_streams: W
+    loads: W  # whether the bands are first filled from those two
+    stores: W  # and whether they are written back at the end
     work: W
     scratch: W
     streams: W
-    rows: W  # in each of this thread's bands, if there are several threads
-    ghost_copies: W  # the word offsets (to, from) of the rows to copy at every step
-    ghost_copy_count: W
-    halo_copies: W  # and of those to copy when the threads meet
-    halo_copy_count: W
+    ghost_copies: W  # room for two words for each ghost row of each band and plane
     shared: W
+    halo: W
     zeros_end: W
     ones_end: W
     stop: W

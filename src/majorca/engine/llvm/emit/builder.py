@@ -37,7 +37,8 @@ class Value:
         kind = self.raw.type
         return self.new(kind([other] * kind.count if isinstance(kind, ir.VectorType) else other))
 
-    __add__, __sub__, __mul__, __mod__ = map(_operator, ("add", "sub", "mul", "urem"))
+    __add__, __sub__, __mul__ = map(_operator, ("add", "sub", "mul"))
+    __floordiv__, __mod__ = map(_operator, ("udiv", "urem"))  # of unsigned numbers
     __and__, __or__, __xor__ = map(_operator, ("and_", "or_", "xor"))
     __lshift__, __rshift__ = map(_operator, ("shl", "lshr"))
 
@@ -53,6 +54,12 @@ class Value:
 
     def select(self, then: Value, otherwise: Value | int) -> Value:
         return self.new(self.code.ir.select(self.raw, then.raw, then.like(otherwise).raw))
+
+    def at_most(self, limit: Value | int) -> Value:
+        return self.test("<", limit).select(self, limit)
+
+    def at_least(self, limit: Value | int) -> Value:
+        return self.test(">", limit).select(self, limit)
 
     def rotate(self, by: Value | int) -> Value:
         """Rotate left, by an amount taken modulo 64."""
@@ -256,16 +263,21 @@ class Code:
     def finish(self, result: Value | int = 0) -> None:
         self.ir.ret(self.word(result).raw)
 
-    def call(self, name: str, body: Callable[..., None], *pointers: Pointer, inline: bool) -> None:
-        """Call a function of pointers, emitting its body the first time."""
+    def call(
+        self, name: str, body: Callable[..., None], *arguments: Pointer | Value, inline: bool
+    ) -> None:
+        """Call a function that returns nothing, emitting its body the first time."""
         name = self.scope + name
         if name not in self.module.globals:
-            with self.function(name, ir.VoidType(), [POINTER] * len(pointers)) as raw:
+            with self.function(name, ir.VoidType(), [each.raw.type for each in arguments]) as raws:
                 self.ir.function.linkage = "internal"
                 self.ir.function.attributes.add("alwaysinline" if inline else "noinline")
-                body(*[Pointer(self, a, p.element) for a, p in zip(raw, pointers)])
+                parameters = [copy(each) for each in arguments]
+                for parameter, raw in zip(parameters, raws):
+                    parameter.raw = raw
+                body(*parameters)
                 self.ir.ret_void()
-        self.ir.call(self.module.globals[name], [pointer.raw for pointer in pointers])
+        self.ir.call(self.module.globals[name], [each.raw for each in arguments])
 
     def when(self, condition: Value, likely: bool | None = None) -> Any:
         return self.ir.if_then(condition.raw, likely)
