@@ -76,7 +76,7 @@ def _emit(code: Code) -> None:
             shifts = [code.splat(each) for each in _moving_lanes(mask)]
             chosen, up, down = map(code.splat, (mask, lane, code.word(BLOCK) - lane))
             with code.loop(0, call.block_size, code.vector_words) as x:
-                x = x.test("<", last).select(x, last)  # to move a word twice does no harm
+                x = x.at_most(last)  # to move a word twice does no harm
                 bits = (source + x).unaligned_vectors[0] & chosen
                 for r, moving in enumerate(shifts):
                     leaving = bits & moving

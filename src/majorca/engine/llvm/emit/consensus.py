@@ -49,7 +49,7 @@ class ConsensusCheck:
             first, cells = self.value(), sweep.cells + y * sweep.schedule.pitch
             with code.loop(0, columns, length) as x:
                 # The last piece is moved back, so that it ends with the row.
-                piece = cells + x.test("<", columns - length).select(x, columns - length)
+                piece = cells + x.at_most(columns - length)
                 found = self.differs.get()
                 for k in range(length):
                     found = code.gate(logic.XOR_OR, [piece[k], first, found])

@@ -34,9 +34,7 @@ def _copy_in_squares(first: Pointer, block_size: Value, stretch: Stretch, inward
     code, size = first.code, first.code.vector_words
     last = code.word(stretch.length) - size
     with code.loop(0, stretch.length, size) as x:
-        x = x.test("<", last).select(
-            x, last
-        )  # the last square is moved back to end with the stretch
+        x = x.at_most(last)  # the last square is moved back to end with the stretch
         outside = [(first + (block_size * k + x)).unaligned_vectors for k in range(size)]
         inside = [stretch.vectors + x + k for k in range(size)]
         sources, targets = (outside, inside) if inwards else (inside, outside)
@@ -91,7 +89,7 @@ class Group:
         code, size = self._code, self._code.vector_words
         first = code.vectors(blocks).words + (self._first_block * block_size + stretch.first_word)
         blocks_left = self._call.blocks - self._first_block
-        word_by_word = blocks_left.test("<", size).select(blocks_left, size)
+        word_by_word = blocks_left.at_most(size)
         if not isinstance(stretch.length, int) or stretch.length >= size:
             has_squares = blocks_left.test(">=", size) & code.word(stretch.length).test(">=", size)
             with code.when(has_squares):

@@ -62,10 +62,6 @@ def _words(code: Code, address: Value) -> Pointer:
     return code.vectors(address).words
 
 
-def _least(a: Value, b: Value | int) -> Value:
-    return a.test("<", b).select(a, b)
-
-
 def emit_random(code: Code) -> None:
     with code.entry(RandomCall) as call:
         into, keys = _words(code, call.into), _words(code, call.keys)
@@ -93,7 +89,7 @@ def emit_density(code: Code, digits: int) -> None:
             # The highest digit is set only where the density is exactly 1.
             *digit_lanes, full = _density_digits(code, address, digits + 1)
             with code.loop(0, call.cells, _CELLS_AT_ONCE) as first:
-                count = _least(call.cells - first, _CELLS_AT_ONCE)
+                count = (call.cells - first).at_most(_CELLS_AT_ONCE)
                 position = call.position + block * call.groups_per_block + ((first * digits) >> 2)
                 groups = (count * digits + (GROUP - 1)) >> 2  # divided by GROUP, rounding up
                 philox.fill(code, drawn, _words(code, call.keys), position, groups)
@@ -118,7 +114,7 @@ def emit_count(code: Code) -> None:
             ones = code.vectors(call.ones) + block * (BLOCK // OCTETS)
             with code.loop(0, call.cells, _MOST_IN_AN_OCTET) as first:
                 counters = code.variable(code.zero)
-                with code.loop(first, _least(first + _MOST_IN_AN_OCTET, call.cells)) as cell:
+                with code.loop(first, (first + _MOST_IN_AN_OCTET).at_most(call.cells)) as cell:
                     bits = (code.splat(words[cell]) >> shifts) & 0x0101010101010101
                     counters.set(counters.get() + bits)
                 for j in range(OCTETS):
