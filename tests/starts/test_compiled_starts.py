@@ -23,6 +23,8 @@ SIZES = [(1, 1), (2, 1), (3, 1), (4, 2), (64, 1), (149, 1), (255, 1), (16, 16), 
 
 def assert_same(monkeypatch, start, shape, seed, first, batches):
     monkeypatch.setattr(drawing, "_WORTH_COMPILING", 0)
+    monkeypatch.setattr(drawing, "_WORTH_LOADING", 0)
+    assert isinstance(drawing._DrawerChoice().drawer_for(start, 1, range(1), 1), CompiledDrawer)
     expected, _, expected_ones = drawn_batches(start, shape, seed, first, batches, Reference())
     lattices, _, ones = drawn_batches(start, shape, seed, first, batches, Compiled())
     np.testing.assert_array_equal(lattices.words, expected.words)
@@ -56,3 +58,15 @@ def test_kernels_wait_for_work_that_repays_them():
     drawers = [choice.drawer_for(start, 149, range(160), 1) for _ in range(100)]
     assert isinstance(drawers[0], NumpyDrawer)
     assert isinstance(drawers[-1], CompiledDrawer)
+
+
+def test_kernels_on_disk_are_used_for_less_work(cli, monkeypatch):
+    def drawer_for(blocks):
+        [start] = parse_starts("unbiased")
+        return drawing._DrawerChoice().drawer_for(start, 2500, range(blocks), 1)
+
+    assert isinstance(drawer_for(512), NumpyDrawer)
+    cli("measure", "fuks-2d", "--size", 50, "--steps", 1, "--trials", 10**5)
+    monkeypatch.setenv("MAJORCA_CACHE", str(cli.kernels))
+    assert isinstance(drawer_for(512), CompiledDrawer)
+    assert isinstance(drawer_for(8), NumpyDrawer)

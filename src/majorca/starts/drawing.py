@@ -19,8 +19,8 @@ from majorca.starts.sliced import Drawer, NumpyDrawer, SlicedSource
 # The words that are drawn at a time, so that the temporary arrays stay in cache. A start that is
 # brought to a chosen number of ones needs many more of those.
 _PIECE, _PIECE_WITH_FLIPS = 1 << 17, 1 << 15
-# NumPy draws about this many random words in the time that the kernels take to compile.
-_WORTH_COMPILING = 2 * 10**6
+# NumPy draws about this many random words in the time that the kernels take to compile, or to load.
+_WORTH_COMPILING, _WORTH_LOADING = 2 * 10**6, 4 * 10**5
 _WORDS_A_FLIPPED_BLOCK = 8000  # a block's flips cost NumPy as much as this many words
 
 
@@ -43,10 +43,12 @@ class _DrawerChoice:
         expected = self._words + words * jobs_alike
         self._words += words
         # The kernels count Philox's position in one word, and no cell takes 64 words.
-        if expected < _WORTH_COMPILING or blocks.stop * cells * 64 >= 2**63:
+        if expected < _WORTH_LOADING or blocks.stop * cells * 64 >= 2**63:
             return NumpyDrawer()
-        from majorca.engine.llvm.starts.drawer import CompiledDrawer
+        from majorca.engine.llvm.starts.drawer import CompiledDrawer, is_on_disk
 
+        if expected < _WORTH_COMPILING and not is_on_disk():
+            return NumpyDrawer()
         self._words = _WORTH_COMPILING  # once they are compiled, they are always the quicker
         return CompiledDrawer()
 

@@ -16,13 +16,23 @@ from majorca.engine.llvm.starts.philox import GROUP
 from majorca.engine.streams import Purpose, Words
 
 
+def _description(emit: Callable[..., None], constants: tuple[int, ...] = ()) -> native.Description:
+    return "starts", emit.__name__, constants
+
+
+def is_on_disk() -> bool:
+    """Return whether the kernels that most starts need were compiled by an earlier process."""
+    usual = kernels.emit_random, kernels.emit_count, kernels.emit_flip
+    return all(native.is_on_disk(_description(emit), target.host()) for emit in usual)
+
+
 @cache
 def _compile(emit: Callable[..., None], arguments: int, *constants: int) -> Callable[..., int]:
     def as_ir() -> str:
         emit(code := Code(target.host(), kernels.OCTETS), *constants)
         return str(code.module)
 
-    return native.load(("starts", emit.__name__, constants), as_ir, target.host(), arguments)
+    return native.load(_description(emit, constants), as_ir, target.host(), arguments)
 
 
 def _run(emit: Callable[..., None], call: tuple[int, ...], *constants: int) -> None:
