@@ -1,12 +1,15 @@
 """Threads that share one lattice, and meet only once in several steps."""
 
+import itertools
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from circuits import random_lattices, random_rule
 
 from majorca.common.shapes import Shape
 from majorca.engine import layout
-from majorca.engine.llvm import bands, buffers, packed
+from majorca.engine.llvm import bands, buffers, free_cores, packed
 from majorca.engine.llvm.compiled import Compiled
 from majorca.engine.llvm.signatures import Report
 from majorca.engine.reference import Reference
@@ -42,6 +45,10 @@ def test_rules_that_look_one_way(rule):
     assert_same(random_lattices(1, 5, 43), Update((Rule(rule),)), 2, 37)
 
 
+def take_five_steps_a_call(monkeypatch):
+    monkeypatch.setattr(buffers.CallSizer, "steps", property(lambda _: 5, lambda *_: None), False)
+
+
 @pytest.fixture
 def speeds_at_random(monkeypatch):
     """Make each thread seem fast or slow at random, every 5 steps. Return the shares that result."""
@@ -57,7 +64,7 @@ def speeds_at_random(monkeypatch):
         return taken
 
     monkeypatch.setattr(packed.Bands, "_call", call_with_false_times)
-    monkeypatch.setattr(buffers.CallSizer, "steps", property(lambda _: 5, lambda *_: None), False)
+    take_five_steps_a_call(monkeypatch)
     return shares
 
 
@@ -107,6 +114,29 @@ def test_a_faster_thread_gets_more_rows(busy, ends, monkeypatch):
     assert found == pytest.approx(ends, abs=1)
 
 
+@pytest.fixture
+def threads_in_turn(monkeypatch):
+    """Make the machine seem crowded, and try again at once. Return the numbers of threads used."""
+    used, run = [], packed.Bands.run
+
+    def run_and_count(self, *arguments):
+        used.append(self._partition.threads)
+        return run(self, *arguments)
+
+    clocks = SimpleNamespace(perf_counter=itertools.count().__next__, thread_time=lambda: 0)
+    monkeypatch.setattr(free_cores, "time", clocks)
+    monkeypatch.setattr(free_cores, "_JUDGEMENTS_TO_RETRY", 1)
+    monkeypatch.setattr(packed.Bands, "run", run_and_count)
+    take_five_steps_a_call(monkeypatch)
+    return used
+
+
+def test_threads_come_and_go_without_changing_a_bit(threads_in_turn):
+    update = Update((Rule(s ^ s[1, 1] ^ s[0, -1] ^ coin()[0, -1]),))
+    assert_same(random_lattices(1, 67, 50), update, 3, 23)
+    assert threads_in_turn == [3, 1, 3, 1, 3]
+
+
 def test_a_run_that_is_stopped_leaves_the_lattice_as_it_was():
     lattices, update = random_lattices(1, 67, 41), Update((Rule(s[0, 1] ^ coin()),))
     before = lattices.copy()
@@ -128,10 +158,19 @@ def test_a_cube():
 
 
 @pytest.mark.parametrize("steps", [500, "exactly", "one short"])
-@pytest.mark.parametrize(("seed", "rows_move"), [(0, False), (1, False), (2, True), (3, True)])
-def test_a_consensus_is_found_at_its_very_step(seed, rows_move, steps, request):
-    if rows_move:
-        request.getfixturevalue("speeds_at_random")
+@pytest.mark.parametrize(
+    ("seed", "upset"),
+    [
+        (0, None),
+        (1, None),
+        (2, "speeds_at_random"),
+        (3, "speeds_at_random"),
+        (1, "threads_in_turn"),
+    ],
+)
+def test_a_consensus_is_found_at_its_very_step(seed, upset, steps, request):
+    if upset:
+        request.getfixturevalue(upset)
     start = (np.random.default_rng(seed).random((83, 70)) < 0.35).astype(np.uint8) ^ seed % 2
     update = Update((Rule(move(up, when=s[1] & coin())), Rule(majority(s, s[1], s[0, 1]))))
     [needed] = Reference().settle(layout.packed(start, ("s",), 3), update, 500, (True, True)).steps

@@ -20,7 +20,6 @@ from majorca.engine.llvm.target import Target, host
 from majorca.engine.streams import Words
 from majorca.plans.plan import Absorbing
 from majorca.plans.updates import Update
-from majorca.rules.properties import keeps_uniform
 from majorca.rules.rule import fuse
 from majorca.rules.tiles import tiles_among
 
@@ -167,16 +166,13 @@ class Compiled:
 
         if rings.suits(lattices, update):
             return rings.run(lattices, update, steps, absorbing, tick, self.threads, self.target)
-        shape, circuit = lattices.shape, update.circuit
+        shape = lattices.shape
         most_bands = max(1, shape.rows // (_FEWEST_BAND_UNITS * bands.band_unit(shape)))
         power_of_two = 1 << most_bands.bit_length() - 1
         vector_words = self.vector_words or min(self.target.widest, power_of_two)
         worthwhile_threads = lattices.words[0, 0].size // self.words_per_thread
         threads = max(1, min(self.threads, worthwhile_threads, most_bands // vector_words))
-        partition = bands.partition(shape, circuit, threads, vector_words)
-
         # A packed row has its own stream, so there the rules draw in turn even when they are fused.
-        storage = Storage(lattices.planes, shape, partition.most_band_rows, True, threads > 1)
-        kernel = kernels.compile_kernel((circuit,), storage, self.target, vector_words, tick)
-        lasts = all(keeps_uniform(circuit, value) for value in (0, 1) if absorbing[value])
-        return packed.Bands(lattices, kernel, partition).run(steps, absorbing, lasts, tick)
+        return packed.run(
+            lattices, update.circuit, steps, absorbing, tick, threads, self.target, vector_words
+        )

@@ -9,11 +9,15 @@ from functools import cache
 from majorca.engine.base import Tick
 from majorca.engine.layout import Lattices
 from majorca.engine.llvm import buffers
-from majorca.engine.llvm.bands import Partition
-from majorca.engine.llvm.kernels import Kernel
-from majorca.engine.llvm.schedule import Schedule
+from majorca.engine.llvm.bands import Partition, partition
+from majorca.engine.llvm.free_cores import FreeCores
+from majorca.engine.llvm.kernels import Kernel, compile_kernel
+from majorca.engine.llvm.schedule import Schedule, Storage
 from majorca.engine.llvm.signatures import ABORT, ARRIVED, LINE, MIXED, REPORTS, PackedCall, Report
+from majorca.engine.llvm.target import Target
 from majorca.plans.plan import Absorbing
+from majorca.rules.properties import keeps_uniform
+from majorca.rules.rule import Rule
 
 # A call that ends in a consensus may be taken twice. So it has at most a share of the steps so far,
 # or else so few that they only just repay the call.
@@ -30,13 +34,40 @@ def _yield_address() -> int:
     return ctypes.cast(function, ctypes.c_void_p).value or 0
 
 
+def run(
+    lattices: Lattices,
+    rule: Rule,
+    steps: int,
+    absorbing: Absorbing,
+    tick: Tick,
+    threads: int,
+    target: Target,
+    vector_words: int,
+) -> int:
+    """Take up to so many steps on at most so many threads, and return the number taken."""
+    consensus_lasts = all(keeps_uniform(rule, value) for value in (0, 1) if absorbing[value])
+    cores, done = FreeCores(threads), 0
+    while True:
+        shares = partition(lattices.shape, rule, cores.threads, vector_words)
+        is_shared = shares.threads > 1
+        storage = Storage(lattices.planes, lattices.shape, shares.most_band_rows, True, is_shared)
+        kernel = compile_kernel((rule,), storage, target, vector_words, tick)
+        bands = Bands(lattices, kernel, shares, cores)
+        done += bands.run(steps - done, absorbing, consensus_lasts, tick)
+        if done == steps or cores.threads == shares.threads:
+            return done
+
+
 class Bands:
     """One lattice in a kernel's vectors. A row's copies have equal streams, which stay equal."""
 
-    def __init__(self, lattices: Lattices, kernel: Kernel, partition: Partition) -> None:
+    def __init__(
+        self, lattices: Lattices, kernel: Kernel, partition: Partition, cores: FreeCores
+    ) -> None:
         assert isinstance(kernel.memory, Schedule)
         self._lattices, self._kernel, self._partition = lattices, kernel, partition
         self._schedule = schedule = kernel.memory
+        self._cores = cores
         threads, vector_words = partition.threads, kernel.vector_words
         # Threads pass rows through these copies, so a run that is stopped leaves the lattice as it was.
         self._whole = buffers.aligned(schedule.planes, lattices.shape.rows, schedule.pitch)
@@ -85,7 +116,8 @@ class Bands:
                 threads=threads,
                 pause=_yield_address(),
             )
-            return self._kernel.run(*call)
+            with self._cores.timing(me):
+                return self._kernel.run(*call)
 
         self._shared[ARRIVED] = 0
         try:
@@ -116,7 +148,7 @@ class Bands:
         return last_mixed + self._call(taken - last_mixed, absorbing)
 
     def run(self, steps: int, absorbing: Absorbing, consensus_lasts: bool, tick: Tick) -> int:
-        """Take up to so many steps, and return the number taken.
+        """Take up to so many steps, and return the number taken. Stop early to change the threads.
 
         Unless the rules keep the absorbing states, a consensus could come and go between meetings,
         so the threads then meet at every step.
@@ -138,7 +170,7 @@ class Bands:
                     taken = take_steps(asked, absorbing, interval)
                 done += taken
                 tick(taken)
-                if taken < asked:
+                if taken < asked or self._cores.reconsider():
                     break
             self._call(0, stores=True)
         self._lattices.words[0] = self._whole_cells

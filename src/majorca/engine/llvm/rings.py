@@ -23,10 +23,8 @@ from majorca.common.shapes import Shape
 from majorca.engine import layout
 from majorca.engine.base import Tick, no_tick
 from majorca.engine.layout import BLOCK, Lattices
-from majorca.engine.llvm import sliced
-from majorca.engine.llvm.bands import partition
+from majorca.engine.llvm import packed, sliced
 from majorca.engine.llvm.kernels import compile_kernel
-from majorca.engine.llvm.packed import Bands
 from majorca.engine.llvm.schedule import Storage
 from majorca.engine.llvm.target import Target
 from majorca.engine.streams import Words
@@ -160,11 +158,7 @@ def run(
     rule = update.circuit
     if any(absorbing[value] and not keeps_uniform(rule, value) for value in (0, 1)):
         # A consensus could come and go between exchanges, so the ring is watched at each step.
-        storage = Storage(lattices.planes, lattices.shape, 1, True)
-        kernel = compile_kernel((rule,), storage, target, 1, tick)
-        return Bands(lattices, kernel, partition(lattices.shape, rule, 1, 1)).run(
-            steps, absorbing, False, tick
-        )
+        return packed.run(lattices, rule, steps, absorbing, tick, 1, target, vector_words=1)
     segments = _Segments(lattices, rule, threads, target, tick)
     ring, done, stride = lattices, 0, segments.steps_per_exchange
     with ThreadPoolExecutor(segments.threads) as pool:
