@@ -4,6 +4,8 @@ import bz2
 import gzip
 import lzma
 import struct
+import subprocess
+import sys
 import zlib
 from pathlib import Path
 
@@ -153,3 +155,11 @@ def test_one_endless_line_is_refused(tmp_path, piece):
 def test_pixels_that_spell_newlines_are_not_bulk(tmp_path):
     (tmp_path / "a.pbm").write_bytes(b"P4 8192 3000\n" + b"\n" * 1024 * 3000)
     assert majorca.load(tmp_path / "a.pbm").sum() == 2 * 1024 * 3000
+
+
+def test_an_array_is_read_without_importing_the_readers_of_text(tmp_path):
+    np.save(path := tmp_path / "a.npy", np.eye(3, dtype=np.uint8))
+    program = "import majorca, sys; majorca.load(sys.argv[1]); print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", program, path], text=True).split()
+    assert "majorca.formats.arrays.npy" in modules
+    assert not {"majorca.formats.text.table", "majorca.formats.writing"} & set(modules)

@@ -17,7 +17,6 @@ from majorca.formats.arrays.axes import frames_of
 from majorca.formats.frames import Frame, Frames, Numbered
 from majorca.formats.options import Reading
 from majorca.formats.packing import ZIP_MAGIC, unpacked
-from majorca.formats.text import columns, regular
 from majorca.formats.text.fields import text_of
 
 _UNREAD = {
@@ -56,6 +55,7 @@ def _with_chosen_columns(frames: Frames, reading: Reading) -> Frames:
         return frames
     if reading.coordinates:
         raise MajorcaError("the columns of an array of coordinates cannot be chosen")
+    from majorca.formats.text import columns
 
     def narrowed(frame: Frame, reading: Reading) -> Cells:
         return columns.chosen_cells(frame(reading), reading)
@@ -65,6 +65,7 @@ def _with_chosen_columns(frames: Frames, reading: Reading) -> Frames:
 
 
 def _text(data: bytes, reading: Reading) -> Frames:
+    from majorca.formats.text import regular
 
     if (
         not (reading.several and reading.size)
