@@ -45,6 +45,11 @@ def test_rules_that_look_one_way(rule):
     assert_same(random_lattices(1, 5, 43), Update((Rule(rule),)), 2, 37)
 
 
+def band_rows(bounds, halo, bands):
+    """Return the height of each thread's bands, in band units."""
+    return -(-(np.diff(bounds) + 2 * halo) // bands)
+
+
 def take_five_steps_a_call(monkeypatch):
     monkeypatch.setattr(buffers.CallSizer, "steps", property(lambda _: 5, lambda *_: None), False)
 
@@ -60,7 +65,10 @@ def speeds_at_random(monkeypatch):
             [0, 10**9, 15 * 10**8, 10**11], len(self._reports)
         )
         taken = call(self, steps, *arguments, **keywords)
-        shares.add(tuple(self._reports[:, Report.END].tolist()))
+        shares.add(ends := tuple(self._reports[:, Report.END].tolist()))
+        heights = band_rows([0, *ends], self._partition.halo, self._kernel.vector_words)
+        unit = bands.band_unit(self._lattices.shape)
+        assert unit * heights.max() <= self._partition.most_band_rows
         return taken
 
     monkeypatch.setattr(packed.Bands, "_call", call_with_false_times)
@@ -197,4 +205,4 @@ def test_a_large_lattice_has_a_thin_halo(monkeypatch):
     monkeypatch.undo()
     partition = bands.partition(Shape(1402, 1500), Rule(s[0, 1]), 2, 4)
     assert partition.interval >= 10
-    assert 2 * partition.halo < 0.03 * 750
+    assert 4 * band_rows(partition.bounds, partition.halo, 4).sum() < 1.03 * 1500

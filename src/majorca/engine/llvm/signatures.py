@@ -5,6 +5,8 @@ from typing import Generic, NamedTuple, TypeVar
 
 W = TypeVar("W")
 
+STREAM_WORDS = 4  # in the state of one stream of coins
+
 
 class Mark(IntEnum):
     """The vectors that a group has in `marks`. Each holds a bit for each of its trials."""

@@ -12,9 +12,7 @@ from typing import NamedTuple
 
 from majorca.engine.layout import BLOCK
 from majorca.engine.llvm.emit.builder import FLAG, Code, Pointer, Value
-from majorca.engine.llvm.signatures import Mark, SlicedCall
-
-_STREAM_WORDS = 4
+from majorca.engine.llvm.signatures import STREAM_WORDS, Mark, SlicedCall
 
 
 class Stretch(NamedTuple):
@@ -54,7 +52,7 @@ class Group:
         self._code, self._call, self._number, self._block_size = code, call, number, block_size
         self._marks = code.vectors(call.marks) + number * len(Mark)
         self._first_block = number * code.vector_words
-        self.streams = code.array(_STREAM_WORDS)
+        self.streams = code.array(STREAM_WORDS)
         self.is_checking = (call.zeros_end | call.ones_end).test("!=", 0)
 
     @property
@@ -72,14 +70,14 @@ class Group:
 
     def load(self, stretches: Stretches) -> None:
         """Copy the group into the vectors, unless the last call left it there."""
-        self._copy(self._call.streams, _STREAM_WORDS, Stretch(0, self.streams, _STREAM_WORDS), True)
+        self._copy(self._call.streams, STREAM_WORDS, Stretch(0, self.streams, STREAM_WORDS), True)
         with self._code.when(self._call.start.test("==", 0)):
             stretches(lambda stretch: self._copy(self._call.words, self._block_size, stretch, True))
 
     def store(self, stretches: Stretches) -> None:
         """Copy the group back, unless the next call will go on with it."""
         call = self._call
-        self._copy(call.streams, _STREAM_WORDS, Stretch(0, self.streams, _STREAM_WORDS), False)
+        self._copy(call.streams, STREAM_WORDS, Stretch(0, self.streams, STREAM_WORDS), False)
         with self._code.when(self.is_done()):
             stretches(lambda stretch: self._copy(call.words, self._block_size, stretch, False))
 

@@ -15,9 +15,8 @@ from typing import NamedTuple
 from majorca.engine.llvm.bands import band_unit
 from majorca.engine.llvm.emit.builder import Code, Pointer, Value
 from majorca.engine.llvm.schedule import Schedule
-from majorca.engine.llvm.signatures import PackedCall
+from majorca.engine.llvm.signatures import STREAM_WORDS, PackedCall
 
-_STREAM_WORDS = 4
 _FAR = 1 << 40  # beyond any row that a thread holds
 _TURNS = 1 << 20  # So many heights are added to a row's number, so that it is never negative.
 
@@ -45,7 +44,7 @@ class Share:
         self._code, self._schedule, self._call = code, schedule, call
         self._height = schedule.storage.shape.rows
         self.group = code.vectors(call.work) + call.me * schedule.group_size
-        self.streams = code.vectors(call.streams) + call.me * (_STREAM_WORDS * schedule.stored_rows)
+        self.streams = code.vectors(call.streams) + call.me * (STREAM_WORDS * schedule.stored_rows)
 
         unit, bands = band_unit(schedule.storage.shape), code.vector_words
         self._first, self._end = first * unit, end * unit
@@ -133,8 +132,8 @@ class Share:
     def _move_streams(self, rows: _Rows, inwards: bool) -> None:
         if self._schedule.recipes:
             whole = self._code.vectors(self._call.whole_streams).words
-            held = self.streams + self._schedule.top * _STREAM_WORDS
-            self._move(whole, held, _STREAM_WORDS, rows, inwards)
+            held = self.streams + self._schedule.top * STREAM_WORDS
+            self._move(whole, held, STREAM_WORDS, rows, inwards)
 
     def _move(self, whole: Pointer, held: Pointer, length: int, rows: _Rows, inwards: bool) -> None:
         """Copy rows of so many words into the bands, or out of them. Both pointers are at row 0.
