@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 from unittest.mock import patch
 
@@ -154,6 +155,7 @@ def billion_trials(repeats: int) -> str:
 
 
 def cluster_against_threads(repeats: int) -> str:
+    import_module("distributed")  # without Dask this row is skipped, and the later ones still run
     command = ("measure", "--size", 50, "--steps", 4000, "--trials", 10**6, "--threads", 2)
     local, remote = majorca(*command).seconds, majorca(*command, "--cluster", "local").seconds
     return f"{local / remote:.2f}, on a run of {local:.0f} s"
