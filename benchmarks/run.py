@@ -186,8 +186,8 @@ if __name__ == "__main__":
     for name, row in rows.items():
         if not given.words or any(word in name for word in given.words):
             try:
-                print(f"{name:48}{row(repeats)}", flush=True)
+                print(f"{name:52}{row(repeats)}", flush=True)
             except ModuleNotFoundError as error:
-                print(f'{name:48}needs {error.name}: pip install ".[bench]"')
+                print(f'{name:52}needs {error.name}: pip install ".[bench]"')
             except Unavailable as error:
-                print(f"{name:48}skipped: {error}")
+                print(f"{name:52}skipped: {error}")

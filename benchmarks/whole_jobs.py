@@ -101,9 +101,7 @@ def tracing(trials: int, repeats: int) -> str:
         plain = majorca("measure", "fuks-2d", *options)
         traced = majorca("trace", "fuks-2d", *options, "--at", "40..4000:40")
         ratios.append(traced.seconds / plain.seconds)
-    return (
-        f"{summary(ratios)}, {traced.seconds:.3g} s, {traced.megabytes:.0f} MB, {trials:,} trials"
-    )
+    return f"{summary(ratios)}, {traced.seconds:.3g} s, {trials:,} trials"
 
 
 def outcomes(ending: str, trials: int, repeats: int) -> str:
