@@ -13,7 +13,16 @@ from majorca.engine.llvm.bands import Partition, partition
 from majorca.engine.llvm.free_cores import FreeCores
 from majorca.engine.llvm.kernels import Kernel, compile_kernel
 from majorca.engine.llvm.schedule import Schedule, Storage
-from majorca.engine.llvm.signatures import ABORT, ARRIVED, LINE, MIXED, REPORTS, PackedCall, Report
+from majorca.engine.llvm.signatures import (
+    ABORT,
+    ARRIVED,
+    LINE,
+    MIXED,
+    REPORTS,
+    STREAM_WORDS,
+    PackedCall,
+    Report,
+)
 from majorca.engine.llvm.target import Target
 from majorca.plans.plan import Absorbing
 from majorca.rules.properties import keeps_uniform
@@ -76,7 +85,7 @@ class Bands:
         self._whole_streams = lattices.streams.copy()
 
         self._work = buffers.workspace(schedule, threads, vector_words)
-        self._streams = buffers.aligned(threads, schedule.stored_rows, 4, vector_words)
+        self._streams = buffers.aligned(threads, schedule.stored_rows, STREAM_WORDS, vector_words)
         self._scratch = [buffers.scratch(schedule, vector_words) for _ in range(threads)]
         ghost_rows = schedule.planes * len(schedule.ghost_rows) * vector_words
         self._ghost_copies = [buffers.aligned(ghost_rows, 2) for _ in range(threads)]

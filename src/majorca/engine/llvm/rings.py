@@ -26,6 +26,7 @@ from majorca.engine.layout import BLOCK, Lattices
 from majorca.engine.llvm import packed, sliced
 from majorca.engine.llvm.kernels import compile_kernel
 from majorca.engine.llvm.schedule import Storage
+from majorca.engine.llvm.signatures import STREAM_WORDS
 from majorca.engine.llvm.target import Target
 from majorca.engine.streams import Words
 from majorca.plans.updates import Update
@@ -122,7 +123,7 @@ class _Segments:
     def _advance_group(self, row: Words, steps: int, into: Lattices, firsts: list[int]) -> None:
         """Step the segments that begin at these columns, and write them without their halos."""
         blocks = np.stack([row[:, None, x : x + self.span] for x in firsts])
-        no_streams = np.zeros((len(firsts), 4), np.uint64)
+        no_streams = np.zeros((len(firsts), STREAM_WORDS), np.uint64)
         group = Lattices(blocks, no_streams, into.planes, Space(Shape(self.span)), packed=False)
         sliced.advance(group, self.kernel, steps, no_tick)
         for x, block in zip(firsts, group.words):

@@ -7,6 +7,7 @@ from functools import partial
 from majorca.engine.coins import DIRECT_HITS, MOST_HITS, Recipe
 from majorca.engine.llvm.emit.builder import Code, Pointer, Value
 from majorca.engine.llvm.program import PackedRecipe
+from majorca.engine.llvm.signatures import STREAM_WORDS
 from majorca.engine.streams import SCRAMBLE
 
 # Hits rarer than this are left to a branch.
@@ -18,7 +19,7 @@ class Generator:
 
     def __init__(self, code: Code, state: Pointer) -> None:
         self.code, self.state = code, state
-        self.variables = [code.variable(state[k]) for k in range(4)]
+        self.variables = [code.variable(state[k]) for k in range(STREAM_WORDS)]
         # If LLVM saw the 1, an unrolled loop would add 1, 2, 3, ... and load each of them.
         self._one = code.splat(code.opaque(1))
 
@@ -56,7 +57,7 @@ class WordStream:
 
     def __init__(self, code: Code, address: Value) -> None:
         self._state = code.vectors(address).words
-        self._variables = [code.variable(self._state[k]) for k in range(4)]
+        self._variables = [code.variable(self._state[k]) for k in range(STREAM_WORDS)]
 
     def next(self) -> Value:
         a, b, c, counter = (variable.get() for variable in self._variables)

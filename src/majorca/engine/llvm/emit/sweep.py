@@ -9,6 +9,7 @@ from majorca.engine.llvm.emit.draw import Generator, Replay, draw_row
 from majorca.engine.llvm.emit.pieces import sweep_in_pieces
 from majorca.engine.llvm.emit.row import RowEmitter
 from majorca.engine.llvm.schedule import Base, Gate, Schedule
+from majorca.engine.llvm.signatures import STREAM_WORDS
 
 # This is added to row numbers, so that a remainder is never taken of a negative one.
 _ROW_BIAS = 1 << 30
@@ -124,7 +125,7 @@ class Sweep:
         row = y + schedule.coin_box.most.dy
         slot = self._slot(schedule.coin_depth, row)
         rows = [slot + schedule.buffer_place["coin", k][1] for k in range(len(schedule.recipes))]
-        state = streams + (row + schedule.top) * 4 if storage.packed else streams
+        state = streams + (row + schedule.top) * STREAM_WORDS if storage.packed else streams
         ahead = self.cells + (y + schedule.ghosts.most.dy) * schedule.pitch
         draw_row(self.code, schedule.recipes, storage.columns, state, rows, ahead)
         for k, box in schedule.coin_boxes.items():
